@@ -1,0 +1,14 @@
+"""Array types. Where an array has hours, they are its last axis."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+HOURS_PER_YEAR = 8760
+
+
+def yearly(hourly: Floats) -> float:
+    """The total over the record and over every other axis, scaled to a year of 8,760 hours."""
+    return float(hourly.sum()) * HOURS_PER_YEAR / int(hourly.shape[-1])

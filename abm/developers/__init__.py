@@ -1,0 +1,1 @@
+"""Developer agents, and how they appraise a project."""

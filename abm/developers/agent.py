@@ -1,0 +1,49 @@
+"""The developer agent, and the record of its decisions."""
+
+import math
+from dataclasses import dataclass
+
+import mesa
+
+from abm.developers.queue import ConnectionQueue
+from abm.grid.fleet import Connection
+from abm.market.earnings import Earnings
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The best project that a developer could find, and whether it signed."""
+
+    year: int
+    developer: int
+    signed: bool
+    connection: Connection
+    expected: Earnings
+    fixed_cost_per_year: float
+
+    @property
+    def expected_profit_per_year(self) -> float:
+        return self.expected.margin - self.fixed_cost_per_year
+
+
+class Developer(mesa.Agent):
+    """Signs the project with the highest profit per unit of yearly cost, among those that do not lose money."""
+
+    def __init__(self, model: mesa.Model, projects_per_year: int) -> None:
+        super().__init__(model)
+        self.projects_per_year = projects_per_year
+
+    def act(self, queue: ConnectionQueue, year: int, record: list[Decision]) -> None:
+        for _ in range(self.projects_per_year):
+            options = queue.appraisals()
+            if not options:
+                return
+            highest = max(option.profit_per_cost for option in options)
+            tied = [option for option in options if math.isclose(option.profit_per_cost, highest, rel_tol=1e-9)]
+            # Chance breaks a tie, so that the order of a file decides nothing.
+            best = self.random.choice(sorted(tied, key=lambda one: one.connection.site.name)) if tied[1:] else tied[0]
+            signed = best.profit_per_year >= 0
+            record.append(Decision(year, self.unique_id, signed, best.connection, best.expected, best.fixed_cost_per_year))
+            if not signed:
+                return
+            queue.sign(best)

@@ -1,0 +1,113 @@
+"""The connection queue: what is on offer at each site, and what has been signed."""
+
+import math
+from dataclasses import replace
+from enum import StrEnum
+
+import numpy as np
+
+from abm.developers.appraisal import Appraisal, appraise
+from abm.grid.access import Grids
+from abm.grid.expansion import Expansion
+from abm.grid.fleet import Connection, Fleet
+from abm.grid.kernels import TINY_MW
+from abm.grid.system import System
+from abm.market.settlement import Settlement, settle
+from abm.scenario.scenario import Scenario, Site
+from regimes import ConnectionRequest, ConnectionTerms, Regime
+
+
+class StoppedBy(StrEnum):
+    PROFIT = "profit"
+    SITE_LIMIT = "site_limit"
+    CAP = "cap"
+    YEARS = "years"
+
+
+class ConnectionQueue:
+    """Developers see the same offers until one of them signs, so each is appraised once for each state of the fleet."""
+
+    def __init__(self, scenario: Scenario, regime: Regime) -> None:
+        self._scenario, self._regime = scenario, regime
+        self._system = System.of(scenario)
+        self._fleet = Fleet()
+        self._signed = 0
+        self._appraisals: list[Appraisal] | None = None
+        self._settlement: Settlement | None = None
+        self.expansion = Expansion(scenario)
+        self.new_mw = dict.fromkeys(scenario.sites, 0.0)
+
+        developers = scenario.spec.developers
+        most_projects = scenario.spec.years * developers.count * developers.projects_per_year + 1
+        most_mw = most_projects * developers.project_mw + sum(site.existing_mw for site in scenario.sites)
+        self._grids = Grids(self._system, self._fleet, most_mw)
+        for site in scenario.sites:
+            if site.existing_mw:
+                self._fleet.add(self._offer(site, site.existing_mw, queue_position=0))
+
+    def appraisals(self) -> list[Appraisal]:
+        """One project at each site that has land left. The last project at a site may be a smaller one."""
+        if self._appraisals is None:
+            project_mw = self._scenario.spec.developers.project_mw
+            self._appraisals = [
+                self._appraise(self._offer(site, min(project_mw, site.max_mw - built_mw), self._signed + 1))
+                for site, built_mw in self.new_mw.items()
+                if site.max_mw - built_mw > TINY_MW
+            ]
+        return self._appraisals
+
+    def sign(self, appraisal: Appraisal) -> None:
+        connection = appraisal.connection
+        self._fleet.add(connection)
+        self.new_mw[connection.site] += connection.capacity_mw
+        if connection.terms.expands_grid:
+            self.expansion.book(appraisal.booked_mw)
+        self._signed += 1
+        self._appraisals = self._settlement = None
+
+    def settlement(self) -> Settlement:
+        if self._settlement is None:
+            new_mw = np.array(list(self.new_mw.values()))
+            self._settlement = settle(self._scenario, self._system, self._fleet, new_mw, self.expansion.added_mw())
+        return self._settlement
+
+    def stopped_by(self) -> StoppedBy:
+        """Why there is no more entry, if the run ends here."""
+        if any(appraisal.profit_per_year >= 0 for appraisal in self.appraisals()):
+            return StoppedBy.YEARS
+        project_mw = self._scenario.spec.developers.project_mw
+        for site, built_mw in self.new_mw.items():
+            offer = self._offer(site, project_mw, self._signed + 1)
+            if site.max_mw - built_mw <= TINY_MW and self._appraise(offer).profit_per_year >= 0:
+                return StoppedBy.SITE_LIMIT
+        for site in self.new_mw:
+            if self.expansion.route(site.zone).room_mw < project_mw and self._would_pay_with_grid_room(site):
+                return StoppedBy.CAP
+        return StoppedBy.PROFIT
+
+    def _would_pay_with_grid_room(self, site: Site) -> bool:
+        size_mw = min(self._scenario.spec.developers.project_mw, site.max_mw - self.new_mw[site])
+        if size_mw <= TINY_MW:
+            return False
+        offer = self._offer(site, size_mw, self._signed + 1, ignore_room=True)
+        unbuilt = Connection(site, size_mw, replace(offer.terms, expands_grid=False))
+        return self._appraise(unbuilt).profit_per_year >= 0
+
+    def _appraise(self, offer: Connection) -> Appraisal:
+        return appraise(self._scenario, self._grids, self.expansion, offer, self.new_mw[offer.site])
+
+    def _offer(self, site: Site, capacity_mw: float, queue_position: int, ignore_room: bool = False) -> Connection:
+        route = self.expansion.route(site.zone)
+        request = ConnectionRequest(
+            site=site.name,
+            zone=self._scenario.zones[site.zone],
+            capacity_mw=capacity_mw,
+            queue_position=queue_position,
+            at_hub=site.zone == self._scenario.hub,
+            grid_cost_per_mw_year=route.cost_per_mw_year,
+            grid_room_mw=math.inf if ignore_room else route.room_mw,
+        )
+        terms = self._regime.terms(request)
+        if not isinstance(terms, ConnectionTerms):
+            raise TypeError(f"{type(self._regime).__name__}.terms must return ConnectionTerms, not {terms!r}.")
+        return Connection(site, capacity_mw, terms)

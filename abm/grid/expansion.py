@@ -1,0 +1,131 @@
+"""How links grow: their cost steps, and the route by which an export limit reaches the hub."""
+
+import math
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from abm.arrays import Floats
+from abm.grid.kernels import TINY_MW
+from abm.scenario.scenario import Scenario
+from abm.scenario.schema import Link
+
+
+@dataclass(frozen=True)
+class CostCurve:
+    """A link's expansion steps, each as (the MW added by its end, its cost per MW-year)."""
+
+    steps: tuple[tuple[float, float], ...]
+
+    @classmethod
+    def of(cls, link: Link) -> "CostCurve":
+        return cls(tuple((step.up_to_mw or math.inf, step.cost_per_mw_year) for step in link.expansion))
+
+    @property
+    def most_mw(self) -> float:
+        return self.steps[-1][0] if self.steps else 0.0
+
+    def next_mw_cost_per_year(self, added_mw: float) -> float | None:
+        """None once the link can grow no further."""
+        return next((cost for end, cost in self.steps if added_mw < end - TINY_MW), None)
+
+    def cost_per_year(self, added_mw: float) -> float:
+        total, start = 0.0, 0.0
+        for end, cost in self.steps:
+            total += cost * max(0.0, min(added_mw, end) - start)
+            start = end
+        return total
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """The grid's quote for carrying an export limit from one zone to the hub."""
+
+    link_share: Floats
+    """The share of the export limit that crosses each link."""
+    cost_per_mw_year: float
+    room_mw: float
+
+
+class Expansion:
+    """The export limits booked over each link, and the MW that they have added to it."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        links = scenario.spec.links
+        self._hub = scenario.hub
+        self._factor = scenario.spec.access.sharing_factor
+        self._ends = [[scenario.zones.index(end) for end in link.between] for link in links.values()]
+        self._curves = [CostCurve.of(link) for link in links.values()]
+        self._routes: dict[int, Route] = {}
+        self.booked_mw = np.zeros(len(links))
+
+        first_costs = [curve.next_mw_cost_per_year(0) for curve in self._curves]
+        existing_mw = np.zeros(len(links))
+        for site in scenario.sites:
+            existing_mw += site.existing_mw * self._link_shares(site.zone, first_costs, [True] * len(links))
+        lowest_mw = np.array([scenario.hourly["links", name, "capacity_mw"].min() for name in links])
+        self._spare_mw = np.maximum(lowest_mw - self._factor * existing_mw, 0)
+
+    def added_mw(self, more_booked_mw: Floats | float = 0.0) -> Floats:
+        return np.maximum(self._factor * (self.booked_mw + more_booked_mw) - self._spare_mw, 0)
+
+    def book(self, link_mw: Floats) -> None:
+        self.booked_mw = self.booked_mw + link_mw
+        self._routes.clear()
+
+    def route(self, zone: int) -> Route:
+        if zone not in self._routes:
+            self._routes[zone] = self._quote(zone)
+        return self._routes[zone]
+
+    def _quote(self, zone: int) -> Route:
+        costs = [curve.next_mw_cost_per_year(mw) for curve, mw in zip(self._curves, self.added_mw(), strict=True)]
+        left_mw = self._spare_mw + [curve.most_mw for curve in self._curves] - self._factor * self.booked_mw
+        share = self._link_shares(zone, costs, list(left_mw > TINY_MW))
+        used = share > 0
+        if not used.any():
+            return Route(share, 0.0, math.inf if zone == self._hub else 0.0)
+        cost = self._factor * float(share @ np.array([cost or 0.0 for cost in costs]))
+        return Route(share, cost, float(np.min(left_mw[used] / (self._factor * share[used]))))
+
+    def _link_shares(self, zone: int, costs: list[float | None], has_room: list[bool]) -> Floats:
+        """The cheapest paths that can be expanded; failing that, those that also use fixed links with room."""
+        for usable in ([cost is not None for cost in costs], has_room):
+            # Whole numbers make ties exact. A free link weighs a little, so that no path wanders.
+            weights = {link: max(1, round((costs[link] or 0) * 1e6)) for link in range(len(costs)) if usable[link]}
+            share = _shares_of_cheapest_paths(self._ends, weights, zone, self._hub)
+            if share.any():
+                break
+        return share
+
+
+def _shares_of_cheapest_paths(ends: list[list[int]], weights: dict[int, int], source: int, hub: int) -> Floats:
+    """For each link, the share of the tied cheapest paths that cross it. Paths are counted, never listed."""
+    graph: nx.MultiGraph[int] = nx.MultiGraph()
+    graph.add_nodes_from([source, hub])
+    for link, weight in weights.items():
+        graph.add_edge(ends[link][0], ends[link][1], weight=weight)
+    share = np.zeros(len(ends))
+    from_source, paths_from_source = _count_paths(graph, source)
+    if hub not in from_source:
+        return share
+    to_hub, paths_to_hub = _count_paths(graph, hub)
+    for link, weight in weights.items():
+        for near, far in (ends[link], ends[link][::-1]):
+            if near in from_source and from_source[near] + weight + to_hub[far] == from_source[hub]:
+                share[link] = paths_from_source[near] * paths_to_hub[far] / paths_from_source[hub]
+    return share
+
+
+def _count_paths(graph: "nx.MultiGraph[int]", start: int) -> tuple[dict[int, float], dict[int, int]]:
+    """The cost of the cheapest path to each node, and how many paths have that cost."""
+    distance = dict(nx.single_source_dijkstra_path_length(graph, start))
+    paths = {start: 1}
+    for node in sorted(distance, key=distance.__getitem__)[1:]:
+        paths[node] = sum(
+            paths[other]
+            for _, other, link in graph.edges(node, data=True)
+            if distance[other] + link["weight"] == distance[node]
+        )
+    return distance, paths

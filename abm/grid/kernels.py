@@ -1,0 +1,204 @@
+"""The hourly loops of dispatch, compiled by numba.
+
+The injections that a transport network can carry form a polymatroid. So accepting offers one after another, each
+along any path with room, is exactly optimal on any graph, and nothing accepted is ever taken back.
+
+`room` has a row an hour. Its first columns are the demand still to serve in each zone, and the rest are the spare MW
+of each arc: one direction of one link. `arcs[first_arc[z]:first_arc[z + 1]]` leave zone z, and each is a row of
+(the zone reached, its column in `room`, the column of the opposite arc).
+"""
+
+import numpy as np
+from numba import njit
+
+from abm.arrays import Floats, Ints
+
+TINY_MW = 1e-7
+"""Less than this is rounding error."""
+
+# Rows of the scratch arrays, each with a column a zone.
+_OFFERED, _SHARE, _PUSHED = 0, 1, 2
+_QUEUE, _FROM_ZONE, _BY_ARC, _RISING, _STUCK = 0, 1, 2, 3, 4
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _push(room: Floats, hour: int, first_arc: Ints, arcs: Ints, marks: Ints, source: int, mw: float) -> float:
+    """Sends up to `mw` from a zone to the nearest demand. Returns what is left over.
+
+    If some is left, the zones that the source can reach are all full, and are marked stuck.
+    """
+    zones = len(first_arc) - 1
+    local = min(mw, room[hour, source])
+    room[hour, source] -= local
+    mw -= local
+    while mw > TINY_MW:
+        for zone in range(zones):
+            marks[_FROM_ZONE, zone] = -1
+        marks[_FROM_ZONE, source] = source
+        marks[_QUEUE, 0] = source
+        head, tail, sink = 0, 1, -1
+        while head < tail and sink < 0:
+            zone = marks[_QUEUE, head]
+            head += 1
+            for arc in range(first_arc[zone], first_arc[zone + 1]):
+                reached = arcs[arc, 0]
+                if marks[_FROM_ZONE, reached] < 0 and room[hour, arcs[arc, 1]] > TINY_MW:
+                    marks[_FROM_ZONE, reached] = zone
+                    marks[_BY_ARC, reached] = arc
+                    marks[_QUEUE, tail] = reached
+                    tail += 1
+                    if room[hour, reached] > TINY_MW:
+                        sink = reached
+                        break
+        if sink < 0:
+            for place in range(tail):
+                marks[_STUCK, marks[_QUEUE, place]] = 1
+            return mw
+        sent = min(mw, room[hour, sink])
+        zone = sink
+        while zone != source:
+            sent = min(sent, room[hour, arcs[marks[_BY_ARC, zone], 1]])
+            zone = marks[_FROM_ZONE, zone]
+        zone = sink
+        while zone != source:
+            room[hour, arcs[marks[_BY_ARC, zone], 1]] -= sent
+            room[hour, arcs[marks[_BY_ARC, zone], 2]] += sent
+            zone = marks[_FROM_ZONE, zone]
+        room[hour, sink] -= sent
+        mw -= sent
+    return 0.0
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _share_out(room: Floats, hour: int, first_arc: Ints, arcs: Ints, marks: Ints, mw: Floats, saved: Floats) -> None:
+    """Raises every zone's accepted share of its offer together; a group that can take no more stops there.
+
+    The first group to stop is found by Newton's method from above: try a rise, and if a group is left stuck, try
+    again with the rise that this group can take.
+    """
+    zones = len(first_arc) - 1
+    rising = 0
+    for zone in range(zones):
+        marks[_RISING, zone] = mw[_OFFERED, zone] > 0
+        rising += marks[_RISING, zone]
+        mw[_SHARE, zone] = 1.0
+    level = 0.0
+    while rising > 0:
+        if rising > 1:
+            for column in range(len(saved)):
+                saved[column] = room[hour, column]
+        rise = 1.0 - level
+        whole_rise = True
+        while True:
+            for zone in range(zones):
+                marks[_STUCK, zone] = 0
+            for zone in range(zones):
+                if marks[_RISING, zone]:
+                    wanted = rise * mw[_OFFERED, zone]
+                    mw[_PUSHED, zone] = wanted - _push(room, hour, first_arc, arcs, marks, zone, wanted)
+            stuck, offered, pushed = 0, 0.0, 0.0
+            for zone in range(zones):
+                if marks[_RISING, zone] and marks[_STUCK, zone]:
+                    stuck += 1
+                    offered += mw[_OFFERED, zone]
+                    pushed += mw[_PUSHED, zone]
+            if stuck == 0 or pushed / offered >= rise:
+                break
+            for zone in range(zones):
+                if marks[_RISING, zone]:
+                    marks[_RISING, zone] = 2 if marks[_STUCK, zone] else 1
+            # Where the stuck group has nothing to share out, the flows are already the answer.
+            if whole_rise and (stuck == 1 or pushed == 0):
+                for zone in range(zones):
+                    if marks[_RISING, zone] == 2:
+                        mw[_SHARE, zone] = level + pushed / offered
+                return
+            rise, whole_rise = pushed / offered, False
+            for column in range(len(saved)):
+                room[hour, column] = saved[column]
+        if whole_rise:
+            return
+        level += rise
+        for zone in range(zones):
+            if marks[_RISING, zone] == 2:
+                mw[_SHARE, zone] = level
+                marks[_RISING, zone] = 0
+                rising -= 1
+
+
+@njit(cache=True, inline="always")
+def _is_full(room: Floats, hour: int, zones: int) -> bool:
+    most = 0.0
+    for zone in range(zones):
+        most = max(most, room[hour, zone])
+    return most <= TINY_MW
+
+
+@njit(cache=True, error_model="numpy")
+def accept(room: Floats, first_arc: Ints, arcs: Ints, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints) -> Floats:
+    """Accepts offers by lowest `merit`, then lowest `kind`, and pro rata where both tie. Returns each one's share.
+
+    `offered` is by offer and hour. So is `merit`, which may have a single column for all hours.
+    """
+    offers, hours = offered.shape
+    zones = len(first_arc) - 1
+    share = np.zeros((offers, hours))
+    marks = np.zeros((5, zones), np.int64)
+    mw = np.zeros((3, zones))
+    saved = np.zeros(room.shape[1])
+    order = np.arange(offers)
+    column = 0
+    for hour in range(hours):
+        if hour < merit.shape[1]:
+            column = hour
+            # Insertion sort, because the order seldom changes from one hour to the next.
+            for place in range(1, offers):
+                offer = order[place]
+                while place > 0 and (merit[offer, column], kind[offer]) < (
+                    merit[order[place - 1], column],
+                    kind[order[place - 1]],
+                ):
+                    order[place] = order[place - 1]
+                    place -= 1
+                order[place] = offer
+        start = 0
+        while start < offers and not _is_full(room, hour, zones):
+            for zone in range(zones):
+                mw[_OFFERED, zone] = 0.0
+            end, leader = start, order[start]
+            while end < offers and merit[order[end], column] == merit[leader, column]:
+                if kind[order[end]] != kind[leader]:
+                    break
+                mw[_OFFERED, zone_of[order[end]]] += offered[order[end], hour]
+                end += 1
+            _share_out(room, hour, first_arc, arcs, marks, mw, saved)
+            for place in range(start, end):
+                share[order[place], hour] = mw[_SHARE, zone_of[order[place]]]
+            start = end
+    return share
+
+
+@njit(cache=True)
+def note_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats, cost: Floats) -> None:
+    """Lowers each zone's cheapest unused offer to the cost of any of these that was not wholly accepted."""
+    for offer in range(len(zone_of)):
+        zone = zone_of[offer]
+        for hour in range(offered.shape[1]):
+            if offered[offer, hour] * (1 - share[offer, hour]) > TINY_MW:
+                cheapest[zone, hour] = min(cheapest[zone, hour], cost[offer, min(hour, cost.shape[1] - 1)])
+
+
+@njit(cache=True)
+def spread_prices(cheapest: Floats, room: Floats, first_arc: Ints, arcs: Ints) -> Floats:
+    """For each zone and hour, the cheapest unused offer that can reach it along arcs with room."""
+    price = cheapest.copy()
+    for hour in range(room.shape[0]):
+        changed = True
+        while changed:
+            changed = False
+            for zone in range(len(first_arc) - 1):
+                for arc in range(first_arc[zone], first_arc[zone + 1]):
+                    if price[zone, hour] < price[arcs[arc, 0], hour] and room[hour, arcs[arc, 1]] > TINY_MW:
+                        price[arcs[arc, 0], hour] = price[zone, hour]
+                        changed = True
+    return price

@@ -1,0 +1,58 @@
+"""A transport network: limits on links, and no loop flows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import networkx as nx
+import numpy as np
+
+from abm.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    node_of: Ints
+    """The node of each zone. Each zone is a node of its own, until unlimited links merge them."""
+    ends: Ints
+    """The two nodes of each link. Flow from the first to the second is positive."""
+    capacity_mw: Floats
+    """By link and hour."""
+
+    @property
+    def nodes(self) -> int:
+        return int(self.node_of.max()) + 1
+
+    def expanded(self, added_mw: Floats) -> Self:
+        return replace(self, capacity_mw=self.capacity_mw + added_mw[:, None])
+
+    def unlimited(self) -> "Network":
+        """The same grid with no limit on any link: one node for each connected group of zones."""
+        graph = nx.empty_graph(self.nodes)
+        graph.add_edges_from(self.ends.tolist())
+        group_of = np.empty(self.nodes, dtype=np.int64)
+        for group, members in enumerate(nx.connected_components(graph)):
+            group_of[list(members)] = group
+        return Network(group_of[self.node_of], self.ends[:0], self.capacity_mw[:0])
+
+    @cached_property
+    def adjacency(self) -> tuple[Ints, Ints]:
+        """`first_arc` and `arcs`, as the kernels take them."""
+        links = len(self.ends)
+        forward = self.nodes + np.arange(links)
+        backward = forward + links
+        leaves = self.ends.T.ravel()
+        arcs = np.column_stack([self.ends[:, ::-1].T.ravel(), np.r_[forward, backward], np.r_[backward, forward]])
+        order = np.argsort(leaves, kind="stable")
+        return np.searchsorted(leaves[order], np.arange(self.nodes + 1)), arcs[order]
+
+    def empty_room(self, demand_mw: Floats) -> Floats:
+        """The kernels' `room` before any supply is accepted, given demand by zone and hour."""
+        by_node = np.zeros((self.nodes, demand_mw.shape[1]))
+        for node, demand in zip(self.node_of, demand_mw, strict=True):
+            by_node[node] += demand
+        return np.ascontiguousarray(np.concatenate([by_node, self.capacity_mw, self.capacity_mw]).T)
+
+    def flow_mw(self, room: Floats) -> Floats:
+        """By link and hour."""
+        return self.capacity_mw - room[:, self.nodes : self.nodes + len(self.ends)].T

@@ -1,0 +1,33 @@
+"""Which price a zone is paid, and what wind and solar make on it."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from abm.arrays import Floats
+from abm.grid.dispatch import Dispatch
+from abm.scenario.scenario import Scenario, Site
+from abm.scenario.schema import Pricing
+from regimes import Cause, ConnectionTerms
+
+
+def price_paid(scenario: Scenario, real: Callable[[], Dispatch], unlimited: Callable[[], Dispatch]) -> Floats:
+    """By zone and hour. Only the dispatch that the pricing rule needs is asked for."""
+    match scenario.spec.market.pricing:
+        case Pricing.NATIONAL:
+            return unlimited().price
+        case Pricing.HUB:
+            price = real().price
+            return np.broadcast_to(price[scenario.hub], price.shape)
+        case Pricing.ZONAL:
+            return real().price
+
+
+def margin_per_mwh(scenario: Scenario, site: Site, price: Floats) -> Floats:
+    """What a MWh earns over its variable cost. Uplift keeps this from going negative."""
+    return np.maximum(scenario.support.payment_per_mwh(price[site.zone]) - site.variable_cost_per_mwh, 0)
+
+
+def compensated_mw(terms: ConnectionTerms, lost_mw: Mapping[Cause, Floats]) -> Floats:
+    covered = (lost_mw[cause] for cause in Cause if cause in terms.compensated_causes)
+    return terms.firm_share * sum(covered, np.zeros_like(lost_mw[Cause.NETWORK]))

@@ -1,0 +1,1 @@
+"""Scenario files: their schema, loading and checking, and the built-in scenarios."""

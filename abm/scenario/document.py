@@ -1,0 +1,121 @@
+"""A scenario's YAML as plain data, with overrides applied, that remembers where each key came from."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.error import YAMLError
+from ruamel.yaml.scalarbool import ScalarBoolean
+
+from abm.errors import InputError
+
+Key = tuple[str, ...]
+
+_MOST_VALUES = 200_000
+_DEEPEST = 20
+
+
+class Document:
+    def __init__(self, text: str, name: str) -> None:
+        self.name = name
+        self._lines: dict[Key, int] = {}
+        self._overridden: list[Key] = []
+        self._values = 0
+        self.data = self._plain(parse_yaml(text, name), ())
+        if not isinstance(self.data, dict):
+            raise InputError(f"{name} is not a scenario. It should hold keys such as format, zones and sites.")
+
+    def fault(self, key: Key, message: str) -> InputError:
+        """An error that names the file, the line and the key. `message` carries on from the key."""
+        if any(key[: len(path)] == path for path in self._overridden):
+            place = f"{self.name}, as changed by --set"
+        else:
+            lines = [self._lines[key[:depth]] for depth in range(len(key) + 1) if key[:depth] in self._lines]
+            place = f"{self.name}, line {lines[-1]}" if lines else self.name
+            if any(path[: len(key)] == key for path in self._overridden):
+                place += ", as changed by --set"
+        return InputError(f"{place}: {'.'.join(key)}{'' if message.startswith(':') else ' '}{message}")
+
+    def override(self, dotted: str, value: object) -> None:
+        """Changes or adds the key. None removes it."""
+        parts = dotted.split(".")
+        if not all(parts):
+            raise InputError(f'--set: "{dotted}" is not a key. Write it like links.B6.capacity_mw.')
+        node: Any = self.data
+        path: Key = ()
+        while True:
+            step, parts = self._next_step(node, parts, dotted, path)
+            path += (str(step),)
+            absent = isinstance(node, dict) and step not in node
+            if absent and value is None:
+                raise InputError(f"--set {dotted}=null: {self.name} has no {'.'.join(path)} to remove.")
+            if not parts:
+                break
+            if absent or node[step] is None:
+                node[step] = {}
+                self._overridden.append(path)
+            node = node[step]
+        self._overridden.append(path)
+        if value is None:
+            del node[step]
+        else:
+            node[step] = self._plain(value, path)
+
+    def _next_step(self, node: object, parts: list[str], dotted: str, path: Key) -> tuple[str | int, list[str]]:
+        where = f"--set {dotted}: {'.'.join(path)} in {self.name}"
+        if isinstance(node, dict):
+            # A name may itself contain dots.
+            length = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in node), 1)
+            return ".".join(parts[:length]), parts[length:]
+        if not isinstance(node, list):
+            raise InputError(f"{where} is the single value {node}, with no keys inside. Set {'.'.join(path)} itself.")
+        if not parts[0].isdecimal() or int(parts[0]) >= len(node):
+            raise InputError(f"{where} is a list of {len(node)}. Give a position, counted from 0, or set the whole list.")
+        return int(parts[0]), parts[1:]
+
+    def _plain(self, node: object, key: Key) -> Any:
+        """A copy in built-in types, in which an alias no longer shares anything with its anchor."""
+        self._values += 1
+        if self._values > _MOST_VALUES or len(key) > _DEEPEST:
+            raise InputError(f"{self.name} is too large or too deeply nested to be a scenario. Check its aliases.")
+        if isinstance(node, Mapping):
+            copy = {}
+            for name, value in node.items():
+                inner = (*key, str(name))
+                if isinstance(node, CommentedMap) and name in (node.lc.data or {}):
+                    self._lines[inner] = node.lc.key(name)[0] + 1
+                if inner[-1] in copy:
+                    raise self.fault(inner, "is given twice. Keep one.")
+                copy[inner[-1]] = self._plain(value, inner)
+            return copy
+        if isinstance(node, list | tuple):
+            if isinstance(node, CommentedSeq):
+                self._lines |= {(*key, str(index)): place[0] + 1 for index, place in (node.lc.data or {}).items()}
+            return [self._plain(value, (*key, str(index))) for index, value in enumerate(node)]
+        if isinstance(node, np.generic):
+            return node.item()
+        if isinstance(node, bool | ScalarBoolean):
+            return bool(node)
+        return next((kind(node) for kind in (int, float, str) if isinstance(node, kind)), node)
+
+
+def parse_yaml(text: str, name: str) -> object:
+    """YAML 1.2, in which a zone named NO stays a name. No tag runs code."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return YAML().load(text)
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{name}, line {mark.line + 1}" if mark else name
+        problem = " ".join(str(getattr(error, "problem", None) or error).split())
+        if "duplicate key" in problem:
+            raise InputError(f"{place}: {problem.split(' with value')[0]}. Keep one.") from None
+        mend = "Indent with spaces, not tabs." if "\\t" in problem else "Check the indents, colons and brackets."
+        raise InputError(f"{place}: this is not valid YAML ({problem}). {mend}") from None
+    except (ValueError, TypeError, KeyError, AssertionError, RecursionError) as error:
+        # The parser lets these through for such things as the date 2024-13-45.
+        raise InputError(f"{name}: this is not valid YAML ({error}). Put text values in quotes.") from None

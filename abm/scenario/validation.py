@@ -1,0 +1,120 @@
+"""Checks a scenario document, and puts the first fault into plain words."""
+
+import json
+from itertools import pairwise
+from typing import get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from abm.errors import InputError, suggest
+from abm.scenario.document import Document, Key
+from abm.scenario.schema import CONSTANT_TAG, FORMAT, SERIES_TAG, Link, Spec
+
+_EXPECTED = {
+    "greater_than_equal": "{ge:g} or more",
+    "greater_than": "more than {gt:g}",
+    "less_than_equal": "{le:g} or less",
+    "finite_number": "a finite number",
+    "float_type": "a plain number, like 1234.5, without quotes, commas or units",
+    "int_type": "a whole number",
+    "bool_type": "true or false",
+    "string_type": "a name; put it in quotes",
+    "string_too_short": "a name",
+    "dict_type": "a set of keys and values",
+    "model_type": "a set of keys and values",
+    "tuple_type": "a list, in square brackets",
+    "enum": "{expected}",
+    "literal_error": "{expected}",
+}
+
+
+def validate(document: Document) -> Spec:
+    """The scenario's settings, with the hub named."""
+    version = document.data.get("format")
+    if version is None:
+        raise document.fault(("format",), f"is missing. Start the file with `format: {FORMAT}`.")
+    if type(version) is int and version != FORMAT:
+        mend = "Upgrade gridentry." if version > FORMAT else f"Write `format: {FORMAT}`."
+        raise document.fault(("format",), f"is {version}, but this version reads format {FORMAT}. {mend}")
+    try:
+        spec = Spec.model_validate(document.data)
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the spelling is the cause.
+        raise _explain(document, min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")) from None
+    if spec.market.hub is None:
+        if len(spec.zones) > 1:
+            raise document.fault(("market", "hub"), f"is missing. Name the main zone, one of: {', '.join(spec.zones)}.")
+        spec = spec.model_copy(update={"market": spec.market.model_copy(update={"hub": next(iter(spec.zones))})})
+    _check_zones(document, spec)
+    for name, link in spec.links.items():
+        _check_link(document, ("links", name), link)
+    if spec.support.scheme == "cfd" and spec.support.strike_per_mwh is None:
+        raise document.fault(("support", "strike_per_mwh"), "is missing. A cfd needs a strike.")
+    return spec
+
+
+def _explain(document: Document, fault: ErrorDetails) -> InputError:
+    key = tuple(str(part) for part in fault["loc"] if part not in (CONSTANT_TAG, SERIES_TAG, "[key]"))
+    kind, context, value = fault["type"], fault.get("ctx", {}), fault["input"]
+    if kind == "extra_forbidden":
+        return document.fault(key, f"is not a known key. {suggest(key[-1], _section_at(key[:-1]).model_fields)}")
+    if kind == "missing":
+        return document.fault(key, "is missing. Add it.")
+    if kind == "value_error":
+        return document.fault(key, str(context["error"]))
+    if kind in ("too_short", "too_long"):
+        needed = "at least one" if isinstance(value, dict) else context.get("min_length", context.get("max_length"))
+        return document.fault(key, f"has {len(value)} entries. It needs {needed}.")
+    shown = "empty" if value is None else json.dumps(value, default=str, ensure_ascii=False)[:60]
+    if kind in _EXPECTED:
+        return document.fault(key, f"is {shown}. It must be {_EXPECTED[kind].format(**context)}.")
+    return document.fault(key, f"is {shown}. {fault['msg']}.")
+
+
+def _section_at(key: Key) -> type[BaseModel]:
+    """The part of the schema that describes a key."""
+    section: type[BaseModel] = Spec
+    parts = list(key)
+    while parts:
+        annotation = section.model_fields[parts.pop(0)].annotation
+        if getattr(annotation, "__origin__", None) in (dict, tuple):
+            parts.pop(0)
+        section = _sections_in(annotation)[0]
+    return section
+
+
+def _sections_in(annotation: object) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [section for inner in get_args(annotation) for section in _sections_in(inner)]
+
+
+def _check_zones(document: Document, spec: Spec) -> None:
+    mentions: dict[Key, str] = {("market", "hub"): str(spec.market.hub)}
+    for name, link in spec.links.items():
+        mentions |= {("links", name, "between", str(end)): zone for end, zone in enumerate(link.between)}
+    mentions |= {("plants", name, "zone"): plant.zone for name, plant in spec.plants.items()}
+    mentions |= {("sites", name, "zone"): site.zone for name, site in spec.sites.items()}
+    for key, zone in mentions.items():
+        if zone not in spec.zones:
+            raise document.fault(key, f'is "{zone}", which is not a zone. {suggest(zone, spec.zones)}')
+
+
+def _check_link(document: Document, key: Key, link: Link) -> None:
+    if link.between[0] == link.between[1]:
+        raise document.fault((*key, "between"), f'joins "{link.between[0]}" to itself. Name two different zones.')
+    for index, (before, step) in enumerate(pairwise(link.expansion), start=1):
+        place = (*key, "expansion", str(index))
+        if before.up_to_mw is None:
+            raise document.fault(place, "follows a step with no end. Give every step but the last an up_to_mw.")
+        if step.up_to_mw is not None and step.up_to_mw <= before.up_to_mw:
+            raise document.fault(
+                (*place, "up_to_mw"),
+                f"is {step.up_to_mw:g}. It counts all MW added, so it must be above the last step's {before.up_to_mw:g}.",
+            )
+        if step.cost_per_mw_year < before.cost_per_mw_year:
+            raise document.fault(
+                (*place, "cost_per_mw_year"),
+                f"is {step.cost_per_mw_year:g}. Step costs may not fall: give {before.cost_per_mw_year:g} or more.",
+            )

@@ -1,0 +1,83 @@
+"""The model's results as tables. docs/outputs.md describes the columns."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from abm.developers.agent import Decision
+from abm.grid.fleet import Connection
+from abm.market.earnings import Earnings
+from abm.scenario.scenario import Scenario
+from regimes import Cause
+
+_REASONS = (
+    "capacity_mw",
+    "export_limit_mw",
+    "expected_price_per_mwh",
+    "expected_curtailed_share",
+    "expected_revenue_per_year",
+    "expected_variable_cost_per_year",
+    "charge_per_year",
+    "fixed_cost_per_year",
+    "expected_profit_per_year",
+)
+_TERMS = ("rank", "firm_share", "compensated_causes")
+_REALISED = ("realised_price_per_mwh", "realised_curtailed_share", "realised_profit_per_year")
+
+
+def summary_row(new_mw: float, added_mw: float, figures: Mapping[str, float], stopped_by: str) -> dict[str, object]:
+    return {"new_mw": new_mw, "grid_added_mw": added_mw, **figures, "stopped_by": str(stopped_by) or None}
+
+
+def capacity(scenario: Scenario, new_mw: Sequence[float]) -> pd.DataFrame:
+    sites = scenario.spec.sites
+    return pd.DataFrame(
+        {
+            "site": list(sites),
+            "zone": [site.zone for site in sites.values()],
+            "technology": [site.technology for site in sites.values()],
+            "existing_mw": [site.existing_mw for site in sites.values()],
+            "new_mw": new_mw,
+        }
+    )
+
+
+def links(scenario: Scenario, added_mw: Sequence[float]) -> pd.DataFrame:
+    return pd.DataFrame({"link": list(scenario.spec.links), "added_mw": pd.array(added_mw, dtype="float64")})
+
+
+def decisions(record: Sequence[Decision]) -> pd.DataFrame:
+    rows = [(one.year, one.developer, one.signed, one.connection.site.name, *_reasons(one)) for one in record]
+    return pd.DataFrame(rows, columns=["year", "developer", "signed", "site", *_REASONS])
+
+
+def projects(scenario: Scenario, record: Sequence[Decision], earned: Mapping[Connection, Earnings]) -> pd.DataFrame:
+    rows = []
+    for number, decision in enumerate((one for one in record if one.signed), start=1):
+        site, terms, realised = decision.connection.site, decision.connection.terms, earned[decision.connection]
+        causes = "+".join(cause for cause in Cause if terms.firm_share and cause in terms.compensated_causes)
+        rows.append(
+            (
+                *(number, decision.developer, site.name, scenario.zones[site.zone], decision.year),
+                *(terms.rank, terms.firm_share, causes or None),
+                *_reasons(decision),
+                *(realised.price_per_mwh, realised.curtailed_share, realised.margin - decision.fixed_cost_per_year),
+            )
+        )
+    return pd.DataFrame(rows, columns=["project", "developer", "site", "zone", "year", *_TERMS, *_REASONS, *_REALISED])
+
+
+def _reasons(decision: Decision) -> tuple[float, ...]:
+    expected, limit_mw = decision.expected, decision.connection.terms.export_limit_mw
+    return (
+        decision.connection.capacity_mw,
+        limit_mw if math.isfinite(limit_mw) else math.nan,
+        expected.price_per_mwh,
+        expected.curtailed_share,
+        expected.revenue,
+        expected.variable_cost,
+        expected.charge,
+        decision.fixed_cost_per_year,
+        decision.expected_profit_per_year,
+    )

@@ -1,0 +1,27 @@
+"""Support schemes: what a wind or solar project gets for a MWh, given the price paid in its zone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Merchant:
+    """The project sells at the market price."""
+
+    def payment_per_mwh(self, price: NDArray[np.float64]) -> NDArray[np.float64]:
+        return price
+
+
+@dataclass(frozen=True)
+class ContractForDifference:
+    """The project gets the strike in place of the price, except while the price is negative."""
+
+    strike_per_mwh: float
+
+    def payment_per_mwh(self, price: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.where(price < 0, price, self.strike_per_mwh)
+
+
+Support = Merchant | ContractForDifference

@@ -1,0 +1,30 @@
+"""Refits the built-in synthetic profiles to the real series: python scripts/fit_profiles.py DATA_FOLDER"""
+
+import sys
+from pathlib import Path
+
+from abm.series import synthetic
+from abm.series.fit import fit_profile
+from abm.series.table import Table
+
+SOURCES = {
+    "gb": (
+        "gb_2012.csv",
+        "demand_mw onshore_north_scotland onshore_south_scotland onshore_england_wales "
+        "offshore_scotland offshore_england_wales solar",
+    ),
+    "ireland": ("ireland_2018.csv", "demand_mw wind solar"),
+    "queensland": ("queensland_2017_2019.csv", "demand_mw price wind solar"),
+}
+
+
+def main(data: Path) -> None:
+    for name, (file, columns) in SOURCES.items():
+        table = Table(data / file)
+        assert table.clock is not None
+        profile = fit_profile({column: table.column(column) for column in columns.split()}, table.clock)
+        (Path(synthetic.__file__).parent / "profiles" / f"{name}.json").write_text(profile.to_json())
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
