@@ -57,8 +57,8 @@ class EntryModel(mesa.Model):
         self.year += 1
         self.agents.shuffle_do("act", self._queue, self.year, self._decisions)
         row = tables.summary_row(
-            sum(self._queue.new_mw.values()),
-            float(self._queue.expansion.added_mw().sum()),
+            self._queue.new_mw,
+            self._queue.expansion.added_mw(),
             figures(self._queue.settlement().accounts, self._baseline),
             self._queue.stopped_by(),
         )
@@ -77,11 +77,11 @@ class EntryModel(mesa.Model):
 
     @property
     def capacity(self) -> pd.DataFrame:
-        return tables.capacity(self._scenario, list(self._queue.new_mw.values()))
+        return tables.capacity(self._scenario, self._queue.new_mw)
 
     @property
     def links(self) -> pd.DataFrame:
-        return tables.links(self._scenario, self._queue.expansion.added_mw().tolist())
+        return tables.links(self._scenario, self._queue.expansion.added_mw())
 
     @property
     def projects(self) -> pd.DataFrame:

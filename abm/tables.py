@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from abm.arrays import Floats
 from abm.developers.agent import Decision
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings
@@ -26,11 +27,12 @@ _TERMS = ("rank", "firm_share", "compensated_causes")
 _REALISED = ("realised_price_per_mwh", "realised_curtailed_share", "realised_profit_per_year")
 
 
-def summary_row(new_mw: float, added_mw: float, figures: Mapping[str, float], stopped_by: str) -> dict[str, object]:
-    return {"new_mw": new_mw, "grid_added_mw": added_mw, **figures, "stopped_by": str(stopped_by) or None}
+def summary_row(new_mw: Floats, added_mw: Floats, figures: Mapping[str, float], stop: str | None) -> dict[str, object]:
+    built = {"new_mw": float(new_mw.sum()), "grid_added_mw": float(added_mw.sum())}
+    return {**built, **figures, "stopped_by": stop and str(stop)}
 
 
-def capacity(scenario: Scenario, new_mw: Sequence[float]) -> pd.DataFrame:
+def capacity(scenario: Scenario, new_mw: Floats) -> pd.DataFrame:
     sites = scenario.spec.sites
     return pd.DataFrame(
         {
@@ -43,8 +45,8 @@ def capacity(scenario: Scenario, new_mw: Sequence[float]) -> pd.DataFrame:
     )
 
 
-def links(scenario: Scenario, added_mw: Sequence[float]) -> pd.DataFrame:
-    return pd.DataFrame({"link": list(scenario.spec.links), "added_mw": pd.array(added_mw, dtype="float64")})
+def links(scenario: Scenario, added_mw: Floats) -> pd.DataFrame:
+    return pd.DataFrame({"link": list(scenario.spec.links), "added_mw": added_mw})
 
 
 def decisions(record: Sequence[Decision]) -> pd.DataFrame:

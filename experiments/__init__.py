@@ -1,0 +1,19 @@
+"""Asks questions of the model."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from experiments.comparison import compare
+    from experiments.results import Comparison
+
+__all__ = ["Comparison", "compare"]
+
+_MODULE_OF = {"Comparison": "experiments.results", "compare": "experiments.comparison"}
+
+
+def __getattr__(name: str) -> object:
+    # The model is imported on first use, so that `gridentry --help` does not wait for it.
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULE_OF[name]), name)

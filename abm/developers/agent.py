@@ -43,7 +43,9 @@ class Developer(mesa.Agent):
             # Chance breaks a tie, so that the order of a file decides nothing.
             best = self.random.choice(sorted(tied, key=lambda one: one.connection.site.name)) if tied[1:] else tied[0]
             signed = best.profit_per_year >= 0
-            record.append(Decision(year, self.unique_id, signed, best.connection, best.expected, best.fixed_cost_per_year))
+            record.append(
+                Decision(year, self.unique_id, signed, best.connection, best.expected, best.fixed_cost_per_year)
+            )
             if not signed:
                 return
             queue.sign(best)

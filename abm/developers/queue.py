@@ -6,6 +6,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from abm.arrays import Floats
 from abm.developers.appraisal import Appraisal, appraise
 from abm.grid.access import Grids
 from abm.grid.expansion import Expansion
@@ -18,6 +19,8 @@ from regimes import ConnectionRequest, ConnectionTerms, Regime
 
 
 class StoppedBy(StrEnum):
+    """Why entry ended, from the most natural reason to the least."""
+
     PROFIT = "profit"
     SITE_LIMIT = "site_limit"
     CAP = "cap"
@@ -35,7 +38,7 @@ class ConnectionQueue:
         self._appraisals: list[Appraisal] | None = None
         self._settlement: Settlement | None = None
         self.expansion = Expansion(scenario)
-        self.new_mw = dict.fromkeys(scenario.sites, 0.0)
+        self._built_mw = dict.fromkeys(scenario.sites, 0.0)
 
         developers = scenario.spec.developers
         most_projects = scenario.spec.years * developers.count * developers.projects_per_year + 1
@@ -45,13 +48,17 @@ class ConnectionQueue:
             if site.existing_mw:
                 self._fleet.add(self._offer(site, site.existing_mw, queue_position=0))
 
+    @property
+    def new_mw(self) -> Floats:
+        return np.array(list(self._built_mw.values()))
+
     def appraisals(self) -> list[Appraisal]:
         """One project at each site that has land left. The last project at a site may be a smaller one."""
         if self._appraisals is None:
             project_mw = self._scenario.spec.developers.project_mw
             self._appraisals = [
                 self._appraise(self._offer(site, min(project_mw, site.max_mw - built_mw), self._signed + 1))
-                for site, built_mw in self.new_mw.items()
+                for site, built_mw in self._built_mw.items()
                 if site.max_mw - built_mw > TINY_MW
             ]
         return self._appraisals
@@ -59,7 +66,7 @@ class ConnectionQueue:
     def sign(self, appraisal: Appraisal) -> None:
         connection = appraisal.connection
         self._fleet.add(connection)
-        self.new_mw[connection.site] += connection.capacity_mw
+        self._built_mw[connection.site] += connection.capacity_mw
         if connection.terms.expands_grid:
             self.expansion.book(appraisal.booked_mw)
         self._signed += 1
@@ -67,8 +74,8 @@ class ConnectionQueue:
 
     def settlement(self) -> Settlement:
         if self._settlement is None:
-            new_mw = np.array(list(self.new_mw.values()))
-            self._settlement = settle(self._scenario, self._system, self._fleet, new_mw, self.expansion.added_mw())
+            added_mw = self.expansion.added_mw()
+            self._settlement = settle(self._scenario, self._system, self._fleet, self.new_mw, added_mw)
         return self._settlement
 
     def stopped_by(self) -> StoppedBy:
@@ -76,17 +83,17 @@ class ConnectionQueue:
         if any(appraisal.profit_per_year >= 0 for appraisal in self.appraisals()):
             return StoppedBy.YEARS
         project_mw = self._scenario.spec.developers.project_mw
-        for site, built_mw in self.new_mw.items():
+        for site, built_mw in self._built_mw.items():
             offer = self._offer(site, project_mw, self._signed + 1)
             if site.max_mw - built_mw <= TINY_MW and self._appraise(offer).profit_per_year >= 0:
                 return StoppedBy.SITE_LIMIT
-        for site in self.new_mw:
+        for site in self._built_mw:
             if self.expansion.route(site.zone).room_mw < project_mw and self._would_pay_with_grid_room(site):
                 return StoppedBy.CAP
         return StoppedBy.PROFIT
 
     def _would_pay_with_grid_room(self, site: Site) -> bool:
-        size_mw = min(self._scenario.spec.developers.project_mw, site.max_mw - self.new_mw[site])
+        size_mw = min(self._scenario.spec.developers.project_mw, site.max_mw - self._built_mw[site])
         if size_mw <= TINY_MW:
             return False
         offer = self._offer(site, size_mw, self._signed + 1, ignore_room=True)
@@ -94,7 +101,7 @@ class ConnectionQueue:
         return self._appraise(unbuilt).profit_per_year >= 0
 
     def _appraise(self, offer: Connection) -> Appraisal:
-        return appraise(self._scenario, self._grids, self.expansion, offer, self.new_mw[offer.site])
+        return appraise(self._scenario, self._grids, self.expansion, offer, self._built_mw[offer.site])
 
     def _offer(self, site: Site, capacity_mw: float, queue_position: int, ignore_room: bool = False) -> Connection:
         route = self.expansion.route(site.zone)

@@ -14,7 +14,7 @@ from abm.scenario.scenario import Site
 from regimes import Cause
 
 
-def accept_rank(stack: Stack, offered_mw: Mapping[Site, Floats]) -> dict[Site, Floats]:
+def _accept(stack: Stack, offered_mw: Mapping[Site, Floats]) -> dict[Site, Floats]:
     """The accepted share of each site's offer."""
     return dict(zip(offered_mw, stack.accept_rank(offers_of(offered_mw)), strict=True))
 
@@ -48,7 +48,7 @@ class RankedGrid:
     def shares(self) -> Iterator[dict[Site, Floats]]:
         """The accepted shares of each rank in turn. They are not stored, as there may be thousands of ranks."""
         stack = self._start.copy()
-        return (accept_rank(stack, self._fleet.offered_mw(rank)) for rank in self._fleet.ranks)
+        return (_accept(stack, self._fleet.offered_mw(rank)) for rank in self._fleet.ranks)
 
     def dispatch(self) -> Dispatch:
         return self._after(self._fleet.ranks).finish()
@@ -56,10 +56,10 @@ class RankedGrid:
     def trial(self, entrant: Connection) -> Trial:
         own, ranks = entrant.terms.rank, self._fleet.ranks
         stack = self._after([rank for rank in ranks if rank < own]).copy()
-        share = accept_rank(stack, self._fleet.offered_mw(own, entrant))[entrant.site]
+        share = _accept(stack, self._fleet.offered_mw(own, entrant))[entrant.site]
         for rank in ranks:
             if rank > own:
-                accept_rank(stack, self._fleet.offered_mw(rank))
+                _accept(stack, self._fleet.offered_mw(rank))
         return Trial(share, stack)
 
     def _after(self, ranks: list[int]) -> Stack:
@@ -67,7 +67,7 @@ class RankedGrid:
         if self._seniors is None or wanted[: len(self._senior_ranks)] != self._senior_ranks:
             self._seniors, self._senior_ranks = self._start.copy(), []
         for rank in ranks[len(self._senior_ranks) :]:
-            accept_rank(self._seniors, self._fleet.offered_mw(rank))
+            _accept(self._seniors, self._fleet.offered_mw(rank))
         self._senior_ranks = wanted
         return self._seniors
 

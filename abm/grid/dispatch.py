@@ -50,7 +50,9 @@ class Stack:
 
     def accept_rank(self, offers: Offers) -> Floats:
         """Accepts one rank of wind and solar pro rata. Returns the accepted share, by offer and hour."""
-        return self._note_unused(offers, self._accept(offers))
+        share = self._accept(offers)
+        self._note_unused(offers, share)
+        return share
 
     def finish(self, unranked: Offers | None = None) -> "Dispatch":
         """Accepts the other plants and the markets, with any wind and solar that has no rank, in merit order."""
@@ -59,10 +61,16 @@ class Stack:
         plants, markets = len(self.system.flexible), len(self.import_mw)
         # At equal cost, wind and solar go first, then plants, then markets.
         kind = np.repeat([1, 2, 0], [plants, markets, len(offers.zone) - plants - markets]).astype(np.int64)
-        share = end._note_unused(offers, end._accept(offers, by_cost=True, kind=kind))
-        zones = len(self.system.demand_mw)
-        shed = end._accept(Offers(np.arange(zones), self.system.demand_mw, np.zeros((zones, 1))))
-        return Dispatch(end, offers, share, shed)
+        share = end._accept(offers, by_cost=True, kind=kind)
+        end._note_unused(offers, share)
+        return Dispatch(end, offers, share, end._shed_load())
+
+    def _shed_load(self) -> Floats:
+        """Lost load is shared pro rata, like a last rank of supply as large as each zone's demand."""
+        demand_mw = self.system.demand_mw
+        if self.room[:, : self.system.network.nodes].max() <= kernels.TINY_MW:
+            return np.zeros((1, 1))
+        return self._accept(Offers(np.arange(len(demand_mw)), demand_mw, np.zeros((len(demand_mw), 1))))
 
     def _accept(self, offers: Offers, by_cost: bool = False, kind: Ints | None = None) -> Floats:
         network, count = self.system.network, len(offers.zone)
@@ -76,10 +84,9 @@ class Stack:
             np.zeros(count, dtype=np.int64) if kind is None else kind,
         )
 
-    def _note_unused(self, offers: Offers, share: Floats) -> Floats:
+    def _note_unused(self, offers: Offers, share: Floats) -> None:
         nodes = self.system.network.node_of[offers.zone]
         kernels.note_unused(self.cheapest_unused, nodes, offers.mw, share, np.ascontiguousarray(offers.cost_per_mwh))
-        return share
 
     def _meet_floor(self) -> None:
         system = self.system
@@ -100,7 +107,9 @@ def _trade_limits(system: System, most_vre_mw: float) -> tuple[Floats, Floats]:
     limits = system.export_mw, system.imports.mw
     if all(np.isfinite(limit).all() for limit in limits):
         return limits
-    bounded = (system.demand_mw, system.plants.mw, system.network.capacity_mw, *limits)
+    bounded = [system.demand_mw, system.plants.mw, *limits]
+    if len(system.export_mw) > 1:
+        bounded.append(system.network.capacity_mw)
     plenty = 1 + most_vre_mw + sum(np.where(np.isfinite(mw), mw, 0).sum(axis=0).max() for mw in bounded)
     return np.minimum(limits[0], plenty), np.minimum(limits[1], plenty)
 
@@ -146,15 +155,16 @@ class Dispatch:
     def flow_mw(self) -> Floats:
         return self.system.network.flow_mw(self._stack.room)
 
-    @cached_property
-    def price(self) -> Floats:
-        """By zone: the cheapest unused offer that can reach it, capped at the value of lost load."""
-        return self.price_capped_at(self.system.value_of_lost_load)
-
-    def price_capped_at(self, cap: float) -> Floats:
+    @property
+    def cheapest_unused(self) -> Floats:
+        """By zone: the cheapest unused offer that can reach it. Infinite if there is none."""
         network = self.system.network
         reaching = kernels.spread_prices(self._stack.cheapest_unused, self._stack.room, *network.adjacency)
-        return np.minimum(reaching, cap)[network.node_of]
+        return reaching[network.node_of]
+
+    @cached_property
+    def price(self) -> Floats:
+        return np.minimum(self.cheapest_unused, self.system.value_of_lost_load)
 
     @property
     def floor_shortfall_mw(self) -> Floats:

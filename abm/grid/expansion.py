@@ -65,10 +65,10 @@ class Expansion:
         for site in scenario.sites:
             existing_mw += site.existing_mw * self._link_shares(site.zone, first_costs, [True] * len(links))
         lowest_mw = np.array([scenario.hourly["links", name, "capacity_mw"].min() for name in links])
-        self._spare_mw = np.maximum(lowest_mw - self._factor * existing_mw, 0)
+        self.spare_mw = np.maximum(lowest_mw - self._factor * existing_mw, 0)
 
     def added_mw(self, more_booked_mw: Floats | float = 0.0) -> Floats:
-        return np.maximum(self._factor * (self.booked_mw + more_booked_mw) - self._spare_mw, 0)
+        return np.maximum(self._factor * (self.booked_mw + more_booked_mw) - self.spare_mw, 0)
 
     def book(self, link_mw: Floats) -> None:
         self.booked_mw = self.booked_mw + link_mw
@@ -81,7 +81,7 @@ class Expansion:
 
     def _quote(self, zone: int) -> Route:
         costs = [curve.next_mw_cost_per_year(mw) for curve, mw in zip(self._curves, self.added_mw(), strict=True)]
-        left_mw = self._spare_mw + [curve.most_mw for curve in self._curves] - self._factor * self.booked_mw
+        left_mw = self.spare_mw + [curve.most_mw for curve in self._curves] - self._factor * self.booked_mw
         share = self._link_shares(zone, costs, list(left_mw > TINY_MW))
         used = share > 0
         if not used.any():

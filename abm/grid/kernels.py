@@ -16,7 +16,8 @@ from abm.arrays import Floats, Ints
 TINY_MW = 1e-7
 """Less than this is rounding error."""
 
-# Rows of the scratch arrays, each with a column a zone.
+# Rows of the scratch arrays. `tiers` has a column an offer, and the others a column a zone.
+_ORDER, _END, _SOLE_ZONE = 0, 1, 2
 _OFFERED, _SHARE, _PUSHED = 0, 1, 2
 _QUEUE, _FROM_ZONE, _BY_ARC, _RISING, _STUCK = 0, 1, 2, 3, 4
 
@@ -127,55 +128,83 @@ def _share_out(room: Floats, hour: int, first_arc: Ints, arcs: Ints, marks: Ints
 
 
 @njit(cache=True, inline="always")
-def _is_full(room: Floats, hour: int, zones: int) -> bool:
-    most = 0.0
-    for zone in range(zones):
-        most = max(most, room[hour, zone])
-    return most <= TINY_MW
+def _sort(tiers: Ints, zone_of: Ints, merit: Floats, column: int, kind: Ints) -> None:
+    """Puts the offers in order, and finds the tiers of offers that tie."""
+    offers = len(zone_of)
+    # Insertion sort, because the order seldom changes from one hour to the next.
+    for place in range(1, offers):
+        offer = tiers[_ORDER, place]
+        while place > 0:
+            ahead = tiers[_ORDER, place - 1]
+            if (merit[ahead, column], kind[ahead]) <= (merit[offer, column], kind[offer]):
+                break
+            tiers[_ORDER, place] = ahead
+            place -= 1
+        tiers[_ORDER, place] = offer
+    for place in range(offers - 1, -1, -1):
+        offer, behind = tiers[_ORDER, place], tiers[_ORDER, min(place + 1, offers - 1)]
+        if offer != behind and (merit[offer, column], kind[offer]) == (merit[behind, column], kind[behind]):
+            tiers[_END, place] = tiers[_END, place + 1]
+            tiers[_SOLE_ZONE, place] = zone_of[offer] if tiers[_SOLE_ZONE, place + 1] == zone_of[offer] else -1
+        else:
+            tiers[_END, place], tiers[_SOLE_ZONE, place] = place + 1, zone_of[offer]
 
 
-@njit(cache=True, error_model="numpy")
-def accept(room: Floats, first_arc: Ints, arcs: Ints, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints) -> Floats:
+def accept(
+    room: Floats, first_arc: Ints, arcs: Ints, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints
+) -> Floats:
     """Accepts offers by lowest `merit`, then lowest `kind`, and pro rata where both tie. Returns each one's share.
 
     `offered` is by offer and hour. So is `merit`, which may have a single column for all hours.
     """
+    zones = len(first_arc) - 1
+    share = np.zeros(offered.shape)
+    tiers = np.tile(np.arange(len(offered), dtype=np.int64), (3, 1))
+    scratch = tiers, np.zeros((5, zones), np.int64), np.zeros((3, zones)), np.zeros(room.shape[1])
+    _accept(room, first_arc, arcs, zone_of, offered, merit, kind, share, scratch)
+    return share
+
+
+# The loop allocates nothing, so it is compiled without reference counts, which would take most of its time.
+@njit(cache=True, error_model="numpy", _nrt=False)
+def _accept(
+    room: Floats,
+    first_arc: Ints,
+    arcs: Ints,
+    zone_of: Ints,
+    offered: Floats,
+    merit: Floats,
+    kind: Ints,
+    share: Floats,
+    scratch: tuple[Ints, Ints, Floats, Floats],
+) -> None:
+    tiers, marks, mw, saved = scratch
     offers, hours = offered.shape
     zones = len(first_arc) - 1
-    share = np.zeros((offers, hours))
-    marks = np.zeros((5, zones), np.int64)
-    mw = np.zeros((3, zones))
-    saved = np.zeros(room.shape[1])
-    order = np.arange(offers)
-    column = 0
     for hour in range(hours):
         if hour < merit.shape[1]:
-            column = hour
-            # Insertion sort, because the order seldom changes from one hour to the next.
-            for place in range(1, offers):
-                offer = order[place]
-                while place > 0 and (merit[offer, column], kind[offer]) < (
-                    merit[order[place - 1], column],
-                    kind[order[place - 1]],
-                ):
-                    order[place] = order[place - 1]
-                    place -= 1
-                order[place] = offer
+            _sort(tiers, zone_of, merit, hour, kind)
         start = 0
-        while start < offers and not _is_full(room, hour, zones):
-            for zone in range(zones):
-                mw[_OFFERED, zone] = 0.0
-            end, leader = start, order[start]
-            while end < offers and merit[order[end], column] == merit[leader, column]:
-                if kind[order[end]] != kind[leader]:
-                    break
-                mw[_OFFERED, zone_of[order[end]]] += offered[order[end], hour]
-                end += 1
-            _share_out(room, hour, first_arc, arcs, marks, mw, saved)
+        while start < offers:
+            end, sole_zone = tiers[_END, start], tiers[_SOLE_ZONE, start]
+            if sole_zone >= 0:
+                wanted = 0.0
+                for place in range(start, end):
+                    wanted += offered[tiers[_ORDER, place], hour]
+                left = _push(room, hour, first_arc, arcs, marks, sole_zone, wanted)
+                mw[_SHARE, sole_zone] = 1 - left / wanted if left else 1.0
+            else:
+                for zone in range(zones):
+                    mw[_OFFERED, zone] = 0.0
+                for place in range(start, end):
+                    mw[_OFFERED, zone_of[tiers[_ORDER, place]]] += offered[tiers[_ORDER, place], hour]
+                _share_out(room, hour, first_arc, arcs, marks, mw, saved)
             for place in range(start, end):
-                share[order[place], hour] = mw[_SHARE, zone_of[order[place]]]
-            start = end
-    return share
+                share[tiers[_ORDER, place], hour] = mw[_SHARE, zone_of[tiers[_ORDER, place]]]
+            unserved = 0.0
+            for zone in range(zones):
+                unserved += room[hour, zone]
+            start = end if unserved > TINY_MW else offers
 
 
 @njit(cache=True)

@@ -20,6 +20,10 @@ class Offers:
     cost_per_mwh: Floats
     """By offer and hour, or with a single column if it never changes."""
 
+    @property
+    def peak_mw(self) -> float:
+        return float(self.mw.sum(axis=0).max())
+
     def only(self, chosen: Ints) -> "Offers":
         return Offers(self.zone[chosen], self.mw[chosen], self.cost_per_mwh[chosen])
 

@@ -1,7 +1,7 @@
 """A scenario's YAML as plain data, with overrides applied, that remembers where each key came from."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -73,7 +73,9 @@ class Document:
         if not isinstance(node, list):
             raise InputError(f"{where} is the single value {node}, with no keys inside. Set {'.'.join(path)} itself.")
         if not parts[0].isdecimal() or int(parts[0]) >= len(node):
-            raise InputError(f"{where} is a list of {len(node)}. Give a position, counted from 0, or set the whole list.")
+            raise InputError(
+                f"{where} is a list of {len(node)}. Give a position, counted from 0, or set the whole list."
+            )
         return int(parts[0]), parts[1:]
 
     def _plain(self, node: object, key: Key) -> Any:
@@ -119,3 +121,15 @@ def parse_yaml(text: str, name: str) -> object:
     except (ValueError, TypeError, KeyError, AssertionError, RecursionError) as error:
         # The parser lets these through for such things as the date 2024-13-45.
         raise InputError(f"{name}: this is not valid YAML ({error}). Put text values in quotes.") from None
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, object]:
+    """The overrides that `--set key.path=value` gives, in the order in which they apply."""
+    overrides: dict[str, object] = {}
+    for setting in settings:
+        key, _, value = (part.strip() for part in setting.partition("="))
+        if not value:
+            raise InputError(f"--set {setting}: there is no value. Write it like --set links.B6.capacity_mw=9000.")
+        overrides.pop(key, None)
+        overrides[key] = parse_yaml(value, f"--set {setting}")
+    return overrides

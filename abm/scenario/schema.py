@@ -44,7 +44,9 @@ class Series(Section):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        forms = [form for form in ("by_month", "duration_slope", "file", "synthetic") if getattr(self, form) is not None]
+        forms = [
+            form for form in ("by_month", "duration_slope", "file", "synthetic") if getattr(self, form) is not None
+        ]
         if len(forms) != 1:
             found = f"has {' and '.join(forms)}" if forms else "has no source"
             raise ValueError(f"{found}. Give a number, or exactly one of by_month, duration_slope, file and synthetic.")

@@ -111,7 +111,7 @@ def _check_link(document: Document, key: Key, link: Link) -> None:
         if step.up_to_mw is not None and step.up_to_mw <= before.up_to_mw:
             raise document.fault(
                 (*place, "up_to_mw"),
-                f"is {step.up_to_mw:g}. It counts all MW added, so it must be above the last step's {before.up_to_mw:g}.",
+                f"is {step.up_to_mw:g}. It counts all MW added, so it must be above {before.up_to_mw:g}.",
             )
         if step.cost_per_mw_year < before.cost_per_mw_year:
             raise document.fault(

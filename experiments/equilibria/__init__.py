@@ -1,0 +1,1 @@
+"""The benchmarks, solved directly and with no agents."""

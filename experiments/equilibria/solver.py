@@ -1,0 +1,47 @@
+"""Finds the capacities at which one more MW just breaks even, or else would lose money or is not allowed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from abm.arrays import Floats
+from experiments.equilibria.cutting_planes import cut_towards
+from experiments.equilibria.simplicial import walk_from
+from experiments.equilibria.solution import AIM, Problem, Solution
+
+_WIDEST_MW = 1e7
+"""Entry that still pays at 10,000 GW on one site is taken to have no end."""
+_CLEARLY = 0.02
+_REFINEMENTS = (6, 8, 9, 9)
+"""For each walk in turn: the first looks nearby, and the last ones over the whole space."""
+
+
+def solve(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, likely_mw: float) -> Solution:
+    """`cost` is what each profit is measured against. The search starts `likely_mw` wide, and widens if it must."""
+    while True:
+        upper_mw = np.minimum(limit_mw, likely_mw)
+        solution = _solve_within(Problem(profit, upper_mw, cost))
+        if not np.any((solution.mw == upper_mw) & (upper_mw < limit_mw) & (solution.profit > AIM * cost)):
+            return solution
+        if likely_mw >= _WIDEST_MW:
+            return replace(solution, unbounded=True)
+        likely_mw *= 4
+
+
+def _solve_within(problem: Problem) -> Solution:
+    nothing = np.zeros_like(problem.cost)
+    best = problem.certify(nothing[None], problem.profit(nothing)[None])
+    if best.residual <= AIM:
+        return best
+    best = latest = cut_towards(problem)
+    moving = np.zeros(len(nothing), dtype=bool)
+    for refinements in _REFINEMENTS:
+        if best.residual <= AIM:
+            break
+        share = latest.profit / problem.cost
+        settled = ((latest.mw == 0) & (share < -_CLEARLY)) | ((latest.mw == problem.upper_mw) & (share > _CLEARLY))
+        moving |= ~settled & (problem.upper_mw > 0)
+        latest = walk_from(problem, latest.mw, moving, refinements)
+        best = min(best, latest, key=lambda solution: solution.residual)
+    return best

@@ -1,0 +1,92 @@
+"""Writes a folder of results whole or not at all, and never over earlier ones unless told to."""
+
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from abm import InputError
+from experiments.tables import NAMES
+
+FIGURES = ("capacity_by_site.png", "entry_over_time.png", "who_gains.png")
+_RESULT_FILES = ("run.json", "report.txt", *(f"{name}.csv" for name in NAMES), *FIGURES)
+
+
+def new_folder(scenario: str) -> Path:
+    """An unused name under outputs/."""
+    name = f"{Path(scenario).stem}-{datetime.now():%Y%m%d-%H%M%S}"
+    folders = (Path("outputs", name if number == 1 else f"{name}-{number}") for number in count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+def check_writable(folder: Path, force: bool) -> None:
+    """Fails now, as saving would after a long run."""
+    with _explained(folder):
+        _make_stage(folder, force).rmdir()
+
+
+@contextmanager
+def staged(folder: Path, force: bool) -> Iterator[Path]:
+    """A scratch folder, whose files move into `folder` once all are written."""
+    with _explained(folder):
+        stage = _make_stage(folder, force)
+        try:
+            yield stage
+            _refuse_overwriting(folder, force)
+            if folder.exists():
+                _swap_files(stage, folder)
+            else:
+                folder.parent.mkdir(parents=True, exist_ok=True)
+                stage.rename(folder)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Results cannot be written to {folder}: {error.strerror or error}. "
+            "Close any of its files that are open, or choose another folder."
+        ) from None
+
+
+def _refuse_overwriting(folder: Path, force: bool) -> None:
+    earlier = [name for name in _RESULT_FILES if (folder / name).exists()]
+    if any((folder / name).is_dir() for name in earlier):
+        raise InputError(f"{folder} has a folder named like a result file. Choose another folder.")
+    if earlier and not force:
+        raise InputError(
+            f"{folder} already holds results ({earlier[0]}). "
+            "Choose another folder, or replace them with --force (in Python, force=True)."
+        )
+
+
+def _make_stage(folder: Path, force: bool) -> Path:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"Results cannot be written to {folder}, as {nearest} is a file. Choose another folder.")
+    _refuse_overwriting(folder, force)
+    stage = nearest / f".gridentry-{secrets.token_hex(6)}"
+    stage.mkdir()
+    return stage
+
+
+def _swap_files(stage: Path, folder: Path) -> None:
+    """If a move fails, as when Excel holds a file open, the earlier results go back as they were."""
+    moves = [(folder / name, stage / f"{name}.earlier") for name in _RESULT_FILES if (folder / name).exists()]
+    moves += [(file, folder / file.name) for file in stage.iterdir()]
+    done = []
+    try:
+        for source, target in moves:
+            source.rename(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.rename(source)
+        raise

@@ -1,0 +1,153 @@
+"""Plain sentences, computed from the results."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from abm.developers.queue import StoppedBy
+from abm.grid.expansion import Expansion
+from experiments.report.view import View, listed, number
+
+
+def of(view: View) -> tuple[str, ...]:
+    parts = (_welfare, _price, _distance_from_theory, _stops, _tnuos)
+    return tuple(sentence for part in parts for sentence in part(view))
+
+
+def best_for_welfare(view: View, regimes: list[str]) -> list[str]:
+    return _leaders(regimes, view.column("welfare_gain"), max, view.gain)
+
+
+def _leaders(
+    regimes: list[str], values: dict[str, float], best: Callable[[list[float]], float], shown: Callable[[float], str]
+) -> list[str]:
+    """Regimes that look the same in the table are tied."""
+    top = shown(best([values[regime] for regime in regimes]))
+    return [regime for regime in regimes if shown(values[regime]) == top]
+
+
+def gives(regimes: list[str]) -> str:
+    return f"{listed(regimes)} give{'s' if len(regimes) == 1 else ''}"
+
+
+def _against_no_entry(view: View, regime: str) -> str:
+    gain = view.column("welfare_gain")
+    if view.gain(gain[regime]) == view.gain(0):
+        return "the same as with no entry"
+    text = f"{view.money(abs(gain[regime]))} {'more' if gain[regime] > 0 else 'less'} than with no entry"
+    builds_links = view.column("grid_added_mw")[regime] > 0
+    planner = "planner_expanded" if builds_links else "planner"
+    if gain[regime] > 0 and view.is_solved(planner):
+        links = "new" if builds_links else "today's"
+        share = gain[regime] / gain[planner]
+        shown = f"{share:.0%}" if share < 0.99 else f"{share:.1%}"
+        text += f", or {shown} of what a planner gains with {links} links"
+    return text
+
+
+def _welfare(view: View) -> Iterator[str]:
+    regimes, gain = view.regimes, view.column("welfare_gain")
+    best = best_for_welfare(view, regimes)
+    if best == regimes:
+        yield f"Under {listed(regimes)}, welfare is {_against_no_entry(view, best[0])}."
+        return
+    yield f"{gives(best)} the most welfare: {_against_no_entry(view, best[0])}."
+    fixed = [regime for regime in regimes if view.column("grid_added_mw")[regime] == 0]
+    if len(fixed) > 1 and not set(best) & set(fixed) and (best_fixed := best_for_welfare(view, fixed)) != fixed:
+        yield f"Without new links, {gives(best_fixed)} the most: {_against_no_entry(view, best_fixed[0])}."
+    if worse := [name for name in regimes if name not in best and view.gain(gain[name]).startswith("-")]:
+        losses = listed(view.gain(-gain[regime]) for regime in worse)
+        yield f"{gives(worse)} less welfare than no entry at all, by {losses} {view.money_unit[1]}."
+
+
+def _price(view: View) -> Iterator[str]:
+    regimes, price = view.regimes, view.column("consumer_price")
+    if math.isnan(price["no_entry"]):
+        yield "There is no demand, so there is no consumer price."
+        return
+    lowest = _leaders(regimes, price, min, view.price)
+    figures = f"{view.price(price[lowest[0]])}, against {number(price['no_entry'], 2)} with no entry"
+    if lowest == regimes:
+        yield f"Under {listed(regimes)}, the consumer price is {figures}."
+        return
+    apart = not set(lowest) & set(best_for_welfare(view, regimes))
+    yield f"{gives(lowest)} the lowest consumer price: {figures}." + apart * " So no regime is best on both counts."
+
+
+def _distance_from_theory(view: View) -> Iterator[str]:
+    project_mw = view.scenario.spec.developers.project_mw
+    close, apart = [], []
+    for regime, benchmark in view.benchmark_of.items():
+        if not view.is_solved(benchmark) or view.summary.loc[regime, "stopped_by"] == StoppedBy.YEARS:
+            continue
+        built, theory = view.new_mw[regime], view.new_mw[benchmark]
+        gap = (built - theory).abs()
+        if gap.max() <= project_mw:
+            close.append(regime)
+            continue
+        site = str(gap.idxmax())
+        widest = f"{site}: {number(built[site])} MW against {number(theory[site])}"
+        if regime == "tnuos":
+            yield f"tnuos does not reach {benchmark}, the outcome that it aims at ({widest})."
+        else:
+            apart.append(f"{regime} ({widest})")
+    if close:
+        yield f"Under {listed(close)}, developers end within one project of the benchmark at every site."
+    if apart:
+        yield (
+            f"Developers end more than one project from the benchmark under {listed(apart)}. "
+            "Entry comes in lumps and cannot be undone, so its order matters."
+        )
+
+
+def _stops(view: View) -> Iterator[str]:
+    stopped_by = view.summary["stopped_by"]
+
+    def cases(reason: StoppedBy) -> list[str]:
+        return list(stopped_by.index[stopped_by == reason])
+
+    if still_building := cases(StoppedBy.YEARS):
+        yield (
+            f"The horizon decided the result under {listed(still_building)}: entry still paid when the run ended, "
+            f"in year {view.scenario.spec.years}. Raise years or developers.projects_per_year to see where it stops."
+        )
+    if limited := cases(StoppedBy.SITE_LIMIT):
+        full = [s.name for s in view.scenario.sites if view.new_mw[limited].max(axis=1)[s.name] >= s.max_mw - 1e-6]
+        where = f" (reached at {listed(full)})" if full else ""
+        yield f"A site limit decided the result under {listed(limited)}: more would be built but for max_mw{where}."
+    if capped := cases(StoppedBy.CAP):
+        yield f"The grid decided the result under {listed(capped)}: more would pay, but no link can grow to carry it."
+    if not (still_building or limited or capped):
+        if view.summary.loc[view.regimes, "new_mw"].any():
+            yield "No limit or horizon decided a result: entry stopped when the next project would have lost money."
+        else:
+            yield "Nothing is built: the first project would lose money at every site."
+
+
+def _tnuos(view: View) -> Iterator[str]:
+    if "tnuos" not in view.regimes:
+        return
+    scenario, system_share = view.scenario, view.column("curtailed_system_share")["tnuos"]
+    if all(site.zone == scenario.hub for site in scenario.sites):
+        yield "With every site at the hub, tnuos equals firm: its charge does not price system-wide curtailment."
+        return
+    if system_share >= 0.005:
+        yield f"The tnuos charge does not price system-wide curtailment: {system_share:.1%} of potential output."
+
+    expansion = Expansion(scenario)
+    added_mw = view.links[view.links["case"] == "tnuos"]["added_mw"].tolist()
+    unused = {
+        name: index
+        for index, (name, link) in enumerate(scenario.spec.links.items())
+        if link.expansion and link.expansion[0].cost_per_mw_year and expansion.spare_mw[index] and not added_mw[index]
+    }
+    crossing = {
+        site.name: [name for name, index in unused.items() if expansion.route(site.zone).link_share[index]]
+        for site in scenario.sites
+    }
+    if behind := [site for site, links in crossing.items() if links]:
+        built, planned = (view.new_mw[case][behind].sum() for case in ("tnuos", "planner_expanded"))
+        effect = "That can deter entry that the planner would allow."
+        if planned > built + scenario.spec.developers.project_mw:
+            effect = f"That deters entry that the planner would allow: {number(built)} MW against {number(planned)}."
+        links = listed(dict.fromkeys(name for site in behind for name in crossing[site]))
+        yield f"Under tnuos, the spare room on {links} is never used up, yet entrants pay to expand it. {effect}"

@@ -1,0 +1,101 @@
+"""The report as plain text, 100 columns wide at most."""
+
+import io
+import math
+import textwrap
+from collections.abc import Callable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from experiments.report.view import GAINS, View, number
+
+WIDTH = 100
+_MOST_SITES = 15
+_REGIMES_A_TABLE = 4
+_RULED_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+
+
+def report(view: View, findings: Sequence[str], warnings: Sequence[str]) -> str:
+    scenario = view.scenario
+    means = f"; means of {view.replications} replications" if view.replications > 1 else ""
+    about = f"{view.data_note} ({scenario.hours:,} hours); {scenario.spec.market.pricing} pricing{means}."
+    blocks = [
+        _wrap(f"{scenario.name}: the outcome in year {scenario.spec.years}") + "\n" + _wrap(about),
+        _summary(view),
+        _wrap(
+            f"Each regime stands above its benchmark. Gains are over no entry, in {view.money_unit[1]}; the last three "
+            "add up to the first. Curtailment is a share of the potential output of existing and new wind and solar."
+        ),
+        *(
+            _sites(view, view.regimes[first : first + _REGIMES_A_TABLE])
+            for first in range(0, len(view.regimes), _REGIMES_A_TABLE)
+        ),
+    ]
+    for title, sentences in (("Findings", findings), ("Warnings", warnings)):
+        if sentences:
+            blocks.append("\n".join([title, *(_wrap(f"- {sentence}", "  ") for sentence in sentences)]))
+    return "\n\n".join(blocks)
+
+
+def _wrap(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _summary(view: View) -> str:
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
+        "new_mw": ("New\nMW", number),
+        "grid_added_mw": ("Links\nadded\nMW", number),
+        "curtailed_share": ("Curtailed\n%", lambda share: number(100 * share, 1)),
+        "consumer_price": (f"Consumer\nprice\n{view.scenario.currency}/MWh", lambda price: number(price, 2)),
+    }
+    heads = ("Welfare\ngain", "Consumer\ngain", "Wind and\nsolar\ngain", "Other\nplants'\ngain")
+    columns |= {name: (head, view.gain) for name, head in zip(GAINS, heads, strict=True)}
+    labels = {}
+    for regime in view.regimes:
+        labels[regime] = regime
+        if regime in view.benchmark_of:
+            labels[view.benchmark_of[regime]] = f"  {view.benchmark_of[regime]}"
+    labels |= {case: case for case in view.summary.index if case not in labels}
+
+    rows = []
+    for case, label in labels.items():
+        cells = [_cell(view.column(name)[case], shown) for name, (_, shown) in columns.items()]
+        if case not in view.regimes and not view.is_solved(case):
+            cells[0] = "no end" if view.summary.loc[case, "status"] == "unbounded" else "unsolved"
+        rows.append([label, *cells])
+    return _table(["", *(head for head, _ in columns.values())], rows)
+
+
+def _sites(view: View, regimes: list[str]) -> str:
+    sites = view.largest_sites(_MOST_SITES)
+
+    def cell(site: str, regime: str) -> str:
+        built = number(view.new_mw[regime][site])
+        if regime not in view.benchmark_of:
+            return built
+        theory = {name: f"({_cell(view.new_mw[view.benchmark_of[regime]][name], number)})" for name in sites}
+        return f"{built} {theory[site]:>{max(map(len, theory.values()))}}"
+
+    rows = [[site, *(cell(site, regime) for regime in regimes)] for site in sites]
+    left_out = len(view.new_mw) - len(sites)
+    note = f"\nThe other {left_out} sites are in capacity.csv." if left_out else ""
+    return _table(["New MW (benchmark)", *regimes], rows) + note
+
+
+def _cell(value: float, shown: Callable[[float], str]) -> str:
+    return "-" if math.isnan(value) else shown(value)
+
+
+def _table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    table = Table(box=_RULED_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for index, head in enumerate(heads):
+        # Only names may fold: a figure cut short would read as another figure.
+        table.add_column(Text(head), justify="right" if index else "left", no_wrap=bool(index), overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    text = io.StringIO()
+    Console(file=text, width=WIDTH, color_system=None, force_jupyter=False, legacy_windows=False).print(table)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())

@@ -1,0 +1,86 @@
+"""The result tables as the report reads them, with one way to word each kind of figure."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from abm import Scenario
+
+GAINS = {
+    "welfare_gain": "Welfare",
+    "consumer_gain": "Consumers",
+    "vre_gain": "Wind and solar",
+    "other_gain": "Other generators",
+}
+
+
+def listed(names: Iterable[object]) -> str:
+    *first, last = map(str, names)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def number(value: float, decimals: int = 0) -> str:
+    """With thousands separators, and never a negative zero."""
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    scenario: Scenario
+    replications: int
+    summary: pd.DataFrame
+    capacity: pd.DataFrame
+    links: pd.DataFrame
+    years: pd.DataFrame
+
+    @cached_property
+    def regimes(self) -> list[str]:
+        return list(self.summary.index[self.summary["kind"] == "regime"])
+
+    @cached_property
+    def benchmark_of(self) -> dict[str, str]:
+        """A regime of the user's own has none."""
+        return {str(regime): benchmark for regime, benchmark in self.summary["benchmark"].dropna().items()}
+
+    @cached_property
+    def new_mw(self) -> pd.DataFrame:
+        """A row a site, and a column a case."""
+        return self.capacity.pivot(index="site", columns="case", values="new_mw").loc[list(self.scenario.spec.sites)]
+
+    def column(self, name: str) -> dict[str, float]:
+        return {str(case): float(value) for case, value in self.summary[name].items()}
+
+    def is_solved(self, benchmark: str | None) -> bool:
+        return benchmark is not None and bool(self.summary.loc[benchmark, "status"] == "converged")
+
+    def largest_sites(self, most: int) -> list[str]:
+        """The sites with the most entry under any regime, in the scenario's order."""
+        largest = self.new_mw[self.regimes].max(axis=1).nlargest(most).index
+        return [site for site in self.new_mw.index if site in largest]
+
+    @cached_property
+    def money_unit(self) -> tuple[float, str]:
+        """The unit in which gains are shown, and its name."""
+        largest = self.summary[list(GAINS)].abs().max().max()
+        size, name = (1e3, "thousand") if 1e3 < largest < 1e6 else (1e6, "million")
+        return size, f"{name} {self.scenario.currency} a year"
+
+    def gain(self, amount: float) -> str:
+        return number(amount / self.money_unit[0], 1)
+
+    def money(self, amount: float) -> str:
+        return f"{self.gain(amount)} {self.money_unit[1]}"
+
+    def price(self, per_mwh: float) -> str:
+        return f"{number(per_mwh, 2)} {self.scenario.currency}/MWh"
+
+    @property
+    def data_note(self) -> str:
+        return {
+            "synthetic": "SYNTHETIC hourly data, not observations",
+            "partly synthetic": "Partly SYNTHETIC hourly data, not all observations",
+            "files": "Hourly data from files",
+            "formula": "Hourly data from formulas, not observations",
+        }[self.scenario.data]

@@ -1,0 +1,87 @@
+"""The result of a comparison, and saving it."""
+
+import json
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from abm import Scenario
+from experiments import tables
+from experiments.folder import staged
+from experiments.report import findings, terminal, warnings
+from experiments.report.view import View
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """What `compare` returns. Printing it gives the command's report. docs/outputs.md describes the tables."""
+
+    scenario: Scenario
+    seeds: tuple[int, ...]
+    """One for each replication."""
+    summary: pd.DataFrame
+    """Indexed by case."""
+    capacity: pd.DataFrame
+    links: pd.DataFrame
+    years: pd.DataFrame
+    projects: pd.DataFrame
+    decisions: pd.DataFrame
+
+    @cached_property
+    def _view(self) -> View:
+        return View(self.scenario, len(self.seeds), self.summary, self.capacity, self.links, self.years)
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """A few plain sentences, computed from the tables."""
+        return findings.of(self._view)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader must know before relying on the figures."""
+        return warnings.of(self._view)
+
+    def __repr__(self) -> str:
+        return terminal.report(self._view, self.findings, self.warnings)
+
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False, figures: bool = True) -> Path:
+        """Writes the tables, the report, the figures and run.json: all of them, or none.
+
+        Raises `InputError` if the folder holds earlier results, unless `force` is set. Other files are left alone.
+        """
+        with staged(Path(folder), force) as stage:
+            for name in tables.NAMES:
+                table: pd.DataFrame = getattr(self, name)
+                table.to_csv(stage / f"{name}.csv", index=name == "summary", float_format="%.14g", lineterminator="\n")
+            (stage / "report.txt").write_text(f"{self}\n", encoding="utf-8")
+            run = json.dumps(self._run(), indent=2, ensure_ascii=False, allow_nan=False)
+            (stage / "run.json").write_text(f"{run}\n", encoding="utf-8")
+            if figures:
+                from experiments.report.figures import save_figures  # matplotlib is slow to import
+
+                save_figures(self._view, stage)
+        return Path(folder)
+
+    def _run(self) -> dict[str, object]:
+        scenario = self.scenario
+        return {
+            "format": FORMAT,
+            "version": version("gridentry"),
+            "seed": self.seeds[0],
+            "replications": len(self.seeds),
+            "seeds": self.seeds,
+            "regimes": self._view.regimes,
+            "source": scenario.source,
+            "data": scenario.data,
+            "hours": scenario.hours,
+            "data_hashes": dict(scenario.hashes),
+            "findings": self.findings,
+            "warnings": self.warnings,
+            "scenario": scenario.spec.model_dump(mode="json", exclude_none=True),
+        }

@@ -1,0 +1,88 @@
+"""Gathers the runs and the benchmarks into the result tables. docs/outputs.md describes them."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from abm import EntryModel, Scenario
+from abm import tables as model_tables
+from abm.developers.queue import StoppedBy
+from abm.market.accounts import Accounts, figures
+from experiments.equilibria.benchmark import Benchmark, Status
+
+Tables = dict[str, pd.DataFrame]
+
+NAMES = ("summary", "capacity", "links", "years", "projects", "decisions")
+_NOT_AVERAGED = ("year", "existing_mw")
+
+
+def of_model(model: EntryModel) -> Tables:
+    tables = {name: getattr(model, name) for name in NAMES[1:]}
+    return {"summary": tables["years"].tail(1).drop(columns="year").reset_index(drop=True), **tables}
+
+
+def gather(
+    scenario: Scenario,
+    runs: Mapping[str, Sequence[Tables]],
+    solved: Mapping[str, Benchmark],
+    benchmark_of: Mapping[str, str],
+) -> Tables:
+    cases = {case: _of_replications(replications) for case, replications in runs.items()}
+    for case, tables in cases.items():
+        tables["summary"] = tables["summary"].assign(kind="regime", benchmark=benchmark_of.get(case))
+    cases |= {case: _of_benchmark(scenario, one, solved["no_entry"].accounts) for case, one in solved.items()}
+    gathered = {}
+    for name in NAMES:
+        parts = {case: tables[name] for case, tables in cases.items() if name in tables}
+        # Building from rows gives a column one type, though it be empty for some cases.
+        columns = list(dict.fromkeys(column for part in parts.values() for column in part))
+        rows = [{"case": case, **row} for case, part in parts.items() for row in part.to_dict("records")]
+        table = pd.DataFrame(rows, columns=["case", *columns]).assign(data=scenario.data)
+        numbers = table.select_dtypes("float").columns
+        table[numbers] = table[numbers].round(9) + 0.0
+        gathered[name] = table
+    gathered["summary"] = gathered["summary"].set_index("case")
+    return gathered
+
+
+def _of_replications(replications: Sequence[Tables]) -> Tables:
+    tables = {name: _mean([one[name] for one in replications]) for name in ("summary", "capacity", "links", "years")}
+    for name in ("projects", "decisions"):
+        numbered = [one[name].assign(replication=number) for number, one in enumerate(replications, start=1)]
+        tables[name] = pd.concat([one for one in numbered if len(one)] or numbered[:1])
+    return tables
+
+
+def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """The mean of tables with the same rows, with each figure's standard deviation beside it."""
+    if len(tables) == 1:
+        return tables[0]
+    columns = {}
+    for name, first in tables[0].items():
+        values = pd.concat([table[name] for table in tables], axis=1)
+        if name == "stopped_by":
+            # If a limit or the horizon ended any replication, that must show.
+            columns[name] = values.apply(lambda row: max(row, key=list(StoppedBy).index), axis=1)
+        elif name in _NOT_AVERAGED or not pd.api.types.is_numeric_dtype(first):
+            columns[name] = first
+        else:
+            change = values.sub(first, axis=0)
+            columns[name], columns[f"{name}_sd"] = first + change.mean(axis=1), change.std(axis=1)
+    return pd.DataFrame(columns)
+
+
+def _of_benchmark(scenario: Scenario, benchmark: Benchmark, baseline: Accounts) -> Tables:
+    """An unconverged benchmark has its status and residual, and no figures."""
+    shown = 1.0 if benchmark.status is Status.CONVERGED else math.nan
+    new_mw, added_mw = benchmark.new_mw * shown, benchmark.added_mw * shown
+    row: dict[str, object] = {"kind": "benchmark", "status": str(benchmark.status)}
+    row["residual"] = math.nan if benchmark.status is Status.UNBOUNDED else benchmark.residual
+    row["optimality_gap"] = math.nan if benchmark.optimality_gap is None else benchmark.optimality_gap * shown
+    if benchmark.status is Status.CONVERGED:
+        row |= model_tables.summary_row(new_mw, added_mw, figures(benchmark.accounts, baseline), benchmark.stopped_by)
+    return {
+        "summary": pd.DataFrame([row]),
+        "capacity": model_tables.capacity(scenario, new_mw),
+        "links": model_tables.links(scenario, added_mw),
+    }

@@ -1,0 +1,106 @@
+"""Builds small scenarios for tests, and random ones on meshed grids."""
+
+import json
+import tempfile
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from abm import load_scenario
+
+
+def write(folder, spec):
+    """Writes a scenario whose hourly quantities may be arrays, and returns its path."""
+    columns = {}
+
+    def to_file(node):
+        if isinstance(node, np.ndarray):
+            name = f"c{len(columns)}"
+            columns[name] = node
+            return {"file": "hours.csv", "column": name}
+        return {key: to_file(value) for key, value in node.items()} if isinstance(node, dict) else node
+
+    path = Path(folder) / "scenario.yaml"
+    path.write_text(json.dumps({"format": 1, **to_file(spec)}))
+    if columns:
+        rows = (",".join(map(repr, row)) for row in np.array(list(columns.values()), dtype=float).T.tolist())
+        (path.parent / "hours.csv").write_text("\n".join([",".join(columns), *rows]))
+    return path
+
+
+def build(spec):
+    with tempfile.TemporaryDirectory() as folder:
+        return load_scenario(write(folder, spec))
+
+
+def random_spec(seed, *, zones=5, sites=4, hours=24, one_cost=True, pricing=None, cfd=False, rough=False):
+    """A meshed grid. Half of them are in round numbers, so that ties and exactly full links are common.
+
+    `rough` adds what makes dispatch other than least-cost: must-run output or a floor that the grid cannot take.
+    """
+    rng = np.random.default_rng(seed)
+    names = [f"z{index}" for index in range(rng.integers(1, zones + 1))]
+    in_round_numbers = rng.random() < 0.5
+
+    def amount(low, high, size=None):
+        value = rng.uniform(low, high, size)
+        value = np.round(value, -1) if in_round_numbers else value
+        return value if size else float(value)
+
+    def zone():
+        return names[rng.integers(len(names))]
+
+    spec = {"years": 40, "zones": {}, "links": {}, "plants": {}, "sites": {}}
+    for name in names:
+        has_demand = name == "z0" or rng.random() < 0.7
+        spec["zones"][name] = {"demand_mw": amount(100 if name == "z0" else 0, 300, hours)} if has_demand else {}
+    for count, name in enumerate(rng.permutation(names)[: rng.integers(3)]):
+        market = {"price": amount(-30, 120, hours), "import_mw": amount(0, 100), "export_mw": amount(0, 100)}
+        if count == 0 and rng.random() < 0.4:
+            market = {"price": market["price"]}
+        spec["zones"][name]["outside_market"] = market
+
+    pairs = [(names[rng.integers(index)], names[index]) for index in range(1, len(names))]
+    pairs += [pair for pair in combinations(names, 2) if rng.random() < 0.35]
+    for index, pair in enumerate(pairs):
+        link = {"between": list(pair), "capacity_mw": amount(0, 150, hours if rng.random() < 0.3 else None)}
+        if rng.random() < 0.7:
+            steps = [{"cost_per_mw_year": amount(5e3, 4e4), "up_to_mw": 60}, {"cost_per_mw_year": 6e4}]
+            link["expansion"] = steps[: rng.integers(1, 3)]
+        spec["links"][f"l{index}"] = link
+
+    for index in range(rng.integers(1, 6)):
+        plant = {"zone": zone(), "capacity_mw": amount(50, 400), "variable_cost_per_mwh": amount(30, 110)}
+        spec["plants"][f"p{index}"] = plant | {"tco2_per_mwh": 0.4}
+    spec["plants"]["hub_plant"] = {"zone": "z0", "capacity_mw": 150, "variable_cost_per_mwh": amount(30, 110, hours)}
+    spec["plants"]["nuclear"] = {
+        "zone": zone() if rough else "z0",
+        "capacity_mw": amount(0, 400 if rough else 50),
+        "variable_cost_per_mwh": 12,
+        "must_run": True,
+    }
+
+    shared_cost = float(rng.choice([0, 5]))
+    for index in range(rng.integers(1, sites + 1)):
+        spec["sites"][f"s{index}"] = {
+            "zone": zone(),
+            "availability": np.clip(amount(-20, 100, hours) / 100, 0, 1),
+            "existing_mw": amount(0, 200) * int(rng.integers(2)),
+            "fixed_cost_per_mw_year": amount(6e4, 2e5),
+            "cost_rise_per_gw": amount(1e5, 5e5),
+            "variable_cost_per_mwh": shared_cost if one_cost else amount(0, 45),
+        } | ({"max_mw": amount(0, 200)} if rng.random() < 0.2 else {})
+
+    spec["market"] = {
+        "hub": "z0",
+        "pricing": pricing or str(rng.choice(["national", "hub", "zonal"])),
+        "min_synchronous_mw": amount(0, 400 if rough else 100),
+        "snsp_limit": 0.6 if rough else 1,
+        "value_of_lost_load": 400,
+    }
+    if cfd:
+        spec["support"] = {"scheme": "cfd", "strike_per_mwh": amount(20, 80)}
+    spec["access"] = {"sharing_factor": float(rng.choice([0.7, 1]))}
+    spec["developers"] = {"count": 10, "project_mw": 25}
+    return spec
