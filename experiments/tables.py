@@ -59,7 +59,8 @@ def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     if len(tables) == 1:
         return tables[0]
     columns = {}
-    for name, first in tables[0].items():
+    for name in tables[0].columns:
+        first = tables[0][name]
         values = pd.concat([table[name] for table in tables], axis=1)
         if name == "stopped_by":
             # If a limit or the horizon ended any replication, that must show.

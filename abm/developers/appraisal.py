@@ -68,8 +68,7 @@ class Appraisal:
 
     @property
     def profit_per_cost(self) -> float:
-        """Profit per unit of yearly cost, counting the fixed cost and any charge."""
-        return self.profit_per_year / (self.fixed_cost_per_year + max(self.connection.terms.charge_per_year, 0))
+        return self.profit_per_year / self.fixed_cost_per_year
 
     @cached_property
     def expected(self) -> Earnings:

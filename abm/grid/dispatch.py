@@ -168,7 +168,7 @@ class Dispatch:
 
     @property
     def floor_shortfall_mw(self) -> Floats:
-        return np.maximum(self.system.floor_mw - self._stack.plant_mw.sum(axis=0), 0)
+        return np.asarray(np.maximum(self.system.floor_mw - self._stack.plant_mw.sum(axis=0), 0))
 
     @property
     def must_run_spill_mw(self) -> Floats:

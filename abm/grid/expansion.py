@@ -68,7 +68,7 @@ class Expansion:
         self.spare_mw = np.maximum(lowest_mw - self._factor * existing_mw, 0)
 
     def added_mw(self, more_booked_mw: Floats | float = 0.0) -> Floats:
-        return np.maximum(self._factor * (self.booked_mw + more_booked_mw) - self.spare_mw, 0)
+        return np.asarray(np.maximum(self._factor * (self.booked_mw + more_booked_mw) - self.spare_mw, 0))
 
     def book(self, link_mw: Floats) -> None:
         self.booked_mw = self.booked_mw + link_mw

@@ -166,7 +166,7 @@ def accept(
 
 
 # The loop allocates nothing, so it is compiled without reference counts, which would take most of its time.
-@njit(cache=True, error_model="numpy", _nrt=False)
+@njit(cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
 def _accept(
     room: Floats,
     first_arc: Ints,

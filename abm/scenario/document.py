@@ -30,7 +30,7 @@ class Document:
 
     def fault(self, key: Key, message: str) -> InputError:
         """An error that names the file, the line and the key. `message` carries on from the key."""
-        if any(key[: len(path)] == path for path in self._overridden):
+        if self.was_set(key):
             place = f"{self.name}, as changed by --set"
         else:
             lines = [self._lines[key[:depth]] for depth in range(len(key) + 1) if key[:depth] in self._lines]
@@ -38,6 +38,10 @@ class Document:
             if any(path[: len(key)] == key for path in self._overridden):
                 place += ", as changed by --set"
         return InputError(f"{place}: {'.'.join(key)}{'' if message.startswith(':') else ' '}{message}")
+
+    def was_set(self, key: Key) -> bool:
+        """Whether an override wrote this key."""
+        return any(key[: len(path)] == path for path in self._overridden)
 
     def override(self, dotted: str, value: object) -> None:
         """Changes or adds the key. None removes it."""

@@ -60,7 +60,12 @@ def _explain(document: Document, fault: ErrorDetails) -> InputError:
     if kind == "extra_forbidden":
         return document.fault(key, f"is not a known key. {suggest(key[-1], _section_at(key[:-1]).model_fields)}")
     if kind == "missing":
-        return document.fault(key, "is missing. Add it.")
+        mend = "Add it."
+        if len(key) == 3 and document.was_set(key[:2]):
+            # The likely cause is a misspelt name, which made a new entry.
+            others = [name for name in document.data[key[0]] if not document.was_set((key[0], name))]
+            mend += f' Or, if "{key[1]}" is not meant to be new: {suggest(key[1], others)}' if others else ""
+        return document.fault(key, f"is missing. {mend}")
     if kind == "value_error":
         return document.fault(key, str(context["error"]))
     if kind in ("too_short", "too_long"):

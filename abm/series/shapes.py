@@ -10,7 +10,7 @@ from abm.errors import InputError
 def duration_curve(slope: float, hours: int) -> Floats:
     """The two-leg duration curve of Newbery, EPRG 2608, eq. 4. Its mean is 1 / (1 + slope)."""
     year_share = (np.arange(hours) + 0.5) / hours
-    return np.maximum(1 - slope * year_share, (1 - year_share) / slope)
+    return np.asarray(np.maximum(1 - slope * year_share, (1 - year_share) / slope))
 
 
 def scale_to_mean(values: Floats, mean: float) -> Floats:

@@ -54,6 +54,6 @@ def _recentre(faces: Floats, offsets: Floats, position: Floats) -> Floats | None
         step = np.linalg.lstsq(scaled, np.ones(len(slack)), rcond=None)[0]
         size = float(np.linalg.norm(scaled @ step))
         if size < 0.05:
-            return position
+            return np.asarray(position)
         position = position + step / (1 + size)
     return None

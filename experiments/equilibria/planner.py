@@ -52,11 +52,11 @@ class _Choice:
     def __init__(self, scenario: Scenario, expand_links: bool) -> None:
         self.scenario, self.system = scenario, System.of(scenario)
         self.curves = [CostCurve.of(link) if expand_links else CostCurve(()) for link in scenario.spec.links.values()]
-        forced_mw = [
+        real, unlimited = [
             Stack(system, 0, cheap_markets_first=False).plant_mw for system in (self.system, self.system.unlimited())
         ]
         # Output that must run sets no price. So where links hold it back, prices do not show what a link is worth.
-        self._links_free_forced_output = any(curve.steps for curve in self.curves) and not np.allclose(*forced_mw)
+        self._links_free_forced_output = any(curve.steps for curve in self.curves) and not np.allclose(real, unlimited)
 
     def split(self, mw: Floats) -> tuple[Floats, Floats]:
         return mw[: len(self.scenario.sites)], mw[len(self.scenario.sites) :]

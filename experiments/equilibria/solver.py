@@ -19,6 +19,21 @@ _REFINEMENTS = (6, 8, 9, 9)
 
 def solve(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, likely_mw: float) -> Solution:
     """`cost` is what each profit is measured against. The search starts `likely_mw` wide, and widens if it must."""
+    # Where the conditions allow more than one answer, the order of the unknowns picks one. So they are put in an
+    # order of their own, which no name or place in a file can change.
+    order = np.lexsort([np.round(profit(np.zeros_like(cost)) / cost, 6), limit_mw, cost])
+    back = np.argsort(order)
+    found = _widen(lambda mw: profit(mw[back])[order], limit_mw[order], cost[order], likely_mw)
+    return replace(
+        found,
+        points=found.points[:, back],
+        profits=found.profits[:, back],
+        mw=found.mw[back],
+        searched_mw=found.searched_mw[back],
+    )
+
+
+def _widen(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, likely_mw: float) -> Solution:
     while True:
         upper_mw = np.minimum(limit_mw, likely_mw)
         solution = _solve_within(Problem(profit, upper_mw, cost))

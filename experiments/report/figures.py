@@ -14,11 +14,17 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from experiments.folder import FIGURES
 from experiments.report.findings import best_for_welfare, gives
-from experiments.report.view import GAINS, View, listed, number
+from experiments.report.view import View, listed, number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _PRESET_COLOURS = {"pro_rata": "#E69F00", "lifo": "#0072B2", "firm": "#CC79A7", "tnuos": "#009E73"}
 _OTHER_COLOURS = ("#56B4E9", "#D55E00", "#F0E442", "#777777")
+_PARTIES = {
+    "consumer_gain": "Consumers",
+    "vre_gain": "+ Wind and solar, old and new",
+    "other_gain": "+ Other plants",
+    "welfare_gain": "= Welfare",
+}
 _MOST_SITES = 20
 _WIDTH_INCHES = 9.5
 _THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
@@ -31,8 +37,10 @@ def save_figures(view: View, folder: Path) -> None:
 
 
 def capacity_by_site(view: View) -> Figure:
-    sites, colours = view.largest_sites(_MOST_SITES), _colours(view)
-    built = view.new_mw[view.regimes]
+    colours, built = _colours(view), view.new_mw[view.regimes]
+    used = view.new_mw[[*view.regimes, *view.benchmark_of.values()]].max(axis=1) > 0
+    sites = view.largest_sites(_MOST_SITES)
+    sites = [site for site in sites if used[site]] or sites
     site = str((built.max(axis=1) - built.min(axis=1)).idxmax())
     at_site = {regime: float(built[regime][site]) for regime in view.regimes}
     low, high = min(at_site, key=at_site.__getitem__), max(at_site, key=at_site.__getitem__)
@@ -55,7 +63,10 @@ def capacity_by_site(view: View) -> Figure:
     axes.set_yticks(range(len(sites)), [textwrap.fill(name, 24) for name in sites])
     axes.set_ylim(len(sites) - 0.5, -0.5)
     axes.set_xlim(left=0)
-    some = f", at the {len(sites)} largest of {len(built)} sites" if len(sites) < len(built) else ""
+    some = ""
+    if len(sites) < len(built):
+        rest = "the rest are in capacity.csv" if used.drop(sites).any() else "nothing is built at the rest"
+        some = f" at {len(sites)} of {len(built)} sites; {rest}"
     axes.set_xlabel(f"New capacity (MW){some}")
     axes.xaxis.set_major_formatter(_THOUSANDS)
     _grid(axes, "x")
@@ -68,7 +79,7 @@ def entry_over_time(view: View) -> Figure:
     paths = {regime: years[years["case"] == regime] for regime in colours}
     last_entry = max(int(path["year"][path["new_mw"] == path["new_mw"].max()].min()) for path in paths.values())
     totals = view.summary.loc[view.regimes, "new_mw"]
-    size = listed(dict.fromkeys([number(totals.min()), number(totals.max())])).replace("and", "to")
+    size = listed(dict.fromkeys([number(totals.min()), number(totals.max())])).replace(" and ", " to ")
     if (view.summary.loc[view.regimes, "stopped_by"] == "years").any():
         title = f"Entry has not ended by year {view.scenario.spec.years}, when {size} MW is built"
     else:
@@ -105,15 +116,16 @@ def who_gains(view: View) -> Figure:
     else:
         title = f"{gives(best)} the most welfare; consumers do best under {listed(for_consumers)}"
     figure = _figure(view, title, 2.0 + 0.4 * len(colours))
-    panels = figure.subplots(1, len(GAINS), sharex=True, sharey=True)
-    for axes, (column, party) in zip(panels, GAINS.items(), strict=True):
+    panels = figure.subplots(1, len(_PARTIES), sharex=True, sharey=True)
+    for axes, (column, party) in zip(panels, _PARTIES.items(), strict=True):
         gains = [view.column(column)[regime] for regime in colours]
         axes.barh(list(colours), np.array(gains) / unit, color=list(colours.values()))
         for place, gain in enumerate(gains):
             at = max(gain / unit, 0), place
             axes.annotate(view.gain(gain), at, (3, 0), textcoords="offset points", va="center", fontsize=9)
         axes.axvline(0, color="black", linewidth=0.8)
-        axes.set_title(party if column != "welfare_gain" else "Welfare (their sum)", fontsize=10)
+        axes.set_title(party, fontsize=10)
+        axes.set_xlabel(f"Gain over no entry\n({unit_name})", fontsize=9)
         axes.xaxis.set_major_locator(MaxNLocator(3))
         axes.xaxis.set_major_formatter(_THOUSANDS)
         axes.spines["left"].set_visible(False)
@@ -121,7 +133,6 @@ def who_gains(view: View) -> Figure:
     low, high = panels[0].get_xlim()
     panels[0].set_xlim(low, high + 0.45 * (high - low))
     panels[0].invert_yaxis()
-    figure.supxlabel(f"Gain over no entry ({unit_name})", y=0.08, fontsize=10)
     return figure
 
 

@@ -8,12 +8,7 @@ import pandas as pd
 
 from abm import Scenario
 
-GAINS = {
-    "welfare_gain": "Welfare",
-    "consumer_gain": "Consumers",
-    "vre_gain": "Wind and solar",
-    "other_gain": "Other generators",
-}
+GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
 
 
 def listed(names: Iterable[object]) -> str:

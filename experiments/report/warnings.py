@@ -15,6 +15,11 @@ def of(view: View) -> tuple[str, ...]:
 def _data(view: View) -> Iterator[str]:
     if "synthetic" in view.scenario.data:
         yield f"The hourly data is {view.scenario.data}. Use real series before quoting a figure in advice."
+    if view.replications > 1:
+        yield (
+            "Replications differ only in the order in which developers act and break ties. "
+            "Their spread says nothing of the uncertainty in weather or costs."
+        )
 
 
 def _benchmarks(view: View) -> Iterator[str]:

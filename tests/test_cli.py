@@ -1,0 +1,173 @@
+"""The command, its report and its files."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from abm import InputError, load_scenario
+from experiments import compare
+from experiments.cli.main import app
+
+QUICK = ["--set", "developers.project_mw=200", "--set", "years=3"]
+FILES = {
+    *(f"{name}.csv" for name in ("summary", "capacity", "links", "years", "projects", "decisions")),
+    *(f"{name}.png" for name in ("capacity_by_site", "entry_over_time", "who_gains")),
+    "report.txt",
+    "run.json",
+}
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, ["compare", *arguments], catch_exceptions=False)
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in Path(folder).iterdir()}
+
+
+def textbook(**overrides):
+    return load_scenario("textbook", {"developers.project_mw": 200, "years": 3, **overrides})
+
+
+def test_the_command_writes_what_python_returns_into_a_new_folder_each_time():
+    outputs = [run("textbook", *QUICK, "--seed", "7") for _ in range(2)]
+    first, second = sorted(Path("outputs").iterdir())
+    assert contents(first).keys() == FILES
+    assert contents(first) == contents(second)
+
+    result = compare(textbook(), seed=7)
+    assert outputs[0].stdout.startswith(str(result))
+    assert str(first) in outputs[0].stdout
+    written = pd.read_csv(first / "summary.csv", index_col="case")
+    pd.testing.assert_frame_equal(written, result.summary, check_dtype=False, rtol=1e-12)
+
+
+def test_the_stored_scenario_runs_again_to_the_same_tables():
+    run("ireland", *QUICK, "--regimes", "lifo, firm", "--out", "first")
+    record = json.loads(Path("first/run.json").read_text())
+    assert (record["format"], record["seed"], record["regimes"]) == (1, 0, ["lifo", "firm"])
+    Path("again.yaml").write_text(json.dumps(record["scenario"]))
+    run("again.yaml", "--regimes", "lifo,firm", "--out", "second")
+    assert {**contents("first"), "run.json": ""} == {**contents("second"), "run.json": ""}
+
+
+def test_every_output_says_that_the_data_is_synthetic(monkeypatch):
+    from matplotlib.figure import Figure
+
+    texts = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: texts.append(str(figure.texts)))
+    output = run("queensland", *QUICK, "--out", "out").stdout
+    assert len(texts) == 3
+    for text in (output, *texts, *(content.decode() for content in contents("out").values())):
+        assert "synthetic" in text.lower()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["textbook", "--set", "yeras=3"], 'Did you mean "years"'),
+        (["missing.yaml"], "no file missing.yaml"),
+        (["textbook", "--set", "zones.south.demand_mw={file: none.csv, column: x}"], "no file"),
+        (["textbook", "--set", "zones.south.demand_mw={file: HERE/a.csv, column: y}"], 'no column "y"'),
+        (["textbook", "--set", "links.border.capacity_mw=-1"], "0 or more"),
+        (["textbook", "--set", "zones.south.demand_mw={file: HERE/nan.csv, column: x}"], 'line 3: x is "nan"'),
+        (
+            [
+                *("textbook", "--set", "zones.south.demand_mw={file: HERE/a.csv, column: x}"),
+                *("--set", "zones.north.demand_mw={file: HERE/nan.csv, column: x}"),
+            ],
+            "same length",
+        ),
+        (["textbook", "--set", "links.border.between=[north, east]"], "not a zone"),
+        (["textbook", "--regimes", "fifo"], 'Did you mean "lifo"'),
+        (["textbook", "--replications", "0"], "1 or more"),
+        (["textbook", "--out", "a.csv/results"], "is a file"),
+    ],
+)
+def test_bad_input_gets_one_message_and_exit_code_2_and_writes_nothing(arguments, message, tmp_path):
+    Path("a.csv").write_text("x\n1\n")
+    Path("nan.csv").write_text("x\n1\nnan\n")
+    result = run(*(argument.replace("HERE", tmp_path.as_posix()) for argument in arguments))
+    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert message in result.stderr
+    assert {path.name for path in tmp_path.iterdir()} == {"a.csv", "nan.csv"}
+
+
+def test_earlier_results_are_replaced_only_by_force_and_other_files_never():
+    Path("out").mkdir()
+    Path("out/notes.txt").write_text("mine")
+    assert run("textbook", *QUICK, "--regimes", "lifo", "--out", "out").exit_code == 0
+    earlier = contents("out")
+    refused = run("textbook", *QUICK, "--out", "out")
+    assert (refused.exit_code, contents("out")) == (2, earlier)
+    assert "--force" in refused.stderr
+    assert run("textbook", *QUICK, "--out", "out", "--force").exit_code == 0
+    assert contents("out").keys() == FILES | {"notes.txt"}
+    assert contents("out")["notes.txt"] == b"mine"
+    assert b"tnuos" in contents("out")["summary.csv"]
+
+
+@pytest.mark.parametrize("failing", ["write_text", "rename"])
+def test_a_save_that_fails_leaves_everything_as_it_was(failing, monkeypatch, tmp_path):
+    compare(textbook(), ["lifo"]).save("out", figures=False)
+    earlier, result, real, failures = contents("out"), compare(textbook(), ["firm"]), getattr(Path, failing), []
+
+    def fail_once(path, *arguments, **options):
+        if path.name == "run.json" and path.parent.name != "out" and not failures:
+            failures.append(path)
+            raise OSError(28, "No space left on device")
+        return real(path, *arguments, **options)
+
+    monkeypatch.setattr(Path, failing, fail_once)
+    with pytest.raises(InputError, match="No space left"):
+        result.save("out", force=True, figures=False)
+    assert contents("out") == earlier
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def test_the_report_fits_100_columns_and_keeps_odd_names_and_large_figures_whole():
+    site = {"zone": "south", "availability": 0.4, "fixed_cost_per_mw_year": 1e4, "cost_rise_per_gw": 1e3}
+    sites = {"[bold]$x^$": site, "long " * 20: site, **{f"site {index}": site | {"max_mw": 0} for index in range(20)}}
+    result = compare(textbook(sites=sites, **{"developers.project_mw": 20_000}))
+    text = str(result)
+    assert max(map(len, text.splitlines())) <= 100
+    assert "[bold]$x^$" in text
+    assert "…" not in text
+    assert f"{result.summary.loc['firm', 'welfare_gain'] / 1e6:,.1f}" in text
+    assert "The other 7 sites are in capacity.csv" in text
+    assert contents(result.save("out")).keys() == FILES
+
+
+@pytest.mark.parametrize(
+    ("overrides", "sentences"),
+    [
+        ({}, ["tnuos gives the most welfare: 40.1 million GBP", "Without new links, lifo gives the most"]),
+        ({"zones.south.outside_market.price": 5}, ["the same as with no entry", "Nothing is built"]),
+        ({"zones.south.demand_mw": 0}, ["no demand, so there is no consumer price"]),
+        ({"market.min_synchronous_mw": 5}, ["floor is not met in up to 8,760 hours a year, under every case"]),
+        (
+            {"zones.south.outside_market.import_mw": 9999, "years": 1},
+            ["Up to 8,760 MWh a year of demand is not served"],
+        ),
+    ],
+)
+def test_the_sentences_follow_the_results(overrides, sentences):
+    result = compare(textbook(**overrides))
+    for sentence in sentences:
+        assert sentence in " ".join(result.findings + result.warnings)
+    assert contents(result.save("out")).keys() == FILES
+
+
+def test_help_does_not_load_the_model():
+    code = "import sys, experiments.cli.main; print({'numpy', 'pandas', 'numba', 'mesa'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

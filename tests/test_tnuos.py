@@ -1,0 +1,96 @@
+"""Charges, routes and link growth under tnuos."""
+
+import numpy as np
+import pytest
+from worlds import build
+
+from abm import EntryModel, load_scenario
+from abm.grid.expansion import Expansion
+from experiments import compare
+
+
+def link(ends, *costs, mw=0, up_to=None):
+    steps = [{"cost_per_mw_year": cost} for cost in costs]
+    if up_to:
+        steps[0]["up_to_mw"] = up_to
+    return {"between": list(ends), "capacity_mw": mw, "expansion": steps}
+
+
+def grid(*links, existing=0, factor=1, max_mw=100):
+    """Steady wind at a, which always pays, and the hub at h."""
+    zones = {end: {} for one in links for end in one["between"]}
+    wind = {"zone": "a", "availability": 1, "fixed_cost_per_mw_year": 1e5, "existing_mw": existing, "max_mw": max_mw}
+    return build(
+        {
+            "zones": zones | {"h": {"demand_mw": 1000, "outside_market": {"price": 50}}},
+            "links": {f"l{index}": one for index, one in enumerate(links)},
+            "sites": {"wind": wind},
+            "market": {"hub": "h"},
+            "access": {"sharing_factor": factor},
+            "developers": {"project_mw": 20},
+        }
+    )
+
+
+def test_the_charge_follows_the_cheapest_path_and_tied_paths_share_equally():
+    ties = link("ab", 0.1), link("bh", 0.2), link("bh", 0.2), link("ah", 0.3), link("ac", 0.1), link("ch", 0.3)
+    route = Expansion(grid(*ties, factor=0.5)).route(0)
+    assert route.cost_per_mw_year == pytest.approx(0.15)
+    assert route.link_share == pytest.approx([2 / 3, 1 / 3, 1 / 3, 1 / 3, 0, 0])
+
+
+def test_existing_plant_uses_up_spare_room_and_the_charge_is_locked_at_each_step():
+    rating = {"by_month": [80] * 11 + [50]}
+    model = EntryModel(grid(link("ah", 1000, 4000, mw=rating, up_to=10), existing=60, factor=0.5), "tnuos").run()
+    # Spare room is 50 - 30 MW. Each project books 10 MW, so the third fills the first step.
+    assert model.projects["charge_per_year"].tolist() == pytest.approx([10_000] * 3 + [40_000] * 2)
+    last = model.years.iloc[-1]
+    assert (last["grid_added_mw"], last["link_cost"], last["access_charges"]) == pytest.approx((30, 90_000, 110_000))
+
+
+def test_the_route_moves_when_another_path_becomes_cheaper():
+    model = EntryModel(grid(link("ah", 1000, 9000, up_to=40), link("ab", 2000), link("bh", 3000)), "tnuos").run()
+    assert model.links["added_mw"].tolist() == pytest.approx([40, 60, 60])
+
+
+@pytest.mark.parametrize(
+    ("links", "limits", "added"),
+    [
+        ([link("ah", mw=50)], [20, 20, 10], 0),
+        ([link("ah", 1000, mw=20, up_to=35)], [20, 20, 15], 35),
+        ([link("ab", 1000), link("bh", mw=30)], [20, 10], 30),
+    ],
+)
+def test_where_no_path_can_grow_tec_is_offered_only_within_the_room_left(links, limits, added):
+    result = compare(grid(*links), ["tnuos"])
+    assert result.projects["export_limit_mw"].tolist() == pytest.approx(limits)
+    assert result.summary.loc["tnuos", ["grid_added_mw", "stopped_by"]].tolist() == [pytest.approx(added), "cap"]
+    assert any("no link can grow" in sentence for sentence in result.findings)
+
+
+def test_the_chosen_limit_is_the_most_profitable_of_all():
+    scenario = load_scenario("queensland", {"years": 1, "developers.count": 1, "sites.solar": None})
+    project = EntryModel(scenario, "tnuos").run().projects.iloc[0]
+    output = 10 * scenario.hourly["sites", "wind", "availability"]
+    price = np.maximum(scenario.hourly["zones", "queensland", "outside_market", "price"], 0)
+
+    def margin(limit):
+        return np.mean(np.minimum(output, limit) * price) * 8760 - 10_000 * limit
+
+    assert margin(project["export_limit_mw"]) >= max(map(margin, np.linspace(0, 10, 501)))
+    assert project["realised_profit_per_year"] + project["fixed_cost_per_year"] == pytest.approx(
+        margin(project["export_limit_mw"])
+    )
+
+
+def test_at_the_hub_tnuos_is_firm_and_the_output_says_so():
+    result = compare(load_scenario("ireland", {"developers.project_mw": 500}), ["firm", "tnuos"])
+    figures = result.summary.select_dtypes("number")
+    assert figures.loc["tnuos"].equals(figures.loc["firm"])
+    assert any("does not price system-wide curtailment" in sentence for sentence in result.findings)
+
+
+def test_spare_room_that_is_never_used_up_deters_entry_and_the_output_says_so():
+    result = compare(load_scenario("textbook", {"links.border.capacity_mw": 5000}), ["tnuos"])
+    sentence = next(sentence for sentence in result.findings if "spare room on border" in sentence)
+    assert "deters entry that the planner would allow: 1,870 MW against 4,048" in sentence
