@@ -60,6 +60,8 @@ def test_cost_and_prices_equal_the_linear_program(seed, ranked):
 @given(seeds)
 def test_with_unequal_site_costs_the_rest_is_least_cost(seed):
     spec = crowded(seed, one_cost=False)
+    # Were every site dearer than some plant, a market priced between them would go first and displace that plant.
+    spec["sites"]["s0"]["variable_cost_per_mwh"] /= 2
     scenario, output, dispatch = run(spec, [0, 1, 1, 0, 2, 2])
     assert_allclose(hourly_cost(scenario, output, dispatch), least_cost(spec, fixed_output=output)[0], atol=1e-4)
 

@@ -48,7 +48,8 @@ def capacity_by_site(view: View) -> Figure:
         title = f"{number(built[low].sum())} MW is built under {listed(view.regimes)}"
     else:
         title = (
-            f"The access rule matters most at {site}: {number(at_site[low])} MW under {low}, "
+            f"The access rule {'matters most' if len(built) > 1 else 'decides entry'} at {site}: "
+            f"{number(at_site[low])} MW under {low}, "
             f"{number(at_site[high])} MW under {high}"
         )
     figure = _figure(view, title, 2.3 + len(sites) * (0.14 + 0.13 * len(colours)))
