@@ -31,7 +31,7 @@ def check_whole_number(name: str, value: object, least: int) -> None:
         raise InputError(f"{name} is {value!r}. It must be a whole number, {least} or more.")
 
 
-class EntryModel(mesa.Model):
+class EntryModel(mesa.Model):  # type: ignore[misc]
     """Developers enter, year by year, under one access regime.
 
     Call `step()` for one year, or `run()` for all that remain. The tables can be read at any point, and have the
@@ -42,6 +42,7 @@ class EntryModel(mesa.Model):
         check_whole_number("seed", seed, 0)
         super().__init__(rng=int(seed))
         self.year = 0
+        self.running = True
         self._scenario = scenario
         self._queue = ConnectionQueue(scenario, find_regime(regime))
         self._baseline = settle_no_entry(scenario)

@@ -149,3 +149,8 @@ def test_an_unconverged_benchmark_is_never_a_number(monkeypatch):
     assert result.capacity.query("case == 'marginal_cost'")["new_mw"].isna().all()
     assert "unsolved" in str(result)
     assert any("marginal_cost did not converge" in warning for warning in result.warnings)
+
+
+def test_at_a_site_limit_the_benchmarks_equal_the_agents_exactly():
+    summary = compare(load_scenario("textbook", {"sites.north_wind.max_mw": 300}), ["lifo"]).summary.drop("no_entry")
+    assert summary["welfare_gain"].tolist() == pytest.approx([300 * (55 * 8760 * 0.4 - 152_240 - 1500)] * 6, abs=2)

@@ -75,7 +75,7 @@ def test_entry_that_nothing_bounds_ends_at_the_horizon_and_says_so():
     assert result.summary.loc[["levelised_cost", "planner_expanded"], "status"].tolist() == ["unbounded"] * 2
     assert result.summary.loc[["levelised_cost", "planner_expanded"], "new_mw"].isna().all()
     assert any("horizon decided the result under firm and tnuos" in sentence for sentence in result.findings)
-    assert any("Nothing bounds entry in levelised_cost and planner_expanded" in one for one in result.warnings)
+    assert any("Nothing bounds what is built in levelised_cost and planner_expanded" in one for one in result.warnings)
 
 
 def test_entry_that_ends_in_the_last_year_was_stopped_by_profit():
@@ -102,7 +102,9 @@ class Mixture:
 
     def terms(self, request):
         place = request.queue_position
-        return ConnectionTerms(rank=place % 3, firm_share=0.5 * (place % 2), compensated_causes={Cause.NETWORK})
+        causes = [{Cause.NETWORK}, set(Cause), {Cause.SYSTEM, Cause.PRICE}][place // 2 % 3]
+        limit = {"export_limit_mw": 0.8 * request.capacity_mw, "charge_per_export_mw_year": 9000 * (place % 4)}
+        return ConnectionTerms(rank=place % 3, firm_share=0.5 * (place % 2), compensated_causes=causes, **limit)
 
 
 def test_a_users_own_regime_runs_beside_the_presets():

@@ -88,6 +88,12 @@ def test_lost_output_is_split_by_cause():
     assert per_hour(accounts, "compensation") == pytest.approx([0.5 * 35 * 10])
 
 
+def test_a_cheap_unlimited_market_is_the_cause_even_beside_a_dear_one():
+    spec = two_zones("zonal")
+    spec["zones"]["n"]["outside_market"], spec["zones"]["s"]["outside_market"] = {"price": -10}, {"price": 55}
+    assert per_hour(settled(spec), "lost_price_mwh", "lost_network_mwh") == pytest.approx([90, 0])
+
+
 def test_lost_load_is_paid_at_its_value_even_where_the_price_is_lower():
     spec = two_zones()
     del spec["plants"]["oil"]

@@ -34,7 +34,7 @@ def grid(*links, existing=0, factor=1, max_mw=100):
 
 def test_the_charge_follows_the_cheapest_path_and_tied_paths_share_equally():
     ties = link("ab", 0.1), link("bh", 0.2), link("bh", 0.2), link("ah", 0.3), link("ac", 0.1), link("ch", 0.3)
-    route = Expansion(grid(*ties, factor=0.5)).route(0)
+    route = Expansion(grid(*ties, factor=0.5)).route(0, 20)
     assert route.cost_per_mw_year == pytest.approx(0.15)
     assert route.link_share == pytest.approx([2 / 3, 1 / 3, 1 / 3, 1 / 3, 0, 0])
 
@@ -94,3 +94,49 @@ def test_spare_room_that_is_never_used_up_deters_entry_and_the_output_says_so():
     result = compare(load_scenario("textbook", {"links.border.capacity_mw": 5000}), ["tnuos"])
     sentence = next(sentence for sentence in result.findings if "spare room on border" in sentence)
     assert "deters entry that the planner would allow: 1,870 MW against 4,048" in sentence
+
+
+def textbook(overrides):
+    return compare(load_scenario("textbook", {"developers.project_mw": 50, **overrides}), ["tnuos"])
+
+
+@pytest.mark.parametrize("up_to", [120, 130, 150])
+def test_the_last_sliver_of_a_cheap_path_does_not_block_a_dearer_one(up_to):
+    result = textbook({"links.cheap": link(["north", "south"], 20_000, up_to=up_to)})
+    assert result.summary.loc["tnuos", ["new_mw", "stopped_by"]].tolist() == [1850, "profit"]
+
+
+def test_a_small_fixed_link_does_not_block_a_large_one_beside_it():
+    result = textbook({"links.border.expansion": [], "links.small": link(["north", "south"], mw=10)})
+    assert result.summary.loc["tnuos", "new_mw"] == 1000
+
+
+@pytest.mark.parametrize("pricing", ["national", "zonal"])
+def test_the_end_of_a_links_last_step_is_reported_as_a_cap(pricing):
+    result = textbook({"market.pricing": pricing, "links.border.expansion.0.up_to_mw": 200})
+    assert result.summary.loc["tnuos", "stopped_by"] == "cap"
+
+
+@pytest.mark.parametrize(("project_mw", "demand_mw"), [(100, 1000), (500, 1300)])
+def test_the_choice_of_limit_counts_its_effect_on_the_price(project_mw, demand_mw):
+    """The price is 60 until wind meets all demand, and then 0. Every limit is tried for every decision."""
+    gas = {"zone": "south", "capacity_mw": 5000, "variable_cost_per_mwh": 60}
+    result = textbook({"developers.project_mw": project_mw, "zones.south": {"demand_mw": demand_mw}, "plants.gas": gas})
+    potential = project_mw * result.scenario.hourly["sites", "north_wind", "availability"]
+    limits, fleet = np.linspace(0, project_mw, 201)[:, None], 0
+    for decision in result.decisions.head(len(result.projects) + 1).itertuples():
+        output = np.minimum(potential, limits)
+        margin = (60 * output * (fleet + output < demand_mw)).sum(axis=1) - 22_540 * limits[:, 0]
+        best = margin.max() - decision.fixed_cost_per_year
+        assert decision.signed == (best >= 0)
+        assert not decision.signed or decision.expected_profit_per_year >= best - 0.002 * decision.fixed_cost_per_year
+        fleet += np.minimum(potential, decision.export_limit_mw)
+
+
+def test_the_charge_is_not_blamed_for_the_horizon():
+    assert "That deters" not in " ".join(textbook({"links.border.capacity_mw": 10_000, "years": 1}).findings)
+
+
+def test_idle_room_on_a_fixed_link_beside_the_charged_path_is_pointed_out():
+    result = textbook({"links": {"old": link(["north", "south"], mw=5000), "new": link(["north", "south"], 60_000)}})
+    assert any("deters entry that the planner would allow: 0 MW against 4,048" in one for one in result.findings)

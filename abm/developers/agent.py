@@ -26,7 +26,7 @@ class Decision:
         return self.expected.margin - self.fixed_cost_per_year
 
 
-class Developer(mesa.Agent):
+class Developer(mesa.Agent):  # type: ignore[misc]
     """Signs the project with the highest profit per unit of yearly cost, among those that do not lose money."""
 
     def __init__(self, model: mesa.Model, projects_per_year: int) -> None:

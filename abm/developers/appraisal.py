@@ -1,11 +1,11 @@
 """What a developer expects of one project: the fleet now operating, with that project added."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR, Floats, yearly
+from abm.arrays import Floats, yearly
 from abm.grid.access import Grids, Trial, split_losses
 from abm.grid.expansion import Expansion
 from abm.grid.fleet import Connection
@@ -18,20 +18,27 @@ from regimes.terms import INVOLUNTARY
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
-    """Each dispatch is run only if needed: a firm project on a national price can be judged without the links."""
+    """Each dispatch is run only if needed: a firm project on a national price can be judged without the links.
+
+    So an appraisal must be read before anything else is signed.
+    """
 
     scenario: Scenario
     grids: Grids
+    expansion: Expansion
     connection: Connection
     fixed_cost_per_year: float
-    booked_mw: Floats
-    """The export limit that it books over each link."""
-    added_mw: Floats
-    """What the links would have grown by, in all, with the project signed."""
+
+    @cached_property
+    def booked_mw(self) -> Floats:
+        """The export limit that it books over each link."""
+        connection = self.connection
+        route = self.expansion.route(connection.site.zone, connection.capacity_mw)
+        return route.link_share * (connection.terms.export_limit_mw if connection.terms.expands_grid else 0)
 
     @cached_property
     def _real(self) -> Trial:
-        return self.grids.real(self.added_mw).trial(self.connection)
+        return self.grids.real(self.expansion.added_mw(self.booked_mw)).trial(self.connection)
 
     @cached_property
     def _unlimited(self) -> Trial:
@@ -49,22 +56,25 @@ class Appraisal:
         return split_losses(self.connection, self._real.share, self._unlimited.share, vre_first.share)
 
     @cached_property
-    def _paid_mw(self) -> Floats:
-        """The output on which the project gets its margin: delivered, or lost and compensated."""
+    def worth_per_mwh(self) -> Floats:
+        """What a MWh offered earns over its variable cost, whether it is delivered or lost and compensated."""
         terms, offered = self.connection.terms, self.connection.offered_mw
-        if terms.firm_share == 1 and terms.compensated_causes == INVOLUNTARY:
-            return offered
-        delivered = offered * self._real.share
-        return delivered + compensated_mw(terms, self._lost_mw) if terms.firm_share else delivered
-
-    @cached_property
-    def _margin_per_mwh(self) -> Floats:
-        return margin_per_mwh(self.scenario, self.connection.site, self._price)
+        margin = margin_per_mwh(self.scenario, self.connection.site, self._price)
+        if terms.firm_share == 1 and terms.compensated_causes >= INVOLUNTARY:
+            return margin
+        paid_share = self._real.share
+        if terms.firm_share:
+            covered = compensated_mw(terms, {**self._lost_mw, Cause.VOLUNTARY: np.zeros_like(offered)})
+            paid_share = paid_share + np.divide(covered, offered, out=np.zeros_like(offered), where=offered > 0)
+        return margin * paid_share
 
     @cached_property
     def profit_per_year(self) -> float:
-        margin = yearly(self._paid_mw * self._margin_per_mwh)
-        return margin - self.connection.terms.charge_per_year - self.fixed_cost_per_year
+        terms = self.connection.terms
+        if terms.firm_share and Cause.VOLUNTARY in terms.compensated_causes:
+            return self.expected.margin - self.fixed_cost_per_year
+        margin = yearly(self.connection.offered_mw * self.worth_per_mwh)
+        return margin - terms.charge_per_year - self.fixed_cost_per_year
 
     @property
     def profit_per_cost(self) -> float:
@@ -72,34 +82,4 @@ class Appraisal:
 
     @cached_property
     def expected(self) -> Earnings:
-        """Valid only while the fleet is still the one that was appraised."""
         return earnings(self.scenario, self.connection, self._lost_mw, self._price)
-
-    def best_export_limit_mw(self) -> float:
-        """The limit above which one more MW of it, at these prices, earns less than its charge."""
-        terms, offered = self.connection.terms, self.connection.offered_mw
-        paid_share = np.divide(self._paid_mw, offered, out=np.zeros_like(offered), where=offered > 0)
-        windiest_first = self.connection.site.hours_by_availability
-        worth = np.cumsum((self._margin_per_mwh * paid_share)[windiest_first]) * HOURS_PER_YEAR / len(offered)
-        hours_above = int(np.searchsorted(worth, terms.charge_per_export_mw_year))
-        return float(offered[windiest_first[hours_above]]) if hours_above < len(offered) else 0.0
-
-
-def appraise(scenario: Scenario, grids: Grids, expansion: Expansion, offer: Connection, built_mw: float) -> Appraisal:
-    """Appraises a project on the terms offered, with the export limit that pays best if there is a charge for it."""
-
-    def on_terms(connection: Connection) -> Appraisal:
-        booked_mw = np.zeros_like(expansion.booked_mw)
-        if connection.terms.expands_grid:
-            route = expansion.route(offer.site.zone)
-            if connection.terms.export_limit_mw > route.room_mw:
-                raise ValueError("Terms that expand the grid may not offer more than the request's grid_room_mw.")
-            booked_mw = route.link_share * connection.terms.export_limit_mw
-        fixed_cost = offer.site.cost_per_year(built_mw, offer.capacity_mw)
-        return Appraisal(scenario, grids, connection, fixed_cost, booked_mw, expansion.added_mw(booked_mw))
-
-    whole = on_terms(offer)
-    if offer.terms.charge_per_export_mw_year <= 0:
-        return whole
-    chosen = on_terms(replace(offer, terms=replace(offer.terms, export_limit_mw=whole.best_export_limit_mw())))
-    return chosen if chosen.profit_per_year >= whole.profit_per_year else whole

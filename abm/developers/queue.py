@@ -1,15 +1,14 @@
 """The connection queue: what is on offer at each site, and what has been signed."""
 
-import math
-from dataclasses import replace
 from enum import StrEnum
 
 import numpy as np
 
 from abm.arrays import Floats
-from abm.developers.appraisal import Appraisal, appraise
+from abm.developers.appraisal import Appraisal
+from abm.developers.export_limit import with_best_export_limit
 from abm.grid.access import Grids
-from abm.grid.expansion import Expansion
+from abm.grid.expansion import Expansion, Route
 from abm.grid.fleet import Connection, Fleet
 from abm.grid.kernels import TINY_MW
 from abm.grid.system import System
@@ -46,7 +45,8 @@ class ConnectionQueue:
         self._grids = Grids(self._system, self._fleet, most_mw)
         for site in scenario.sites:
             if site.existing_mw:
-                self._fleet.add(self._offer(site, site.existing_mw, queue_position=0))
+                route = self.expansion.route(site.zone, site.existing_mw)
+                self._fleet.add(self._offer(site, site.existing_mw, 0, route))
 
     @property
     def new_mw(self) -> Floats:
@@ -55,12 +55,7 @@ class ConnectionQueue:
     def appraisals(self) -> list[Appraisal]:
         """One project at each site that has land left. The last project at a site may be a smaller one."""
         if self._appraisals is None:
-            project_mw = self._scenario.spec.developers.project_mw
-            self._appraisals = [
-                self._appraise(self._offer(site, min(project_mw, site.max_mw - built_mw), self._signed + 1))
-                for site, built_mw in self._built_mw.items()
-                if site.max_mw - built_mw > TINY_MW
-            ]
+            self._appraisals = [self._appraise(site, mw, self.expansion) for site, mw in self._next_mw().items()]
         return self._appraisals
 
     def sign(self, appraisal: Appraisal) -> None:
@@ -82,29 +77,31 @@ class ConnectionQueue:
         """Why there is no more entry, if the run ends here."""
         if any(appraisal.profit_per_year >= 0 for appraisal in self.appraisals()):
             return StoppedBy.YEARS
-        project_mw = self._scenario.spec.developers.project_mw
-        for site, built_mw in self._built_mw.items():
-            offer = self._offer(site, project_mw, self._signed + 1)
-            if site.max_mw - built_mw <= TINY_MW and self._appraise(offer).profit_per_year >= 0:
-                return StoppedBy.SITE_LIMIT
+        project_mw, next_mw = self._scenario.spec.developers.project_mw, self._next_mw()
         for site in self._built_mw:
-            if self.expansion.route(site.zone).room_mw < project_mw and self._would_pay_with_grid_room(site):
+            if site not in next_mw and self._appraise(site, project_mw, self.expansion).profit_per_year >= 0:
+                return StoppedBy.SITE_LIMIT
+        for site, mw in next_mw.items():
+            short_of_room = self.expansion.route(site.zone, mw).room_mw < mw
+            if short_of_room and self._appraise(site, mw, self.expansion.without_limits()).profit_per_year >= 0:
                 return StoppedBy.CAP
         return StoppedBy.PROFIT
 
-    def _would_pay_with_grid_room(self, site: Site) -> bool:
-        size_mw = min(self._scenario.spec.developers.project_mw, site.max_mw - self._built_mw[site])
-        if size_mw <= TINY_MW:
-            return False
-        offer = self._offer(site, size_mw, self._signed + 1, ignore_room=True)
-        unbuilt = Connection(site, size_mw, replace(offer.terms, expands_grid=False))
-        return self._appraise(unbuilt).profit_per_year >= 0
+    def _next_mw(self) -> dict[Site, float]:
+        left_mw = {site: site.max_mw - built_mw for site, built_mw in self._built_mw.items()}
+        return {
+            site: min(self._scenario.spec.developers.project_mw, mw) for site, mw in left_mw.items() if mw > TINY_MW
+        }
 
-    def _appraise(self, offer: Connection) -> Appraisal:
-        return appraise(self._scenario, self._grids, self.expansion, offer, self._built_mw[offer.site])
+    def _appraise(self, site: Site, capacity_mw: float, expansion: Expansion) -> Appraisal:
+        route = expansion.route(site.zone, capacity_mw)
+        offer = self._offer(site, capacity_mw, self._signed + 1, route)
+        if offer.terms.expands_grid and offer.terms.export_limit_mw > route.room_mw:
+            raise ValueError("Terms that expand the grid may not offer more than the request's grid_room_mw.")
+        fixed_cost = site.cost_per_year(self._built_mw[site], capacity_mw)
+        return with_best_export_limit(Appraisal(self._scenario, self._grids, expansion, offer, fixed_cost))
 
-    def _offer(self, site: Site, capacity_mw: float, queue_position: int, ignore_room: bool = False) -> Connection:
-        route = self.expansion.route(site.zone)
+    def _offer(self, site: Site, capacity_mw: float, queue_position: int, route: Route) -> Connection:
         request = ConnectionRequest(
             site=site.name,
             zone=self._scenario.zones[site.zone],
@@ -112,7 +109,7 @@ class ConnectionQueue:
             queue_position=queue_position,
             at_hub=site.zone == self._scenario.hub,
             grid_cost_per_mw_year=route.cost_per_mw_year,
-            grid_room_mw=math.inf if ignore_room else route.room_mw,
+            grid_room_mw=route.room_mw,
         )
         terms = self._regime.terms(request)
         if not isinstance(terms, ConnectionTerms):

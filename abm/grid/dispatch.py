@@ -111,7 +111,8 @@ def _trade_limits(system: System, most_vre_mw: float) -> tuple[Floats, Floats]:
     if len(system.export_mw) > 1:
         bounded.append(system.network.capacity_mw)
     plenty = 1 + most_vre_mw + sum(np.where(np.isfinite(mw), mw, 0).sum(axis=0).max() for mw in bounded)
-    return np.minimum(limits[0], plenty), np.minimum(limits[1], plenty)
+    # A market that sells without limit can fill every one that buys without limit.
+    return np.minimum(limits[0], plenty), np.minimum(limits[1], plenty * (len(system.export_mw) + 1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,10 @@
 """How links grow: their cost steps, and the route by which an export limit reaches the hub."""
 
+import copy
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import networkx as nx
 import numpy as np
@@ -25,6 +28,10 @@ class CostCurve:
     @property
     def most_mw(self) -> float:
         return self.steps[-1][0] if self.steps else 0.0
+
+    def endless(self) -> "CostCurve":
+        """The last step carried on for ever; a fixed link grows for nothing."""
+        return CostCurve((*self.steps[:-1], (math.inf, self.steps[-1][1] if self.steps else 0.0)))
 
     def next_mw_cost_per_year(self, added_mw: float) -> float | None:
         """None once the link can grow no further."""
@@ -57,13 +64,13 @@ class Expansion:
         self._factor = scenario.spec.access.sharing_factor
         self._ends = [[scenario.zones.index(end) for end in link.between] for link in links.values()]
         self._curves = [CostCurve.of(link) for link in links.values()]
-        self._routes: dict[int, Route] = {}
+        self._routes: dict[tuple[int, float], Route] = {}
         self.booked_mw = np.zeros(len(links))
 
         first_costs = [curve.next_mw_cost_per_year(0) for curve in self._curves]
         existing_mw = np.zeros(len(links))
         for site in scenario.sites:
-            existing_mw += site.existing_mw * self._link_shares(site.zone, first_costs, [True] * len(links))
+            existing_mw += site.existing_mw * self._link_shares(site.zone, first_costs, range(len(links)))
         lowest_mw = np.array([scenario.hourly["links", name, "capacity_mw"].min() for name in links])
         self.spare_mw = np.maximum(lowest_mw - self._factor * existing_mw, 0)
 
@@ -74,26 +81,33 @@ class Expansion:
         self.booked_mw = self.booked_mw + link_mw
         self._routes.clear()
 
-    def route(self, zone: int) -> Route:
-        if zone not in self._routes:
-            self._routes[zone] = self._quote(zone)
-        return self._routes[zone]
+    def without_limits(self) -> Self:
+        """The same bookings, on links that could all grow for ever."""
+        twin = copy.copy(self)
+        twin._curves, twin._routes = [curve.endless() for curve in self._curves], {}
+        return twin
 
-    def _quote(self, zone: int) -> Route:
+    def route(self, zone: int, export_mw: float) -> Route:
+        if (zone, export_mw) not in self._routes:
+            self._routes[zone, export_mw] = self._quote(zone, export_mw)
+        return self._routes[zone, export_mw]
+
+    def _quote(self, zone: int, export_mw: float) -> Route:
         costs = [curve.next_mw_cost_per_year(mw) for curve, mw in zip(self._curves, self.added_mw(), strict=True)]
-        left_mw = self.spare_mw + [curve.most_mw for curve in self._curves] - self._factor * self.booked_mw
-        share = self._link_shares(zone, costs, list(left_mw > TINY_MW))
-        used = share > 0
-        if not used.any():
-            return Route(share, 0.0, math.inf if zone == self._hub else 0.0)
-        cost = self._factor * float(share @ np.array([cost or 0.0 for cost in costs]))
-        return Route(share, cost, float(np.min(left_mw[used] / (self._factor * share[used]))))
+        room_mw = (self.spare_mw + [curve.most_mw for curve in self._curves]) / self._factor - self.booked_mw
+        # Paths that can carry the whole project come first, so that a last sliver of a cheap one blocks nobody.
+        for least_mw in sorted({min(mw, export_mw) for mw in room_mw if mw > TINY_MW}, reverse=True):
+            share = self._link_shares(zone, costs, np.flatnonzero(room_mw >= least_mw).tolist())
+            if (used := share > 0).any():
+                cost = self._factor * float(share @ np.array([cost or 0.0 for cost in costs]))
+                return Route(share, cost, float(np.min(room_mw[used] / share[used])))
+        return Route(np.zeros(len(costs)), 0.0, math.inf if zone == self._hub else 0.0)
 
-    def _link_shares(self, zone: int, costs: list[float | None], has_room: list[bool]) -> Floats:
-        """The cheapest paths that can be expanded; failing that, those that also use fixed links with room."""
-        for usable in ([cost is not None for cost in costs], has_room):
+    def _link_shares(self, zone: int, costs: list[float | None], links: Sequence[int]) -> Floats:
+        """The cheapest paths over these links that can be expanded; failing that, those that cross fixed ones too."""
+        for usable in ([link for link in links if costs[link] is not None], links):
             # Whole numbers make ties exact. A free link weighs a little, so that no path wanders.
-            weights = {link: max(1, round((costs[link] or 0) * 1e6)) for link in range(len(costs)) if usable[link]}
+            weights = {link: max(1, round((costs[link] or 0) * 1e6)) for link in usable}
             share = _shares_of_cheapest_paths(self._ends, weights, zone, self._hub)
             if share.any():
                 break

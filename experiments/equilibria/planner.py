@@ -105,9 +105,7 @@ class _Choice:
 
 
 def _step_cost(curve: CostCurve, added_mw: float) -> float:
-    last = curve.steps[-1][1] if curve.steps else 0.0
-    cost = curve.next_mw_cost_per_year(added_mw)
-    return max(last if cost is None else cost, _FREE_LINK_COST)
+    return max(curve.endless().next_mw_cost_per_year(added_mw) or 0.0, _FREE_LINK_COST)
 
 
 def _gap(solution: Solution) -> float:

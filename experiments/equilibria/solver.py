@@ -36,12 +36,22 @@ def solve(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, li
 def _widen(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, likely_mw: float) -> Solution:
     while True:
         upper_mw = np.minimum(limit_mw, likely_mw)
-        solution = _solve_within(Problem(profit, upper_mw, cost))
+        problem = Problem(profit, upper_mw, cost)
+        solution = _onto_limits(problem, _solve_within(problem))
         if not np.any((solution.mw == upper_mw) & (upper_mw < limit_mw) & (solution.profit > AIM * cost)):
             return solution
         if likely_mw >= _WIDEST_MW:
             return replace(solution, unbounded=True)
         likely_mw *= 4
+
+
+def _onto_limits(problem: Problem, solution: Solution) -> Solution:
+    """A search only ever comes close to a limit. Its points are moved right onto it, if they then do as well."""
+    points = np.where((solution.mw == 0) | (solution.mw == problem.upper_mw), solution.mw, solution.points)
+    if np.array_equal(points, solution.points):
+        return solution
+    moved = problem.certify(points, np.array([problem.profit(mw) for mw in points]))
+    return moved if moved.residual <= max(AIM, solution.residual) else solution
 
 
 def _solve_within(problem: Problem) -> Solution:

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from experiments.folder import FIGURES
 from experiments.report.findings import best_for_welfare, gives
-from experiments.report.view import View, listed, number
+from experiments.report.view import View, listed
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _PRESET_COLOURS = {"pro_rata": "#E69F00", "lifo": "#0072B2", "firm": "#CC79A7", "tnuos": "#009E73"}
@@ -45,12 +45,12 @@ def capacity_by_site(view: View) -> Figure:
     at_site = {regime: float(built[regime][site]) for regime in view.regimes}
     low, high = min(at_site, key=at_site.__getitem__), max(at_site, key=at_site.__getitem__)
     if low == high:
-        title = f"{number(built[low].sum())} MW is built under {listed(view.regimes)}"
+        title = f"{view.mw(built[low].sum())} MW is built under {listed(view.regimes)}"
     else:
         title = (
             f"The access rule {'matters most' if len(built) > 1 else 'decides entry'} at {site}: "
-            f"{number(at_site[low])} MW under {low}, "
-            f"{number(at_site[high])} MW under {high}"
+            f"{view.mw(at_site[low])} MW under {low}, "
+            f"{view.mw(at_site[high])} MW under {high}"
         )
     figure = _figure(view, title, 2.3 + len(sites) * (0.14 + 0.13 * len(colours)))
     axes = figure.subplots()
@@ -80,7 +80,7 @@ def entry_over_time(view: View) -> Figure:
     paths = {regime: years[years["case"] == regime] for regime in colours}
     last_entry = max(int(path["year"][path["new_mw"] == path["new_mw"].max()].min()) for path in paths.values())
     totals = view.summary.loc[view.regimes, "new_mw"]
-    size = listed(dict.fromkeys([number(totals.min()), number(totals.max())])).replace(" and ", " to ")
+    size = listed(dict.fromkeys([view.mw(totals.min()), view.mw(totals.max())])).replace(" and ", " to ")
     if (view.summary.loc[view.regimes, "stopped_by"] == "years").any():
         title = f"Entry has not ended by year {view.scenario.spec.years}, when {size} MW is built"
     else:

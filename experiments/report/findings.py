@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import compress
+
+import numpy as np
 
 from abm.developers.queue import StoppedBy
 from abm.grid.expansion import Expansion
@@ -9,7 +12,7 @@ from experiments.report.view import View, listed, number
 
 
 def of(view: View) -> tuple[str, ...]:
-    parts = (_welfare, _price, _distance_from_theory, _stops, _tnuos)
+    parts = (_welfare, _price, _distance_from_theory, _stops, _system_curtailment, _spare_room)
     return tuple(sentence for part in parts for sentence in part(view))
 
 
@@ -85,7 +88,7 @@ def _distance_from_theory(view: View) -> Iterator[str]:
             close.append(regime)
             continue
         site = str(gap.idxmax())
-        widest = f"{site}: {number(built[site])} MW against {number(theory[site])}"
+        widest = f"{site}: {view.mw(built[site])} MW against {view.mw(theory[site])}"
         if regime == "tnuos":
             yield f"tnuos does not reach {benchmark}, the outcome that it aims at ({widest})."
         else:
@@ -123,31 +126,39 @@ def _stops(view: View) -> Iterator[str]:
             yield "Nothing is built: the first project would lose money at every site."
 
 
-def _tnuos(view: View) -> Iterator[str]:
+def _system_curtailment(view: View) -> Iterator[str]:
     if "tnuos" not in view.regimes:
         return
-    scenario, system_share = view.scenario, view.column("curtailed_system_share")["tnuos"]
-    if all(site.zone == scenario.hub for site in scenario.sites):
+    if all(site.zone == view.scenario.hub for site in view.scenario.sites):
         yield "With every site at the hub, tnuos equals firm: its charge does not price system-wide curtailment."
-        return
-    if system_share >= 0.005:
-        yield f"The tnuos charge does not price system-wide curtailment: {system_share:.1%} of potential output."
+    elif (share := view.column("curtailed_system_share")["tnuos"]) >= 0.005:
+        yield f"The tnuos charge does not price system-wide curtailment: {share:.1%} of potential output."
 
-    expansion = Expansion(scenario)
-    added_mw = view.links[view.links["case"] == "tnuos"]["added_mw"].tolist()
-    unused = {
-        name: index
-        for index, (name, link) in enumerate(scenario.spec.links.items())
-        if link.expansion and link.expansion[0].cost_per_mw_year and expansion.spare_mw[index] and not added_mw[index]
-    }
-    crossing = {
-        site.name: [name for name, index in unused.items() if expansion.route(site.zone).link_share[index]]
-        for site in scenario.sites
-    }
-    if behind := [site for site, links in crossing.items() if links]:
-        built, planned = (view.new_mw[case][behind].sum() for case in ("tnuos", "planner_expanded"))
-        effect = "That can deter entry that the planner would allow."
-        if planned > built + scenario.spec.developers.project_mw:
-            effect = f"That deters entry that the planner would allow: {number(built)} MW against {number(planned)}."
-        links = listed(dict.fromkeys(name for site in behind for name in crossing[site]))
-        yield f"Under tnuos, the spare room on {links} is never used up, yet entrants pay to expand it. {effect}"
+
+def _spare_room(view: View) -> Iterator[str]:
+    """Where entrants are charged for expansion that is not needed."""
+    if "tnuos" not in view.regimes:
+        return
+    scenario, expansion = view.scenario, Expansion(view.scenario)
+    project_mw, links = scenario.spec.developers.project_mw, scenario.spec.links
+    grew = view.links[view.links["case"] == "tnuos"]["added_mw"].to_numpy() > 0
+    priced = np.array(
+        [bool(link.expansion and link.expansion[0].cost_per_mw_year) for link in links.values()], dtype=bool
+    )
+    behind, idle = [], np.zeros(len(links), dtype=bool)
+    for site in scenario.sites:
+        charged = (expansion.route(site.zone, project_mw).link_share > 0) & priced
+        unused = charged & ~grew & (expansion.spare_mw > 0)
+        # The room may also be on a fixed link beside the path that is charged for.
+        fits_today = view.new_mw["planner"][site.name] > view.new_mw["tnuos"][site.name] + project_mw
+        if unused.any() or (charged.any() and not (charged & grew).any() and fits_today):
+            behind.append(site.name)
+            idle |= unused
+    if not behind:
+        return
+    built, planned = (view.new_mw[case][behind].sum() for case in ("tnuos", "planner_expanded"))
+    effect = "That can deter entry that the planner would allow."
+    if planned > built + project_mw and view.summary.loc["tnuos", "stopped_by"] == StoppedBy.PROFIT:
+        effect = f"That deters entry that the planner would allow: {view.mw(built)} MW against {view.mw(planned)}."
+    where = listed(compress(links, idle)) if idle.any() else "today's links"
+    yield f"Under tnuos, the spare room on {where} is never used up, yet entrants must pay for expansion. {effect}"

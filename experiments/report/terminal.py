@@ -46,8 +46,8 @@ def _wrap(text: str, indent: str = "") -> str:
 
 def _summary(view: View) -> str:
     columns: dict[str, tuple[str, Callable[[float], str]]] = {
-        "new_mw": ("New\nMW", number),
-        "grid_added_mw": ("Links\nadded\nMW", number),
+        "new_mw": ("New\nMW", view.mw),
+        "grid_added_mw": ("Links\nadded\nMW", view.mw),
         "curtailed_share": ("Curtailed\n%", lambda share: number(100 * share, 1)),
         "consumer_price": (f"Consumer\nprice\n{view.scenario.currency}/MWh", lambda price: number(price, 2)),
     }
@@ -73,10 +73,10 @@ def _sites(view: View, regimes: list[str]) -> str:
     sites = view.largest_sites(_MOST_SITES)
 
     def cell(site: str, regime: str) -> str:
-        built = number(view.new_mw[regime][site])
+        built = view.mw(view.new_mw[regime][site])
         if regime not in view.benchmark_of:
             return built
-        theory = {name: f"({_cell(view.new_mw[view.benchmark_of[regime]][name], number)})" for name in sites}
+        theory = {name: f"({_cell(view.new_mw[view.benchmark_of[regime]][name], view.mw)})" for name in sites}
         return f"{built} {theory[site]:>{max(map(len, theory.values()))}}"
 
     rows = [[site, *(cell(site, regime) for regime in regimes)] for site in sites]

@@ -62,6 +62,11 @@ class View:
         size, name = (1e3, "thousand") if 1e3 < largest < 1e6 else (1e6, "million")
         return size, f"{name} {self.scenario.currency} a year"
 
+    def mw(self, mw: float) -> str:
+        """Whole MW, unless the projects are small enough for a fraction to matter."""
+        project_mw = self.scenario.spec.developers.project_mw
+        return number(mw, 0 if project_mw >= 5 else 1 if project_mw >= 0.5 else 2)
+
     def gain(self, amount: float) -> str:
         return number(amount / self.money_unit[0], 1)
 

@@ -26,9 +26,11 @@ def _benchmarks(view: View) -> Iterator[str]:
     summary = view.summary
     if endless := list(summary.index[summary["status"] == Status.UNBOUNDED]):
         yield (
-            f"Nothing bounds entry in {listed(endless)}, so there is no figure to show. "
-            "Give the sites a cost_rise_per_gw or a max_mw."
+            f"Nothing bounds what is built in {listed(endless)}, so there is no figure to show. "
+            "Give the sites a cost_rise_per_gw or a max_mw, or the links an up_to_mw."
         )
+    if 0 < summary.loc[summary["kind"] == "benchmark", "new_mw"].max() < 10:
+        yield "Benchmarks are solved to about 0.01 MW, which is coarse for a system this small."
     for case, residual in summary.loc[summary["status"] == Status.NOT_CONVERGED, "residual"].items():
         yield f"{case} did not converge (its conditions are missed by {residual:.2%} of cost), so it has no figures."
     for case in ("planner", "planner_expanded"):
