@@ -57,14 +57,17 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
             return
         self.year += 1
         self.agents.shuffle_do("act", self._queue, self.year, self._decisions)
+        self._years.append(self._figures())
+        self.running = self.year < self._scenario.spec.years
+
+    def _figures(self) -> dict[str, object]:
         row = tables.summary_row(
             self._queue.new_mw,
             self._queue.expansion.added_mw(),
             figures(self._queue.settlement().accounts, self._baseline),
             self._queue.stopped_by(),
         )
-        self._years.append({"year": self.year, **row})
-        self.running = self.year < self._scenario.spec.years
+        return {"year": self.year, **row}
 
     def run(self) -> Self:
         while self.running:
@@ -74,7 +77,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
     @property
     def years(self) -> pd.DataFrame:
         """The summary's figures at the end of each year so far."""
-        return pd.DataFrame(self._years)
+        return pd.DataFrame(self._years or [self._figures()]).head(self.year)
 
     @property
     def capacity(self) -> pd.DataFrame:

@@ -2,10 +2,10 @@
 
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 
 from abm import InputError
@@ -22,20 +22,20 @@ def new_folder(scenario: str) -> Path:
     return next(folder for folder in folders if not folder.exists())
 
 
-def check_writable(folder: Path, force: bool) -> None:
+def check_writable(folder: Path, force: bool, inputs: Sequence[Path]) -> None:
     """Fails now, as saving would after a long run."""
     with _explained(folder):
-        _make_stage(folder, force).rmdir()
+        _make_stage(folder, force, inputs).rmdir()
 
 
 @contextmanager
-def staged(folder: Path, force: bool) -> Iterator[Path]:
+def staged(folder: Path, force: bool, inputs: Sequence[Path]) -> Iterator[Path]:
     """A scratch folder, whose files move into `folder` once all are written."""
     with _explained(folder):
-        stage = _make_stage(folder, force)
+        stage = _make_stage(folder, force, inputs)
         try:
             yield stage
-            _refuse_overwriting(folder, force)
+            _refuse_overwriting(folder, force, inputs)
             if folder.exists():
                 _swap_files(stage, folder)
             else:
@@ -50,28 +50,32 @@ def _explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"Results cannot be written to {folder}: {error.strerror or error}. "
-            "Close any of its files that are open, or choose another folder."
-        ) from None
+        mend = "Close any of its files that are open, or choose" if isinstance(error, PermissionError) else "Choose"
+        cause = error.strerror or error
+        raise InputError(f"Results cannot be written to {folder}: {cause}. {mend} another folder.") from None
 
 
-def _refuse_overwriting(folder: Path, force: bool) -> None:
+def _refuse_overwriting(folder: Path, force: bool, inputs: Sequence[Path]) -> None:
     earlier = [name for name in _RESULT_FILES if (folder / name).exists()]
     if any((folder / name).is_dir() for name in earlier):
         raise InputError(f"{folder} has a folder named like a result file. Choose another folder.")
+    for name, path in product(earlier, inputs):
+        if path.exists() and path.samefile(folder / name):
+            raise InputError(
+                f"{folder / name} is an input of this run, and a result has that name. Choose another folder."
+            )
     if earlier and not force:
         raise InputError(
-            f"{folder} already holds results ({earlier[0]}). "
-            "Choose another folder, or replace them with --force (in Python, force=True)."
+            f"{folder} already has {', '.join(earlier[:3])}{' and more' * (len(earlier) > 3)}. "
+            "Choose another folder, or overwrite with --force (in Python, force=True)."
         )
 
 
-def _make_stage(folder: Path, force: bool) -> Path:
+def _make_stage(folder: Path, force: bool, inputs: Sequence[Path]) -> Path:
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"Results cannot be written to {folder}, as {nearest} is a file. Choose another folder.")
-    _refuse_overwriting(folder, force)
+    _refuse_overwriting(folder, force, inputs)
     stage = nearest / f".gridentry-{secrets.token_hex(6)}"
     stage.mkdir()
     return stage

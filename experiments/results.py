@@ -55,7 +55,7 @@ class Comparison:
 
         Raises `InputError` if the folder holds earlier results, unless `force` is set. Other files are left alone.
         """
-        with staged(Path(folder), force) as stage:
+        with staged(Path(folder), force, self.scenario.files) as stage:
             for name in tables.NAMES:
                 table: pd.DataFrame = getattr(self, name)
                 table.to_csv(stage / f"{name}.csv", index=name == "summary", float_format="%.14g", lineterminator="\n")
@@ -78,6 +78,7 @@ class Comparison:
             "seeds": self.seeds,
             "regimes": self._view.regimes,
             "source": scenario.source,
+            "overrides": scenario.changes,
             "data": scenario.data,
             "hours": scenario.hours,
             "data_hashes": dict(scenario.hashes),

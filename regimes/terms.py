@@ -56,8 +56,10 @@ class ConnectionTerms:
     def __post_init__(self) -> None:
         if not 0 <= self.firm_share <= 1:
             raise ValueError(f"firm_share is {self.firm_share}; it must be between 0 and 1.")
-        if not self.export_limit_mw >= 0:
-            raise ValueError(f"export_limit_mw is {self.export_limit_mw}; it must be 0 or more.")
+        if self.export_limit_mw is None or not self.export_limit_mw >= 0:
+            raise ValueError(f"export_limit_mw is {self.export_limit_mw}; it must be 0 or more, or math.inf.")
+        if isinstance(self.compensated_causes, str):
+            raise ValueError("compensated_causes must be a set of causes, like {Cause.NETWORK}.")
         if not math.isfinite(self.charge_per_export_mw_year):
             raise ValueError(f"charge_per_export_mw_year is {self.charge_per_export_mw_year}; it must be finite.")
         if math.isinf(self.export_limit_mw) and (self.charge_per_export_mw_year or self.expands_grid):

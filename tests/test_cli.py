@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 from abm import InputError, load_scenario
 from experiments import compare
 from experiments.cli.main import app
+from experiments.report import titles
 
 QUICK = ["--set", "developers.project_mw=200", "--set", "years=3"]
 FILES = {
@@ -57,8 +58,11 @@ def test_the_stored_scenario_runs_again_to_the_same_tables():
     record = json.loads(Path("first/run.json").read_text())
     assert (record["format"], record["seed"], record["regimes"]) == (1, 0, ["lifo", "firm"])
     Path("again.yaml").write_text(json.dumps(record["scenario"]))
-    run("again.yaml", "--regimes", "lifo,firm", "--out", "second")
-    assert {**contents("first"), "run.json": ""} == {**contents("second"), "run.json": ""}
+    run("again.yaml", "--regimes", "lifo", "--regimes", "firm", "--out", "second")
+    for name in FILES:
+        assert not name.endswith(".csv") or contents("first")[name] == contents("second")[name]
+    assert record["overrides"] == ["developers.project_mw=200", "years=3"]
+    assert "Changed: developers.project_mw=200; years=3" in Path("first/report.txt").read_text()
 
 
 def test_every_output_says_that_the_data_is_synthetic(monkeypatch):
@@ -92,6 +96,7 @@ def test_every_output_says_that_the_data_is_synthetic(monkeypatch):
         (["textbook", "--regimes", "fifo"], 'Did you mean "lifo"'),
         (["textbook", "--replications", "0"], "1 or more"),
         (["textbook", "--out", "a.csv/results"], "is a file"),
+        (["textbook", "--out", ""], "--out is empty"),
     ],
 )
 def test_bad_input_gets_one_message_and_exit_code_2_and_writes_nothing(arguments, message, tmp_path):
@@ -115,6 +120,20 @@ def test_earlier_results_are_replaced_only_by_force_and_other_files_never():
     assert contents("out").keys() == FILES | {"notes.txt"}
     assert contents("out")["notes.txt"] == b"mine"
     assert b"tnuos" in contents("out")["summary.csv"]
+
+
+def test_not_even_force_overwrites_the_runs_own_data(tmp_path):
+    Path("capacity.csv").write_text("x\n1\n")
+    setting = f"links.border.capacity_mw={{file: {tmp_path.as_posix()}/capacity.csv, column: x}}"
+    result = run("textbook", "--set", setting, "--out", ".", "--force")
+    assert (result.exit_code, contents(".")) == (2, {"capacity.csv": b"x\n1\n"})
+    assert "is an input of this run" in result.stderr
+
+
+def test_a_loss_is_not_worded_as_a_win():
+    result = compare(textbook(support={"scheme": "cfd", "strike_per_mwh": 60}), ["firm", "pro_rata"])
+    assert result.findings[0].startswith("Every regime lowers welfare. It falls least under pro_rata")
+    assert titles.who_gains(result._view) == "Welfare falls least under pro_rata; consumers lose least there too"
 
 
 @pytest.mark.parametrize("failing", ["write_text", "rename"])
@@ -152,12 +171,15 @@ def test_the_report_fits_100_columns_and_keeps_odd_names_and_large_figures_whole
     ("overrides", "sentences"),
     [
         ({}, ["tnuos gives the most welfare: 40.1 million GBP", "Without new links, lifo gives the most"]),
-        ({"zones.south.outside_market.price": 5}, ["the same as with no entry", "Nothing is built"]),
+        ({"zones.south.outside_market.price": 5}, ["the same as with no entry", "Developers build nothing"]),
+        ({"developers.project_mw": 8000}, ["8,000 MW are large beside the 1,106 MW of marginal_cost"]),
+        ({"support": {"scheme": "cfd", "strike_per_mwh": 90}}, ["so every regime raises it"]),
+        ({"sites.north_wind.existing_mw": 9000}, ["is lost even with no entry"]),
         ({"zones.south.demand_mw": 0}, ["no demand, so there is no consumer price"]),
-        ({"market.min_synchronous_mw": 5}, ["floor is not met in up to 8,760 hours a year, under every case"]),
+        ({"market.min_synchronous_mw": 5}, ["floor is not met in 8,760 hours a year in every case"]),
         (
             {"zones.south.outside_market.import_mw": 9999, "years": 1},
-            ["Up to 8,760 MWh a year of demand is not served"],
+            ["8,760 MWh a year of demand is not served under no_entry, the worst case", "Supply falls short"],
         ),
     ],
 )

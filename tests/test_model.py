@@ -19,6 +19,7 @@ def textbook(**overrides):
 def test_a_step_is_a_year_in_which_each_developer_signs_its_quota():
     model = EntryModel(textbook(years=2, developers__projects_per_year=2), "firm")
     assert model.projects.empty
+    assert model.years["new_mw"].empty
     model.step()
     assert model.projects["developer"].value_counts().to_dict() == {1: 2, 2: 2, 3: 2}
     for _ in range(3):

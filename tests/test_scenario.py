@@ -60,6 +60,7 @@ def test_a_fault_is_named_by_file_line_key_cause_and_mend(load):
         ("capacity_mw: 100", "capacity_mw: .nan", "capacity_mw is NaN. It must be a finite number"),
         ("capacity_mw: 100", "capacity_mw: .inf", "finite number"),
         ("capacity_mw: 100", "capacity_mw: true", "is true. It must be a plain number"),
+        ("capacity_mw: 100", "capacity_mw: 1,900", "links.B.6 has a stray 900. Write numbers without commas"),
         ("1e5", "100,000", 'is "100,000". It must be a plain number'),
         ("[NO, england_wales]", "[NO, france]", r'line 7: .*"france", which is not a zone'),
         ("[NO, england_wales]", "[NO, NO]", "to itself"),
@@ -87,7 +88,7 @@ def test_bad_scenarios(load, old, new, message):
         ("market.pricing=nodal", "changed by --set: market.pricing is \"nodal\". It must be 'national', 'hub' or"),
         ("market.snsp_limit=75", "1 or less"),
         ("support.scheme=cfd", "strike_per_mwh is missing"),
-        ("links.B7.capacity_mw=5", r"changed by --set: links.B7.between is missing.*not meant to be new.*B.6"),
+        ("links.B7.capacity_mw=5", r"changed by --set: links.B7.between is missing.*had no .B7.*B.6"),
         ("links.B.6.capacity_mw.scale=2", "single value 100"),
         ("links.B.6.between.2=x", "list of 2"),
         ("sites.wnid=null", "has no sites.wnid to remove"),
@@ -120,7 +121,8 @@ def test_bad_settings(load, setting, message):
         (",60,", ",-60,", "is -60 at line 3 of hours.csv"),
         (",60,", ",1,060,", "line 3: there are 4 values"),
         (",0.25", ",25", "is 25 at line 3 of hours.csv. It is a share"),
-        ("T23:00", "T22:30", "line 3: .* is not one hour after"),
+        ("T23:00", "T22:30", "line 3: .*Average rows to hours"),
+        ("T23:00", "T22:00", "line 3: .* is not one hour after"),
         ("T23:00+10:00", "T23:00", "some times have a UTC offset"),
         ("2024-01-31T22:00+10:00", "31/01/2024 22:00", "line 2: .*Write times like"),
         (",", ";", "not split by commas"),
@@ -192,6 +194,17 @@ def test_overrides_take_numpy_numbers():
     assert load_scenario("textbook", {"years": np.int64(3)}).spec.years == 3
 
 
+@pytest.mark.parametrize("arguments", [({"format": 1},), ("textbook", ["years=3"])])
+def test_arguments_of_the_wrong_kind_are_refused(arguments):
+    with pytest.raises(InputError, match=r"needs a file|must map keys"):
+        load_scenario(*arguments)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_built_in_scenarios_raise_no_doubts(name):
+    assert load_scenario(name).warnings == ()
+
+
 def test_aliases_cannot_blow_up(load):
     bomb = "".join(f"k{n}: &k{n} [{', '.join([f'*k{n - 1}' if n else '1'] * 9)}]\n" for n in range(12))
     with pytest.raises(InputError, match="too large"):
@@ -204,6 +217,9 @@ def test_aliases_cannot_blow_up(load):
         ("name=x", "not a whole number of years"),
         ("links=null", "No link joins NO to the hub"),
         ("support.strike_per_mwh=50", "strike_per_mwh has no effect"),
+        ("plants.gas={zone: NO, capacity_mw: 9, variable_cost_per_mwh: 0.07}", "not per kW or kWh"),
+        ("plants.gas={zone: NO, capacity_mw: 9, variable_cost_per_mwh: 70, tco2_per_mwh: 370}", "tonnes, not kg"),
+        ("links.B.6.expansion=[{cost_per_mw_year: 30}]", "almost free"),
         ("synthetic.seed=3", "have no effect"),
         ("zones.NO.outside_market.price=9000", "capped at market.value_of_lost_load"),
     ],

@@ -1,5 +1,7 @@
 """A scenario's YAML as plain data, with overrides applied, that remembers where each key came from."""
 
+import json
+import os
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -24,6 +26,7 @@ class Document:
         self._lines: dict[Key, int] = {}
         self._overridden: list[Key] = []
         self._values = 0
+        self.changes: list[str] = []
         self.data = self._plain(parse_yaml(text, name), ())
         if not isinstance(self.data, dict):
             raise InputError(f"{name} is not a scenario. It should hold keys such as format, zones and sites.")
@@ -66,7 +69,8 @@ class Document:
         if value is None:
             del node[step]
         else:
-            node[step] = self._plain(value, path)
+            value = node[step] = self._plain(value, path)
+        self.changes.append(f"{dotted}={json.dumps(value, default=str, ensure_ascii=False).replace(chr(34), '')}")
 
     def _next_step(self, node: object, parts: list[str], dotted: str, path: Key) -> tuple[str | int, list[str]]:
         where = f"--set {dotted}: {'.'.join(path)} in {self.name}"
@@ -101,6 +105,8 @@ class Document:
             if isinstance(node, CommentedSeq):
                 self._lines |= {(*key, str(index)): place[0] + 1 for index, place in (node.lc.data or {}).items()}
             return [self._plain(value, (*key, str(index))) for index, value in enumerate(node)]
+        if isinstance(node, os.PathLike):
+            return os.fspath(node)
         if isinstance(node, np.generic):
             return node.item()
         if isinstance(node, bool | ScalarBoolean):
@@ -120,7 +126,11 @@ def parse_yaml(text: str, name: str) -> object:
         problem = " ".join(str(getattr(error, "problem", None) or error).split())
         if "duplicate key" in problem:
             raise InputError(f"{place}: {problem.split(' with value')[0]}. Keep one.") from None
-        mend = "Indent with spaces, not tabs." if "\\t" in problem else "Check the indents, colons and brackets."
+        mend = (
+            "Indent with spaces, not tabs."
+            if "\\t" in problem
+            else "Check indents and brackets, and put text with a colon in quotes."
+        )
         raise InputError(f"{place}: this is not valid YAML ({problem}). {mend}") from None
     except (ValueError, TypeError, KeyError, AssertionError, RecursionError) as error:
         # The parser lets these through for such things as the date 2024-13-45.

@@ -1,15 +1,15 @@
 """Loads a scenario from a file or by its built-in name."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import permutations
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
 
 from abm.errors import InputError, suggest
 from abm.scenario.document import Document
+from abm.scenario.doubts import doubts, zones_joined_to
 from abm.scenario.record import Record
 from abm.scenario.scenario import Scenario
 from abm.scenario.schema import Pricing, Spec
@@ -25,10 +25,14 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
     `overrides` changes or adds keys, as in `{"links.B6.capacity_mw": 10000}`; None removes one.
     Raises `InputError` if anything is wrong with the scenario or its data.
     """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"load_scenario needs a file or a built-in name, not a {type(source).__name__}.")
+    if not isinstance(overrides, Mapping | None):
+        raise InputError('overrides must map keys to values, as in {"links.B6.capacity_mw": 10000}.')
     path = _locate(source)
     document = Document(decode(read_bytes(path), path.name), path.name)
     for key, value in (overrides or {}).items():
-        document.override(key, value)
+        document.override(str(key), value)
     spec = validate(document)
     record = Record(document, spec, path.parent)
     _refuse_endless_trade(document, spec, record)
@@ -36,8 +40,10 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
         name=spec.name or path.stem,
         hours=record.hours,
         data=record.origin,
-        warnings=(*record.warnings, *_warnings(spec, record)),
+        warnings=(*record.warnings, *doubts(spec, record)),
         source=os.fspath(source),
+        files=(path.absolute(), *record.files),
+        changes=tuple(document.changes),
         spec=spec,
         hourly=record.values,
         hashes=record.hashes,
@@ -49,14 +55,10 @@ def _locate(source: str | os.PathLike[str]) -> Path:
         return BUILT_IN[source]
     path = Path(source)
     if not path.suffix and not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on an overlong name
-        raise InputError(f'"{source}" is neither a file nor a built-in scenario. {suggest(str(source), BUILT_IN)}')
+        with_suffix = [f"{source}{suffix}" for suffix in (".yaml", ".yml") if os.path.isfile(f"{source}{suffix}")]  # noqa: PTH113
+        mend = suggest(str(source), with_suffix or BUILT_IN)
+        raise InputError(f'"{source}" is neither a file nor a built-in scenario. {mend}')
     return path
-
-
-def _joined(spec: Spec, zone: str) -> set[str]:
-    graph = nx.from_edgelist((link.between[0], link.between[1]) for link in spec.links.values())
-    graph.add_node(zone)
-    return set(nx.node_connected_component(graph, zone))
 
 
 def _refuse_endless_trade(document: Document, spec: Spec, record: Record) -> None:
@@ -65,7 +67,11 @@ def _refuse_endless_trade(document: Document, spec: Spec, record: Record) -> Non
         return
     markets = {name: zone.outside_market for name, zone in spec.zones.items() if zone.outside_market}
     for seller, buyer in permutations(markets, 2):
-        if markets[seller].import_mw is None and markets[buyer].export_mw is None and buyer in _joined(spec, seller):
+        if (
+            markets[seller].import_mw is None
+            and markets[buyer].export_mw is None
+            and buyer in zones_joined_to(spec, seller)
+        ):
             buy, sell = (record.values["zones", zone, "outside_market", "price"] for zone in (seller, buyer))
             if np.any(buy < sell):
                 raise document.fault(
@@ -73,18 +79,3 @@ def _refuse_endless_trade(document: Document, spec: Spec, record: Record) -> Non
                     f"sells without limit, at times for less than the market at {buyer} pays without limit, so "
                     "there is no national price. Give import_mw here or export_mw there, or use other pricing.",
                 )
-
-
-def _warnings(spec: Spec, record: Record) -> Iterator[str]:
-    joined = _joined(spec, str(spec.market.hub))
-    if apart := [zone for zone in spec.zones if zone not in joined]:
-        yield f"No link joins {', '.join(apart)} to the hub."
-    if spec.support.scheme == "merchant" and spec.support.strike_per_mwh is not None:
-        yield "support.strike_per_mwh has no effect, as support.scheme is merchant."
-    value_of_lost_load = spec.market.value_of_lost_load
-    for key, values in record.values.items():
-        if key[-1] in ("price", "variable_cost_per_mwh") and values.max() > value_of_lost_load:
-            yield (
-                f"{'.'.join(key)} reaches {values.max():,.0f}, but prices are capped at "
-                f"market.value_of_lost_load, {value_of_lost_load:,.0f}."
-            )

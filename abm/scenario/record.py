@@ -45,6 +45,7 @@ class Record:
         self._tables: dict[str, Table] = {}
         self._generated: dict[str, dict[str, Floats]] = {}
         self.hashes: dict[str, str] = {}
+        self.files: list[Path] = []
         quantities = _hourly_quantities(spec)
         series = {key: form for key, form in quantities.items() if isinstance(form, Series)}
         for key, form in series.items():
@@ -87,6 +88,7 @@ class Record:
                 )
         self._tables[file] = table
         self.hashes[file] = table.sha256
+        self.files.append((folder / file).absolute())
 
     @cached_property
     def _clock(self) -> Clock:
@@ -146,7 +148,7 @@ class Record:
 
     def _check_range(self, key: Key, form: float | Series, values: Floats) -> None:
         if key[-1] == "availability":
-            low, high, rule = 0.0, 1.0, "It is a share of capacity, so it must be between 0 and 1."
+            low, high, rule = 0.0, 1.0, "It is a share of capacity, so it must be between 0 and 1 (40% is 0.4)."
         elif key[-1] in _PRICES:
             low, high, rule = -LARGEST, LARGEST, f"It must be within {LARGEST:g} of zero."
         else:
@@ -168,7 +170,7 @@ class Record:
         years = self.hours / HOURS_PER_YEAR
         if abs(years - max(1, round(years))) > 0.05:
             yield (
-                f"The record has {self.hours:,} hours, which is not a whole number of years. "
+                f"The {self.hours:,}-hour record is not a whole number of years. "
                 "Yearly figures are scaled from it, so the seasons are not weighted evenly."
             )
         if self._generated and len(self._generated) + bool(self._tables) > 1:

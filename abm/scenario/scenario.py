@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -52,6 +53,9 @@ class Scenario:
     """Where the hourly series come from: files, synthetic, partly synthetic or formula."""
     warnings: tuple[str, ...]
     source: str
+    files: tuple[Path, ...]
+    changes: tuple[str, ...]
+    """The overrides, each as `key=value`."""
     spec: Spec
     hourly: Mapping[Key, Floats]
     hashes: Mapping[str, str]

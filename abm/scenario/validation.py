@@ -57,6 +57,8 @@ def validate(document: Document) -> Spec:
 def _explain(document: Document, fault: ErrorDetails) -> InputError:
     key = tuple(str(part) for part in fault["loc"] if part not in (CONSTANT_TAG, SERIES_TAG, "[key]"))
     kind, context, value = fault["type"], fault.get("ctx", {}), fault["input"]
+    if kind in ("extra_forbidden", "invalid_key") and key[-1].replace(".", "").isdigit() and value is None:
+        return document.fault(key[:-1], f"has a stray {key[-1]}. Write numbers without commas, like 1234.5.")
     if kind == "extra_forbidden":
         return document.fault(key, f"is not a known key. {suggest(key[-1], _section_at(key[:-1]).model_fields)}")
     if kind == "missing":
@@ -64,7 +66,9 @@ def _explain(document: Document, fault: ErrorDetails) -> InputError:
         if len(key) == 3 and document.was_set(key[:2]):
             # The likely cause is a misspelt name, which made a new entry.
             others = [name for name in document.data[key[0]] if not document.was_set((key[0], name))]
-            mend += f' Or, if "{key[1]}" is not meant to be new: {suggest(key[1], others)}' if others else ""
+            mend = (
+                f'{key[0]} had no "{key[1]}". {suggest(key[1], others)} If it is new, add this key.' if others else mend
+            )
         return document.fault(key, f"is missing. {mend}")
     if kind == "value_error":
         return document.fault(key, str(context["error"]))
@@ -72,6 +76,8 @@ def _explain(document: Document, fault: ErrorDetails) -> InputError:
         needed = "at least one" if isinstance(value, dict) else context.get("min_length", context.get("max_length"))
         return document.fault(key, f"has {len(value)} entries. It needs {needed}.")
     shown = "empty" if value is None else json.dumps(value, default=str, ensure_ascii=False)[:60]
+    if kind == "less_than_equal" and context["le"] == 1:
+        return document.fault(key, f"is {shown}. It is a share, so it must be 1 or less (75% is 0.75).")
     if kind in _EXPECTED:
         return document.fault(key, f"is {shown}. It must be {_EXPECTED[kind].format(**context)}.")
     return document.fault(key, f"is {shown}. {fault['msg']}.")

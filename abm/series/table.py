@@ -92,6 +92,8 @@ class Table:
                 raise self._fault(line, f'{column} is "{cell}". Write times like 2024-01-31T13:00Z.') from None
             if stamps and (stamp.tzinfo is None) != (stamps[-1].tzinfo is None):
                 raise self._fault(line, "some times have a UTC offset and some do not. Give every time one.")
+            if stamps and timedelta(0) < stamp - stamps[-1] < _HOUR:
+                raise self._fault(line, f"{cell} is less than an hour after the row before it. Average rows to hours.")
             if stamps and stamp - stamps[-1] != _HOUR:
                 raise self._fault(
                     line,

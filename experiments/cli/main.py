@@ -34,7 +34,7 @@ def main(
 def compare_command(
     scenario: Annotated[str, typer.Argument(help="A YAML file, or one of: textbook, gb, ireland, queensland.")],
     regimes: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Some of pro_rata, lifo, firm and tnuos. Default: all four.")
+        list[str] | None, typer.Option(metavar="A,B", help="Some of pro_rata, lifo, firm and tnuos. Default: all four.")
     ] = None,
     settings: Annotated[
         list[str] | None,
@@ -43,7 +43,7 @@ def compare_command(
     seed: Annotated[int, typer.Option(metavar="N", help="Seeds the order in which developers act.")] = 0,
     replications: Annotated[int, typer.Option(metavar="N", help="Runs of each regime, each with its own seed.")] = 1,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where results go. Default: a new folder under outputs/.")
+        str | None, typer.Option(metavar="DIR", help="Where results go. Default: a new folder under outputs/.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace earlier results in DIR.")] = False,
 ) -> None:
@@ -55,8 +55,10 @@ def compare_command(
 
     try:
         loaded = load_scenario(scenario, parse_settings(settings or []))
-        check_writable(out or new_folder(scenario), force)
-        names = None if regimes is None else [name.strip() for name in regimes.split(",") if name.strip()]
+        if out is not None and not out.strip():
+            raise InputError("--out is empty. Name a folder, or leave --out out.")
+        check_writable(Path(out or new_folder(scenario)), force, loaded.files)
+        names = None if regimes is None else ",".join(regimes).replace(",", " ").split()
         result = compare(loaded, names, seed=seed, replications=replications)
         try:
             folder = result.save(out or new_folder(scenario), force=force)

@@ -1,19 +1,23 @@
 """The three figures. Each title states what its figure finds."""
 
 import textwrap
+import warnings
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from abm.developers.queue import StoppedBy
 from experiments.folder import FIGURES
-from experiments.report.findings import best_for_welfare, gives
+from experiments.report import titles
 from experiments.report.view import View, listed
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -21,17 +25,27 @@ _PRESET_COLOURS = {"pro_rata": "#E69F00", "lifo": "#0072B2", "firm": "#CC79A7", 
 _OTHER_COLOURS = ("#56B4E9", "#D55E00", "#F0E442", "#777777")
 _PARTIES = {
     "consumer_gain": "Consumers",
-    "vre_gain": "+ Wind and solar, old and new",
+    "vre_gain": "+ All wind and solar",
     "other_gain": "+ Other plants",
     "welfare_gain": "= Welfare",
 }
 _MOST_SITES = 20
+_EAST_ASIAN_FONTS = {"Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans"}
 _WIDTH_INCHES = 9.5
 _THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 def save_figures(view: View, folder: Path) -> None:
-    with matplotlib.rc_context({"axes.spines.top": False, "axes.spines.right": False, "text.parse_math": False}):
+    fonts = ["DejaVu Sans", *sorted(_EAST_ASIAN_FONTS & set(get_font_names()))]
+    style: dict[Any, object] = {
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "text.parse_math": False,
+        "font.family": fonts,
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        # A letter that no font has is drawn as a box, which says enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         for name, draw in zip(FIGURES, (capacity_by_site, entry_over_time, who_gains), strict=True):
             draw(view).savefig(folder / name, dpi=130)
 
@@ -41,18 +55,7 @@ def capacity_by_site(view: View) -> Figure:
     used = view.new_mw[[*view.regimes, *view.benchmark_of.values()]].max(axis=1) > 0
     sites = view.largest_sites(_MOST_SITES)
     sites = [site for site in sites if used[site]] or sites
-    site = str((built.max(axis=1) - built.min(axis=1)).idxmax())
-    at_site = {regime: float(built[regime][site]) for regime in view.regimes}
-    low, high = min(at_site, key=at_site.__getitem__), max(at_site, key=at_site.__getitem__)
-    if low == high:
-        title = f"{view.mw(built[low].sum())} MW is built under {listed(view.regimes)}"
-    else:
-        title = (
-            f"The access rule {'matters most' if len(built) > 1 else 'decides entry'} at {site}: "
-            f"{view.mw(at_site[low])} MW under {low}, "
-            f"{view.mw(at_site[high])} MW under {high}"
-        )
-    figure = _figure(view, title, 2.3 + len(sites) * (0.14 + 0.13 * len(colours)))
+    figure = _figure(view, titles.capacity_by_site(view), 2.3 + len(sites) * (0.14 + 0.13 * len(colours)))
     axes = figure.subplots()
     thickness = 0.8 / len(colours)
     for index, (regime, colour) in enumerate(colours.items()):
@@ -63,7 +66,7 @@ def capacity_by_site(view: View) -> Figure:
             axes.vlines(theory, places - thickness / 2, places + thickness / 2, color="black", linewidth=1.6)
     axes.set_yticks(range(len(sites)), [textwrap.fill(name, 24) for name in sites])
     axes.set_ylim(len(sites) - 0.5, -0.5)
-    axes.set_xlim(left=0)
+    axes.set_xlim(0, None if used.any() else 1)
     some = ""
     if len(sites) < len(built):
         rest = "the rest are in capacity.csv" if used.drop(sites).any() else "nothing is built at the rest"
@@ -71,7 +74,9 @@ def capacity_by_site(view: View) -> Figure:
     axes.set_xlabel(f"New capacity (MW){some}")
     axes.xaxis.set_major_formatter(_THOUSANDS)
     _grid(axes, "x")
-    _legend(axes, colours, Line2D([], [], color="black", marker="|", markersize=10, markeredgewidth=1.6, linestyle=""))
+    _legend(
+        figure, colours, Line2D([], [], color="black", marker="|", markersize=10, markeredgewidth=1.6, linestyle="")
+    )
     return figure
 
 
@@ -79,13 +84,7 @@ def entry_over_time(view: View) -> Figure:
     colours, years = _colours(view), view.years
     paths = {regime: years[years["case"] == regime] for regime in colours}
     last_entry = max(int(path["year"][path["new_mw"] == path["new_mw"].max()].min()) for path in paths.values())
-    totals = view.summary.loc[view.regimes, "new_mw"]
-    size = listed(dict.fromkeys([view.mw(totals.min()), view.mw(totals.max())])).replace(" and ", " to ")
-    if (view.summary.loc[view.regimes, "stopped_by"] == "years").any():
-        title = f"Entry has not ended by year {view.scenario.spec.years}, when {size} MW is built"
-    else:
-        title = f"Entry ends by year {last_entry}, with {size} MW built" if totals.any() else "Nothing is built"
-    figure = _figure(view, title, 4.6)
+    figure = _figure(view, titles.entry_over_time(view, last_entry), 4.6)
     end = min(view.scenario.spec.years, last_entry + 3)
     unit, unit_name = view.money_unit
     panels = {"new_mw": ("New capacity (MW)", 1.0), "welfare_gain": (f"Welfare gain ({unit_name})", unit)}
@@ -98,40 +97,36 @@ def entry_over_time(view: View) -> Figure:
                 level = view.column(column)[view.benchmark_of[regime]] / divisor
                 axes.axhline(level, color=colours[regime], linestyle=":", linewidth=1.2)
         axes.set(xlim=(0, end), xlabel="Year", ylabel=label)
+        if np.ptp(axes.get_ylim()) < 0.12:
+            axes.set_ylim(-1, 1)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.yaxis.set_major_formatter(_THOUSANDS)
         _grid(axes, "y")
-    _legend(figure.axes[0], colours, Line2D([], [], color="black", linestyle=":"), columns=3)
+    _legend(figure, colours, Line2D([], [], color="black", linestyle=":"))
     return figure
 
 
 def who_gains(view: View) -> Figure:
     colours, (unit, unit_name) = _colours(view), view.money_unit
-    best, consumers = best_for_welfare(view, view.regimes), view.column("consumer_gain")
-    top = view.gain(max(consumers[regime] for regime in colours))
-    for_consumers = [regime for regime in colours if view.gain(consumers[regime]) == top]
-    if best == view.regimes:
-        title = f"Welfare changes by {view.money(view.column('welfare_gain')[best[0]])} under {listed(best)}"
-    elif for_consumers == view.regimes:
-        title = f"{gives(best)} the most welfare; consumers fare the same under every regime"
-    else:
-        title = f"{gives(best)} the most welfare; consumers do best under {listed(for_consumers)}"
-    figure = _figure(view, title, 2.0 + 0.4 * len(colours))
+    figure = _figure(view, titles.who_gains(view), 2.0 + 0.45 * len(colours))
     panels = figure.subplots(1, len(_PARTIES), sharex=True, sharey=True)
     for axes, (column, party) in zip(panels, _PARTIES.items(), strict=True):
         gains = [view.column(column)[regime] for regime in colours]
-        axes.barh(list(colours), np.array(gains) / unit, color=list(colours.values()))
+        axes.barh(range(len(gains)), np.array(gains) / unit, color=list(colours.values()))
         for place, gain in enumerate(gains):
             at = max(gain / unit, 0), place
             axes.annotate(view.gain(gain), at, (3, 0), textcoords="offset points", va="center", fontsize=9)
         axes.axvline(0, color="black", linewidth=0.8)
         axes.set_title(party, fontsize=10)
         axes.set_xlabel(f"Gain over no entry\n({unit_name})", fontsize=9)
-        axes.xaxis.set_major_locator(MaxNLocator(3))
+        axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.xaxis.set_major_formatter(_THOUSANDS)
         axes.spines["left"].set_visible(False)
-        axes.tick_params(left=False)
+        axes.tick_params(left=False, labelsize=9)
+        axes.tick_params("x", labelsize=8)
+    panels[0].set_yticks(range(len(colours)), [textwrap.fill(regime, 20) for regime in colours])
     low, high = panels[0].get_xlim()
+    low, high = (low, high) if high - low > 0.12 else (-1, 1)
     panels[0].set_xlim(low, high + 0.45 * (high - low))
     panels[0].invert_yaxis()
     return figure
@@ -143,12 +138,16 @@ def _colours(view: View) -> dict[str, str]:
 
 
 def _figure(view: View, title: str, height_inches: float) -> Figure:
+    notes = [f"{textwrap.shorten(view.scenario.name, 80)}. {view.data_note}.", textwrap.shorten(view.changes_note, 130)]
+    if unfinished := view.cases_stopped_by(StoppedBy.YEARS):
+        notes.append(textwrap.shorten(f"Entry was still going on when the run ended under {listed(unfinished)}.", 130))
+    notes, title_lines = [note for note in notes if note], textwrap.wrap(title, 92)
+    height_inches += 0.18 * (len(notes) + len(title_lines) - 2)
     figure = Figure(figsize=(_WIDTH_INCHES, height_inches))
-    footer = 0.28 / height_inches
+    footer = (0.12 + 0.16 * len(notes)) / height_inches
     figure.set_layout_engine("constrained", rect=(0, footer, 1, 1 - footer))
-    figure.suptitle(textwrap.fill(title, 92), x=0.01, ha="left", fontsize=11.5, fontweight="bold")
-    name = textwrap.shorten(view.scenario.name, 80)
-    figure.text(0.01, 0.3 * footer, f"{name}. {view.data_note}.", fontsize=9, color="#444444")
+    figure.suptitle("\n".join(title_lines), x=0.01, ha="left", fontsize=11.5, fontweight="bold")
+    figure.text(0.01, 0.06 / height_inches, "\n".join(notes), va="bottom", fontsize=9, color="#444444")
     return figure
 
 
@@ -157,7 +156,7 @@ def _grid(axes: Axes, axis: str) -> None:
     axes.set_axisbelow(True)
 
 
-def _legend(axes: Axes, colours: dict[str, str], benchmark: Line2D, columns: int = 5) -> None:
+def _legend(figure: Figure, colours: dict[str, str], benchmark: Line2D) -> None:
     handles = [*(Patch(color=colour) for colour in colours.values()), benchmark]
-    labels = [*colours, "its benchmark"]
-    axes.legend(handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, fontsize=9)
+    labels = [textwrap.fill(label, 16) for label in (*colours, "its benchmark")]
+    figure.legend(handles, labels, loc="outside right center", frameon=False, fontsize=9)

@@ -17,10 +17,10 @@ def of(view: View) -> tuple[str, ...]:
 
 
 def best_for_welfare(view: View, regimes: list[str]) -> list[str]:
-    return _leaders(regimes, view.column("welfare_gain"), max, view.gain)
+    return leaders(regimes, view.column("welfare_gain"), max, view.gain)
 
 
-def _leaders(
+def leaders(
     regimes: list[str], values: dict[str, float], best: Callable[[list[float]], float], shown: Callable[[float], str]
 ) -> list[str]:
     """Regimes that look the same in the table are tied."""
@@ -34,7 +34,7 @@ def gives(regimes: list[str]) -> str:
 
 def _against_no_entry(view: View, regime: str) -> str:
     gain = view.column("welfare_gain")
-    if view.gain(gain[regime]) == view.gain(0):
+    if view.sign(gain[regime]) == 0:
         return "the same as with no entry"
     text = f"{view.money(abs(gain[regime]))} {'more' if gain[regime] > 0 else 'less'} than with no entry"
     builds_links = view.column("grid_added_mw")[regime] > 0
@@ -53,11 +53,14 @@ def _welfare(view: View) -> Iterator[str]:
     if best == regimes:
         yield f"Under {listed(regimes)}, welfare is {_against_no_entry(view, best[0])}."
         return
+    if view.sign(gain[best[0]]) < 0:
+        yield f"Every regime lowers welfare. It falls least under {listed(best)}: {_against_no_entry(view, best[0])}."
+        return
     yield f"{gives(best)} the most welfare: {_against_no_entry(view, best[0])}."
     fixed = [regime for regime in regimes if view.column("grid_added_mw")[regime] == 0]
     if len(fixed) > 1 and not set(best) & set(fixed) and (best_fixed := best_for_welfare(view, fixed)) != fixed:
         yield f"Without new links, {gives(best_fixed)} the most: {_against_no_entry(view, best_fixed[0])}."
-    if worse := [name for name in regimes if name not in best and view.gain(gain[name]).startswith("-")]:
+    if worse := [name for name in regimes if name not in best and view.sign(gain[name]) < 0]:
         losses = listed(view.gain(-gain[regime]) for regime in worse)
         yield f"{gives(worse)} less welfare than no entry at all, by {losses} {view.money_unit[1]}."
 
@@ -67,13 +70,15 @@ def _price(view: View) -> Iterator[str]:
     if math.isnan(price["no_entry"]):
         yield "There is no demand, so there is no consumer price."
         return
-    lowest = _leaders(regimes, price, min, view.price)
+    lowest = leaders(regimes, price, min, view.price)
     figures = f"{view.price(price[lowest[0]])}, against {number(price['no_entry'], 2)} with no entry"
     if lowest == regimes:
         yield f"Under {listed(regimes)}, the consumer price is {figures}."
         return
+    if round(price[lowest[0]], 2) > round(price["no_entry"], 2):
+        figures += ", so every regime raises it"
     apart = not set(lowest) & set(best_for_welfare(view, regimes))
-    yield f"{gives(lowest)} the lowest consumer price: {figures}." + apart * " So no regime is best on both counts."
+    yield f"{gives(lowest)} the lowest consumer price: {figures}." + apart * " No regime is best on both counts."
 
 
 def _distance_from_theory(view: View) -> Iterator[str]:
@@ -90,7 +95,7 @@ def _distance_from_theory(view: View) -> Iterator[str]:
         site = str(gap.idxmax())
         widest = f"{site}: {view.mw(built[site])} MW against {view.mw(theory[site])}"
         if regime == "tnuos":
-            yield f"tnuos does not reach {benchmark}, the outcome that it aims at ({widest})."
+            yield f"tnuos ends away from {benchmark}, the outcome that it aims at ({widest})."
         else:
             apart.append(f"{regime} ({widest})")
     if close:
@@ -103,11 +108,7 @@ def _distance_from_theory(view: View) -> Iterator[str]:
 
 
 def _stops(view: View) -> Iterator[str]:
-    stopped_by = view.summary["stopped_by"]
-
-    def cases(reason: StoppedBy) -> list[str]:
-        return list(stopped_by.index[stopped_by == reason])
-
+    cases = view.cases_stopped_by
     if still_building := cases(StoppedBy.YEARS):
         yield (
             f"The horizon decided the result under {listed(still_building)}: entry still paid when the run ended, "
@@ -123,7 +124,8 @@ def _stops(view: View) -> Iterator[str]:
         if view.summary.loc[view.regimes, "new_mw"].any():
             yield "No limit or horizon decided a result: entry stopped when the next project would have lost money."
         else:
-            yield "Nothing is built: the first project would lose money at every site."
+            size = view.mw(view.scenario.spec.developers.project_mw)
+            yield f"Developers build nothing: a first project of {size} MW would lose money wherever one is allowed."
 
 
 def _system_curtailment(view: View) -> Iterator[str]:
@@ -132,7 +134,10 @@ def _system_curtailment(view: View) -> Iterator[str]:
     if all(site.zone == view.scenario.hub for site in view.scenario.sites):
         yield "With every site at the hub, tnuos equals firm: its charge does not price system-wide curtailment."
     elif (share := view.column("curtailed_system_share")["tnuos"]) >= 0.005:
-        yield f"The tnuos charge does not price system-wide curtailment: {share:.1%} of potential output."
+        yield (
+            f"Under tnuos, {share:.1%} of potential output would be lost even with unlimited links. "
+            "The charge does not price this system-wide curtailment."
+        )
 
 
 def _spare_room(view: View) -> Iterator[str]:
@@ -151,7 +156,8 @@ def _spare_room(view: View) -> Iterator[str]:
         unused = charged & ~grew & (expansion.spare_mw > 0)
         # The room may also be on a fixed link beside the path that is charged for.
         fits_today = view.new_mw["planner"][site.name] > view.new_mw["tnuos"][site.name] + project_mw
-        if unused.any() or (charged.any() and not (charged & grew).any() and fits_today):
+        wanted = view.new_mw["tnuos"][site.name] > 0 or view.new_mw["planner_expanded"][site.name] > 0
+        if (unused.any() and wanted) or (charged.any() and not (charged & grew).any() and fits_today):
             behind.append(site.name)
             idle |= unused
     if not behind:
@@ -160,5 +166,9 @@ def _spare_room(view: View) -> Iterator[str]:
     effect = "That can deter entry that the planner would allow."
     if planned > built + project_mw and view.summary.loc["tnuos", "stopped_by"] == StoppedBy.PROFIT:
         effect = f"That deters entry that the planner would allow: {view.mw(built)} MW against {view.mw(planned)}."
+    sites = listed(behind) if len(behind) <= 3 else f"{len(behind)} sites"
     where = listed(compress(links, idle)) if idle.any() else "today's links"
-    yield f"Under tnuos, the spare room on {where} is never used up, yet entrants must pay for expansion. {effect}"
+    yield (
+        f"Under tnuos, the spare room on {where} is never used up, yet entry at {sites} is charged for expansion. "
+        + effect
+    )

@@ -20,14 +20,21 @@ _RULED_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=
 
 def report(view: View, findings: Sequence[str], warnings: Sequence[str]) -> str:
     scenario = view.scenario
-    means = f"; means of {view.replications} replications" if view.replications > 1 else ""
-    about = f"{view.data_note} ({scenario.hours:,} hours); {scenario.spec.market.pricing} pricing{means}."
+    spec = scenario.spec
+    settings = [f"{spec.market.pricing} pricing", f"{view.mw(spec.developers.project_mw)} MW projects"]
+    if spec.support.scheme == "cfd":
+        settings.append(f"a CfD at {view.price(spec.support.strike_per_mwh or 0)}")
+    if view.replications > 1:
+        settings.append(f"means of {view.replications} replications")
+    about = f"{view.data_note} ({scenario.hours:,} hours); {'; '.join(settings)}"
+    heading = f"{scenario.name}: the outcome in year {spec.years}", about, view.changes_note
     blocks = [
-        _wrap(f"{scenario.name}: the outcome in year {scenario.spec.years}") + "\n" + _wrap(about),
+        "\n".join(_wrap(line) for line in heading if line),
         _summary(view),
         _wrap(
-            f"Each regime stands above its benchmark. Gains are over no entry, in {view.money_unit[1]}; the last three "
-            "add up to the first. Curtailment is a share of the potential output of existing and new wind and solar."
+            "Indented rows are benchmarks: free entry at levelised, average or marginal cost, or a planner. "
+            f"Gains are over no entry, in {view.money_unit[1]}; the last three add up to the first. "
+            "Curtailment is a share of the potential output of all wind and solar, old and new."
         ),
         *(
             _sites(view, view.regimes[first : first + _REGIMES_A_TABLE])
@@ -58,10 +65,12 @@ def _summary(view: View) -> str:
         labels[regime] = regime
         if regime in view.benchmark_of:
             labels[view.benchmark_of[regime]] = f"  {view.benchmark_of[regime]}"
-    labels |= {case: case for case in view.summary.index if case not in labels}
+    others = {case: f"  {case}" for case in view.summary.index if case not in labels}
 
-    rows = []
-    for case, label in labels.items():
+    rows: list[list[str]] = []
+    for case, label in (labels | others).items():
+        if case == next(iter(others)):
+            rows.append(["also"])
         cells = [_cell(view.column(name)[case], shown) for name, (_, shown) in columns.items()]
         if case not in view.regimes and not view.is_solved(case):
             cells[0] = "no end" if view.summary.loc[case, "status"] == "unbounded" else "unsolved"
@@ -82,7 +91,7 @@ def _sites(view: View, regimes: list[str]) -> str:
     rows = [[site, *(cell(site, regime) for regime in regimes)] for site in sites]
     left_out = len(view.new_mw) - len(sites)
     note = f"\nThe other {left_out} sites are in capacity.csv." if left_out else ""
-    return _table(["New MW (benchmark)", *regimes], rows) + note
+    return _table(["New MW (benchmark)", *(textwrap.fill(regime, 16) for regime in regimes)], rows) + note
 
 
 def _cell(value: float, shown: Callable[[float], str]) -> str:

@@ -47,6 +47,9 @@ class View:
     def column(self, name: str) -> dict[str, float]:
         return {str(case): float(value) for case, value in self.summary[name].items()}
 
+    def cases_stopped_by(self, reason: str) -> list[str]:
+        return list(self.summary.index[self.summary["stopped_by"] == reason])
+
     def is_solved(self, benchmark: str | None) -> bool:
         return benchmark is not None and bool(self.summary.loc[benchmark, "status"] == "converged")
 
@@ -59,7 +62,11 @@ class View:
     def money_unit(self) -> tuple[float, str]:
         """The unit in which gains are shown, and its name."""
         largest = self.summary[list(GAINS)].abs().max().max()
-        size, name = (1e3, "thousand") if 1e3 < largest < 1e6 else (1e6, "million")
+        size, name = 1e6, "million"
+        if 1e3 < largest < 1e7:
+            size, name = 1e3, "thousand"
+        elif largest >= 1e11:
+            size, name = (1e9, "billion") if largest < 1e14 else (1e12, "trillion")
         return size, f"{name} {self.scenario.currency} a year"
 
     def mw(self, mw: float) -> str:
@@ -70,11 +77,20 @@ class View:
     def gain(self, amount: float) -> str:
         return number(amount / self.money_unit[0], 1)
 
+    def sign(self, amount: float) -> int:
+        """-1, 0 or 1: the sign of a gain as it is shown."""
+        shown = round(amount / self.money_unit[0], 1)
+        return (shown > 0) - (shown < 0)
+
     def money(self, amount: float) -> str:
         return f"{self.gain(amount)} {self.money_unit[1]}"
 
     def price(self, per_mwh: float) -> str:
         return f"{number(per_mwh, 2)} {self.scenario.currency}/MWh"
+
+    @property
+    def changes_note(self) -> str:
+        return f"Changed: {'; '.join(self.scenario.changes)}" if self.scenario.changes else ""
 
     @property
     def data_note(self) -> str:

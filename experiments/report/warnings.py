@@ -9,7 +9,7 @@ from experiments.report.view import View, listed, number
 
 
 def of(view: View) -> tuple[str, ...]:
-    return (*_data(view), *view.scenario.warnings, *_benchmarks(view), *_dispatch(view))
+    return (*_data(view), *view.scenario.warnings, *_benchmarks(view), *_project_size(view), *_dispatch(view))
 
 
 def _data(view: View) -> Iterator[str]:
@@ -18,7 +18,7 @@ def _data(view: View) -> Iterator[str]:
     if view.replications > 1:
         yield (
             "Replications differ only in the order in which developers act and break ties. "
-            "Their spread says nothing of the uncertainty in weather or costs."
+            "Their spread, in the files' _sd columns, says nothing of the uncertainty in weather or costs."
         )
 
 
@@ -41,17 +41,35 @@ def _benchmarks(view: View) -> Iterator[str]:
             )
 
 
+def _project_size(view: View) -> Iterator[str]:
+    project_mw, new_mw = view.scenario.spec.developers.project_mw, view.column("new_mw")
+    coarse = [name for name in view.benchmark_of.values() if 0 < new_mw[name] < 10 * project_mw]
+    if coarse:
+        smallest = min(coarse, key=new_mw.__getitem__)
+        yield (
+            f"Projects of {view.mw(project_mw)} MW are large beside the {view.mw(new_mw[smallest])} MW of {smallest}, "
+            "so their size may decide the result. Try a smaller developers.project_mw."
+        )
+
+
 def _dispatch(view: View) -> Iterator[str]:
     messages = {
-        "floor_unmet_hours": "The synchronous floor is not met in up to {} hours a year, under {}.",
-        "must_run_spill_mwh": "Up to {} MWh a year of must-run output has nowhere to go and is not produced, under {}.",
-        "lost_load_mwh": "Up to {} MWh a year of demand is not served, under {}. Welfare counts it at the value of "
-        "lost load, which can dwarf every other effect.",
+        "floor_unmet_hours": "The synchronous floor is not met in {} hours a year",
+        "must_run_spill_mwh": "{} MWh a year of must-run output has nowhere to go, and is not produced,",
+        "lost_load_mwh": "{} MWh a year of demand is not served",
     }
     for column, message in messages.items():
-        values = view.summary[column]
-        if values.max() >= 0.5:
-            affected = values.index[values >= 0.5]
-            yield message.format(
-                number(values.max()), "every case" if len(affected) == len(values) else listed(affected)
-            )
+        values = view.summary[column].dropna().round()
+        if values.max() > 0:
+            where = "in every case"
+            if values.min() < values.max():
+                where = f"under {values.idxmax()}, the worst case, and {number(values.min())} under {values.idxmin()}"
+            yield f"{message.format(number(values.max()))} {where}."
+    lost_load = view.column("lost_load_mwh")
+    if lost_load["no_entry"] - view.summary["lost_load_mwh"].min() >= 0.5:
+        yield (
+            "Supply falls short with no entry, so the gains count lost load avoided and the end of scarcity prices. "
+            "These can dwarf every other effect: check the plants' capacity."
+        )
+    if (share := view.column("curtailed_share")["no_entry"]) > 0.5:
+        yield f"{share:.0%} of wind and solar is lost even with no entry. Check that demand and links are in MW."

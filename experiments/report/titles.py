@@ -1,0 +1,43 @@
+"""The figures' titles, each of which states what its figure finds."""
+
+from abm.developers.queue import StoppedBy
+from experiments.report.findings import best_for_welfare, gives, leaders
+from experiments.report.view import View, listed
+
+
+def capacity_by_site(view: View) -> str:
+    built = view.new_mw[view.regimes]
+    site = str((built.max(axis=1) - built.min(axis=1)).idxmax())
+    at_site = {regime: float(built[regime][site]) for regime in view.regimes}
+    low, high = min(at_site, key=at_site.__getitem__), max(at_site, key=at_site.__getitem__)
+    if low == high:
+        total = built[low].sum()
+        return f"{f'{view.mw(total)} MW' if total else 'Nothing'} is built under {listed(view.regimes)}"
+    where = "differs most" if len(built) > 1 else "differs"
+    return f"Entry {where} at {site}: {view.mw(at_site[low])} MW under {low}, {view.mw(at_site[high])} MW under {high}"
+
+
+def entry_over_time(view: View, last_entry_year: int) -> str:
+    totals = view.summary.loc[view.regimes, "new_mw"]
+    size = " to ".join(dict.fromkeys([view.mw(totals.min()), view.mw(totals.max())]))
+    if view.cases_stopped_by(StoppedBy.YEARS):
+        return f"Entry has not ended by year {view.scenario.spec.years}, when {size} MW is built"
+    return f"Entry ends by year {last_entry_year}, with {size} MW built" if totals.any() else "Nothing is built"
+
+
+def who_gains(view: View) -> str:
+    welfare, consumers = view.column("welfare_gain"), view.column("consumer_gain")
+    best, for_consumers = best_for_welfare(view, view.regimes), leaders(view.regimes, consumers, max, view.gain)
+    most = welfare[best[0]]
+    if best == view.regimes:
+        change = f"{'falls' if most < 0 else 'rises'} by {view.money(abs(most))}"
+        first = f"Welfare {change if view.sign(most) else 'does not change'} under {listed(best)}"
+    else:
+        first = (
+            f"Welfare falls least under {listed(best)}" if view.sign(most) < 0 else f"{gives(best)} the most welfare"
+        )
+    sign = view.sign(consumers[for_consumers[0]])
+    if for_consumers == view.regimes:
+        return f"{first}; consumers {('lose', 'neither gain nor lose', 'gain')[sign + 1]}"
+    verb = ("lose least", "avoid a loss", "gain most")[sign + 1]
+    return f"{first}; consumers {verb} {'there too' if for_consumers == best else f'under {listed(for_consumers)}'}"
