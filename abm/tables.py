@@ -46,7 +46,7 @@ def capacity(scenario: Scenario, new_mw: Floats) -> pd.DataFrame:
 
 
 def links(scenario: Scenario, added_mw: Floats) -> pd.DataFrame:
-    return pd.DataFrame({"link": list(scenario.spec.links), "added_mw": added_mw})
+    return pd.DataFrame({"link": pd.Series(list(scenario.spec.links), dtype=str), "added_mw": added_mw})
 
 
 def decisions(record: Sequence[Decision]) -> pd.DataFrame:

@@ -170,3 +170,8 @@ def test_replications_give_means_with_the_spread_beside_them():
     again = EntryModel(scenario, "firm", seed=result.seeds[2]).run().projects
     third = result.projects.query("replication == 3").reset_index()
     assert_frame_equal(third[["developer", "site"]], again[["developer", "site"]])
+
+
+def test_a_scenario_without_links_keeps_the_columns_of_the_links_table():
+    result = compare(load_scenario("ireland", {"developers.project_mw": 1000}), ["lifo"], replications=2)
+    assert list(result.links.columns) == ["case", "link", "added_mw", "added_mw_sd", "data"]
