@@ -9,7 +9,7 @@ from abm.arrays import HOURS_PER_YEAR, Floats, yearly
 from abm.developers.appraisal import Appraisal
 
 _CLOSE_ENOUGH = 0.002
-"""The profit that may be left unfound, as a share of the fixed cost. None is, if it could turn a loss to a profit."""
+"""The profit that may be left unfound, as a share of the fixed cost, once the project is known to pay."""
 _MOST_TRIALS = 24
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from abm.arrays import HOURS_PER_YEAR
-from abm.scenario.record import Record
+from abm.scenario.record import PRICE_KEYS, Record
 from abm.scenario.schema import Spec
 
 _FAR_APART = 50
@@ -19,7 +19,7 @@ def doubts(spec: Spec, record: Record) -> Iterator[str]:
         yield f"No link joins {', '.join(apart)} to the hub."
     if spec.support.scheme == "merchant" and spec.support.strike_per_mwh is not None:
         yield "support.strike_per_mwh has no effect, as support.scheme is merchant."
-    prices = {key: values for key, values in record.values.items() if key[-1] in ("price", "variable_cost_per_mwh")}
+    prices = {key: values for key, values in record.values.items() if key[-1] in PRICE_KEYS}
     cap = spec.market.value_of_lost_load
     for key, values in prices.items():
         if values.max() > cap:

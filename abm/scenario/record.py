@@ -18,7 +18,7 @@ from abm.series.shapes import availability_to_mean, duration_curve, scale_to_mea
 from abm.series.synthetic import PROFILES, Profile, generate
 from abm.series.table import Table
 
-_PRICES = ("price", "variable_cost_per_mwh")
+PRICE_KEYS = ("price", "variable_cost_per_mwh")
 
 
 def _hourly_quantities(spec: Spec) -> dict[Key, float | Series]:
@@ -149,7 +149,7 @@ class Record:
     def _check_range(self, key: Key, form: float | Series, values: Floats) -> None:
         if key[-1] == "availability":
             low, high, rule = 0.0, 1.0, "It is a share of capacity, so it must be between 0 and 1 (40% is 0.4)."
-        elif key[-1] in _PRICES:
+        elif key[-1] in PRICE_KEYS:
             low, high, rule = -LARGEST, LARGEST, f"It must be within {LARGEST:g} of zero."
         else:
             low, high, rule = 0.0, LARGEST, f"It must be 0 or more{'' if values.min() < 0 else ', and far smaller'}."

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from abm.arrays import Floats, yearly
-from abm.grid.dispatch import Stack
+from abm.grid.dispatch import Dispatch, Stack
 from abm.grid.fleet import offers_of
-from abm.grid.system import System
+from abm.grid.system import Offers, System
 from abm.market.accounts import weighted_mean
 from abm.market.prices import margin_per_mwh, price_paid
 from abm.market.settlement import equal_fleet, settle
@@ -36,12 +36,16 @@ def free_entry(scenario: Scenario, condition: EntryCondition) -> Benchmark:
     system = System.of(scenario)
     unlimited_system = system.unlimited()
 
+    def unlimited(offers: Offers) -> Dispatch:
+        stack = Stack(unlimited_system, offers.peak_mw)
+        stack.accept_rank(offers)
+        return stack.finish()
+
     def profit(new_mw: Floats) -> Floats:
         offers = offers_of(benchmark.offered_mw(scenario, new_mw))
-        real, unlimited = Stack(system, offers.peak_mw), Stack(unlimited_system, offers.peak_mw)
+        real = Stack(system, offers.peak_mw)
         paid_share = condition.paid_share(real.accept_rank(offers))
-        unlimited.accept_rank(offers)
-        price = price_paid(scenario, real.finish, unlimited.finish)
+        price = price_paid(scenario, real.finish, lambda: unlimited(offers))
         return np.array(
             [
                 yearly(site.availability * paid * margin_per_mwh(scenario, site, price))

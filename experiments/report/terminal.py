@@ -81,14 +81,15 @@ def _summary(view: View) -> str:
 def _sites(view: View, regimes: list[str]) -> str:
     sites = view.largest_sites(_MOST_SITES)
 
-    def cell(site: str, regime: str) -> str:
-        built = view.mw(view.new_mw[regime][site])
+    def column(regime: str) -> list[str]:
+        built = [view.mw(mw) for mw in view.new_mw[regime][sites]]
         if regime not in view.benchmark_of:
             return built
-        theory = {name: f"({_cell(view.new_mw[view.benchmark_of[regime]][name], view.mw)})" for name in sites}
-        return f"{built} {theory[site]:>{max(map(len, theory.values()))}}"
+        theory = [f"({_cell(mw, view.mw)})" for mw in view.new_mw[view.benchmark_of[regime]][sites]]
+        width = max(map(len, theory))
+        return [f"{mw} {benchmark:>{width}}" for mw, benchmark in zip(built, theory, strict=True)]
 
-    rows = [[site, *(cell(site, regime) for regime in regimes)] for site in sites]
+    rows = list(zip(sites, *map(column, regimes), strict=True))
     left_out = len(view.new_mw) - len(sites)
     note = f"\nThe other {left_out} sites are in capacity.csv." if left_out else ""
     return _table(["New MW (benchmark)", *(textwrap.fill(regime, 16) for regime in regimes)], rows) + note
