@@ -32,10 +32,21 @@ class Comparison:
     years: pd.DataFrame
     projects: pd.DataFrame
     decisions: pd.DataFrame
+    plants: pd.DataFrame
+    corrective_charges: pd.DataFrame
 
     @cached_property
     def _view(self) -> View:
-        return View(self.scenario, len(self.seeds), self.summary, self.capacity, self.links, self.years)
+        return View(
+            self.scenario,
+            len(self.seeds),
+            self.summary,
+            self.capacity,
+            self.links,
+            self.years,
+            self.projects,
+            self.corrective_charges,
+        )
 
     @property
     def findings(self) -> tuple[str, ...]:

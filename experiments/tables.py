@@ -7,18 +7,22 @@ import pandas as pd
 
 from abm import EntryModel, Scenario
 from abm import tables as model_tables
+from abm.arrays import Floats
 from abm.developers.queue import StoppedBy
-from abm.market.accounts import Accounts, figures
+from abm.market.accounts import Accounts
+from abm.market.figures import figures
 from experiments.equilibria.benchmark import Benchmark, Status
 
 Tables = dict[str, pd.DataFrame]
 
-NAMES = ("summary", "capacity", "links", "years", "projects", "decisions")
+_AVERAGED = ("summary", "capacity", "links", "plants", "years")
+_OF_MODEL = ("capacity", "links", "plants", "years", "projects", "decisions")
+NAMES = ("summary", *_OF_MODEL, "corrective_charges")
 _NOT_AVERAGED = ("year", "existing_mw")
 
 
 def of_model(model: EntryModel) -> Tables:
-    tables = {name: getattr(model, name) for name in NAMES[1:]}
+    tables = {name: getattr(model, name) for name in _OF_MODEL}
     return {"summary": tables["years"].tail(1).drop(columns="year").reset_index(drop=True), **tables}
 
 
@@ -27,10 +31,13 @@ def gather(
     runs: Mapping[str, Sequence[Tables]],
     solved: Mapping[str, Benchmark],
     benchmark_of: Mapping[str, str],
+    charges: Mapping[str, Floats],
 ) -> Tables:
     cases = {case: _of_replications(replications) for case, replications in runs.items()}
     for case, tables in cases.items():
         tables["summary"] = tables["summary"].assign(kind="regime", benchmark=benchmark_of.get(case))
+        by_site = zip(scenario.spec.sites, charges.get(case, ()), strict=False)
+        tables["corrective_charges"] = pd.DataFrame(list(by_site), columns=["site", "charge_per_mw_year"])
     cases |= {case: _of_benchmark(scenario, one, solved["no_entry"].accounts) for case, one in solved.items()}
     gathered = {}
     for name in NAMES:
@@ -47,7 +54,7 @@ def gather(
 
 
 def _of_replications(replications: Sequence[Tables]) -> Tables:
-    tables = {name: _mean([one[name] for one in replications]) for name in ("summary", "capacity", "links", "years")}
+    tables = {name: _mean([one[name] for one in replications]) for name in _AVERAGED}
     for name in ("projects", "decisions"):
         numbered = [one[name].assign(replication=number) for number, one in enumerate(replications, start=1)]
         tables[name] = pd.concat([one for one in numbered if len(one)] or numbered[:1])
@@ -78,12 +85,13 @@ def _of_benchmark(scenario: Scenario, benchmark: Benchmark, baseline: Accounts) 
     shown = 1.0 if benchmark.status is Status.CONVERGED else math.nan
     new_mw, added_mw = benchmark.new_mw * shown, benchmark.added_mw * shown
     row: dict[str, object] = {"kind": "benchmark", "status": str(benchmark.status)}
-    row["residual"] = math.nan if benchmark.status is Status.UNBOUNDED else benchmark.residual
+    row["residual"] = math.nan if benchmark.status in (Status.UNBOUNDED, Status.TARGET_UNMET) else benchmark.residual
     row["optimality_gap"] = math.nan if benchmark.optimality_gap is None else benchmark.optimality_gap * shown
     if benchmark.status is Status.CONVERGED:
         row |= model_tables.summary_row(new_mw, added_mw, figures(benchmark.accounts, baseline), benchmark.stopped_by)
     return {
         "summary": pd.DataFrame([row]),
         "capacity": model_tables.capacity(scenario, new_mw),
-        "links": model_tables.links(scenario, added_mw),
+        "links": model_tables.links(scenario, added_mw, added_mw),
+        "plants": model_tables.plants(scenario, benchmark.accounts.adaptive_mw * shown),
     }

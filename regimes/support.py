@@ -1,4 +1,4 @@
-"""Support schemes: what a wind or solar project gets for a MWh, given the price paid in its zone."""
+"""Support schemes: what a wind or solar project gets for a MWh, given the price paid in its zone, and for a MW."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Merchant:
-    """The project sells at the market price."""
+    """The project sells at the market price, and may get a payment that does not depend on its output."""
+
+    payment_per_mw_year: float = 0.0
 
     def payment_per_mwh(self, price: NDArray[np.float64]) -> NDArray[np.float64]:
         return price
@@ -19,6 +21,7 @@ class ContractForDifference:
     """The project gets the strike in place of the price, except while the price is negative."""
 
     strike_per_mwh: float
+    payment_per_mw_year = 0.0
 
     def payment_per_mwh(self, price: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.where(price < 0, price, self.strike_per_mwh)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from numbers import Integral
 from typing import Protocol, runtime_checkable
 
 
@@ -52,6 +53,10 @@ class ConnectionTerms:
     charge_per_export_mw_year: float = 0.0
     expands_grid: bool = False
     """Whether the links to the hub grow to carry the export limit."""
+    charge_per_mw_year: float = 0.0
+    """On each MW of capacity. It may be negative."""
+    non_firm_years: int = 0
+    """Until its links have room for it, but for no longer than this, the project is unpaid and first to be cut."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.firm_share <= 1:
@@ -60,14 +65,18 @@ class ConnectionTerms:
             raise ValueError(f"export_limit_mw is {self.export_limit_mw}; it must be 0 or more, or math.inf.")
         if isinstance(self.compensated_causes, str):
             raise ValueError("compensated_causes must be a set of causes, like {Cause.NETWORK}.")
-        if not math.isfinite(self.charge_per_export_mw_year):
-            raise ValueError(f"charge_per_export_mw_year is {self.charge_per_export_mw_year}; it must be finite.")
+        for name in ("charge_per_export_mw_year", "charge_per_mw_year"):
+            if not math.isfinite(getattr(self, name)):
+                raise ValueError(f"{name} is {getattr(self, name)}; it must be finite.")
+        if not isinstance(self.non_firm_years, Integral) or self.non_firm_years < 0:
+            raise ValueError(f"non_firm_years is {self.non_firm_years}; it must be a whole number, 0 or more.")
         if math.isinf(self.export_limit_mw) and (self.charge_per_export_mw_year or self.expands_grid):
             raise ValueError("Terms that charge for exports or expand the grid need a finite export_limit_mw.")
         object.__setattr__(self, "compensated_causes", frozenset(map(Cause, self.compensated_causes)))
 
     @property
     def charge_per_year(self) -> float:
+        """For the export limit alone."""
         return self.charge_per_export_mw_year * self.export_limit_mw if self.charge_per_export_mw_year else 0.0
 
 
@@ -76,3 +85,13 @@ class Regime(Protocol):
     """An access rule. It is asked about many projects that are never built, so it must keep no state."""
 
     def terms(self, request: ConnectionRequest) -> ConnectionTerms: ...
+
+
+def terms_of(regime: Regime, request: ConnectionRequest) -> ConnectionTerms:
+    """What a regime offers, checked, as it may be a user's own."""
+    terms = regime.terms(request)
+    if not isinstance(terms, ConnectionTerms):
+        raise TypeError(f"{type(regime).__name__}.terms must return ConnectionTerms, not {terms!r}.")
+    if terms.expands_grid and not request.existing and terms.export_limit_mw > request.grid_room_mw:
+        raise ValueError("Terms that expand the grid may not offer more than the request's grid_room_mw.")
+    return terms

@@ -1,9 +1,11 @@
 """Independent answers, worked out from a scenario's raw keys with nothing of the model."""
 
+from functools import reduce
 from itertools import combinations
+from operator import getitem
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import brentq, linprog
 from scipy.sparse import coo_array
 
 
@@ -41,8 +43,11 @@ class Program:
 
 
 def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expand=False):
-    """The least running cost of each hour, and the yearly cost of what is built. Cost rises are ignored."""
-    hours = len(spec["zones"]["z0"]["demand_mw"])
+    """The least running cost of each hour, and the yearly cost of what is built. Cost rises are ignored.
+
+    Stores have perfect foresight and start empty. A target is a lower limit on new MW.
+    """
+    hours = len(spec["zones"][spec["market"]["hub"]]["demand_mw"])
     per_year, ones = 8760 / hours, np.ones(hours)
     lp, hourly, built = Program(), [], []
     supply = {zone: [] for zone in spec["zones"]}
@@ -56,19 +61,51 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
         built.extend(lp.variables(1, cost, 0, most))
         return built[-1]
 
-    synchronous = []
+    def store(efficiency):
+        charge, release = lp.variables(hours, 0, 0, np.inf), lp.variables(hours, 0, 0, np.inf)
+        level = lp.variables(hours + 1, 0, 0, np.r_[0, np.inf * ones])
+        lp.constrain("eq", [(1, level[1:]), (-1, level[:-1]), (-efficiency, charge), (1, release)], 0 * ones)
+        return charge, release, level[1:]
+
+    for one in spec.get("storage", {}).values():
+        charge, release, level = store(one["efficiency"])
+        supply[one["zone"]] += [(-1, charge), (1, release)]
+        for variables, most in ((charge, one["power_mw"]), (release, one["power_mw"]), (level, one["energy_mwh"])):
+            lp.constrain("ub", [(1, variables)], most * ones)
+
+    synchronous, all_new = [], []
     for plant in spec["plants"].values():
         least = plant["capacity_mw"] if plant.get("must_run") else 0
-        output = offer(plant["zone"], plant["variable_cost_per_mwh"], least, plant["capacity_mw"])
+        carbon = spec["market"].get("carbon_price_per_t", 0) * plant.get("tco2_per_mwh", 0)
+        output = offer(plant["zone"], plant["variable_cost_per_mwh"] + carbon, least, plant.get("capacity_mw", np.inf))
+        if "capacity_mw" not in plant:
+            lp.constrain("ub", [(1, output), (-1, invest(plant["fixed_cost_per_mw_year"], np.inf))], 0 * ones)
         if plant.get("must_run") or plant["zone"] == spec["market"]["hub"]:
             synchronous.append((-1, output))
     lp.constrain("ub", synchronous, -floor_mw(spec) * ones)
 
     for name, site in spec["sites"].items():
         low, high = (0, np.inf) if fixed_output is None else (fixed_output[name] - 1e-9, fixed_output[name])
-        output = offer(site["zone"], site["variable_cost_per_mwh"], low, high)
-        new = invest(site["fixed_cost_per_mw_year"], site.get("max_mw", np.inf) if build else 0)
-        lp.constrain("ub", [(1, output), (-site["availability"], new)], site["availability"] * site["existing_mw"])
+        arrives, own = site.get("loss_factor", 1), site.get("storage")
+        availability = arrives * site["availability"]
+        output = offer(site["zone"], site.get("variable_cost_per_mwh", 0) / arrives, low, high)
+        cost = site["fixed_cost_per_mw_year"] + (own["power_share"] * own["fixed_cost_per_mw_year"] if own else 0)
+        new = invest(cost, site.get("max_mw", np.inf) if build else 0)
+        all_new.append((-1, new))
+        lp.constrain("ub", [(1, output), (-availability, new)], availability * site.get("existing_mw", 0))
+        if own:
+            charge, release, level = store(own["efficiency"])
+            supply[site["zone"]] += [(-1, charge), (1, release)]
+            power = own["power_share"]
+            for variables, most in (
+                (charge, np.minimum(power, availability)),
+                (release, np.minimum(power, 1 - availability)),
+                (level, power * own["hours"]),
+            ):
+                lp.constrain("ub", [(1, variables), (-most, new)], 0 * ones)
+            lp.constrain("ub", [(1, charge), (-1, output)], 0 * ones)
+    if build and (target_mw := spec.get("support", {}).get("target_mw")):
+        lp.constrain("ub", all_new, [-target_mw])
 
     for link in spec["links"].values():
         flow = lp.variables(hours, 0, -np.inf, np.inf)
@@ -83,7 +120,7 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
 
     for name, zone in spec["zones"].items():
         demand = zone.get("demand_mw", 0) * ones + (extra_demand or {}).get(name, 0)
-        if market := zone.get("outside_market"):
+        for market in filter(None, [zone.get("outside_market"), *zone.get("outside_markets", {}).values()]):
             offer(name, market["price"], -market.get("export_mw", np.inf), market.get("import_mw", np.inf))
         offer(name, spec["market"]["value_of_lost_load"], 0, demand)
         lp.constrain("eq", supply[name], demand)
@@ -124,3 +161,31 @@ def fair_shares(spec, hour, ahead, offered):
         share |= dict.fromkeys(rising & set(group), min(level, 1.0))
         rising -= set(group)
     return share
+
+
+def output_below(limit, slope=1.5):
+    """The mean of min(availability, limit) on the papers' duration curve."""
+    if limit >= 1 / (1 + slope):
+        return 1 / (1 + slope) - max(1 - limit, 0) ** 2 / (2 * slope)
+    return limit - slope * limit**2 / 2
+
+
+def output_when_under(limit, slope=1.5):
+    """The mean availability on that curve, counting only hours in which it is under the limit."""
+    if limit >= 1 / (1 + slope):
+        return 1 / (1 + slope) - max(1 - limit**2, 0) / (2 * slope)
+    return slope * limit**2 / 2
+
+
+def textbook_entry(output, price=55, cost=152_240, link_mw=1000):
+    """The MW at which the last one breaks even, given the output that counts for each link MW per MW of wind."""
+    return brentq(lambda mw: price * 8760 * output(link_mw / mw) - cost - 10 * mw, 1, 1e5)
+
+
+def raw_spec(scenario):
+    """A loaded scenario's keys, with each series as an array."""
+    spec = scenario.spec.model_dump(mode="json", exclude_none=True)
+    for (*path, field), values in scenario.hourly.items():
+        if field in (node := reduce(getitem, path, spec)):
+            node[field] = values
+    return spec

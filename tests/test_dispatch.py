@@ -8,9 +8,10 @@ from numpy.testing import assert_allclose
 from oracles import fair_shares, least_cost
 from worlds import build, random_spec
 
-from abm.grid.access import RankedGrid
 from abm.grid.dispatch import Stack
-from abm.grid.fleet import Connection, Fleet, offers_of
+from abm.grid.fleet import Connection, by_rank, offers_of
+from abm.grid.operation import Operation
+from abm.grid.plan import Rules
 from abm.grid.system import System
 from regimes import ConnectionTerms
 
@@ -29,11 +30,11 @@ def run(spec, ranks):
     """The scenario, each site's output, and the rest of the dispatch."""
     scenario = build(spec)
     pairs = zip(scenario.sites, ranks, strict=False)
-    fleet = Fleet(Connection(site, site.existing_mw, ConnectionTerms(rank=rank)) for site, rank in pairs)
-    grid = RankedGrid(System.of(scenario), fleet, 1e4)
+    fleet = [Connection(site, site.existing_mw, ConnectionTerms(rank=rank)) for site, rank in pairs]
+    grid = Operation(System.of(scenario), by_rank(fleet), Rules(1e4))
     shares = {site: share for rank in grid.shares() for site, share in rank.items()}
     output = {site.name: shares[site] * site.availability * site.existing_mw for site in scenario.sites}
-    return scenario, output, grid.dispatch()
+    return scenario, output, grid.dispatch
 
 
 def hourly_cost(scenario, output, dispatch):
@@ -71,7 +72,7 @@ def test_merit_order_is_least_cost_whatever_the_site_costs(seed):
     spec = crowded(seed, one_cost=False)
     scenario = build(spec)
     offers = offers_of({site: site.availability * site.existing_mw for site in scenario.sites})
-    dispatch = Stack(System.of(scenario), offers.peak_mw, cheap_markets_first=False).finish(offers)
+    dispatch = Stack(System.of(scenario), 1e4, cheap_markets_first=False).finish(offers)
     output = dict(zip(spec["sites"], dispatch.unranked_mw, strict=True))
     assert_allclose(hourly_cost(scenario, output, dispatch), least_cost(spec)[0], atol=1e-5)
 

@@ -20,7 +20,7 @@ def settled(spec, terms=None):
     scenario = build(spec)
     nothing = np.zeros(len(scenario.sites))
     fleet = equal_fleet(scenario, nothing, terms or ConnectionTerms())
-    return settle(scenario, System.of(scenario), fleet, nothing, np.zeros(len(scenario.spec.links))).accounts
+    return settle(scenario, System.of(scenario), fleet, np.zeros(len(scenario.spec.links))).accounts
 
 
 def per_hour(accounts, *names):

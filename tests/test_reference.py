@@ -84,7 +84,7 @@ def test_the_same_fleet_is_curtailed_within_two_points_of_the_real_share(name, s
     for case in ("no_entry", *REGIMES[:3]):
         new_mw = result.capacity.query("case == @case")["new_mw"].to_numpy()
         fleet = equal_fleet(scenario, new_mw, ConnectionTerms())
-        accounts = settle(scenario, System.of(scenario), fleet, new_mw, np.zeros(len(scenario.spec.links))).accounts
+        accounts = settle(scenario, System.of(scenario), fleet, np.zeros(len(scenario.spec.links))).accounts
         share = 1 - accounts.delivered_mwh / accounts.potential_mwh if accounts.potential_mwh else 0
         assert share == pytest.approx(result.summary.loc[case, "curtailed_share"], abs=0.02), case
 

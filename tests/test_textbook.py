@@ -1,9 +1,9 @@
 """One site behind one link at a fixed price, against closed forms (Newbery, EPRG 2608, section 3)."""
 
-from functools import cache
+from functools import cache, partial
 
 import pytest
-from scipy.optimize import brentq
+from oracles import output_below, output_when_under, textbook_entry
 
 from abm import load_scenario
 from experiments import compare
@@ -15,28 +15,10 @@ CASES = [SHIPPED, (2.0, 70, 600, 30_000), (1.2, 48, 1500, 9000), (1.47, 62, 400,
 
 def closed_forms(slope, price, link_mw, link_cost):
     """New MW under each regime, and the export limit per MW under tnuos."""
-    mean, value, kink = 1 / (1 + slope), price * 8760, 1 / (1 + slope)
-
-    def output_below(limit):
-        """The mean of min(availability, limit)."""
-        if limit >= kink:
-            return mean - max(1 - limit, 0) ** 2 / (2 * slope)
-        return limit - slope * limit**2 / 2
-
-    def output_when_under(limit):
-        """The mean availability, counting only hours in which it is under the limit."""
-        return mean - max(1 - limit**2, 0) / (2 * slope) if limit >= kink else slope * limit**2 / 2
-
-    def entry(output):
-        return brentq(lambda mw: value * output(link_mw / mw) - COST - RISE * mw, 1, 1e5)
-
-    tec = 1 - slope * link_cost / value
-    return {
-        "firm": entry(lambda _: mean),
-        "pro_rata": entry(output_below),
-        "lifo": entry(output_when_under),
-        "tnuos": (value * output_below(tec) - link_cost * tec - COST) / RISE,
-    }, tec
+    value, tec = price * 8760, 1 - slope * link_cost / (price * 8760)
+    outputs = {"firm": lambda _, slope: 1 / (1 + slope), "pro_rata": output_below, "lifo": output_when_under}
+    entry = {name: textbook_entry(partial(one, slope=slope), price, COST, link_mw) for name, one in outputs.items()}
+    return entry | {"tnuos": (value * output_below(tec, slope) - link_cost * tec - COST) / RISE}, tec
 
 
 @cache

@@ -104,3 +104,111 @@ def random_spec(seed, *, zones=5, sites=4, hours=24, one_cost=True, pricing=None
     spec["access"] = {"sharing_factor": float(rng.choice([0.7, 1]))}
     spec["developers"] = {"count": 10, "project_mw": 25}
     return spec
+
+
+SYSTEM_FEATURES = ("storage", "site_storage", "adaptive", "carbon", "losses", "markets")
+POLICY_FEATURES = (
+    "auction",
+    "per_mw",
+    "charges",
+    "caps",
+    "less_firm",
+    "irish",
+    "lead",
+    "upgrades",
+    "paths",
+    "own",
+    "reform",
+)
+
+
+def with_features(spec, seed, features):
+    """Adds these features, in random sizes and places, to a spec from `random_spec`."""
+    rng = np.random.default_rng([seed, 1])
+    hours, sites, links = len(spec["zones"]["z0"]["demand_mw"]), spec["sites"], spec["links"]
+
+    def number(low, high):
+        return float(rng.uniform(low, high))
+
+    def one_of(*choices):
+        return choices[rng.integers(len(choices))]
+
+    for feature in features:
+        site = one_of(*sites)
+        match feature:
+            case "storage":
+                store = {"zone": one_of(*spec["zones"]), "power_mw": number(10, 150), "energy_mwh": number(20, 500)}
+                stores = spec.setdefault("storage", {})
+                stores[f"b{len(stores)}"] = store | {"efficiency": one_of(0.7, 0.9, 1.0)}
+            case "site_storage":
+                size = {"power_share": number(0.1, 0.8), "hours": number(1, 5)}
+                sites[site]["storage"] = size | {"efficiency": 0.85, "fixed_cost_per_mw_year": number(0, 4e4)}
+            case "adaptive":
+                for index in range(rng.integers(1, 4)):
+                    costs = {"fixed_cost_per_mw_year": number(2e4, 3e5), "variable_cost_per_mwh": number(46, 150)}
+                    spec["plants"][f"a{index}"] = {"zone": "z0", "tco2_per_mwh": 0.5, **costs}
+                for zone in spec["zones"].values():
+                    zone.get("outside_market", {}).setdefault("export_mw", 200)
+            case "carbon":
+                spec["market"]["carbon_price_per_t"] = number(10, 120)
+            case "losses":
+                sites[site]["loss_factor"] = number(0.8, 1)
+            case "markets":
+                spec["zones"][one_of(*spec["zones"])]["outside_markets"] = {
+                    name: {"price": rng.uniform(10, 120, hours), "import_mw": number(0, 60), "export_mw": number(0, 60)}
+                    for name in "ab"
+                }
+            case "auction":
+                target = one_of({"target_mw": number(30, 240)}, {"target_twh": number(0.1, 0.6)})
+                spec["support"] = {"scheme": "auction", "rounds": one_of(1, 2), **target}
+                sites[site].pop("max_mw", None)
+            case "per_mw":
+                spec["support"] = {"scheme": "per_mw", "payment_per_mw_year": number(0, 5e4)}
+            case "charges":
+                spec["access"]["charge_per_mw_year"] = {site: number(-3e4, 3e4), sites[site]["zone"]: number(0, 3e4)}
+            case "caps":
+                least_mw = spec.get("support", {}).get("target_mw", 0)
+                spec["access"]["cap_mw"] = {sites[site]["zone"]: least_mw + number(0, 120)}
+            case "less_firm":
+                spec["access"] |= {
+                    "firm_share": one_of(0.5, 1),
+                    "compensated_causes": one_of(["network"], ["system", "price"]),
+                }
+            case "irish":
+                spec["access"]["non_firm_years"] = one_of(1, 2, 9)
+            case "lead":
+                for link in links.values():
+                    link["lead_years"] = one_of(0, 1, 2)
+            case "upgrades" if links:
+                links[one_of(*links)]["upgrades"] = [
+                    {"year": one_of(1, 2, 3), "added_mw": number(10, 200), "cost_per_mw_year": 9e3}
+                ]
+            case "paths":
+                spec["paths"] = {
+                    "demand": {3: number(0.7, 1.4)},
+                    "fuel_cost": {"p0": {4: 1.5}},
+                    "site_cost": {site: {3: 0.7}},
+                }
+            case "own":
+                terms = one_of(
+                    {"rank": "after_existing"}, {"rank": "queue", "firm_share": 0.4}, {"export_limit_share": 0.7}
+                )
+                market = one_of({}, {"pricing": "zonal"}, {"support": {"scheme": "cfd", "strike_per_mwh": 50}})
+                spec["regimes"] = {"own": {"base": one_of("pro_rata", "firm", "tnuos"), **terms, **market}}
+            case "reform":
+                before = one_of("pro_rata", "lifo", "firm", "tnuos", *spec.get("regimes", ()))
+                spec["reform"] = {"year": 2, "before": before, "keep_rights": one_of(True, False)}
+    return spec
+
+
+def textbook(**overrides):
+    """The built-in scenario, with developers quick enough to finish in a year. Write `a__b` for the key a.b."""
+    changes = {key.replace("__", "."): value for key, value in overrides.items()}
+    return load_scenario("textbook", {"developers.projects_per_year": 100, "years": 1, **changes})
+
+
+def without_negative_prices(spec):
+    for zone in spec["zones"].values():
+        if market := zone.get("outside_market"):
+            market["price"] = np.abs(market["price"]) + 6
+    return spec

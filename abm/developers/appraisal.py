@@ -1,85 +1,89 @@
 """What a developer expects of one project: the fleet now operating, with that project added."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Self
 
 import numpy as np
 
-from abm.arrays import Floats, yearly
-from abm.grid.access import Grids, Trial, split_losses
+from abm.arrays import Floats
+from abm.developers.register import Project, Register
 from abm.grid.expansion import Expansion
 from abm.grid.fleet import Connection
-from abm.market.earnings import Earnings, earnings
-from abm.market.prices import compensated_mw, margin_per_mwh, price_paid
-from abm.scenario.scenario import Scenario
-from regimes import Cause
-from regimes.terms import INVOLUNTARY
+from abm.market.earnings import Earnings, break_even_strike, weighted
+from abm.market.outlook import Outlook
 
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
-    """Each dispatch is run only if needed: a firm project on a national price can be judged without the links.
+    """A project that must wait for a link is appraised before and after, and the two are weighted by discounting.
 
-    So an appraisal must be read before anything else is signed.
+    Each figure is worked out when first asked for. So an appraisal must be read before anything else is signed.
     """
 
-    scenario: Scenario
-    grids: Grids
+    register: Register
     expansion: Expansion
     connection: Connection
-    fixed_cost_per_year: float
+    position: int
+
+    def on_limit(self, mw: float) -> Self:
+        terms = replace(self.connection.terms, export_limit_mw=mw)
+        return replace(self, connection=replace(self.connection, terms=terms))
+
+    def project(self) -> Project:
+        """As it would be if signed this year."""
+        register, expansion, connection = self.register, self.expansion, self.connection
+        zone, terms, year = connection.site.zone, connection.terms, register.year
+        share = expansion.route(zone, connection.capacity_mw).link_share
+        share = share if terms.expands_grid and share.any() else expansion.usual_share[zone]
+        claimed_mw = share * min(terms.export_limit_mw, connection.capacity_mw)
+        booked_mw = share * (terms.export_limit_mw if terms.expands_grid else 0)
+        wait = 0 if zone == register.scenario.hub else terms.non_firm_years
+        if wait and share.any():
+            wait = expansion.years_to_room((register.claimed_mw + claimed_mw) * (share > 0), booked_mw, wait)
+        link_year = year + expansion.years_to_build(booked_mw)
+        return Project(connection, self.position, year, booked_mw, claimed_mw, year + wait, link_year)
 
     @cached_property
-    def booked_mw(self) -> Floats:
-        """The export limit that it books over each link."""
-        connection = self.connection
-        route = self.expansion.route(connection.site.zone, connection.capacity_mw)
-        return route.link_share * (connection.terms.export_limit_mw if connection.terms.expands_grid else 0)
+    def years_to_wait(self) -> int:
+        return self.project().firm_year - self.register.year
 
     @cached_property
-    def _real(self) -> Trial:
-        return self.grids.real(self.expansion.added_mw(self.booked_mw)).trial(self.connection)
+    def _outlooks(self) -> list[tuple[float, Outlook]]:
+        project = self.project()
+        return [(weight, self._outlook(project, year)) for weight, year in self.register.phases(project)]
 
-    @cached_property
-    def _unlimited(self) -> Trial:
-        return self.grids.unlimited.trial(self.connection)
-
-    @cached_property
-    def _price(self) -> Floats:
-        return price_paid(self.scenario, lambda: self._real.dispatch, lambda: self._unlimited.dispatch)
-
-    @cached_property
-    def _lost_mw(self) -> dict[Cause, Floats]:
-        vre_first = self._unlimited
-        if self.grids.unlimited_vre_first is not self.grids.unlimited:
-            vre_first = self.grids.unlimited_vre_first.trial(self.connection)
-        return split_losses(self.connection, self._real.share, self._unlimited.share, vre_first.share)
+    def _outlook(self, project: Project, year: int) -> Outlook:
+        grids, connection = self.register.grids(year), project.in_year(year)
+        added_mw = self.expansion.in_service_mw(year - self.register.year, project.booked_mw)
+        real = cache(lambda: grids.real(added_mw).trial(connection))
+        unlimited = vre_first = cache(lambda: grids.unlimited.trial(connection)) if len(added_mw) else real
+        if grids.unlimited_vre_first is not grids.unlimited:
+            vre_first = cache(lambda: grids.unlimited_vre_first.trial(connection))
+        return Outlook(self.register.scenario, connection, real, unlimited, vre_first)
 
     @cached_property
     def worth_per_mwh(self) -> Floats:
         """What a MWh offered earns over its variable cost, whether it is delivered or lost and compensated."""
-        terms, offered = self.connection.terms, self.connection.offered_mw
-        margin = margin_per_mwh(self.scenario, self.connection.site, self._price)
-        if terms.firm_share == 1 and terms.compensated_causes >= INVOLUNTARY:
-            return margin
-        paid_share = self._real.share
-        if terms.firm_share:
-            covered = compensated_mw(terms, {**self._lost_mw, Cause.VOLUNTARY: np.zeros_like(offered)})
-            paid_share = paid_share + np.divide(covered, offered, out=np.zeros_like(offered), where=offered > 0)
-        return margin * paid_share
+        return np.asarray(sum(weight * one.worth_per_mwh for weight, one in self._outlooks))
 
     @cached_property
+    def _margin(self) -> float:
+        return sum(weight * one.margin for weight, one in self._outlooks)
+
+    @property
     def profit_per_year(self) -> float:
-        terms = self.connection.terms
-        if terms.firm_share and Cause.VOLUNTARY in terms.compensated_causes:
-            return self.expected.margin - self.fixed_cost_per_year
-        margin = yearly(self.connection.offered_mw * self.worth_per_mwh)
-        return margin - terms.charge_per_year - self.fixed_cost_per_year
+        return self._margin - self.connection.fixed_cost_per_year
 
     @property
     def profit_per_cost(self) -> float:
-        return self.profit_per_year / self.fixed_cost_per_year
+        return self.profit_per_year / self.connection.fixed_cost_per_year
+
+    @cached_property
+    def bid_per_mwh(self) -> float:
+        contract_mwh = sum(weight * one.contract_mwh for weight, one in self._outlooks)
+        return break_even_strike(self.connection, self._margin, contract_mwh)
 
     @cached_property
     def expected(self) -> Earnings:
-        return earnings(self.scenario, self.connection, self._lost_mw, self._price)
+        return weighted([(weight, one.earnings) for weight, one in self._outlooks])

@@ -1,22 +1,19 @@
-"""Dispatches a fleet by rank, and splits the output that it loses by cause."""
+"""Tries an entrant on the grid, and splits the output that it loses by cause."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 
 import numpy as np
 
 from abm.arrays import Floats
 from abm.grid.dispatch import Dispatch, Stack
-from abm.grid.fleet import Connection, Fleet, offers_of
+from abm.grid.fleet import Connection, Fleet
+from abm.grid.operation import Operation, accept
+from abm.grid.plan import Rules
 from abm.grid.system import System
 from abm.scenario.scenario import Site
 from regimes import Cause
-
-
-def _accept(stack: Stack, offered_mw: Mapping[Site, Floats]) -> dict[Site, Floats]:
-    """The accepted share of each site's offer."""
-    return dict(zip(offered_mw, stack.accept_rank(offers_of(offered_mw)), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,49 +22,53 @@ class Trial:
 
     share: Floats
     """The accepted share of the entrant's offer."""
-    _stack: Stack
-
-    @cached_property
-    def dispatch(self) -> Dispatch:
-        return self._stack.finish()
+    dispatch: Callable[[], Dispatch]
+    shift: Mapping[Site, Floats] = field(default_factory=dict)
 
 
 class RankedGrid:
     """One grid with a growing fleet on it. It keeps the ranks ahead of the last entrant ready dispatched."""
 
-    def __init__(self, system: System, fleet: Fleet, most_vre_mw: float, cheap_markets_first: bool = True) -> None:
-        self.system, self._fleet = system, fleet
-        self._settings = most_vre_mw, cheap_markets_first
+    def __init__(self, system: System, fleet: Fleet, rules: Rules) -> None:
+        self.system, self._fleet, self._rules = system, fleet, rules
         self._seniors: Stack | None = None
         self._senior_ranks: list[tuple[int, int]] = []
 
     @cached_property
     def _start(self) -> Stack:
-        return Stack(self.system, *self._settings)
-
-    def shares(self) -> Iterator[dict[Site, Floats]]:
-        """The accepted shares of each rank in turn. They are not stored, as there may be thousands of ranks."""
-        stack = self._start.copy()
-        return (_accept(stack, self._fleet.offered_mw(rank)) for rank in self._fleet.ranks)
-
-    def dispatch(self) -> Dispatch:
-        return self._after(self._fleet.ranks).finish()
+        return Stack(self.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
 
     def trial(self, entrant: Connection) -> Trial:
+        if self.system.responds:
+            return self._from_scratch(entrant)
         own, ranks = entrant.terms.rank, self._fleet.ranks
         stack = self._after([rank for rank in ranks if rank < own]).copy()
-        share = _accept(stack, self._fleet.offered_mw(own, entrant))[entrant.site]
+        share = accept(stack, self._fleet.offered_mw(own, entrant))[entrant.site]
         for rank in ranks:
             if rank > own:
-                _accept(stack, self._fleet.offered_mw(rank))
-        return Trial(share, stack)
+                accept(stack, self._fleet.offered_mw(rank))
+        return Trial(share, cache(stack.finish))
+
+    def _from_scratch(self, entrant: Connection) -> Trial:
+        """Storage and adaptive plants respond to the entrant, and that changes every rank's dispatch."""
+        own, fleet = entrant.terms.rank, self._fleet
+        seniors = [list(fleet.of_rank(rank)) for rank in fleet.ranks if rank < own]
+        juniors = [list(fleet.of_rank(rank)) for rank in fleet.ranks if rank > own]
+        if len({one.site.variable_cost_per_mwh for one in fleet.connections}) == 1:
+            # Which of the others is curtailed can then change neither the entrant's share nor any price.
+            seniors, juniors = (
+                [[one for rank in ranks for one in rank]] if ranks else [] for ranks in (seniors, juniors)
+            )
+        operation = Operation(self.system, [*seniors, [*fleet.of_rank(own), entrant], *juniors], self._rules)
+        (share,) = [shares[entrant.site] for place, shares in enumerate(operation.shares()) if place == len(seniors)]
+        return Trial(share, lambda: operation.dispatch, operation.plan.shift)
 
     def _after(self, ranks: list[int]) -> Stack:
         wanted = [(rank, len(self._fleet.of_rank(rank))) for rank in ranks]
         if self._seniors is None or wanted[: len(self._senior_ranks)] != self._senior_ranks:
             self._seniors, self._senior_ranks = self._start.copy(), []
         for rank in ranks[len(self._senior_ranks) :]:
-            _accept(self._seniors, self._fleet.offered_mw(rank))
+            accept(self._seniors, self._fleet.offered_mw(rank))
         self._senior_ranks = wanted
         return self._seniors
 
@@ -76,18 +77,19 @@ class Grids:
     """The real grid, and the two imagined ones that tell the causes of lost output apart."""
 
     def __init__(self, system: System, fleet: Fleet, most_vre_mw: float) -> None:
-        self._base, self._fleet, self._most_vre_mw = system, fleet, most_vre_mw
+        self._base, self._fleet, self._rules = system, fleet, Rules(most_vre_mw)
         self._added_mw = np.zeros(len(system.network.ends))
-        self._real = RankedGrid(system, fleet, most_vre_mw)
-        self.unlimited = RankedGrid(system.unlimited(), fleet, most_vre_mw)
+        self._real = RankedGrid(system, fleet, self._rules)
+        self.unlimited = RankedGrid(system.unlimited(), fleet, self._rules)
         self.unlimited_vre_first = self.unlimited
-        if np.any(system.imports.cost_per_mwh < system.lowest_site_cost_per_mwh):
-            self.unlimited_vre_first = RankedGrid(self.unlimited.system, fleet, most_vre_mw, cheap_markets_first=False)
+        if system.has_cheap_markets:
+            rules = Rules(most_vre_mw, cheap_markets_first=False)
+            self.unlimited_vre_first = RankedGrid(self.unlimited.system, fleet, rules)
 
     def real(self, added_mw: Floats) -> RankedGrid:
         """The real grid, with these MW added to its links."""
         if not np.array_equal(added_mw, self._added_mw):
-            self._real = RankedGrid(self._base.expanded(added_mw), self._fleet, self._most_vre_mw)
+            self._real = RankedGrid(self._base.expanded(added_mw), self._fleet, self._rules)
             self._added_mw = added_mw
         return self._real
 
@@ -99,7 +101,7 @@ def split_losses(connection: Connection, real: Floats, unlimited: Floats, vre_fi
     price = np.clip(vre_first - unlimited, 0, lost)
     system = np.minimum(lost - price, 1 - vre_first)
     return {
-        Cause.VOLUNTARY: connection.potential_mw - offered,
+        Cause.VOLUNTARY: connection.available_mw - offered,
         Cause.PRICE: offered * price,
         Cause.SYSTEM: offered * system,
         Cause.NETWORK: offered * (lost - price - system),

@@ -23,7 +23,10 @@ class Stack:
         self.system = system
         export_mw, import_mw = _trade_limits(system, most_vre_mw)
         demand_mw = system.demand_mw.copy()
-        demand_mw[system.imports.zone] += export_mw
+        for zone, mw in zip(system.imports.zone, export_mw, strict=True):
+            demand_mw[zone] += mw
+        for cycle in system.grid_cycles:
+            demand_mw[cycle.store.zone] += cycle.charge_mw
         self.room = system.network.empty_room(demand_mw)
         self.cheapest_unused = np.full((system.network.nodes, system.hours), np.inf)
 
@@ -55,8 +58,10 @@ class Stack:
         return share
 
     def finish(self, unranked: Offers | None = None) -> "Dispatch":
-        """Accepts the other plants and the markets, with any wind and solar that has no rank, in merit order."""
+        """Accepts what stores release. Then the other plants, markets and unranked wind and solar, in merit order."""
         end = self.copy()
+        for cycle in self.system.grid_cycles:
+            end._accept(Offers(np.array([cycle.store.zone]), cycle.release_mw[None], np.zeros((1, 1))))
         offers = self.rest if unranked is None else Offers.join(self.rest, unranked)
         plants, markets = len(self.system.flexible), len(self.import_mw)
         # At equal cost, wind and solar go first, then plants, then markets.
@@ -107,7 +112,7 @@ def _trade_limits(system: System, most_vre_mw: float) -> tuple[Floats, Floats]:
     limits = system.export_mw, system.imports.mw
     if all(np.isfinite(limit).all() for limit in limits):
         return limits
-    bounded = [system.demand_mw, system.plants.mw, *limits]
+    bounded = [system.demand_mw, system.plants.mw, *limits, *(store.most_charge_mw[None] for store in system.stores)]
     if len(system.export_mw) > 1:
         bounded.append(system.network.capacity_mw)
     plenty = 1 + most_vre_mw + sum(np.where(np.isfinite(mw), mw, 0).sum(axis=0).max() for mw in bounded)
@@ -127,6 +132,31 @@ class Dispatch:
     @property
     def system(self) -> System:
         return self._stack.system
+
+    @property
+    def room(self) -> Floats:
+        return self._stack.room
+
+    @property
+    def unused(self) -> Offers:
+        """What was left of the offers in merit order."""
+        return replace(self._offers, mw=self._offers.mw * (1 - self._share))
+
+    def replaceable(self, floor_too: bool = False) -> Offers:
+        """What more supply could take the place of: the offers accepted in merit order, and lost load."""
+        system, zones = self.system, np.arange(len(self.system.demand_mw))
+        parts = [
+            replace(self._offers, mw=self._offers.mw * self._share),
+            Offers(zones, self.lost_load_mw, np.full((len(zones), 1), system.value_of_lost_load)),
+        ]
+        if floor_too:
+            parts.append(replace(system.plants, mw=self.forced_mw).only(system.flexible))
+        return Offers.join(*parts)
+
+    @property
+    def forced_mw(self) -> Floats:
+        """By plant: output that must run, or that meets the floor."""
+        return self._stack.plant_mw
 
     @cached_property
     def _accepted_mw(self) -> list[Floats]:
@@ -159,9 +189,35 @@ class Dispatch:
     @property
     def cheapest_unused(self) -> Floats:
         """By zone: the cheapest unused offer that can reach it. Infinite if there is none."""
-        network = self.system.network
-        reaching = kernels.spread_prices(self._stack.cheapest_unused, self._stack.room, *network.adjacency)
-        return reaching[network.node_of]
+        system, node_of = self.system, self.system.network.node_of
+        by_node = self._stack.cheapest_unused.copy()
+        if system.marginal_price is not None:
+            by_node[node_of[system.hub]] = np.minimum(by_node[node_of[system.hub]], system.marginal_price)
+        by_node = self._spread(by_node)
+        if system.cycles:
+            others = np.where(np.isinf(by_node), system.value_of_lost_load, by_node)
+            for cycle in system.cycles:
+                node = node_of[cycle.store.zone]
+                offer = cycle.offer(others[node], cycle.store.least_cost_per_mwh)
+                by_node[node] = np.minimum(by_node[node], np.where(offer < system.value_of_lost_load, offer, np.inf))
+            by_node = self._spread(by_node)
+        return by_node[node_of]
+
+    def through_stores(self, cost: Floats) -> Floats:
+        """By zone and hour, the least cost of a MW that a running store brings from sources with these costs."""
+        node_of = self.system.network.node_of
+        sources, brought = np.full((2, *self._stack.cheapest_unused.shape), np.inf)
+        for node, row in zip(node_of, cost, strict=True):
+            sources[node] = np.minimum(sources[node], row)
+        sources = self._spread(sources)
+        for cycle in self.system.cycles:
+            node = node_of[cycle.store.zone]
+            offer = np.where(cycle.net_mw != 0, cycle.offer(sources[node], 1.0), np.inf)
+            brought[node] = np.minimum(brought[node], offer)
+        return self._spread(brought)[node_of]
+
+    def _spread(self, by_node: Floats) -> Floats:
+        return kernels.spread_prices(by_node, self._stack.room, *self.system.network.adjacency)
 
     @cached_property
     def price(self) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 
 from abm.arrays import Floats
 from abm.grid.kernels import TINY_MW
+from abm.scenario.paths import upgraded_mw
 from abm.scenario.scenario import Scenario
 from abm.scenario.schema import Link
 
@@ -65,21 +66,65 @@ class Expansion:
         self._ends = [[scenario.zones.index(end) for end in link.between] for link in links.values()]
         self._curves = [CostCurve.of(link) for link in links.values()]
         self._routes: dict[tuple[int, float], Route] = {}
+        self._spec = scenario.spec
+        self._lead_years = np.array([link.lead_years for link in links.values()], dtype=np.int64)
+        self._ordered_by_year = [np.zeros(len(links))]
         self.booked_mw = np.zeros(len(links))
 
         first_costs = [curve.next_mw_cost_per_year(0) for curve in self._curves]
-        existing_mw = np.zeros(len(links))
-        for site in scenario.sites:
-            existing_mw += site.existing_mw * self._link_shares(site.zone, first_costs, range(len(links)))
+        zones = {site.zone for site in scenario.sites}
+        self.usual_share = {zone: self._link_shares(zone, first_costs, range(len(links))) for zone in zones}
+        """For each zone with a site, the share of its output that is taken to cross each link, before any booking."""
+        existing_mw = np.sum([site.existing_mw * self.usual_share[site.zone] for site in scenario.sites], axis=0)
         lowest_mw = np.array([scenario.hourly["links", name, "capacity_mw"].min() for name in links])
-        self.spare_mw = np.maximum(lowest_mw - self._factor * existing_mw, 0)
+        self._first_spare_mw = lowest_mw - self._factor * existing_mw
+        self.spare_mw = self._spare_mw(0)
+
+    @property
+    def year(self) -> int:
+        return len(self._ordered_by_year)
+
+    def next_year(self) -> None:
+        self._ordered_by_year.append(self.added_mw())
+        spare_mw, self.spare_mw = self.spare_mw, self._spare_mw(0)
+        if not np.array_equal(spare_mw, self.spare_mw):
+            self._routes.clear()
+
+    def _spare_mw(self, years_ahead: int) -> Floats:
+        return np.asarray(np.maximum(self._first_spare_mw + upgraded_mw(self._spec, self.year + years_ahead), 0))
 
     def added_mw(self, more_booked_mw: Floats | float = 0.0) -> Floats:
-        return np.asarray(np.maximum(self._factor * (self.booked_mw + more_booked_mw) - self.spare_mw, 0))
+        """All that has been ordered. What earlier years ordered is built, even if it is no longer needed."""
+        needed_mw = self._factor * (self.booked_mw + more_booked_mw) - self.spare_mw
+        return np.asarray(np.maximum(needed_mw, self._ordered_by_year[-1]))
 
-    def book(self, link_mw: Floats) -> None:
+    def in_service_mw(self, years_ahead: int = 0, more_booked_mw: Floats | float = 0.0) -> Floats:
+        mw = self.added_mw(more_booked_mw)
+        for link in np.flatnonzero(self._lead_years > years_ahead):
+            mw[link] = self._ordered_by_year[max(self.year + years_ahead - self._lead_years[link], 0)][link]
+        return mw
+
+    def years_to_build(self, more_booked_mw: Floats) -> int:
+        """Until all that has been ordered on the links of this booking is in service."""
+        ahead, ordered_mw = 0, self.added_mw(more_booked_mw)
+        while np.any((more_booked_mw > 0) & (self.in_service_mw(ahead, more_booked_mw) < ordered_mw - TINY_MW)):
+            ahead += 1
+        return ahead
+
+    def years_to_room(self, claimed_mw: Floats, more_booked_mw: Floats, most_years: int) -> int:
+        """Until the links have room for these export limits, going by what is dated or ordered."""
+        for ahead in range(most_years):
+            room_mw = self._spare_mw(ahead) + self.in_service_mw(ahead, more_booked_mw)
+            if np.all(self._factor * claimed_mw <= room_mw + 10 * TINY_MW):
+                return ahead
+        return most_years
+
+    def book(self, link_mw: Floats | float) -> None:
         self.booked_mw = self.booked_mw + link_mw
         self._routes.clear()
+
+    def cancel_bookings(self) -> None:
+        self.book(-self.booked_mw)
 
     def without_limits(self) -> Self:
         """The same bookings, on links that could all grow for ever."""

@@ -1,7 +1,8 @@
 """The wind and solar connected to the grid, as totals by rank and site."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from abm.arrays import Floats
 from abm.grid.system import Offers
 from abm.scenario.scenario import Site
 from regimes import ConnectionTerms
+from regimes.support import Merchant, Support
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,21 +20,72 @@ class Connection:
     site: Site
     capacity_mw: float
     terms: ConnectionTerms
+    support: Support = Merchant()  # noqa: RUF009 - it is frozen
+    new: bool = False
+    fixed_cost_per_year: float = 0.0
+    shift: Floats | None = None
+    """What its own storage adds to each MW's output, once a plan has said."""
+
+    @property
+    def has_storage(self) -> bool:
+        return self.new and self.site.storage is not None and self.capacity_mw > 0
+
+    def shifted(self, shift: Mapping[Site, Floats]) -> Self:
+        return replace(self, shift=shift[self.site]) if self.has_storage and self.site in shift else self
 
     @property
     def potential_mw(self) -> Floats:
         return self.site.availability * self.capacity_mw
 
     @property
+    def available_mw(self) -> Floats:
+        """What it could export, after its own storage."""
+        if self.shift is None:
+            return self.potential_mw
+        return np.maximum(self.site.availability + self.shift, 0) * self.capacity_mw
+
+    @property
     def offered_mw(self) -> Floats:
-        return np.minimum(self.potential_mw, self.terms.export_limit_mw)
+        return np.minimum(self.available_mw, self.terms.export_limit_mw)
+
+    @property
+    def charge_per_year(self) -> float:
+        return self.terms.charge_per_year + self.terms.charge_per_mw_year * self.capacity_mw
 
 
-def offers_of(mw_by_site: Mapping[Site, Floats]) -> Offers:
+def by_rank(connections: Iterable[Connection]) -> list[list[Connection]]:
+    ranks: dict[int, list[Connection]] = {}
+    for connection in connections:
+        ranks.setdefault(connection.terms.rank, []).append(connection)
+    return [ranks[rank] for rank in sorted(ranks)]
+
+
+def pooled(connections: Iterable[Connection]) -> list[Connection]:
+    """As few connections as offer the same in all. Nothing else of their terms is kept."""
+    capacity_mw: dict[tuple[Site, bool, float], float] = {}
+    for one in connections:
+        limit = one.terms.export_limit_mw / one.capacity_mw if one.capacity_mw else np.inf
+        kind = one.site, one.has_storage, limit
+        capacity_mw[kind] = capacity_mw.get(kind, 0.0) + one.capacity_mw
+    return [
+        Connection(site, mw, ConnectionTerms(export_limit_mw=limit * mw if mw else limit), new=has_storage)
+        for (site, has_storage, limit), mw in capacity_mw.items()
+    ]
+
+
+def offered_by_site(connections: Iterable[Connection], shift: Mapping[Site, Floats]) -> dict[Site, Floats]:
+    totals: dict[Site, Floats] = {}
+    for connection in connections:
+        totals[connection.site] = totals.get(connection.site, 0.0) + connection.shifted(shift).offered_mw
+    return totals
+
+
+def offers_of(mw_by_site: Mapping[Site, Floats], hours: int = -1) -> Offers:
+    """`hours` is needed only if there may be no site."""
     return Offers(
         zone=np.array([site.zone for site in mw_by_site], dtype=np.int64),
-        mw=np.array(list(mw_by_site.values())),
-        cost_per_mwh=np.array([[site.variable_cost_per_mwh] for site in mw_by_site]),
+        mw=np.array(list(mw_by_site.values())).reshape(len(mw_by_site), hours),
+        cost_per_mwh=np.array([site.variable_cost_per_mwh for site in mw_by_site]).reshape(-1, 1),
     )
 
 

@@ -231,3 +231,54 @@ def spread_prices(cheapest: Floats, room: Floats, first_arc: Ints, arcs: Ints) -
                         price[arcs[arc, 0], hour] = price[zone, hour]
                         changed = True
     return price
+
+
+def reach(
+    room: Floats,
+    first_arc: Ints,
+    arcs: Ints,
+    zone: int,
+    zone_of: Ints,
+    offered: Floats,
+    order: Ints,
+    most: Floats,
+    inwards: bool,
+) -> Floats:
+    """How much of each offer, taken in `order`, could flow to a zone (or from it) after a finished dispatch.
+
+    The answer is by hour and place in the order, and each hour's sums to `most` at most.
+    """
+    moved = np.zeros((len(room), len(offered)))
+    scratch = np.zeros((1, room.shape[1])), np.zeros((5, len(first_arc) - 1), np.int64)
+    _reach(room, first_arc, arcs, zone, zone_of, offered, order, most, inwards, moved, scratch)
+    return moved
+
+
+@njit(cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
+def _reach(
+    room: Floats,
+    first_arc: Ints,
+    arcs: Ints,
+    zone: int,
+    zone_of: Ints,
+    offered: Floats,
+    order: Ints,
+    most: Floats,
+    inwards: bool,
+    moved: Floats,
+    scratch: tuple[Floats, Ints],
+) -> None:
+    now, marks = scratch
+    for hour in range(len(room)):
+        for column in range(len(first_arc) - 1, room.shape[1]):
+            now[0, column] = room[hour, column]
+        left = most[hour]
+        for place in range(len(zone_of)):
+            offer = order[min(hour, len(order) - 1), place]
+            wanted = min(offered[offer, hour], left)
+            if wanted > TINY_MW:
+                source, sink = (zone_of[offer], zone) if inwards else (zone, zone_of[offer])
+                now[0, sink] = wanted
+                moved[hour, place] = wanted - _push(now, 0, first_arc, arcs, marks, source, wanted)
+                now[0, sink] = 0.0
+                left -= moved[hour, place]

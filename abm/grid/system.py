@@ -8,6 +8,8 @@ import numpy as np
 
 from abm.arrays import Floats, Ints
 from abm.grid.network import Network
+from abm.grid.stores import Cycle, Store
+from abm.scenario import paths
 from abm.scenario.scenario import Scenario
 
 
@@ -19,10 +21,6 @@ class Offers:
     mw: Floats
     cost_per_mwh: Floats
     """By offer and hour, or with a single column if it never changes."""
-
-    @property
-    def peak_mw(self) -> float:
-        return float(self.mw.sum(axis=0).max())
 
     def only(self, chosen: Ints) -> "Offers":
         return Offers(self.zone[chosen], self.mw[chosen], self.cost_per_mwh[chosen])
@@ -45,6 +43,9 @@ class System:
     must_run: Ints
     """Which rows of `plants` must run."""
     flexible: Ints
+    adaptive: Ints
+    """Which are sized to the fleet. Until they are, each is larger than any need."""
+    fixed_cost_per_mw_year: Floats
     tco2_per_mwh: Floats
     imports: Offers
     """What each outside market will sell, at its price. It may be infinite."""
@@ -55,58 +56,99 @@ class System:
     """The least synchronous output."""
     value_of_lost_load: float
     lowest_site_cost_per_mwh: float
+    project_mw: float
+    stores: tuple[Store, ...]
+    """Those on the grid."""
+    responds: bool
+    """Whether there is any storage or adaptive plant, so that a fleet needs a plan. A plan sets the next two."""
+    cycles: tuple[Cycle, ...] = ()
+    marginal_price: Floats | None = None
+    """At the hub, in hours when an adaptive plant is exactly full."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        spec = scenario.spec
+        spec, year = scenario.spec, scenario.year
 
         def zones(names: Iterable[str]) -> Ints:
             return np.array([scenario.zones.index(name) for name in names], dtype=np.int64)
 
-        def rows(section: str, names: Iterable[str], *field: str) -> Floats:
-            return np.array([scenario.hourly[section, name, *field] for name in names]).reshape(-1, scenario.hours)
+        def rows(section: str, names: Iterable[str], field: str) -> Floats:
+            return table(scenario.hourly[section, name, field] for name in names)
 
-        def costs(hourly: Floats) -> Floats:
+        def table(series: Iterable[Floats]) -> Floats:
+            return np.array(list(series)).reshape(-1, scenario.hours)
+
+        def costs(series: Iterable[Floats]) -> Floats:
+            hourly = table(series)
             return hourly[:, :1].copy() if np.all(hourly == hourly[:, :1]) else hourly
 
-        markets = [name for name, zone in spec.zones.items() if zone.outside_market]
+        markets = spec.outside_markets
         must_run = np.array([plant.must_run for plant in spec.plants.values()], dtype=bool)
         demand = rows("zones", spec.zones, "demand_mw")
+        demand *= np.array([[paths.factor(spec.paths.demand, year, zone)] for zone in spec.zones])
+        floor_mw = np.maximum(
+            (1 - spec.market.snsp_limit) * demand.sum(axis=0), scenario.hourly["market", "min_synchronous_mw"]
+        )
+        fixed_cost = np.array([plant.fixed_cost_per_mw_year or 0.0 for plant in spec.plants.values()])
+        plant_mw = rows("plants", spec.plants, "capacity_mw")
+        plant_mw[fixed_cost > 0] = 1 + demand.sum(axis=0).max() + floor_mw.max()
+        stores = _grid_stores(scenario)
         return cls(
             network=Network(
                 node_of=zones(spec.zones),
                 ends=zones(end for link in spec.links.values() for end in link.between).reshape(-1, 2),
                 capacity_mw=rows("links", spec.links, "capacity_mw"),
-            ),
+            ).expanded(paths.upgraded_mw(spec, year)),
             demand_mw=demand,
             plants=Offers(
                 zones(plant.zone for plant in spec.plants.values()),
-                rows("plants", spec.plants, "capacity_mw"),
-                costs(rows("plants", spec.plants, "variable_cost_per_mwh")),
+                plant_mw,
+                costs(paths.plant_cost_per_mwh(spec, scenario.hourly, name, year) for name in spec.plants),
             ),
             must_run=np.flatnonzero(must_run),
             flexible=np.flatnonzero(~must_run),
+            adaptive=np.flatnonzero(fixed_cost),
+            fixed_cost_per_mw_year=fixed_cost,
             tco2_per_mwh=np.array([plant.tco2_per_mwh for plant in spec.plants.values()]),
             imports=Offers(
-                zones(markets),
-                rows("zones", markets, "outside_market", "import_mw"),
-                costs(rows("zones", markets, "outside_market", "price")),
+                zones(market[1] for market in markets),
+                table(scenario.hourly[*market, "import_mw"] for market in markets),
+                costs(paths.outside_price(spec, scenario.hourly, market, year) for market in markets),
             ),
-            export_mw=rows("zones", markets, "outside_market", "export_mw"),
+            export_mw=table(scenario.hourly[*market, "export_mw"] for market in markets),
             hub=scenario.hub,
-            floor_mw=np.maximum(
-                (1 - spec.market.snsp_limit) * demand.sum(axis=0), scenario.hourly["market", "min_synchronous_mw"]
-            ),
+            floor_mw=floor_mw,
             value_of_lost_load=spec.market.value_of_lost_load,
             lowest_site_cost_per_mwh=min(site.variable_cost_per_mwh for site in scenario.sites),
+            project_mw=spec.developers.project_mw,
+            stores=stores,
+            responds=bool(stores or spec.adaptive_plants or any(site.storage for site in scenario.sites)),
         )
 
     @property
     def hours(self) -> int:
         return len(self.floor_mw)
 
+    @property
+    def grid_cycles(self) -> list[Cycle]:
+        """A store behind a connection is already in its owners' offers."""
+        return [cycle for cycle in self.cycles if cycle.store.site is None]
+
+    @property
+    def has_cheap_markets(self) -> bool:
+        return bool(np.any(self.imports.cost_per_mwh < self.lowest_site_cost_per_mwh))
+
     def expanded(self, added_mw: Floats) -> Self:
         return replace(self, network=self.network.expanded(added_mw))
 
     def unlimited(self) -> Self:
         return replace(self, network=self.network.unlimited())
+
+
+def _grid_stores(scenario: Scenario) -> tuple[Store, ...]:
+    stores = []
+    for store in scenario.spec.storage.values():
+        if store.power_mw and store.energy_mwh:
+            zone, power_mw = scenario.zones.index(store.zone), np.full(scenario.hours, store.power_mw)
+            stores.append(Store(zone, power_mw, power_mw, store.energy_mwh, store.efficiency, np.zeros(scenario.hours)))
+    return tuple(stores)

@@ -1,31 +1,43 @@
-"""The yearly accounts of one outcome, and its gains over a baseline."""
+"""The yearly accounts of one outcome."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from abm.arrays import HOURS_PER_YEAR, Floats, yearly
 from abm.grid.dispatch import Dispatch
 from abm.grid.expansion import CostCurve
+from abm.grid.fleet import Connection
 from abm.grid.kernels import TINY_MW
+from abm.scenario.paths import carbon_price_per_t, upgrade_cost_per_year
 from abm.scenario.scenario import Scenario
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Accounts:
     """Yearly totals. A planner has no payments and no access rule, so those figures are NaN."""
 
     demand_mwh: float
     potential_mwh: float
     delivered_mwh: float
+    curtailed_mwh: float
+    line_loss_mwh: float
+    storage_release_mwh: float
+    storage_loss_mwh: float
     lost_load_mwh: float
+    lost_load_hours: float
     emissions_t: float
+    climate_cost: float
     floor_unmet_hours: float
     must_run_spill_mwh: float
+    adaptive_mw: Floats
+    """By adaptive plant."""
     project_cost: float
     link_cost: float
+    adaptive_cost: float
+    storage_cost: float
     system_cost: float
 
     lost_voluntary_mwh: float = math.nan
@@ -37,19 +49,26 @@ class Accounts:
     compensation: float = math.nan
     redispatch_and_uplift: float = math.nan
     support: float = math.nan
+    capacity_payments: float = math.nan
     access_charges: float = math.nan
     rent: float = math.nan
     vre_profit: float = math.nan
     other_profit: float = math.nan
+    storage_profit: float = math.nan
+    """Part of `other_profit`."""
+    carbon_receipts: float = math.nan
+    strike_per_mwh: float = math.nan
 
     @property
     def consumer_cost(self) -> float:
         paid = self.wholesale_cost + self.compensation + self.redispatch_and_uplift + self.support + self.link_cost
-        return paid - self.access_charges - self.rent
+        return paid + self.capacity_payments - self.access_charges - self.rent
 
     def check_closed(self) -> None:
-        """What consumers pay, less what generators keep, must be what the system physically costs."""
-        from_payments = self.consumer_cost - self.vre_profit - self.other_profit
+        """The system cost must be what consumers pay, less what others keep, plus the harm to the climate."""
+        from_payments = (
+            self.consumer_cost - self.vre_profit - self.other_profit - self.carbon_receipts + self.climate_cost
+        )
         turnover = sum(abs(figure) for figure in (self.wholesale_cost, self.rent, self.system_cost, self.vre_profit))
         if not abs(from_payments - self.system_cost) <= 1e-8 * turnover + 100:
             raise ArithmeticError(
@@ -59,73 +78,57 @@ class Accounts:
 
 
 def weighted_mean(accounts: Sequence[Accounts], weights: Floats) -> Accounts:
-    return Accounts(*(weights @ np.array([astuple(one) for one in accounts])).tolist())
+    means = {one.name: weights @ np.array([getattr(each, one.name) for each in accounts]) for one in fields(Accounts)}
+    return Accounts(**means)
 
 
 def physical_accounts(
-    scenario: Scenario, dispatch: Dispatch, new_mw: Floats, added_mw: Floats, delivered_mwh: Floats
+    scenario: Scenario, dispatch: Dispatch, fleet: Sequence[Connection], added_mw: Floats, delivered_mwh: Floats
 ) -> Accounts:
     """What was built, burnt and lost, with no reference to any price paid. `delivered_mwh` is by site."""
-    system, sites = dispatch.system, scenario.sites
-    project_cost = sum(site.cost_per_year(0, mw) for site, mw in zip(sites, new_mw, strict=True))
-    curves = [CostCurve.of(link) for link in scenario.spec.links.values()]
+    spec, system, sites = scenario.spec, dispatch.system, scenario.sites
+    project_cost = sum(one.fixed_cost_per_year for one in fleet)
+    curves = [CostCurve.of(link) for link in spec.links.values()]
     link_cost = sum(curve.cost_per_year(mw) for curve, mw in zip(curves, added_mw, strict=True))
+    link_cost += upgrade_cost_per_year(spec, scenario.year)
+    adaptive_mw = system.plants.mw[system.adaptive, 0]
+    adaptive_cost = float(adaptive_mw @ system.fixed_cost_per_mw_year[system.adaptive])
+    storage_cost = sum(store.power_mw * store.fixed_cost_per_mw_year for store in spec.storage.values())
+
+    own_store_loss_mwh = {cycle.store.site: -yearly(cycle.net_mw) for cycle in system.cycles if cycle.store.site}
+    generated_mwh = delivered_mwh + [own_store_loss_mwh.get(site, 0.0) for site in sites]
+    site_mwh = {site: yearly(site.availability) for site in sites}
+    potential_mwh = sum(site_mwh[one.site] * one.capacity_mw for one in fleet)
     lost_load_mwh = yearly(dispatch.lost_load_mw)
+    emissions_t = yearly(system.tco2_per_mwh @ dispatch.plant_mw)
     running_cost = (
         yearly(dispatch.plant_mw * system.plants.cost_per_mwh)
         + yearly(dispatch.import_mw * system.imports.cost_per_mwh)
-        + float(delivered_mwh @ [site.variable_cost_per_mwh for site in sites])
+        + float(generated_mwh @ [site.variable_cost_per_mwh for site in sites])
         + lost_load_mwh * system.value_of_lost_load
     )
     return Accounts(
         demand_mwh=yearly(system.demand_mw),
-        potential_mwh=sum(
-            yearly(site.availability) * (site.existing_mw + mw) for site, mw in zip(sites, new_mw, strict=True)
-        ),
+        potential_mwh=potential_mwh,
         delivered_mwh=float(delivered_mwh.sum()),
+        curtailed_mwh=potential_mwh - float(generated_mwh.sum()),
+        line_loss_mwh=float(generated_mwh @ [1 / site.loss_factor - 1 for site in sites]),
+        storage_release_mwh=sum(yearly(cycle.release_mw) for cycle in system.cycles),
+        storage_loss_mwh=-sum(yearly(cycle.net_mw) for cycle in system.cycles),
         lost_load_mwh=lost_load_mwh,
-        emissions_t=yearly(system.tco2_per_mwh @ dispatch.plant_mw),
-        floor_unmet_hours=HOURS_PER_YEAR * float(np.mean(dispatch.floor_shortfall_mw > 10 * TINY_MW)),
+        lost_load_hours=_hours_a_year(dispatch.lost_load_mw.sum(axis=0)),
+        emissions_t=emissions_t,
+        climate_cost=emissions_t * carbon_price_per_t(spec, scenario.year),
+        floor_unmet_hours=_hours_a_year(dispatch.floor_shortfall_mw),
         must_run_spill_mwh=yearly(dispatch.must_run_spill_mw),
+        adaptive_mw=adaptive_mw,
         project_cost=project_cost,
         link_cost=link_cost,
-        system_cost=running_cost + project_cost + link_cost,
+        adaptive_cost=adaptive_cost,
+        storage_cost=storage_cost,
+        system_cost=running_cost + project_cost + link_cost + adaptive_cost + storage_cost,
     )
 
 
-def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
-    """The figures of the summary table. docs/outputs.md defines them."""
-
-    def per_mwh(money: float) -> float:
-        return money / accounts.demand_mwh if accounts.demand_mwh else math.nan
-
-    def of_potential(mwh: float) -> float:
-        return mwh / accounts.potential_mwh if accounts.potential_mwh else mwh * 0.0
-
-    return {
-        "delivered_twh": accounts.delivered_mwh / 1e6,
-        "curtailed_share": of_potential(accounts.potential_mwh - accounts.delivered_mwh),
-        "wholesale_price": per_mwh(accounts.demand_at_price_paid),
-        "consumer_price": per_mwh(accounts.consumer_cost),
-        "welfare_gain": baseline.system_cost - accounts.system_cost,
-        "consumer_gain": baseline.consumer_cost - accounts.consumer_cost,
-        "vre_gain": accounts.vre_profit - baseline.vre_profit,
-        "other_gain": accounts.other_profit - baseline.other_profit,
-        "emissions_mt": accounts.emissions_t / 1e6,
-        "curtailed_voluntary_share": of_potential(accounts.lost_voluntary_mwh),
-        "curtailed_price_share": of_potential(accounts.lost_price_mwh),
-        "curtailed_system_share": of_potential(accounts.lost_system_mwh),
-        "curtailed_network_share": of_potential(accounts.lost_network_mwh),
-        "demand_twh": accounts.demand_mwh / 1e6,
-        "lost_load_mwh": accounts.lost_load_mwh,
-        "floor_unmet_hours": accounts.floor_unmet_hours,
-        "must_run_spill_mwh": accounts.must_run_spill_mwh,
-        "system_cost": accounts.system_cost,
-        "wholesale_cost": accounts.wholesale_cost,
-        "compensation": accounts.compensation,
-        "redispatch_and_uplift": accounts.redispatch_and_uplift,
-        "support": accounts.support,
-        "link_cost": accounts.link_cost,
-        "access_charges": accounts.access_charges,
-        "rent": accounts.rent,
-    }
+def _hours_a_year(mw: Floats) -> float:
+    return HOURS_PER_YEAR * float(np.mean(mw > 10 * TINY_MW))

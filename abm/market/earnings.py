@@ -1,13 +1,14 @@
 """A year of one connection: what it delivers and loses, and what it is paid."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 
 from abm.arrays import Floats, yearly
 from abm.grid.fleet import Connection
 from abm.market.prices import compensated_mw, margin_per_mwh
-from abm.scenario.scenario import Scenario
 from regimes import Cause
+from regimes.support import ContractForDifference
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Earnings:
     potential_mwh: float
     lost_mwh: Mapping[Cause, float]
     delivered_mwh: float
+    contract_mwh: float
+    """The output, delivered or compensated, on which a contract for difference pays its strike."""
     potential_value: float
     """All potential output, at the price paid."""
     sales: float
@@ -45,22 +48,49 @@ class Earnings:
         return self.revenue - self.variable_cost - self.charge
 
 
-def earnings(scenario: Scenario, connection: Connection, lost_mw: Mapping[Cause, Floats], price: Floats) -> Earnings:
+def weighted(parts: Sequence[tuple[float, Earnings]]) -> Earnings:
+    """The mean year, given each kind of year and its weight."""
+    names = [field.name for field in fields(Earnings) if field.name != "lost_mwh"]
+    return Earnings(
+        lost_mwh={cause: sum(weight * one.lost_mwh[cause] for weight, one in parts) for cause in Cause},
+        **{name: sum(weight * getattr(one, name) for weight, one in parts) for name in names},
+    )
+
+
+def break_even_strike(connection: Connection, margin: float, contract_mwh: float) -> float:
+    """The strike that just covers a project's costs, given its margin on the contract that it has now."""
+    assert isinstance(connection.support, ContractForDifference)
+    # Uplift pays the variable cost at any strike, so a lower strike than that changes nothing.
+    least = max(connection.site.variable_cost_per_mwh, 0)
+    short = connection.fixed_cost_per_year - margin
+    if contract_mwh <= 0:
+        return math.inf if short > 0 else least
+    return max(max(connection.support.strike_per_mwh, least) + short / contract_mwh, least)
+
+
+def storage_loss_mwh(connection: Connection) -> float:
+    return 0.0 if connection.shift is None else -yearly(connection.shift) * connection.capacity_mw
+
+
+def earnings(connection: Connection, lost_mw: Mapping[Cause, Floats], price: Floats) -> Earnings:
     site, potential = connection.site, connection.potential_mw
-    delivered = potential - sum(lost_mw.values())
+    delivered = connection.available_mw - sum(lost_mw.values())
+    compensated = compensated_mw(connection.terms, lost_mw)
     local_price = price[site.zone]
-    payment = scenario.support.payment_per_mwh(local_price)
-    margin = margin_per_mwh(scenario, site, price)
+    payment = connection.support.payment_per_mwh(local_price)
+    margin = margin_per_mwh(connection, price)
     delivered_mwh = yearly(delivered)
     return Earnings(
         potential_mwh=yearly(potential),
         lost_mwh={cause: yearly(mw) for cause, mw in lost_mw.items()},
         delivered_mwh=delivered_mwh,
+        contract_mwh=yearly((delivered + compensated) * (local_price >= 0)),
         potential_value=yearly(potential * local_price),
         sales=yearly(delivered * local_price),
-        support=yearly(delivered * (payment - local_price)),
+        support=yearly(delivered * (payment - local_price))
+        + connection.support.payment_per_mw_year * connection.capacity_mw,
         uplift=yearly(delivered * (margin + site.variable_cost_per_mwh - payment)),
-        compensation=yearly(compensated_mw(connection.terms, lost_mw) * margin),
-        variable_cost=delivered_mwh * site.variable_cost_per_mwh,
-        charge=connection.terms.charge_per_year,
+        compensation=yearly(compensated * margin),
+        variable_cost=(delivered_mwh + storage_loss_mwh(connection)) * site.variable_cost_per_mwh,
+        charge=connection.charge_per_year,
     )

@@ -6,8 +6,9 @@ import numpy as np
 
 from abm.arrays import Floats
 from abm.grid.dispatch import Dispatch
-from abm.scenario.scenario import Scenario, Site
-from abm.scenario.schema import Pricing
+from abm.grid.fleet import Connection
+from abm.scenario.policy import Pricing
+from abm.scenario.scenario import Scenario
 from regimes import Cause, ConnectionTerms
 
 
@@ -23,9 +24,10 @@ def price_paid(scenario: Scenario, real: Callable[[], Dispatch], unlimited: Call
             return real().price
 
 
-def margin_per_mwh(scenario: Scenario, site: Site, price: Floats) -> Floats:
+def margin_per_mwh(connection: Connection, price: Floats) -> Floats:
     """What a MWh earns over its variable cost. Uplift keeps this from going negative."""
-    return np.maximum(scenario.support.payment_per_mwh(price[site.zone]) - site.variable_cost_per_mwh, 0)
+    site = connection.site
+    return np.maximum(connection.support.payment_per_mwh(price[site.zone]) - site.variable_cost_per_mwh, 0)
 
 
 def compensated_mw(terms: ConnectionTerms, lost_mw: Mapping[Cause, Floats]) -> Floats:

@@ -1,20 +1,25 @@
 """Settles a year: dispatches a fleet, and works out who pays whom."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from abm.arrays import Floats, yearly
-from abm.grid.access import Grids, split_losses
+from abm.grid.access import split_losses
 from abm.grid.dispatch import Dispatch
-from abm.grid.fleet import Connection, Fleet
+from abm.grid.fleet import Connection, by_rank
+from abm.grid.operation import Operation
+from abm.grid.plan import Rules
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts
 from abm.market.earnings import Earnings, earnings
 from abm.market.prices import price_paid
+from abm.scenario.policy import Pricing
 from abm.scenario.scenario import Scenario
-from abm.scenario.schema import Pricing
 from regimes import Cause, ConnectionTerms
+from regimes.support import ContractForDifference
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,32 +28,40 @@ class Settlement:
     earnings: dict[Connection, Earnings]
 
 
-def settle(scenario: Scenario, system: System, fleet: Fleet, new_mw: Floats, added_mw: Floats) -> Settlement:
-    """`fleet` holds each site's existing plant and its `new_mw`; `added_mw` is by link."""
-    grids = Grids(system, fleet, sum(connection.capacity_mw for connection in fleet.connections))
-    real = grids.real(added_mw)
-    dispatch = real.dispatch()
-    is_national = scenario.spec.market.pricing is Pricing.NATIONAL
-    schedule = grids.unlimited.dispatch() if is_national else dispatch
+def operations(system: System, fleet: Sequence[Connection], added_mw: Floats) -> tuple[Operation, Operation, Operation]:
+    """The fleet on the real grid; with unlimited links; and with those and no cheap market ahead of it."""
+    ranks, rules = by_rank(fleet), Rules.of(fleet)
+    real = Operation(system.expanded(added_mw), ranks, rules)
+    unlimited = vre_first = Operation(system.unlimited(), ranks, rules) if len(added_mw) else real
+    if system.has_cheap_markets:
+        vre_first = Operation(system.unlimited(), ranks, replace(rules, cheap_markets_first=False))
+    return real, unlimited, vre_first
+
+
+def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], added_mw: Floats) -> Settlement:
+    """`added_mw` is by link."""
+    real, unlimited, vre_first = operations(system, fleet, added_mw)
+    dispatch, shift = real.dispatch, real.plan.shift
+    schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
     price = price_paid(scenario, lambda: dispatch, lambda: schedule)
 
     earned: dict[Connection, Earnings] = {}
     delivered_mwh = dict.fromkeys(scenario.sites, 0.0)
-    by_rank = zip(real.shares(), grids.unlimited.shares(), grids.unlimited_vre_first.shares(), strict=True)
-    for rank, shares in zip(fleet.ranks, by_rank, strict=True):
+    for rank, *shares in zip(by_rank(fleet), real.shares(), unlimited.shares(), vre_first.shares(), strict=True):
         alike: dict[object, Earnings] = {}
-        for connection in fleet.of_rank(rank):
-            kind = connection.site, connection.capacity_mw, connection.terms
+        for one in rank:
+            kind = one.site, one.capacity_mw, one.terms, one.support, one.new
             if kind not in alike:
-                lost_mw = split_losses(connection, *(share[connection.site] for share in shares))
-                alike[kind] = earnings(scenario, connection, lost_mw, price)
-            earned[connection] = alike[kind]
-            delivered_mwh[connection.site] += alike[kind].delivered_mwh
+                shifted = one.shifted(shift)
+                alike[kind] = earnings(shifted, split_losses(shifted, *(share[one.site] for share in shares)), price)
+            earned[one] = alike[kind]
+            delivered_mwh[one.site] += alike[kind].delivered_mwh
 
-    physical = physical_accounts(scenario, dispatch, new_mw, added_mw, np.array(list(delivered_mwh.values())))
+    physical = physical_accounts(scenario, dispatch, fleet, added_mw, np.array(list(delivered_mwh.values())))
     vre = earned.values()
     lost_mwh = {cause: sum(one.lost_mwh[cause] for one in vre) for cause in Cause}
-    plant_top_up, plant_profit = _pay_plants(dispatch, schedule, price)
+    plant_top_up, plant_profit, adaptive_margin = _pay_plants(dispatch, schedule, price)
+    storage_top_up, storage_margin = _pay_stores(dispatch, schedule, price)
     lost_load_mw = dispatch.lost_load_mw
     accounts = replace(
         physical,
@@ -59,39 +72,72 @@ def settle(scenario: Scenario, system: System, fleet: Fleet, new_mw: Floats, add
         demand_at_price_paid=yearly(price * system.demand_mw),
         wholesale_cost=yearly(price * (system.demand_mw - lost_load_mw) + system.value_of_lost_load * lost_load_mw),
         compensation=sum(one.compensation for one in vre),
-        redispatch_and_uplift=plant_top_up + sum(one.uplift for one in vre),
+        redispatch_and_uplift=plant_top_up + storage_top_up + sum(one.uplift for one in vre),
         support=sum(one.support for one in vre),
+        capacity_payments=physical.adaptive_cost - adaptive_margin,
         access_charges=sum(one.charge for one in vre),
         rent=_rent(dispatch, price),
         vre_profit=sum(one.margin for one in vre) - physical.project_cost,
-        other_profit=plant_profit,
+        other_profit=plant_profit + storage_margin - physical.storage_cost,
+        storage_profit=storage_margin - physical.storage_cost,
+        carbon_receipts=physical.climate_cost,
+        strike_per_mwh=_mean_strike(earned),
     )
     accounts.check_closed()
     return Settlement(accounts, earned)
 
 
-def equal_fleet(scenario: Scenario, new_mw: Floats, terms: ConnectionTerms) -> Fleet:
+def equal_fleet(scenario: Scenario, new_mw: Floats, terms: ConnectionTerms) -> list[Connection]:
     """Existing and new plant, all on the same terms."""
-    sizes = zip(scenario.sites, new_mw.tolist(), strict=True)
-    return Fleet(Connection(site, site.existing_mw + mw, terms) for site, mw in sizes)
+    fleet = [Connection(site, site.existing_mw, terms, scenario.support(new=False)) for site in scenario.sites]
+    for site, mw in zip(scenario.sites, new_mw.tolist(), strict=True):
+        if mw:
+            fleet.append(
+                Connection(site, mw, terms, scenario.support(new=True), True, scenario.cost_per_year(site, 0, mw))
+            )
+    return fleet
 
 
 def settle_no_entry(scenario: Scenario) -> Accounts:
     """The baseline of every gain: nothing new, with dispatch and payments as under pro rata."""
-    new_mw, added_mw = np.zeros(len(scenario.sites)), np.zeros(len(scenario.spec.links))
-    fleet = equal_fleet(scenario, new_mw, ConnectionTerms())
-    return settle(scenario, System.of(scenario), fleet, new_mw, added_mw).accounts
+    fleet = equal_fleet(scenario, np.zeros(len(scenario.sites)), ConnectionTerms())
+    return settle(scenario, System.of(scenario), fleet, np.zeros(len(scenario.spec.links))).accounts
 
 
-def _pay_plants(dispatch: Dispatch, schedule: Dispatch, price: Floats) -> tuple[float, float]:
-    """What plants get beyond the price of their output, and their profit.
+def _pay_plants(dispatch: Dispatch, schedule: Dispatch, price: Floats) -> tuple[float, float, float]:
+    """What plants get beyond the price of their output; the profit of fixed ones; and the margin of adaptive ones.
 
-    A plant earns its margin on what the market scheduled, and its cost on what it really produced.
+    A plant earns its margin on what the market scheduled, and its cost on what it really produced. An adaptive plant
+    has no schedule of its own, as the market without links would have sized it otherwise.
     """
-    plants = dispatch.system.plants
+    plants, adaptive = dispatch.system.plants, dispatch.system.adaptive
     margin = price[plants.zone] - plants.cost_per_mwh
-    profit = yearly(np.maximum(margin, 0) * schedule.plant_mw)
-    return profit - yearly(margin * dispatch.plant_mw), profit
+    earned = np.maximum(margin, 0) * schedule.plant_mw
+    earned[adaptive] = np.maximum(margin[adaptive], 0) * dispatch.plant_mw[adaptive]
+    total, of_adaptive = yearly(earned), yearly(earned[adaptive])
+    return total - yearly(margin * dispatch.plant_mw), total - of_adaptive, of_adaptive
+
+
+def _pay_stores(dispatch: Dispatch, schedule: Dispatch, price: Floats) -> tuple[float, float]:
+    """What the grid's stores get beyond the price of what they do, and their margin.
+
+    Like a plant, a store keeps what the market's schedule earns it, and is never left with a loss on its running.
+    """
+    real, scheduled = (
+        [yearly(price[cycle.store.zone] * cycle.net_mw) for cycle in one.system.grid_cycles]
+        for one in (dispatch, schedule)
+    )
+    margin = sum(max(one, 0.0) for one in scheduled)
+    return margin - sum(real), margin
+
+
+def _mean_strike(earned: dict[Connection, Earnings]) -> float:
+    paid = [
+        (one.support.strike_per_mwh, its.contract_mwh)
+        for one, its in earned.items()
+        if isinstance(one.support, ContractForDifference) and its.contract_mwh > 0
+    ]
+    return sum(strike * mwh for strike, mwh in paid) / sum(mwh for _, mwh in paid) if paid else math.nan
 
 
 def _rent(dispatch: Dispatch, price: Floats) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from abm.arrays import HOURS_PER_YEAR
+from abm.scenario.policy import Scheme
 from abm.scenario.record import PRICE_KEYS, Record
 from abm.scenario.schema import Spec
 
@@ -17,8 +18,7 @@ def doubts(spec: Spec, record: Record) -> Iterator[str]:
     joined = zones_joined_to(spec, str(spec.market.hub))
     if apart := [zone for zone in spec.zones if zone not in joined]:
         yield f"No link joins {', '.join(apart)} to the hub."
-    if spec.support.scheme == "merchant" and spec.support.strike_per_mwh is not None:
-        yield "support.strike_per_mwh has no effect, as support.scheme is merchant."
+    yield from _without_effect(spec)
     prices = {key: values for key, values in record.values.items() if key[-1] in PRICE_KEYS}
     cap = spec.market.value_of_lost_load
     for key, values in prices.items():
@@ -36,6 +36,28 @@ def zones_joined_to(spec: Spec, zone: str) -> set[str]:
     return set(nx.node_connected_component(graph, zone))
 
 
+def _without_effect(spec: Spec) -> Iterator[str]:
+    supports = {"support": spec.support} | {
+        f"regimes.{name}.support": own.support for name, own in spec.regimes.items()
+    }
+    for key, support in supports.items():
+        if support and support.scheme is Scheme.MERCHANT and support.strike_per_mwh is not None:
+            yield f"{key}.strike_per_mwh has no effect, as {key}.scheme is merchant."
+    if spec.market.carbon_price_per_t and not any(plant.tco2_per_mwh for plant in spec.plants.values()):
+        yield "market.carbon_price_per_t has no effect, as no plant has a tco2_per_mwh. Outside prices stay as given."
+    waits = spec.access.non_firm_years or any(own.non_firm_years for own in spec.regimes.values())
+    if waits and all(site.zone == spec.market.hub for site in spec.sites.values()):
+        yield "non_firm_years has no effect: every site is at the hub, so no project waits for a link."
+    for name, link in spec.links.items():
+        if link.lead_years and not link.expansion:
+            yield f"links.{name}.lead_years has no effect, as the link has no expansion."
+        if any(upgrade.year > spec.years for upgrade in link.upgrades):
+            yield f"links.{name} has an upgrade after the run's last year, {spec.years}, so no result includes it."
+    for name, store in spec.storage.items():
+        if 0 < store.energy_mwh < store.power_mw / 10:
+            yield f"storage.{name} empties in minutes. Check that energy_mwh is in MWh, not hours or GWh."
+
+
 def _units(spec: Spec, record: Record, prices: list[float]) -> Iterator[str]:
     usual = statistics.median_high(prices) if prices else 0
     for name, site in spec.sites.items():
@@ -50,6 +72,18 @@ def _units(spec: Spec, record: Record, prices: list[float]) -> Iterator[str]:
     for name, link in spec.links.items():
         if link.expansion and 0 < link.expansion[0].cost_per_mw_year < cheapest_site / 1000:
             yield f"links.{name} is almost free to expand. Check that its cost is per MW-year, not per kW."
+    per_mw = {f"plants.{name}": cost for name, cost in spec.adaptive_plants.items()}
+    per_mw |= {
+        f"sites.{name}.storage": one.storage.fixed_cost_per_mw_year for name, one in spec.sites.items() if one.storage
+    }
+    per_mw |= {f"access.charge_per_mw_year.{name}": cost for name, cost in spec.access.charge_per_mw_year.items()}
+    per_mw["support.payment_per_mw_year"] = spec.support.payment_per_mw_year or 0
+    for key, amount in per_mw.items():
+        if 0 < abs(amount) < cheapest_site / 1000:
+            yield f"{key} comes to only {amount:g} a MW-year. Check that it is not per kW or per MWh."
+    for name, site in spec.sites.items():
+        if site.loss_factor < 0.5:
+            yield f"sites.{name}.loss_factor is {site.loss_factor:g}. It is the share that arrives, so 5% lost is 0.95."
     for name, plant in spec.plants.items():
         if plant.tco2_per_mwh > 3:
             yield f"plants.{name}.tco2_per_mwh is {plant.tco2_per_mwh:g}. Check that it is in tonnes, not kg."

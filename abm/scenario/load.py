@@ -2,17 +2,14 @@
 
 import os
 from collections.abc import Mapping
-from itertools import permutations
 from pathlib import Path
-
-import numpy as np
 
 from abm.errors import InputError, suggest
 from abm.scenario.document import Document
-from abm.scenario.doubts import doubts, zones_joined_to
+from abm.scenario.doubts import doubts
+from abm.scenario.endless import refuse_endless
 from abm.scenario.record import Record
-from abm.scenario.scenario import Scenario
-from abm.scenario.schema import Pricing, Spec
+from abm.scenario.scenario import Scenario, sites_of
 from abm.scenario.validation import validate
 from abm.series.text import decode, read_bytes
 
@@ -35,7 +32,7 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
         document.override(str(key), value)
     spec = validate(document)
     record = Record(document, spec, path.parent)
-    _refuse_endless_trade(document, spec, record)
+    refuse_endless(document, spec, record)
     return Scenario(
         name=spec.name or path.stem,
         hours=record.hours,
@@ -47,6 +44,8 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
         spec=spec,
         hourly=record.values,
         hashes=record.hashes,
+        sites=sites_of(spec, record.values),
+        year=spec.years,
     )
 
 
@@ -59,23 +58,3 @@ def _locate(source: str | os.PathLike[str]) -> Path:
         mend = suggest(str(source), with_suffix or BUILT_IN)
         raise InputError(f'"{source}" is neither a file nor a built-in scenario. {mend}')
     return path
-
-
-def _refuse_endless_trade(document: Document, spec: Spec, record: Record) -> None:
-    """With unlimited links, buying in one unlimited market to sell in another has no end, and so no price."""
-    if spec.market.pricing is not Pricing.NATIONAL:
-        return
-    markets = {name: zone.outside_market for name, zone in spec.zones.items() if zone.outside_market}
-    for seller, buyer in permutations(markets, 2):
-        if (
-            markets[seller].import_mw is None
-            and markets[buyer].export_mw is None
-            and buyer in zones_joined_to(spec, seller)
-        ):
-            buy, sell = (record.values["zones", zone, "outside_market", "price"] for zone in (seller, buyer))
-            if np.any(buy < sell):
-                raise document.fault(
-                    ("zones", seller, "outside_market"),
-                    f"sells without limit, at times for less than the market at {buyer} pays without limit, so "
-                    "there is no national price. Give import_mw here or export_mw there, or use other pricing.",
-                )

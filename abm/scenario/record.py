@@ -12,7 +12,8 @@ import numpy as np
 from abm.arrays import HOURS_PER_YEAR, Floats
 from abm.errors import InputError, suggest
 from abm.scenario.document import Document, Key
-from abm.scenario.schema import LARGEST, Series, Spec
+from abm.scenario.fields import LARGEST
+from abm.scenario.schema import Series, Spec
 from abm.series.clock import Clock
 from abm.series.shapes import availability_to_mean, duration_curve, scale_to_mean
 from abm.series.synthetic import PROFILES, Profile, generate
@@ -25,12 +26,12 @@ def _hourly_quantities(spec: Spec) -> dict[Key, float | Series]:
     found: dict[Key, float | Series] = {("market", "min_synchronous_mw"): spec.market.min_synchronous_mw}
     for name, zone in spec.zones.items():
         found["zones", name, "demand_mw"] = zone.demand_mw
-        for field, value in zone.outside_market or ():
-            found["zones", name, "outside_market", field] = math.inf if value is None else value
+    for key, market in spec.outside_markets.items():
+        found |= {(*key, field): math.inf if value is None else value for field, value in market}
     for name, link in spec.links.items():
         found["links", name, "capacity_mw"] = link.capacity_mw
     for name, plant in spec.plants.items():
-        found["plants", name, "capacity_mw"] = plant.capacity_mw
+        found["plants", name, "capacity_mw"] = plant.capacity_mw or 0.0
         found["plants", name, "variable_cost_per_mwh"] = plant.variable_cost_per_mwh
     for name, site in spec.sites.items():
         found["sites", name, "availability"] = site.availability
@@ -178,6 +179,8 @@ class Record:
         sloped = [form.duration_slope is not None for form in series]
         if any(sloped) and not all(sloped):
             yield "A duration_slope series falls steadily through the record, whatever the other series do by season."
+        if any(sloped) and (self._spec.storage or any(site.storage for site in self._spec.sites.values())):
+            yield "A duration_slope series is one long windy spell and one long calm, so storage cycles only once."
         if self._spec.synthetic.model_fields_set and not self._generated:
             yield "The `synthetic` settings have no effect, as no series is synthetic."
         elif self._tables and self._spec.synthetic.years > 1:

@@ -2,42 +2,41 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from abm.arrays import Floats, Ints
 from abm.scenario.document import Key
-from abm.scenario.schema import Spec
+from abm.scenario.paths import factor
+from abm.scenario.policy import Scheme
+from abm.scenario.schema import SiteStorage, Spec
 from regimes.support import ContractForDifference, Merchant, Support
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """One technology in one zone, where developers may build."""
+    """One technology in one zone, where developers may build. Its output is measured at the zone, after losses."""
 
     name: str
     zone: int
     availability: Floats
+    loss_factor: float
     existing_mw: float
     max_mw: float
     fixed_cost_per_mw_year: float
+    """With its storage, and before any path."""
     cost_rise_per_gw: float
     variable_cost_per_mwh: float
+    storage: SiteStorage | None
 
     @cached_property
     def hours_by_availability(self) -> Ints:
         """The highest first."""
         return np.argsort(-self.availability, kind="stable")
-
-    def last_mw_cost_per_year(self, new_mw: float) -> float:
-        return self.fixed_cost_per_mw_year + self.cost_rise_per_gw * new_mw / 1000
-
-    def cost_per_year(self, built_mw: float, more_mw: float) -> float:
-        """The fixed cost of the next stretch of the site's cost curve."""
-        return more_mw * self.last_mw_cost_per_year(built_mw + more_mw / 2)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +58,9 @@ class Scenario:
     spec: Spec
     hourly: Mapping[Key, Floats]
     hashes: Mapping[str, str]
+    sites: tuple[Site, ...]
+    year: int
+    """The year whose demand, costs and links apply: the last, unless `in_year` chose another."""
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.zones)} zones, {len(self.sites)} sites, {self.hours:,} hours>"
@@ -75,25 +77,57 @@ class Scenario:
     def hub(self) -> int:
         return self.zones.index(str(self.spec.market.hub))
 
-    @cached_property
-    def sites(self) -> tuple[Site, ...]:
-        return tuple(
-            Site(
-                name=name,
-                zone=self.zones.index(site.zone),
-                availability=self.hourly["sites", name, "availability"],
-                existing_mw=site.existing_mw,
-                max_mw=math.inf if site.max_mw is None else site.max_mw,
-                fixed_cost_per_mw_year=site.fixed_cost_per_mw_year,
-                cost_rise_per_gw=site.cost_rise_per_gw,
-                variable_cost_per_mwh=site.variable_cost_per_mwh,
-            )
-            for name, site in self.spec.sites.items()
-        )
+    def in_year(self, year: int) -> Self:
+        return replace(self, year=year)
+
+    def under(self, regime: str) -> Self:
+        """As one of the scenario's own regimes has it. Any other name changes nothing."""
+        return replace(self, spec=self.spec.under(regime))
+
+    def last_mw_cost_per_year(self, site: Site, new_mw: float) -> float:
+        scale = factor(self.spec.paths.site_cost, self.year, site.name, self.spec.sites[site.name].technology)
+        return scale * (site.fixed_cost_per_mw_year + site.cost_rise_per_gw * new_mw / 1000)
+
+    def cost_per_year(self, site: Site, built_mw: float, more_mw: float) -> float:
+        """The fixed cost of the next stretch of a site's cost curve."""
+        return more_mw * self.last_mw_cost_per_year(site, built_mw + more_mw / 2)
+
+    def cap_mw(self, zone: int) -> float:
+        return self.spec.access.cap_mw.get(self.zones[zone], math.inf)
 
     @property
-    def support(self) -> Support:
+    def has_auction(self) -> bool:
+        return self.spec.support.scheme is Scheme.AUCTION
+
+    @property
+    def highest_strike_per_mwh(self) -> float:
+        """No auction accepts a bid above this."""
+        return self.spec.support.max_strike_per_mwh or self.spec.market.value_of_lost_load
+
+    def support(self, *, new: bool) -> Support:
+        """Before an auction has set its strike, a new project is reckoned at the highest that it could get."""
         support = self.spec.support
-        if support.scheme == "cfd" and support.strike_per_mwh is not None:
-            return ContractForDifference(support.strike_per_mwh)
-        return Merchant()
+        if support.scheme is Scheme.CFD:
+            return ContractForDifference(support.strike_per_mwh or 0.0)
+        if new and self.has_auction:
+            return ContractForDifference(self.highest_strike_per_mwh)
+        return Merchant((support.payment_per_mw_year or 0.0) if new else 0.0)
+
+
+def sites_of(spec: Spec, hourly: Mapping[Key, Floats]) -> tuple[Site, ...]:
+    return tuple(
+        Site(
+            name=name,
+            zone=list(spec.zones).index(site.zone),
+            availability=hourly["sites", name, "availability"] * site.loss_factor,
+            loss_factor=site.loss_factor,
+            existing_mw=site.existing_mw,
+            max_mw=math.inf if site.max_mw is None else site.max_mw,
+            fixed_cost_per_mw_year=site.fixed_cost_per_mw_year
+            + (site.storage.power_share * site.storage.fixed_cost_per_mw_year if site.storage else 0),
+            cost_rise_per_gw=site.cost_rise_per_gw,
+            variable_cost_per_mwh=site.variable_cost_per_mwh / site.loss_factor,
+            storage=site.storage,
+        )
+        for name, site in spec.sites.items()
+    )

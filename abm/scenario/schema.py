@@ -1,34 +1,30 @@
 """The keys of a scenario file. docs/scenarios.md explains them."""
 
-from enum import StrEnum
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from abm.scenario.fields import (
+    MOST_YEARS,
+    NESTED_TAG,
+    SIMPLE_TAG,
+    Count,
+    Factors,
+    Flag,
+    Name,
+    NonNegative,
+    Number,
+    NumberOrByYear,
+    Positive,
+    PositiveShare,
+    Section,
+    Share,
+    Year,
+    Years,
+)
+from abm.scenario.policy import Access, OwnRegime, Pricing, Reform, Support
 
 FORMAT = 1
-
-
-def _as_text(value: object) -> object:
-    """A zone or a column may be named 1 or 2019."""
-    return str(value) if type(value) is int else value
-
-
-Name = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
-# Far above any real figure, and low enough that sums and products of them cannot overflow.
-LARGEST = 1e12
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
-NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
-Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)]
-Count = Annotated[int, Field(strict=True, ge=1)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _allow_empty(cls, value: Any) -> Any:
-        return {} if value is None else value
 
 
 class Series(Section):
@@ -59,10 +55,9 @@ class Series(Section):
         return self
 
 
-CONSTANT_TAG, SERIES_TAG = "<constant>", "<series>"
 Hourly = Annotated[
-    Annotated[Number, Tag(CONSTANT_TAG)] | Annotated[Series, Tag(SERIES_TAG)],
-    Discriminator(lambda value: SERIES_TAG if isinstance(value, dict | Series) else CONSTANT_TAG),
+    Annotated[Number, Tag(SIMPLE_TAG)] | Annotated[Series, Tag(NESTED_TAG)],
+    Discriminator(lambda value: NESTED_TAG if isinstance(value, dict | Series) else SIMPLE_TAG),
 ]
 
 
@@ -75,6 +70,7 @@ class OutsideMarket(Section):
 class Zone(Section):
     demand_mw: Hourly = 0.0
     outside_market: OutsideMarket | None = None
+    outside_markets: dict[Name, OutsideMarket] = {}
 
 
 class ExpansionStep(Section):
@@ -82,18 +78,44 @@ class ExpansionStep(Section):
     up_to_mw: Positive | None = None
 
 
+class Upgrade(Section):
+    year: Year
+    added_mw: Positive
+    cost_per_mw_year: NonNegative = 0.0
+
+
 class Link(Section):
     between: Annotated[tuple[Name, ...], Field(min_length=2, max_length=2)]
     capacity_mw: Hourly
     expansion: tuple[ExpansionStep, ...] = ()
+    lead_years: Years = 0
+    upgrades: tuple[Upgrade, ...] = ()
 
 
 class Plant(Section):
     zone: Name
-    capacity_mw: Hourly
+    capacity_mw: Hourly | None = None
+    fixed_cost_per_mw_year: Positive | None = None
     variable_cost_per_mwh: Hourly
     tco2_per_mwh: NonNegative = 0.0
-    must_run: Annotated[bool, Field(strict=True)] = False
+    must_run: Flag = False
+
+
+class Storage(Section):
+    zone: Name
+    power_mw: NonNegative
+    energy_mwh: NonNegative
+    efficiency: PositiveShare
+    fixed_cost_per_mw_year: NonNegative = 0.0
+
+
+class SiteStorage(Section):
+    """Built with each new project, behind its connection."""
+
+    power_share: PositiveShare
+    hours: Positive
+    efficiency: PositiveShare
+    fixed_cost_per_mw_year: NonNegative
 
 
 class Site(Section):
@@ -105,35 +127,32 @@ class Site(Section):
     fixed_cost_per_mw_year: Positive
     cost_rise_per_gw: NonNegative = 0.0
     variable_cost_per_mwh: Number = 0.0
-
-
-class Pricing(StrEnum):
-    NATIONAL = "national"
-    HUB = "hub"
-    ZONAL = "zonal"
+    loss_factor: PositiveShare = 1.0
+    storage: SiteStorage | None = None
 
 
 class Market(Section):
     hub: Name | None = None
     pricing: Pricing = Pricing.NATIONAL
-    snsp_limit: Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)] = 1.0
+    snsp_limit: Share = 1.0
     min_synchronous_mw: Hourly = 0.0
     value_of_lost_load: Positive = 6000.0
+    reliability_hours: Annotated[Positive, Field(le=8760)] | None = None
+    carbon_price_per_t: NumberOrByYear = 0.0
 
 
-class Support(Section):
-    scheme: Literal["merchant", "cfd"] = "merchant"
-    strike_per_mwh: NonNegative | None = None
-
-
-class Access(Section):
-    sharing_factor: Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=1)] = 1.0
+class Paths(Section):
+    demand: Factors | None = None
+    fuel_cost: Factors | None = None
+    outside_price: Factors | None = None
+    site_cost: Factors | None = None
 
 
 class Developers(Section):
     count: Annotated[Count, Field(le=10_000)] = 20
     project_mw: Positive = 50.0
     projects_per_year: Count = 1
+    appraisal_years: Annotated[Count, Field(le=MOST_YEARS)] = 25
 
 
 class Synthetic(Section):
@@ -147,13 +166,45 @@ class Spec(Section):
     format: Annotated[int, Field(strict=True)]
     name: Name | None = None
     currency: Name = "GBP"
-    years: Annotated[Count, Field(le=1000)] = 30
+    years: Annotated[Count, Field(le=MOST_YEARS)] = 30
+    discount_rate: Share = 0.035
     zones: Annotated[dict[Name, Zone], Field(min_length=1)]
     links: dict[Name, Link] = {}
     plants: dict[Name, Plant] = {}
+    storage: dict[Name, Storage] = {}
     sites: Annotated[dict[Name, Site], Field(min_length=1)]
     market: Market = Market()
     support: Support = Support()
     access: Access = Access()
+    regimes: dict[Name, OwnRegime] = {}
+    reform: Reform | None = None
+    paths: Paths = Paths()
     developers: Developers = Developers()
     synthetic: Synthetic = Synthetic()
+
+    @property
+    def outside_markets(self) -> dict[tuple[str, ...], OutsideMarket]:
+        """By key, whose second part is the zone."""
+        found: dict[tuple[str, ...], OutsideMarket] = {}
+        for name, zone in self.zones.items():
+            if zone.outside_market:
+                found["zones", name, "outside_market"] = zone.outside_market
+            found |= {("zones", name, "outside_markets", own): market for own, market in zone.outside_markets.items()}
+        return found
+
+    @property
+    def adaptive_plants(self) -> dict[str, float]:
+        """The fixed cost per MW-year of each plant whose capacity follows the wind and solar."""
+        return {name: one.fixed_cost_per_mw_year for name, one in self.plants.items() if one.fixed_cost_per_mw_year}
+
+    def under(self, regime: str) -> Self:
+        """With the pricing, support and access keys of one of the scenario's own regimes."""
+        if (own := self.regimes.get(regime)) is None:
+            return self
+        access = {key: getattr(own, key) for key in ("non_firm_years", "charge_per_mw_year", "cap_mw")}
+        changes = {
+            "market": self.market.model_copy(update={"pricing": own.pricing or self.market.pricing}),
+            "support": own.support or self.support,
+            "access": self.access.model_copy(update={key: value for key, value in access.items() if value is not None}),
+        }
+        return self.model_copy(update=changes)

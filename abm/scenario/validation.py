@@ -1,15 +1,17 @@
 """Checks a scenario document, and puts the first fault into plain words."""
 
 import json
-from itertools import pairwise
 from typing import get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from abm.errors import InputError, suggest
+from abm.scenario.consistency import check_system, with_value_of_lost_load
 from abm.scenario.document import Document, Key
-from abm.scenario.schema import CONSTANT_TAG, FORMAT, SERIES_TAG, Link, Spec
+from abm.scenario.fields import NESTED_TAG, SIMPLE_TAG
+from abm.scenario.policy_checks import check_policy
+from abm.scenario.schema import FORMAT, Spec
 
 _EXPECTED = {
     "greater_than_equal": "{ge:g} or more",
@@ -30,7 +32,7 @@ _EXPECTED = {
 
 
 def validate(document: Document) -> Spec:
-    """The scenario's settings, with the hub named."""
+    """The scenario's settings, with the hub and the value of lost load filled in."""
     version = document.data.get("format")
     if version is None:
         raise document.fault(("format",), f"is missing. Start the file with `format: {FORMAT}`.")
@@ -46,16 +48,13 @@ def validate(document: Document) -> Spec:
         if len(spec.zones) > 1:
             raise document.fault(("market", "hub"), f"is missing. Name the main zone, one of: {', '.join(spec.zones)}.")
         spec = spec.model_copy(update={"market": spec.market.model_copy(update={"hub": next(iter(spec.zones))})})
-    _check_zones(document, spec)
-    for name, link in spec.links.items():
-        _check_link(document, ("links", name), link)
-    if spec.support.scheme == "cfd" and spec.support.strike_per_mwh is None:
-        raise document.fault(("support", "strike_per_mwh"), "is missing. A cfd needs a strike.")
-    return spec
+    check_system(document, spec)
+    check_policy(document, spec)
+    return with_value_of_lost_load(document, spec)
 
 
 def _explain(document: Document, fault: ErrorDetails) -> InputError:
-    key = tuple(str(part) for part in fault["loc"] if part not in (CONSTANT_TAG, SERIES_TAG, "[key]"))
+    key = tuple(str(part) for part in fault["loc"] if part not in (SIMPLE_TAG, NESTED_TAG, "[key]"))
     kind, context, value = fault["type"], fault.get("ctx", {}), fault["input"]
     if kind in ("extra_forbidden", "invalid_key") and key[-1].replace(".", "").isdigit() and value is None:
         return document.fault(key[:-1], f"has a stray {key[-1]}. Write numbers without commas, like 1234.5.")
@@ -73,7 +72,11 @@ def _explain(document: Document, fault: ErrorDetails) -> InputError:
     if kind == "value_error":
         return document.fault(key, str(context["error"]))
     if kind in ("too_short", "too_long"):
-        needed = "at least one" if isinstance(value, dict) else context.get("min_length", context.get("max_length"))
+        needed = (
+            "at least one"
+            if isinstance(value, dict) or context.get("min_length") == 1
+            else context.get("min_length", context.get("max_length"))
+        )
         return document.fault(key, f"has {len(value)} entries. It needs {needed}.")
     shown = "empty" if value is None else json.dumps(value, default=str, ensure_ascii=False)[:60]
     if kind == "less_than_equal" and context["le"] == 1:
@@ -99,33 +102,3 @@ def _sections_in(annotation: object) -> list[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return [annotation]
     return [section for inner in get_args(annotation) for section in _sections_in(inner)]
-
-
-def _check_zones(document: Document, spec: Spec) -> None:
-    mentions: dict[Key, str] = {("market", "hub"): str(spec.market.hub)}
-    for name, link in spec.links.items():
-        mentions |= {("links", name, "between", str(end)): zone for end, zone in enumerate(link.between)}
-    mentions |= {("plants", name, "zone"): plant.zone for name, plant in spec.plants.items()}
-    mentions |= {("sites", name, "zone"): site.zone for name, site in spec.sites.items()}
-    for key, zone in mentions.items():
-        if zone not in spec.zones:
-            raise document.fault(key, f'is "{zone}", which is not a zone. {suggest(zone, spec.zones)}')
-
-
-def _check_link(document: Document, key: Key, link: Link) -> None:
-    if link.between[0] == link.between[1]:
-        raise document.fault((*key, "between"), f'joins "{link.between[0]}" to itself. Name two different zones.')
-    for index, (before, step) in enumerate(pairwise(link.expansion), start=1):
-        place = (*key, "expansion", str(index))
-        if before.up_to_mw is None:
-            raise document.fault(place, "follows a step with no end. Give every step but the last an up_to_mw.")
-        if step.up_to_mw is not None and step.up_to_mw <= before.up_to_mw:
-            raise document.fault(
-                (*place, "up_to_mw"),
-                f"is {step.up_to_mw:g}. It counts all MW added, so it must be above {before.up_to_mw:g}.",
-            )
-        if step.cost_per_mw_year < before.cost_per_mw_year:
-            raise document.fault(
-                (*place, "cost_per_mw_year"),
-                f"is {step.cost_per_mw_year:g}. Step costs may not fall: give {before.cost_per_mw_year:g} or more.",
-            )

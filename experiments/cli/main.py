@@ -34,7 +34,8 @@ def main(
 def compare_command(
     scenario: Annotated[str, typer.Argument(help="A YAML file, or one of: textbook, gb, ireland, queensland.")],
     regimes: Annotated[
-        list[str] | None, typer.Option(metavar="A,B", help="Some of pro_rata, lifo, firm and tnuos. Default: all four.")
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Some of pro_rata, lifo, firm, tnuos and the scenario's own. Default: all."),
     ] = None,
     settings: Annotated[
         list[str] | None,

@@ -6,10 +6,13 @@ from functools import partial
 import numpy as np
 
 from abm.market.settlement import settle_no_entry
+from abm.rulebook import rulebook
 from abm.scenario.scenario import Scenario
 from experiments.equilibria.benchmark import Benchmark, Status
-from experiments.equilibria.free_entry import AVERAGE_COST, LEVELISED_COST, MARGINAL_COST, free_entry
+from experiments.equilibria.free_entry import free_entry
+from experiments.equilibria.last_mw import StaticTerms, expands_links
 from experiments.equilibria.planner import planner
+from regimes import Regime
 
 
 def no_entry(scenario: Scenario) -> Benchmark:
@@ -17,18 +20,34 @@ def no_entry(scenario: Scenario) -> Benchmark:
     return Benchmark(Status.CONVERGED, 0.0, new_mw, added_mw, settle_no_entry(scenario))
 
 
+def equilibrium(scenario: Scenario, regime: str | Regime) -> Benchmark:
+    terms = StaticTerms.of(rulebook(scenario, regime))
+    assert terms is not None
+    return free_entry(terms)
+
+
 BENCHMARKS: dict[str, Callable[[Scenario], Benchmark]] = {
     "no_entry": no_entry,
-    "levelised_cost": partial(free_entry, condition=LEVELISED_COST),
-    "average_cost": partial(free_entry, condition=AVERAGE_COST),
-    "marginal_cost": partial(free_entry, condition=MARGINAL_COST),
+    "levelised_cost": partial(equilibrium, regime="firm"),
+    "average_cost": partial(equilibrium, regime="pro_rata"),
+    "marginal_cost": partial(equilibrium, regime="lifo"),
     "planner": partial(planner, expand_links=False),
     "planner_expanded": partial(planner, expand_links=True),
 }
 
-BENCHMARK_OF = {
+_BENCHMARK_OF_PRESET = {
     "pro_rata": "average_cost",
     "lifo": "marginal_cost",
     "firm": "levelised_cost",
     "tnuos": "planner_expanded",
 }
+
+
+def benchmark_of(scenario: Scenario, name: str, regime: str | Regime) -> str | None:
+    """A user's regime with fixed links has an equilibrium of its own, if its terms have a static meaning."""
+    if name in _BENCHMARK_OF_PRESET:
+        return _BENCHMARK_OF_PRESET[name]
+    rules = rulebook(scenario, regime)
+    if expands_links(rules):
+        return "planner_expanded"
+    return f"{name}_theory" if StaticTerms.of(rules) else None

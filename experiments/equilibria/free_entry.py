@@ -1,71 +1,125 @@
-"""The three free-entry equilibria. They differ only in the output on which the last MW earns its margin."""
+"""The free-entry equilibrium of a regime with fixed links: the last MW at each site breaks even.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+A zone's cap, or an auction's target, enters as a jump in every site's profit at the limit. The weights that mix the two
+sides of a jump then give its shadow price.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from abm.arrays import Floats, yearly
-from abm.grid.dispatch import Dispatch, Stack
-from abm.grid.fleet import offers_of
-from abm.grid.system import Offers, System
+from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
+from abm.developers.queue import StoppedBy
 from abm.market.accounts import weighted_mean
-from abm.market.prices import margin_per_mwh, price_paid
-from abm.market.settlement import equal_fleet, settle
+from abm.market.earnings import break_even_strike
+from abm.market.settlement import settle
 from abm.scenario.scenario import Scenario
 from experiments.equilibria import benchmark
-from experiments.equilibria.benchmark import Benchmark
-from experiments.equilibria.solver import solve
-from regimes import ConnectionTerms
+from experiments.equilibria.benchmark import Benchmark, Status
+from experiments.equilibria.last_mw import StaticTerms
+from experiments.equilibria.solution import Solution
+from experiments.equilibria.solver import WIDEST_MW, solve
+from regimes.support import ContractForDifference, Support
+
+_MOST_STEPS = 30
 
 
-@dataclass(frozen=True)
-class EntryCondition:
-    paid_share: Callable[[Floats], Floats]
-    """The share of the last MW's potential output that counts, given the site's pro-rata share in each hour."""
-    settled_as: ConnectionTerms
+def free_entry(terms: StaticTerms) -> Benchmark:
+    if terms.scenario.has_auction:
+        return _auction(terms)
+    scenario, cost = terms.scenario, benchmark.site_costs(terms.scenario)
+
+    def profit_per_cost(new_mw: Floats) -> Floats:
+        """Where sites share a cap, it goes to those that developers prefer."""
+        last_mw_cost = [
+            scenario.last_mw_cost_per_year(site, mw) for site, mw in zip(scenario.sites, new_mw, strict=True)
+        ]
+        ratio = terms.profit(new_mw) / last_mw_cost
+        return np.asarray(ratio - _over_cap(scenario, new_mw) * (1 + 2 * max(ratio.max(), 0)))
+
+    limit_mw, likely_mw = _limit_mw(scenario), benchmark.likely_mw(terms.system)
+    if _over_cap(scenario, limit_mw).any():
+        solution = solve(profit_per_cost, limit_mw, np.ones_like(cost), likely_mw)
+        profit = solution.weights @ np.array([terms.profit(mw) for mw in solution.points])
+    else:
+        solution = solve(terms.profit, limit_mw, cost, likely_mw)
+        profit = solution.profit
+    return _settled(terms, solution, scenario.support(new=True), benchmark.stopped_by(scenario, solution.mw, profit))
 
 
-LEVELISED_COST = EntryCondition(np.ones_like, ConnectionTerms(firm_share=1))
-AVERAGE_COST = EntryCondition(lambda share: share, ConnectionTerms())
-# Once a zone is curtailed at all, one more MW there adds nothing to what is delivered.
-MARGINAL_COST = EntryCondition(np.floor, ConnectionTerms())
+def _limit_mw(scenario: Scenario) -> Floats:
+    return np.array([min(site.max_mw, scenario.cap_mw(site.zone)) for site in scenario.sites])
 
 
-def free_entry(scenario: Scenario, condition: EntryCondition) -> Benchmark:
-    system = System.of(scenario)
-    unlimited_system = system.unlimited()
+def _over_cap(scenario: Scenario, new_mw: Floats) -> Floats:
+    """1 for each site whose zone has more than its cap, else 0."""
+    zones = [site.zone for site in scenario.sites]
+    in_zone_mw = np.bincount(zones, new_mw)
+    return np.array([float(in_zone_mw[zone] > scenario.cap_mw(zone)) for zone in zones])
 
-    def unlimited(offers: Offers) -> Dispatch:
-        stack = Stack(unlimited_system, offers.peak_mw)
-        stack.accept_rank(offers)
-        return stack.finish()
 
-    def profit(new_mw: Floats) -> Floats:
-        offers = offers_of(benchmark.offered_mw(scenario, new_mw))
-        real = Stack(system, offers.peak_mw)
-        paid_share = condition.paid_share(real.accept_rank(offers))
-        price = price_paid(scenario, real.finish, lambda: unlimited(offers))
-        return np.array(
-            [
-                yearly(site.availability * paid * margin_per_mwh(scenario, site, price))
-                - site.last_mw_cost_per_year(mw)
-                for site, mw, paid in zip(scenario.sites, new_mw, paid_share, strict=True)
-            ]
-        )
-
-    solution = solve(profit, *benchmark.site_limits_and_costs(scenario), benchmark.likely_mw(system))
-    added_mw = np.zeros(len(scenario.spec.links))
+def _settled(terms: StaticTerms, solution: Solution, support: Support, stopped_by: StoppedBy) -> Benchmark:
+    added_mw = np.zeros(len(terms.scenario.spec.links))
     # On a jump, an hour's price is anywhere between the two sides. The weights pick the one that breaks even.
-    sides = [
-        settle(scenario, system, equal_fleet(scenario, new_mw, condition.settled_as), new_mw, added_mw).accounts
-        for new_mw in solution.points
+    fleets = ([replace(one, support=support) if one.new else one for one in terms.fleet(mw)] for mw in solution.points)
+    sides = [settle(terms.scenario, terms.system, fleet, added_mw).accounts for fleet in fleets]
+    accounts = weighted_mean(sides, solution.weights)
+    return Benchmark(benchmark.status_of(solution), solution.residual, solution.mw, added_mw, accounts, stopped_by)
+
+
+def _auction(terms: StaticTerms) -> Benchmark:
+    """One round for the whole target, at the lowest strike that brings it."""
+    support = terms.scenario.spec.support
+    if support.target_mw:
+        solution = _award(terms, support.target_mw)
+        is_met = solution.mw.sum() >= support.target_mw * (1 - TARGET_TOLERANCE)
+    else:
+        solution, is_met = _award_energy(terms, support.target_twh or 0.0)
+    sides = [terms.outlooks(mw) for mw in solution.points]
+    bids = [
+        break_even_strike(one[0].connection, *(solution.weights @ [(each.margin, each.contract_mwh) for each in one]))
+        for one, mw in zip(zip(*sides, strict=True), solution.mw, strict=True)
+        if mw > 0
     ]
-    return Benchmark(
-        status=benchmark.status_of(solution),
-        residual=solution.residual,
-        new_mw=solution.mw,
-        added_mw=added_mw,
-        accounts=weighted_mean(sides, solution.weights),
-        stopped_by=benchmark.stopped_by(scenario, solution),
-    )
+    strike = min(max(bids, default=0.0), terms.scenario.highest_strike_per_mwh)
+    found = _settled(terms, solution, ContractForDifference(strike), StoppedBy.TARGET)
+    return found if is_met or found.status is Status.NOT_CONVERGED else replace(found, status=Status.TARGET_UNMET)
+
+
+def _award(terms: StaticTerms, volume_mw: float) -> Solution:
+    scenario, highest = terms.scenario, terms.scenario.highest_strike_per_mwh
+
+    def strike_over_bid(new_mw: Floats) -> Floats:
+        bids = [break_even_strike(one.connection, one.margin, one.contract_mwh) for one in terms.outlooks(new_mw)]
+        strike = highest if new_mw.sum() < volume_mw else -1.0
+        return np.asarray(strike - np.minimum(bids, 2 * highest) - 2 * highest * _over_cap(scenario, new_mw))
+
+    levelised = benchmark.site_costs(scenario) / [max(yearly(site.availability), 1) for site in scenario.sites]
+    return solve(strike_over_bid, _limit_mw(scenario), levelised, 1.25 * volume_mw)
+
+
+def _award_energy(terms: StaticTerms, target_twh: float) -> tuple[Solution, bool]:
+    """The secant method on the MW awarded, kept within a bracket once there is one."""
+    sites = terms.scenario.sites
+    goal_twh = target_twh + delivered_twh(terms.system, terms.fleet(np.zeros(len(sites))))
+    volume_mw = min(target_twh * 1e6 / max(1.0, *(yearly(site.availability) for site in sites)), WIDEST_MW)
+    if (
+        delivered_twh(terms.system, terms.fleet(np.minimum(_limit_mw(terms.scenario), WIDEST_MW)))
+        < goal_twh - TARGET_TOLERANCE * target_twh
+    ):
+        return _award(terms, min(volume_mw, terms.system.project_mw)), False
+    last_mw, last_gap, low_mw, high_mw = 0.0, -target_twh, 0.0, np.inf
+    for _ in range(_MOST_STEPS):
+        solution = _award(terms, volume_mw)
+        gap = delivered_twh(terms.system, terms.fleet(solution.mw)) - goal_twh
+        if abs(gap) <= TARGET_TOLERANCE * target_twh / 2:
+            return solution, True
+        if gap < 0 and (solution.mw.sum() < volume_mw * (1 - TARGET_TOLERANCE) or volume_mw >= WIDEST_MW):
+            return solution, False
+        low_mw, high_mw = (volume_mw, high_mw) if gap < 0 else (low_mw, volume_mw)
+        slope = (gap - last_gap) / (volume_mw - last_mw)
+        last_mw, last_gap = volume_mw, gap
+        volume_mw = min(volume_mw - gap / slope if slope > 0 else np.inf, 4 * volume_mw)
+        volume_mw = volume_mw if low_mw < volume_mw < high_mw else (low_mw + high_mw) / 2
+    return replace(solution, residual=max(solution.residual, abs(gap) / target_twh)), True

@@ -1,24 +1,29 @@
-"""The planner: least system cost, dispatching in merit order.
+"""The planner: least system cost, dispatching in merit order, with at least an auction's target if there is one.
 
 System cost is convex in the capacities, and zonal prices give its slope. So the planner builds until the last MW
 breaks even at zonal prices, and the slopes at the answer prove how little any other choice could save.
 """
 
-from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from abm.arrays import Floats, yearly
+from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
+from abm.developers.queue import StoppedBy
 from abm.grid.dispatch import Dispatch, Stack
 from abm.grid.expansion import CostCurve
-from abm.grid.fleet import offers_of
+from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
+from abm.grid.plan import Plan, Rules, make_plan
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts, weighted_mean
-from abm.scenario.scenario import Scenario, Site
+from abm.market.settlement import equal_fleet
+from abm.scenario.scenario import Scenario
 from experiments.equilibria import benchmark
-from experiments.equilibria.benchmark import Benchmark
+from experiments.equilibria.benchmark import PROBE_MW, Benchmark, Status
 from experiments.equilibria.solution import Solution
-from experiments.equilibria.solver import solve
+from experiments.equilibria.solver import WIDEST_MW, solve
+from regimes import ConnectionTerms
 
 _FREE_LINK_COST = 0.01
 """Per MW-year. Of the sizes of a free link that are equally good, this picks the smallest."""
@@ -27,22 +32,22 @@ _STEP_MW = 1e-4
 
 def planner(scenario: Scenario, expand_links: bool) -> Benchmark:
     choice = _Choice(scenario, expand_links)
-    site_limits, site_costs = benchmark.site_limits_and_costs(scenario)
-    solution = solve(
-        choice.saving,
-        np.r_[site_limits, [curve.most_mw for curve in choice.curves]],
-        np.r_[site_costs, [_step_cost(curve, 0) for curve in choice.curves]],
-        benchmark.likely_mw(choice.system),
-    )
+    limit_mw = np.r_[[site.max_mw for site in scenario.sites], [curve.most_mw for curve in choice.curves]]
+    cost = np.r_[benchmark.site_costs(scenario), [_step_cost(curve, 0) for curve in choice.curves]]
+    in_reach = choice.shortfall(np.minimum(limit_mw, WIDEST_MW)) <= TARGET_TOLERANCE
+    solution = solve(choice.value, np.where(in_reach, limit_mw, 0), cost, benchmark.likely_mw(choice.system))
     new_mw, added_mw = choice.split(solution.mw)
+    status, shortfall = benchmark.status_of(solution), choice.shortfall(solution.mw)
+    stopped_by = benchmark.stopped_by(scenario, new_mw, solution.profit)
     return Benchmark(
-        status=benchmark.status_of(solution),
+        status=Status.TARGET_UNMET if status is Status.CONVERGED and shortfall > TARGET_TOLERANCE else status,
         residual=solution.residual,
         new_mw=new_mw,
         added_mw=added_mw,
         accounts=weighted_mean([choice.accounts(mw) for mw in solution.points], solution.weights),
-        stopped_by=benchmark.stopped_by(scenario, solution),
+        stopped_by=StoppedBy.TARGET if abs(shortfall) <= TARGET_TOLERANCE else stopped_by,
         optimality_gap=_gap(solution) if choice.is_convex() else None,
+        solution=solution,
     )
 
 
@@ -57,20 +62,43 @@ class _Choice:
         ]
         # Output that must run sets no price. So where links hold it back, prices do not show what a link is worth.
         self._links_free_forced_output = any(curve.steps for curve in self.curves) and not np.allclose(real, unlimited)
+        self._support = scenario.spec.support
+        self._existing_twh = delivered_twh(self.system, self._fleet(np.zeros(len(scenario.sites))))
 
     def split(self, mw: Floats) -> tuple[Floats, Floats]:
         return mw[: len(self.scenario.sites)], mw[len(self.scenario.sites) :]
 
-    def saving(self, mw: Floats) -> Floats:
+    def shortfall(self, mw: Floats) -> float:
+        """As a share of the target. Negative above it, or if there is none."""
+        if self._support.target_twh:
+            return 1 - (self.accounts(mw).delivered_mwh / 1e6 - self._existing_twh) / self._support.target_twh
+        return 1 - float(self.split(mw)[0].sum()) / self._support.target_mw if self._support.target_mw else -1.0
+
+    def value(self, mw: Floats) -> Floats:
+        """Short of a target, each step towards it gets a reward larger than its cost. The answer lies on that jump."""
+        saving, shortfall = self._saving(mw), self.shortfall(mw)
+        if shortfall <= 0:
+            return saving
+        if self._support.target_mw:
+            dearest = max(
+                self.scenario.last_mw_cost_per_year(site, self._support.target_mw) for site in self.scenario.sites
+            )
+            return np.asarray(saving + 2 * dearest * (np.arange(len(mw)) < len(self.scenario.sites)))
+        closer = np.array([shortfall - self.shortfall(mw + step) for step in PROBE_MW * np.eye(len(mw))])
+        extra_mwh = closer * (self._support.target_twh or 0.0) * 1e6 / PROBE_MW
+        return np.asarray(saving + self.system.value_of_lost_load * extra_mwh)
+
+    def _saving(self, mw: Floats) -> Floats:
         """The fall in yearly system cost from one more MW of each."""
         new_mw, added_mw = self.split(mw)
-        price = self._dispatch(benchmark.offered_mw(self.scenario, new_mw), added_mw).cheapest_unused
+        plan, dispatch = self._operate(self._fleet(np.maximum(new_mw, PROBE_MW)), added_mw)
+        price = dispatch.cheapest_unused
         price[np.isinf(price)] = self.system.value_of_lost_load
-        by_site = [
-            yearly(site.availability * np.maximum(price[site.zone] - site.variable_cost_per_mwh, 0))
-            - site.last_mw_cost_per_year(built)
-            for site, built in zip(self.scenario.sites, new_mw, strict=True)
-        ]
+        by_site = []
+        for site, built in zip(self.scenario.sites, new_mw, strict=True):
+            shift, cost = plan.shift.get(site, np.zeros(1)), site.variable_cost_per_mwh
+            margin = yearly((site.availability + shift) * np.maximum(price[site.zone] - cost, 0)) + yearly(shift) * cost
+            by_site.append(margin - self.scenario.last_mw_cost_per_year(site, built))
         if self._links_free_forced_output:
             here, steps = self._cost_without_links(mw), _STEP_MW * np.eye(len(mw))[len(new_mw) :]
             worth = [(here - self._cost_without_links(mw + step)) / _STEP_MW for step in steps]
@@ -81,15 +109,21 @@ class _Choice:
 
     def accounts(self, mw: Floats) -> Accounts:
         new_mw, added_mw = self.split(mw)
-        sizes = zip(self.scenario.sites, new_mw, strict=True)
-        dispatch = self._dispatch({site: site.availability * (site.existing_mw + new) for site, new in sizes}, added_mw)
+        fleet = self._fleet(new_mw)
+        dispatch = self._operate(fleet, added_mw)[1]
         delivered_mwh = np.array([yearly(output) for output in dispatch.unranked_mw])
-        return physical_accounts(self.scenario, dispatch, new_mw, added_mw, delivered_mwh)
+        return physical_accounts(self.scenario, dispatch, fleet, added_mw, delivered_mwh)
 
     def is_convex(self) -> bool:
-        """Dispatch departs from least cost if it forces output, or takes offers dearer than shedding load."""
+        """Whether dispatch is sure to be least-cost, and a target for energy to be a convex condition."""
         system, sites = self.system, self.scenario.sites
-        costs = system.plants.cost_per_mwh, system.imports.cost_per_mwh, [site.variable_cost_per_mwh for site in sites]
+        site_costs = [site.variable_cost_per_mwh for site in sites]
+        costs = system.plants.cost_per_mwh, system.imports.cost_per_mwh, site_costs
+        stores = len(system.stores) + sum(site.storage is not None for site in sites)
+        if stores > 1 or (stores and (len(system.adaptive) or any(np.any(np.less(cost, 0)) for cost in costs))):
+            return False
+        if self._support.target_twh and (system.responds or len(set(site_costs)) > 1):
+            return False
         if any(np.any(np.greater(cost, system.value_of_lost_load)) for cost in costs):
             nothing = np.zeros(len(sites) + len(self.curves))
             return not self._links_free_forced_output and self.accounts(nothing).lost_load_mwh == 0
@@ -99,9 +133,14 @@ class _Choice:
         accounts = self.accounts(mw)
         return accounts.system_cost - accounts.link_cost
 
-    def _dispatch(self, offered_mw: Mapping[Site, Floats], added_mw: Floats) -> Dispatch:
-        offers = offers_of(offered_mw)
-        return Stack(self.system.expanded(added_mw), offers.peak_mw, cheap_markets_first=False).finish(offers)
+    def _fleet(self, new_mw: Floats) -> list[Connection]:
+        return equal_fleet(self.scenario, new_mw, ConnectionTerms())
+
+    def _operate(self, fleet: list[Connection], added_mw: Floats) -> tuple[Plan, Dispatch]:
+        rules = replace(Rules.of(fleet), cheap_markets_first=False, ranked=False)
+        plan = make_plan(self.system.expanded(added_mw), fleet, rules)
+        offers = offers_of(offered_by_site(pooled(fleet), plan.shift))
+        return plan, Stack(plan.system, rules.most_vre_mw, cheap_markets_first=False).finish(offers)
 
 
 def _step_cost(curve: CostCurve, added_mw: float) -> float:

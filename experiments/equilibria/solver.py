@@ -10,7 +10,7 @@ from experiments.equilibria.cutting_planes import cut_towards
 from experiments.equilibria.simplicial import walk_from
 from experiments.equilibria.solution import AIM, Problem, Solution
 
-_WIDEST_MW = 1e7
+WIDEST_MW = 1e7
 """Entry that still pays at 10,000 GW on one site is taken to have no end."""
 _CLEARLY = 0.02
 _REFINEMENTS = (6, 8, 9, 9)
@@ -40,7 +40,7 @@ def _widen(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, l
         solution = _onto_limits(problem, _solve_within(problem))
         if not np.any((solution.mw == upper_mw) & (upper_mw < limit_mw) & (solution.profit > AIM * cost)):
             return solution
-        if likely_mw >= _WIDEST_MW:
+        if likely_mw >= WIDEST_MW:
             return replace(solution, unbounded=True)
         likely_mw *= 4
 

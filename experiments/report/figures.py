@@ -1,4 +1,4 @@
-"""The three figures. Each title states what its figure finds."""
+"""The figures. Each title states what its figure finds."""
 
 import textwrap
 import warnings
@@ -18,7 +18,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from abm.developers.queue import StoppedBy
 from experiments.folder import FIGURES
 from experiments.report import titles
-from experiments.report.view import View, listed
+from experiments.report.view import View, listed, number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _PRESET_COLOURS = {"pro_rata": "#E69F00", "lifo": "#0072B2", "firm": "#CC79A7", "tnuos": "#009E73"}
@@ -27,8 +27,11 @@ _PARTIES = {
     "consumer_gain": "Consumers",
     "vre_gain": "+ All wind and solar",
     "other_gain": "+ Other plants",
+    "government_gain": "+ Government",
+    "climate_gain": "+ Climate",
     "welfare_gain": "= Welfare",
 }
+_OF_CARBON = ("government_gain", "climate_gain")
 _MOST_SITES = 20
 _EAST_ASIAN_FONTS = {"Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans"}
 _WIDTH_INCHES = 9.5
@@ -46,8 +49,9 @@ def save_figures(view: View, folder: Path) -> None:
     with matplotlib.rc_context(style), warnings.catch_warnings():
         # A letter that no font has is drawn as a box, which says enough.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        for name, draw in zip(FIGURES, (capacity_by_site, entry_over_time, who_gains), strict=True):
-            draw(view).savefig(folder / name, dpi=130)
+        for name, draw in zip(FIGURES, (capacity_by_site, entry_over_time, who_gains, strike_price), strict=True):
+            if view.auctioned or draw is not strike_price:
+                draw(view).savefig(folder / name, dpi=130)
 
 
 def capacity_by_site(view: View) -> Figure:
@@ -85,7 +89,8 @@ def entry_over_time(view: View) -> Figure:
     paths = {regime: years[years["case"] == regime] for regime in colours}
     last_entry = max(int(path["year"][path["new_mw"] == path["new_mw"].max()].min()) for path in paths.values())
     figure = _figure(view, titles.entry_over_time(view, last_entry), 4.6)
-    end = min(view.scenario.spec.years, last_entry + 3)
+    spec = view.scenario.spec
+    end = spec.years if view.changes_over_time else min(spec.years, last_entry + 3)
     unit, unit_name = view.money_unit
     panels = {"new_mw": ("New capacity (MW)", 1.0), "welfare_gain": (f"Welfare gain ({unit_name})", unit)}
     for axes, (column, (label, divisor)) in zip(figure.subplots(1, 2), panels.items(), strict=True):
@@ -96,6 +101,9 @@ def entry_over_time(view: View) -> Figure:
             if view.is_solved(view.benchmark_of.get(regime)):
                 level = view.column(column)[view.benchmark_of[regime]] / divisor
                 axes.axhline(level, color=colours[regime], linestyle=":", linewidth=1.2)
+        if spec.reform:
+            axes.axvline(spec.reform.year, color="#777777", linewidth=0.8)
+            axes.annotate(" reform", (spec.reform.year, 0.02), xycoords=("data", "axes fraction"), fontsize=9)
         axes.set(xlim=(0, end), xlabel="Year", ylabel=label)
         if np.ptp(axes.get_ylim()) < 0.12:
             axes.set_ylim(-1, 1)
@@ -109,8 +117,10 @@ def entry_over_time(view: View) -> Figure:
 def who_gains(view: View) -> Figure:
     colours, (unit, unit_name) = _colours(view), view.money_unit
     figure = _figure(view, titles.who_gains(view), 2.0 + 0.45 * len(colours))
-    panels = figure.subplots(1, len(_PARTIES), sharex=True, sharey=True)
-    for axes, (column, party) in zip(panels, _PARTIES.items(), strict=True):
+    has_carbon = view.scenario.spec.market.carbon_price_per_t
+    parties = {column: party for column, party in _PARTIES.items() if has_carbon or column not in _OF_CARBON}
+    panels = figure.subplots(1, len(parties), sharex=True, sharey=True)
+    for axes, (column, party) in zip(panels, parties.items(), strict=True):
         gains = [view.column(column)[regime] for regime in colours]
         axes.barh(range(len(gains)), np.array(gains) / unit, color=list(colours.values()))
         for place, gain in enumerate(gains):
@@ -118,8 +128,8 @@ def who_gains(view: View) -> Figure:
             axes.annotate(view.gain(gain), at, (3, 0), textcoords="offset points", va="center", fontsize=9)
         axes.axvline(0, color="black", linewidth=0.8)
         axes.set_title(party, fontsize=10)
-        axes.set_xlabel(f"Gain over no entry\n({unit_name})", fontsize=9)
-        axes.xaxis.set_major_locator(MaxNLocator(4))
+        axes.set_xlabel(f"Gain over no entry\n({unit_name})", fontsize=8 if has_carbon else 9)
+        axes.xaxis.set_major_locator(MaxNLocator(2 if has_carbon else 4))
         axes.xaxis.set_major_formatter(_THOUSANDS)
         axes.spines["left"].set_visible(False)
         axes.tick_params(left=False, labelsize=9)
@@ -132,14 +142,46 @@ def who_gains(view: View) -> Figure:
     return figure
 
 
+def strike_price(view: View) -> Figure:
+    colours, regimes, currency = _colours(view), view.auctioned, view.scenario.currency
+    figure = _figure(view, titles.strike_price(view), 2.0 + 0.45 * len(regimes))
+    strike, price = view.column("strike_price"), view.column("consumer_price")
+    panels = {
+        f"Strike ({currency} per MWh under contract)": strike,
+        f"Consumer price, less that with no entry ({currency}/MWh)": {
+            one: price[one] - price["no_entry"] for one in price
+        },
+    }
+    all_axes = figure.subplots(1, 2, sharey=True)
+    for axes, (label, by_case) in zip(all_axes, panels.items(), strict=True):
+        values = np.array([by_case[regime] for regime in regimes])
+        bars = axes.barh(range(len(regimes)), np.nan_to_num(values), color=[colours[regime] for regime in regimes])
+        axes.bar_label(bars, ["" if np.isnan(value) else number(value, 2) for value in values], padding=3, fontsize=9)
+        axes.axvline(0, color="black", linewidth=0.8)
+        axes.margins(x=0.18)
+        axes.set_xlabel(label)
+        axes.spines["left"].set_visible(False)
+        axes.tick_params(left=False)
+    met = view.cases_stopped_by(StoppedBy.TARGET)
+    names = [textwrap.fill(regime, 20) + "\n(target not met)" * (regime not in met) for regime in regimes]
+    all_axes[0].set_yticks(range(len(regimes)), names)
+    all_axes[0].invert_yaxis()
+    return figure
+
+
 def _colours(view: View) -> dict[str, str]:
     others = cycle(_OTHER_COLOURS)
     return {regime: _PRESET_COLOURS.get(regime) or next(others) for regime in view.regimes}
 
 
 def _figure(view: View, title: str, height_inches: float) -> Figure:
-    notes = [f"{textwrap.shorten(view.scenario.name, 80)}. {view.data_note}.", textwrap.shorten(view.changes_note, 130)]
-    if unfinished := view.cases_stopped_by(StoppedBy.YEARS):
+    notes = [
+        f"{textwrap.shorten(view.scenario.name, 80)}. {view.data_note}.",
+        *textwrap.wrap(view.changes_note, 130, max_lines=3),
+    ]
+    if unmet := [one for one in view.auctioned if one not in view.cases_stopped_by(StoppedBy.TARGET)]:
+        notes.append(textwrap.shorten(f"The target is not met under {listed(unmet)}.", 130))
+    if unfinished := [one for one in view.cases_stopped_by(StoppedBy.YEARS) if one not in view.auctioned]:
         notes.append(textwrap.shorten(f"Entry was still going on when the run ended under {listed(unfinished)}.", 130))
     notes, title_lines = [note for note in notes if note], textwrap.wrap(title, 92)
     height_inches += 0.18 * (len(notes) + len(title_lines) - 2)

@@ -1,31 +1,27 @@
 """Plain sentences, computed from the results."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import compress
 
 import numpy as np
 
 from abm.developers.queue import StoppedBy
 from abm.grid.expansion import Expansion
-from experiments.report.view import View, listed, number
+from experiments.report import levers
+from experiments.report.view import View, leaders, listed, number
 
 
 def of(view: View) -> tuple[str, ...]:
-    parts = (_welfare, _price, _distance_from_theory, _stops, _system_curtailment, _spare_room)
+    parts = (
+        *(levers.strikes, _welfare, _price, levers.over_time, levers.reform),
+        *(_distance_from_theory, _stops, _system_curtailment, _spare_room, levers.corrective_charge),
+    )
     return tuple(sentence for part in parts for sentence in part(view))
 
 
 def best_for_welfare(view: View, regimes: list[str]) -> list[str]:
     return leaders(regimes, view.column("welfare_gain"), max, view.gain)
-
-
-def leaders(
-    regimes: list[str], values: dict[str, float], best: Callable[[list[float]], float], shown: Callable[[float], str]
-) -> list[str]:
-    """Regimes that look the same in the table are tied."""
-    top = shown(best([values[regime] for regime in regimes]))
-    return [regime for regime in regimes if shown(values[regime]) == top]
 
 
 def gives(regimes: list[str]) -> str:
@@ -39,7 +35,7 @@ def _against_no_entry(view: View, regime: str) -> str:
     text = f"{view.money(abs(gain[regime]))} {'more' if gain[regime] > 0 else 'less'} than with no entry"
     builds_links = view.column("grid_added_mw")[regime] > 0
     planner = "planner_expanded" if builds_links else "planner"
-    if gain[regime] > 0 and view.is_solved(planner):
+    if gain[regime] > 0 and view.is_solved(planner) and gain[planner] > 0:
         links = "new" if builds_links else "today's"
         share = gain[regime] / gain[planner]
         shown = f"{share:.0%}" if share < 0.99 else f"{share:.1%}"
@@ -94,21 +90,26 @@ def _distance_from_theory(view: View) -> Iterator[str]:
             continue
         site = str(gap.idxmax())
         widest = f"{site}: {view.mw(built[site])} MW against {view.mw(theory[site])}"
-        if regime == "tnuos":
-            yield f"tnuos ends away from {benchmark}, the outcome that it aims at ({widest})."
+        if benchmark == "planner_expanded":
+            yield f"{regime} ends away from {benchmark}, the outcome that it aims at ({widest})."
         else:
             apart.append(f"{regime} ({widest})")
     if close:
         yield f"Under {listed(close)}, developers end within one project of the benchmark at every site."
     if apart:
-        yield (
-            f"Developers end more than one project from the benchmark under {listed(apart)}. "
-            "Entry comes in lumps and cannot be undone, so its order matters."
-        )
+        why = "Entry comes in lumps and cannot be undone, so its order matters."
+        if view.changes_over_time:
+            why = "Entry cannot be undone, and the benchmarks leave out how conditions changed as it went."
+        elif view.stores:
+            why += " With storage, a newcomer can also cost earlier projects output, whatever its rank."
+        yield f"Developers end more than one project from the benchmark under {listed(apart)}. {why}"
 
 
 def _stops(view: View) -> Iterator[str]:
-    cases = view.cases_stopped_by
+    def cases(reason: StoppedBy) -> list[str]:
+        """An auction that misses its target has a warning of its own."""
+        return [case for case in view.cases_stopped_by(reason) if case not in view.auctioned]
+
     if still_building := cases(StoppedBy.YEARS):
         yield (
             f"The horizon decided the result under {listed(still_building)}: entry still paid when the run ended, "
@@ -118,14 +119,26 @@ def _stops(view: View) -> Iterator[str]:
         full = [s.name for s in view.scenario.sites if view.new_mw[limited].max(axis=1)[s.name] >= s.max_mw - 1e-6]
         where = f" (reached at {listed(full)})" if full else ""
         yield f"A site limit decided the result under {listed(limited)}: more would be built but for max_mw{where}."
-    if capped := cases(StoppedBy.CAP):
-        yield f"The grid decided the result under {listed(capped)}: more would pay, but no link can grow to carry it."
-    if not (still_building or limited or capped):
+    capped = cases(StoppedBy.CAP)
+    at_cap = {case: zones for case in capped if (zones := _zones_at_cap(view, case))}
+    if at_cap:
+        zones = list(dict.fromkeys(zone for zones in at_cap.values() for zone in zones))
+        yield f"A cap decided the result under {listed(at_cap)}: more would be built in {listed(zones)} but for cap_mw."
+    if no_room := [case for case in capped if case not in at_cap]:
+        yield f"The grid decided the result under {listed(no_room)}: more would pay, but no link can grow to carry it."
+    if not (still_building or limited or capped or view.auctioned):
         if view.summary.loc[view.regimes, "new_mw"].any():
             yield "No limit or horizon decided a result: entry stopped when the next project would have lost money."
         else:
             size = view.mw(view.scenario.spec.developers.project_mw)
             yield f"Developers build nothing: a first project of {size} MW would lose money wherever one is allowed."
+
+
+def _zones_at_cap(view: View, case: str) -> list[str]:
+    regime = next((regime for regime, benchmark in view.benchmark_of.items() if benchmark == case), case)
+    spec = view.scenario.spec.under(regime)
+    in_zone_mw = view.new_mw[case].groupby([site.zone for site in spec.sites.values()]).sum()
+    return [zone for zone, cap_mw in spec.access.cap_mw.items() if in_zone_mw[zone] >= cap_mw - 0.5]
 
 
 def _system_curtailment(view: View) -> Iterator[str]:
@@ -142,11 +155,13 @@ def _system_curtailment(view: View) -> Iterator[str]:
 
 def _spare_room(view: View) -> Iterator[str]:
     """Where entrants are charged for expansion that is not needed."""
-    if "tnuos" not in view.regimes:
+    if "tnuos" not in view.regimes or "tnuos" in view.auctioned:
         return
     scenario, expansion = view.scenario, Expansion(view.scenario)
+    while expansion.year < scenario.spec.years:
+        expansion.next_year()
     project_mw, links = scenario.spec.developers.project_mw, scenario.spec.links
-    grew = view.links[view.links["case"] == "tnuos"]["added_mw"].to_numpy() > 0
+    grew = view.links[view.links["case"] == "tnuos"][["added_mw", "pending_mw"]].sum(axis=1).to_numpy() > 0
     priced = np.array(
         [bool(link.expansion and link.expansion[0].cost_per_mw_year) for link in links.values()], dtype=bool
     )

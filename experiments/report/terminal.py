@@ -10,11 +10,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from experiments.report import levers
 from experiments.report.view import GAINS, View, number
 
 WIDTH = 100
 _MOST_SITES = 15
 _REGIMES_A_TABLE = 4
+_NO_FIGURES = {"unbounded": "no end", "not_converged": "unsolved", "target_unmet": "unmet"}
 _RULED_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -22,8 +24,7 @@ def report(view: View, findings: Sequence[str], warnings: Sequence[str]) -> str:
     scenario = view.scenario
     spec = scenario.spec
     settings = [f"{spec.market.pricing} pricing", f"{view.mw(spec.developers.project_mw)} MW projects"]
-    if spec.support.scheme == "cfd":
-        settings.append(f"a CfD at {view.price(spec.support.strike_per_mwh or 0)}")
+    settings += levers.settings(view)
     if view.replications > 1:
         settings.append(f"means of {view.replications} replications")
     about = f"{view.data_note} ({scenario.hours:,} hours); {'; '.join(settings)}"
@@ -36,6 +37,7 @@ def report(view: View, findings: Sequence[str], warnings: Sequence[str]) -> str:
             f"Gains are over no entry, in {view.money_unit[1]}; the last three add up to the first. "
             "Curtailment is a share of the potential output of all wind and solar, old and new."
         ),
+        *_features(view),
         *(
             _sites(view, view.regimes[first : first + _REGIMES_A_TABLE])
             for first in range(0, len(view.regimes), _REGIMES_A_TABLE)
@@ -60,6 +62,43 @@ def _summary(view: View) -> str:
     }
     heads = ("Welfare\ngain", "Consumer\ngain", "Wind and\nsolar\ngain", "Other\nplants'\ngain")
     columns |= {name: (head, view.gain) for name, head in zip(GAINS, heads, strict=True)}
+    return _by_case(view, columns)
+
+
+def _features(view: View) -> list[str]:
+    """A second table, with a column for each feature that is on."""
+    spec, unit = view.scenario.spec, view.money_unit[1]
+
+    def hundredths(value: float) -> str:
+        return number(value, 2)
+
+    carbon = spec.market.carbon_price_per_t
+    choices: list[tuple[object, str, str, Callable[[float], str]]] = [
+        (view.auctioned, "strike_price", f"Strike\n{view.scenario.currency}/MWh", hundredths),
+        (view.stores, "storage_release_twh", "Storage\nreleases\nTWh", hundredths),
+        (spec.storage, "storage_profit", "Grid\nstorage\nprofit", view.gain),
+        (spec.adaptive_plants, "adaptive_mw", "Adaptive\nplants\nMW", view.mw),
+        (carbon, "government_gain", "Govern-\nment\ngain", view.gain),
+        (carbon, "climate_gain", "Climate\ngain", view.gain),
+        (spec.reform, "incumbent_gain", "Incumbent\ngain", view.gain),
+        (view.changes_over_time, "discounted_welfare_gain", "Welfare\ngain, all\nyears", view.gain),
+    ]
+    notes = {
+        "Grid storage counts among other plants.": spec.storage,
+        "The gains of government and climate count in welfare too, and cancel.": carbon,
+        "The incumbent gain is against no reform.": spec.reform,
+        f"The total for all years is discounted, and in {unit.removesuffix(' a year')}.": view.changes_over_time,
+    }
+    columns = {name: (head, shown) for is_on, name, head, shown in choices if is_on}
+    blocks = (
+        [_by_case(view, columns, only_filled=True), _wrap(" ".join(note for note, is_on in notes.items() if is_on))]
+        if columns
+        else []
+    )
+    return [block for block in blocks if block]
+
+
+def _by_case(view: View, columns: dict[str, tuple[str, Callable[[float], str]]], only_filled: bool = False) -> str:
     labels = {}
     for regime in view.regimes:
         labels[regime] = regime
@@ -67,13 +106,17 @@ def _summary(view: View) -> str:
             labels[view.benchmark_of[regime]] = f"  {view.benchmark_of[regime]}"
     others = {case: f"  {case}" for case in view.summary.index if case not in labels}
 
+    if only_filled:
+        filled = view.summary[list(columns)].dropna(how="all").index
+        labels, others = ({case: label for case, label in part.items() if case in filled} for part in (labels, others))
+
     rows: list[list[str]] = []
     for case, label in (labels | others).items():
-        if case == next(iter(others)):
+        if case == next(iter(others), None):
             rows.append(["also"])
         cells = [_cell(view.column(name)[case], shown) for name, (_, shown) in columns.items()]
         if case not in view.regimes and not view.is_solved(case):
-            cells[0] = "no end" if view.summary.loc[case, "status"] == "unbounded" else "unsolved"
+            cells[0] = _NO_FIGURES[str(view.summary.loc[case, "status"])]
         rows.append([label, *cells])
     return _table(["", *(head for head, _ in columns.values())], rows)
 

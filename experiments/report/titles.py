@@ -1,8 +1,9 @@
 """The figures' titles, each of which states what its figure finds."""
 
 from abm.developers.queue import StoppedBy
-from experiments.report.findings import best_for_welfare, gives, leaders
-from experiments.report.view import View, listed
+from experiments.report import levers
+from experiments.report.findings import best_for_welfare, gives
+from experiments.report.view import View, leaders, listed
 
 
 def capacity_by_site(view: View) -> str:
@@ -20,9 +21,22 @@ def capacity_by_site(view: View) -> str:
 def entry_over_time(view: View, last_entry_year: int) -> str:
     totals = view.summary.loc[view.regimes, "new_mw"]
     size = " to ".join(dict.fromkeys([view.mw(totals.min()), view.mw(totals.max())]))
-    if view.cases_stopped_by(StoppedBy.YEARS):
+    if set(view.cases_stopped_by(StoppedBy.YEARS)) - set(view.auctioned):
         return f"Entry has not ended by year {view.scenario.spec.years}, when {size} MW is built"
     return f"Entry ends by year {last_entry_year}, with {size} MW built" if totals.any() else "Nothing is built"
+
+
+def strike_price(view: View) -> str:
+    strike = view.column("strike_price")
+    met = [regime for regime in view.auctioned if regime in view.cases_stopped_by(StoppedBy.TARGET)]
+    if not met:
+        return "No regime meets its target"
+    low, high = min(met, key=strike.__getitem__), max(met, key=strike.__getitem__)
+    targets = {levers.target(view.support(regime)) for regime in met}
+    start = f"For {targets.pop()}, the strike" if len(targets) == 1 else "For different targets, the strike"
+    if view.price(strike[low]) == view.price(strike[high]):
+        return f"{start} is {view.price(strike[low])} under {listed(met)}"
+    return f"{start} runs from {view.price(strike[low])} under {low} to {view.price(strike[high])} under {high}"
 
 
 def who_gains(view: View) -> str:

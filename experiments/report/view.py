@@ -1,12 +1,14 @@
 """The result tables as the report reads them, with one way to word each kind of figure."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
 from abm import Scenario
+from abm.scenario.paths import has_paths
+from abm.scenario.policy import Support
 
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
 
@@ -14,6 +16,14 @@ GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
 def listed(names: Iterable[object]) -> str:
     *first, last = map(str, names)
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def leaders(
+    regimes: list[str], values: dict[str, float], best: Callable[[list[float]], float], shown: Callable[[float], str]
+) -> list[str]:
+    """Regimes that look the same in the table are tied."""
+    top = shown(best([values[regime] for regime in regimes]))
+    return [regime for regime in regimes if shown(values[regime]) == top]
 
 
 def number(value: float, decimals: int = 0) -> str:
@@ -29,6 +39,8 @@ class View:
     capacity: pd.DataFrame
     links: pd.DataFrame
     years: pd.DataFrame
+    projects: pd.DataFrame
+    corrective_charges: pd.DataFrame
 
     @cached_property
     def regimes(self) -> list[str]:
@@ -36,13 +48,38 @@ class View:
 
     @cached_property
     def benchmark_of(self) -> dict[str, str]:
-        """A regime of the user's own has none."""
+        """A regime of the user's own may have none."""
         return {str(regime): benchmark for regime, benchmark in self.summary["benchmark"].dropna().items()}
 
     @cached_property
     def new_mw(self) -> pd.DataFrame:
         """A row a site, and a column a case."""
         return self.capacity.pivot(index="site", columns="case", values="new_mw").loc[list(self.scenario.spec.sites)]
+
+    def support(self, regime: str) -> Support:
+        return self.scenario.spec.under(regime).support
+
+    @cached_property
+    def auctioned(self) -> list[str]:
+        return [regime for regime in self.regimes if self.scenario.under(regime).has_auction]
+
+    @property
+    def stores(self) -> int:
+        spec = self.scenario.spec
+        return len(spec.storage) + sum(site.storage is not None for site in spec.sites.values())
+
+    @property
+    def has_waits(self) -> bool:
+        """Whether any project was non-firm while it waited for a link."""
+        return bool((self.projects["firm_from_year"] > self.projects["year"]).any())
+
+    @cached_property
+    def changes_over_time(self) -> bool:
+        """Whether anything but entry itself does."""
+        spec = self.scenario.spec
+        return bool(
+            has_paths(spec) or spec.reform or self.has_waits or any(link.lead_years for link in spec.links.values())
+        )
 
     def column(self, name: str) -> dict[str, float]:
         return {str(case): float(value) for case, value in self.summary[name].items()}
@@ -87,6 +124,9 @@ class View:
 
     def price(self, per_mwh: float) -> str:
         return f"{number(per_mwh, 2)} {self.scenario.currency}/MWh"
+
+    def per_mw(self, amount: float) -> str:
+        return f"{number(amount)} {self.scenario.currency} per MW-year"
 
     @property
     def changes_note(self) -> str:

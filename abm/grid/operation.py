@@ -1,0 +1,61 @@
+"""A whole fleet on one grid, dispatched from scratch."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from abm.arrays import Floats
+from abm.grid.dispatch import Dispatch, Stack
+from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
+from abm.grid.plan import Plan, Rules, make_plan
+from abm.grid.system import System
+from abm.scenario.scenario import Site
+
+
+def accept(stack: Stack, offered_mw: Mapping[Site, Floats]) -> dict[Site, Floats]:
+    """Accepts one rank. Returns the accepted share of each site's offer."""
+    return dict(zip(offered_mw, stack.accept_rank(offers_of(offered_mw)), strict=True))
+
+
+class Operation:
+    """`ranks` holds the connections of each rank, from the first to be accepted to the last."""
+
+    def __init__(self, system: System, ranks: Sequence[Sequence[Connection]], rules: Rules) -> None:
+        self._system, self._ranks, self._rules = system, ranks, rules
+        self._accepted: Stack | None = None
+
+    @cached_property
+    def plan(self) -> Plan:
+        return make_plan(self._system, [one for rank in self._ranks for one in rank], self._rules)
+
+    def shares(self) -> Iterator[dict[Site, Floats]]:
+        """The accepted shares of each rank in turn. They are not stored, as there may be thousands of ranks."""
+        stack = Stack(self.plan.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
+        for rank in self._ranks:
+            yield accept(stack, offered_by_site(pooled(rank), self.plan.shift))
+        self._accepted = stack
+
+    @cached_property
+    def dispatch(self) -> Dispatch:
+        if self._accepted is None:
+            for _ in self.shares():
+                pass
+        assert self._accepted is not None
+        return self._accepted.finish()
+
+
+def extra_share(operation: Operation, shares: Mapping[Site, Floats]) -> dict[Site, Floats]:
+    """By hour, how much of one more MW from each site adds to what the whole fleet delivers, given their `shares`.
+
+    Once a site is curtailed at all, one more MW adds nothing. Nor does it where it only takes the place, in a store, of
+    output that is then lost in another hour.
+    """
+    system = operation.plan.system
+    if not system.cycles:
+        return {site: np.floor(share) for site, share in shares.items()}
+    lost = np.full(system.demand_mw.shape, np.inf)
+    for site, share in shares.items():
+        lost[site.zone, share < 1] = 1
+    displaced = np.nan_to_num(operation.dispatch.through_stores(lost), posinf=0)
+    return {site: np.floor(share) * (1 - displaced[site.zone]) for site, share in shares.items()}

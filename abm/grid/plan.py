@@ -1,0 +1,156 @@
+"""How the system responds to a fleet: when each store charges and releases, and how large the adaptive plants are.
+
+A plan depends on what the fleet offers, and not on its ranks. Dispatch then takes the plan as given.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from abm.arrays import Floats, yearly
+from abm.grid import store_kernels
+from abm.grid.dispatch import Dispatch, Stack
+from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
+from abm.grid.screening import size_plants
+from abm.grid.steps import cost_of_demand, saving_from_supply
+from abm.grid.stores import Cycle, Store
+from abm.grid.system import Offers, System
+from abm.scenario.scenario import Site
+
+_TIE_BREAK_PER_MWH = 1e-6
+_HALVINGS = 7
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How a fleet is dispatched."""
+
+    most_vre_mw: float
+    cheap_markets_first: bool = True
+    ranked: bool = True
+    """If not, wind and solar take their place in the merit order, as they do for the planner."""
+
+    @classmethod
+    def of(cls, fleet: Sequence[Connection]) -> "Rules":
+        return cls(sum(connection.capacity_mw for connection in fleet))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    system: System
+    shift: Mapping[Site, Floats] = field(default_factory=dict)
+    """What a site's own storage adds to each new MW's output, by hour."""
+
+
+def make_plan(system: System, connections: Sequence[Connection], rules: Rules) -> Plan:
+    if not system.responds:
+        return Plan(system)
+    planner = _Planner(pooled(connections), rules)
+    stores = sorted([*system.stores, *_site_stores(planner.fleet)], key=_largest_first)
+    if not len(system.adaptive):
+        return planner.schedule(system, stores)
+    sizing = size_plants(system, lambda bare: planner.dispatch(Plan(bare))[0])
+    spare_mw = min(sum(store.most_release_mw.max() for store in stores), sizing.cumulative_mw[-1] - sizing.least_mw)
+    if spare_mw <= 0:
+        return planner.schedule(sizing.applied_to(system), stores)
+    # Storage stands in for some of the dearest plant: for as much as leaves that plant just covering its fixed cost.
+    low_mw, high_mw = 0.0, spare_mw
+    for _ in range(_HALVINGS):
+        less_mw = (low_mw + high_mw) / 2
+        plan = planner.schedule(sizing.applied_to(system, less_mw), stores)
+        dearest = sizing.rows[np.searchsorted(sizing.cumulative_mw, sizing.cumulative_mw[-1] - less_mw)]
+        margin = planner.dispatch(plan)[0].price[system.hub] - system.plants.cost_per_mwh[dearest]
+        too_few = yearly(np.maximum(margin, 0)) > system.fixed_cost_per_mw_year[dearest]
+        low_mw, high_mw = (low_mw, less_mw) if too_few else (less_mw, high_mw)
+    return plan
+
+
+@dataclass(frozen=True, eq=False)
+class _Planner:
+    fleet: Sequence[Connection]
+    rules: Rules
+
+    def dispatch(self, plan: Plan) -> tuple[Dispatch, Offers]:
+        """With the wind and solar that is lost, where it is not among the dispatch's own unused offers."""
+        offers = offers_of(offered_by_site(self.fleet, plan.shift), plan.system.hours)
+        stack = Stack(plan.system, self.rules.most_vre_mw, self.rules.cheap_markets_first)
+        if not self.rules.ranked:
+            return stack.finish(offers), offers.only(offers.zone[:0])
+        share = stack.accept_rank(offers)
+        return stack.finish(), replace(offers, mw=offers.mw * (1 - share))
+
+    def schedule(self, system: System, stores: Sequence[Store]) -> Plan:
+        """One store after another, each making the most of what the earlier ones leave."""
+        plan = Plan(system)
+        for store in stores:
+            plan = self._with(store, plan)
+        on_grid = [store for store in stores if store.site is None]
+        if on_grid != list(stores[: len(on_grid)]):
+            # Projects with unlike export limits may not offer quite what their pool planned. The grid's stores must
+            # be served in full, so they have the last word.
+            cycles = tuple(cycle for cycle in plan.system.cycles if cycle.store.site)
+            plan = replace(plan, system=replace(system, cycles=cycles))
+            for store in on_grid:
+                plan = self._with(store, plan)
+        return plan
+
+    def _with(self, store: Store, plan: Plan) -> Plan:
+        dispatch, lost = self.dispatch(plan)
+        # The last project's worth of each hour's surplus is taken last. So a newcomer is spared only by room in the
+        # store that nobody ahead of it could have used.
+        project_mw = [
+            plan.system.project_mw * site.availability for site in dict.fromkeys(one.site for one in self.fleet)
+        ]
+        last_mw = np.minimum(lost.mw, project_mw) if len(lost.zone) else lost.mw
+        last = Offers(lost.zone, last_mw, lost.cost_per_mwh + _TIE_BREAK_PER_MWH)
+        unused = Offers.join(replace(lost, mw=lost.mw - last_mw), last, dispatch.unused)
+        spill_mw = np.minimum(store.spill_mw, store.most_charge_mw)
+        charge = cost_of_demand(dispatch, unused, store.zone, store.most_charge_mw - spill_mw)
+        release = saving_from_supply(dispatch, dispatch.replaceable(), store.zone, store.most_release_mw)
+        least = store.least_cost_per_mwh
+        net_mw = store_kernels.best_cycle(
+            np.column_stack([spill_mw, charge.mw]),
+            np.column_stack([np.full_like(spill_mw, least - _TIE_BREAK_PER_MWH), np.maximum(charge.per_mwh, least)]),
+            # Releasing at a negative price could pay only as a way to waste energy.
+            np.where(release.per_mwh > max(least, 0), release.mw, 0),
+            release.per_mwh,
+            store.energy_mwh,
+            store.efficiency,
+        )
+        shift = dict(plan.shift)
+        if store.site:
+            shift[store.site] = net_mw / sum(one.capacity_mw for one in _owners(store.site, self.fleet))
+        return Plan(replace(plan.system, cycles=(*plan.system.cycles, Cycle(store, net_mw))), shift)
+
+
+def _owners(site: Site, fleet: Sequence[Connection]) -> list[Connection]:
+    return [one for one in fleet if one.site is site and one.has_storage]
+
+
+def _site_stores(fleet: Sequence[Connection]) -> list[Store]:
+    """The stores of a site's new projects run as one, within their connections."""
+    stores = []
+    for site in dict.fromkeys(one.site for one in fleet if one.has_storage):
+        owners, storage = _owners(site, fleet), site.storage
+        assert storage is not None
+        capacity_mw = sum(one.capacity_mw for one in owners)
+        power_mw, potential_mw = storage.power_share * capacity_mw, site.availability * capacity_mw
+        offered_mw = np.sum([one.offered_mw for one in owners], axis=0)
+        headroom_mw = sum(min(one.terms.export_limit_mw, one.capacity_mw) for one in owners) - offered_mw
+        stores.append(
+            Store(
+                zone=site.zone,
+                most_charge_mw=np.minimum(power_mw, potential_mw),
+                most_release_mw=np.clip(headroom_mw, 0, power_mw),
+                energy_mwh=power_mw * storage.hours,
+                efficiency=storage.efficiency,
+                spill_mw=np.maximum(potential_mw - offered_mw, 0),
+                site=site,
+            )
+        )
+    return stores
+
+
+def _largest_first(store: Store) -> tuple[float, ...]:
+    return -store.energy_mwh, -store.efficiency, -float(store.most_charge_mw.sum())

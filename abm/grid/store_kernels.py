@@ -1,0 +1,81 @@
+"""The loops of storage, compiled by numba."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from abm.arrays import Floats
+from abm.grid.kernels import TINY_MW
+
+# The columns of `options`, each row of which is one way to have more energy in store.
+_COST, _MWH, _HOUR = 0, 1, 2
+
+
+@njit(cache=True)
+def best_cycle(
+    charge_mw: Floats, charge_cost: Floats, release_mw: Floats, release_value: Floats, energy_mwh: float, kept: float
+) -> Floats:
+    """The net release in each hour that saves the most, for a store that starts and ends empty.
+
+    The four arrays are steps, by hour and step. `kept` is the share of a charge that can be released. This is exact
+    dynamic programming: the least cost of holding any level is convex, and `options` lists its slopes in order.
+
+    Each hour the store first takes on every release that is worth anything, and so owes that energy. Charging, and
+    dropping a release, are options for more. The cheapest options pay the debt, and the dearest that would overfill
+    the store lapse. Ties go to the earliest charge and the earliest release, and no cycle is made for nothing.
+    """
+    hours = len(charge_mw)
+    options = np.empty((np.count_nonzero(charge_mw) + np.count_nonzero(release_mw) + 1, 3))
+    gained_mwh = np.zeros(hours)
+    first, end, held_mwh = 0, 0, 0.0
+    for hour in range(hours):
+        for step in range(release_mw.shape[1]):
+            if release_mw[hour, step] > 0:
+                _insert(options, first, end, release_value[hour, step], release_mw[hour, step], hour, True)
+                gained_mwh[hour] -= release_mw[hour, step]
+                end += 1
+        for step in range(charge_mw.shape[1]):
+            if charge_mw[hour, step] > 0:
+                _insert(options, first, end, charge_cost[hour, step] / kept, charge_mw[hour, step] * kept, hour, False)
+                held_mwh += charge_mw[hour, step] * kept
+                end += 1
+        owed_mwh = -gained_mwh[hour]
+        while owed_mwh > 0 and first < end:
+            used = min(owed_mwh, options[first, _MWH])
+            gained_mwh[int(options[first, _HOUR])] += used
+            options[first, _MWH] -= used
+            owed_mwh -= used
+            first += options[first, _MWH] <= 0
+        while held_mwh > energy_mwh and first < end:
+            lapsed = min(held_mwh - energy_mwh, options[end - 1, _MWH])
+            options[end - 1, _MWH] -= lapsed
+            if options[end - 1, _MWH] > 0:
+                held_mwh = energy_mwh
+            else:
+                held_mwh -= lapsed
+                end -= 1
+    net_mw = np.where(gained_mwh > 0, -gained_mwh / kept, -gained_mwh)
+    return np.where(np.abs(net_mw) > TINY_MW / 100, net_mw, 0.0)
+
+
+@njit(cache=True, inline="always")
+def _insert(options: Floats, first: int, end: int, cost: float, mwh: float, hour: int, before_ties: bool) -> None:
+    place = end
+    while place > first and (options[place - 1, _COST] > cost or (before_ties and options[place - 1, _COST] == cost)):
+        for column in range(3):
+            options[place, column] = options[place - 1, column]
+        place -= 1
+    options[place, _COST], options[place, _MWH], options[place, _HOUR] = cost, mwh, hour
+
+
+@njit(cache=True)
+def spread_in_time(cost: Floats, can_hold_more: NDArray[np.bool_], holds_some: NDArray[np.bool_]) -> Floats:
+    """For each hour, the lowest cost in any hour from which a store could bring energy to it."""
+    lowest = cost.copy()
+    for hour in range(1, len(cost)):
+        if can_hold_more[hour - 1]:
+            lowest[hour] = min(lowest[hour], lowest[hour - 1])
+    for hour in range(len(cost) - 2, -1, -1):
+        if holds_some[hour]:
+            lowest[hour] = min(lowest[hour], lowest[hour + 1])
+    return lowest

@@ -1,0 +1,82 @@
+"""What one connection would earn in a year, from trials of it on the real grid and the two imagined ones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from abm.arrays import Floats, yearly
+from abm.grid.access import Trial, split_losses
+from abm.grid.fleet import Connection
+from abm.market.earnings import Earnings, earnings, storage_loss_mwh
+from abm.market.prices import compensated_mw, margin_per_mwh, price_paid
+from abm.scenario.scenario import Scenario
+from regimes import Cause
+from regimes.terms import INVOLUNTARY
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Each trial is asked for only if needed: a firm project on a national price can be judged without the links."""
+
+    scenario: Scenario
+    connection: Connection
+    real: Callable[[], Trial]
+    unlimited: Callable[[], Trial]
+    vre_first: Callable[[], Trial]
+
+    @cached_property
+    def _shifted(self) -> Connection:
+        return self.connection.shifted(self.real().shift) if self.connection.has_storage else self.connection
+
+    @cached_property
+    def _price(self) -> Floats:
+        return price_paid(self.scenario, lambda: self.real().dispatch(), lambda: self.unlimited().dispatch())
+
+    @cached_property
+    def _lost_mw(self) -> dict[Cause, Floats]:
+        return split_losses(self._shifted, self.real().share, self.unlimited().share, self.vre_first().share)
+
+    @cached_property
+    def _paid_share(self) -> Floats | float:
+        """Of its offer: what is delivered, or lost and compensated."""
+        terms = self.connection.terms
+        if terms.firm_share == 1 and terms.compensated_causes >= INVOLUNTARY:
+            return 1.0
+        if not terms.firm_share:
+            return self.real().share
+        offered = self._shifted.offered_mw
+        covered = compensated_mw(terms, {**self._lost_mw, Cause.VOLUNTARY: np.zeros_like(offered)})
+        return np.asarray(
+            self.real().share + np.divide(covered, offered, out=np.zeros_like(offered), where=offered > 0)
+        )
+
+    @cached_property
+    def worth_per_mwh(self) -> Floats:
+        """What a MWh offered earns over its variable cost."""
+        return margin_per_mwh(self.connection, self._price) * self._paid_share
+
+    @property
+    def _is_paid_above_limit(self) -> bool:
+        return bool(self.connection.terms.firm_share) and Cause.VOLUNTARY in self.connection.terms.compensated_causes
+
+    @cached_property
+    def margin(self) -> float:
+        """The same as `earnings.margin`, with fewer trials."""
+        if self._is_paid_above_limit:
+            return self.earnings.margin
+        one = self._shifted
+        on_output = yearly(one.offered_mw * self.worth_per_mwh) - storage_loss_mwh(one) * one.site.variable_cost_per_mwh
+        return on_output + one.support.payment_per_mw_year * one.capacity_mw - one.charge_per_year
+
+    @cached_property
+    def contract_mwh(self) -> float:
+        """The same as `earnings.contract_mwh`, with fewer trials."""
+        if self._is_paid_above_limit:
+            return self.earnings.contract_mwh
+        return yearly(self._shifted.offered_mw * self._paid_share * (self._price[self.connection.site.zone] >= 0))
+
+    @cached_property
+    def earnings(self) -> Earnings:
+        return earnings(self._shifted, self._lost_mw, self._price)

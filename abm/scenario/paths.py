@@ -1,0 +1,81 @@
+"""What changes from year to year: demand, costs, the carbon price and dated link upgrades."""
+
+from collections.abc import Mapping
+from typing import cast
+
+import numpy as np
+
+from abm.arrays import Floats
+from abm.scenario.document import Key
+from abm.scenario.fields import Factors, is_by_name
+from abm.scenario.schema import Spec
+
+
+def factor(paths: Factors | None, year: int, *names: str | None) -> float:
+    """The factor of the first of these names that has a path. A path starts from 1 unless it gives year 1."""
+    path: object = paths
+    if is_by_name(paths):
+        by_name = cast(Mapping[str | None, object], paths)
+        path = next((by_name[name] for name in names if name in by_name), None)
+    return 1.0 if path is None else _along({1: 1.0, **cast(Mapping[int, float], path)}, year)
+
+
+def carbon_price_per_t(spec: Spec, year: int) -> float:
+    price = spec.market.carbon_price_per_t
+    return _along(price, year) if isinstance(price, dict) else price
+
+
+def plant_cost_per_mwh(spec: Spec, hourly: Mapping[Key, Floats], name: str, year: int) -> Floats:
+    """With carbon."""
+    fuel = hourly["plants", name, "variable_cost_per_mwh"] * factor(spec.paths.fuel_cost, year, name)
+    return fuel + spec.plants[name].tco2_per_mwh * carbon_price_per_t(spec, year)
+
+
+def outside_price(spec: Spec, hourly: Mapping[Key, Floats], market: Key, year: int) -> Floats:
+    return hourly[*market, "price"] * factor(spec.paths.outside_price, year, *_market_names(market))
+
+
+def _along(path: Mapping[int, float], year: int) -> float:
+    """Straight lines between the years given, and level after the last."""
+    years = sorted(path)
+    return float(np.interp(year, years, [path[one] for one in years]))
+
+
+def names_in_paths(spec: Spec) -> dict[str, tuple[str, list[str]]]:
+    """For each key of `paths`, what it may name."""
+    technologies = [site.technology for site in spec.sites.values() if site.technology]
+    markets = [name for key in spec.outside_markets for name in _market_names(key)]
+    return {
+        "demand": ("zone", list(spec.zones)),
+        "fuel_cost": ("plant", list(spec.plants)),
+        "outside_price": ("outside market, or zone that has one", list(dict.fromkeys(markets))),
+        "site_cost": ("site or technology", list(dict.fromkeys([*spec.sites, *technologies]))),
+    }
+
+
+def _market_names(key: Key) -> tuple[str, ...]:
+    """An outside market's own name, if it has one, and then its zone's."""
+    return (*key[3:], key[1])
+
+
+def upgraded_mw(spec: Spec, year: int) -> Floats:
+    """By link: the dated upgrades in service."""
+    links = spec.links.values()
+    return np.array([sum(one.added_mw for one in link.upgrades if one.year <= year) for link in links], dtype=float)
+
+
+def upgrade_cost_per_year(spec: Spec, year: int) -> float:
+    upgrades = [one for link in spec.links.values() for one in link.upgrades if one.year <= year]
+    return sum(one.added_mw * one.cost_per_mw_year for one in upgrades)
+
+
+def has_paths(spec: Spec) -> bool:
+    return (
+        any(path is not None for _, path in spec.paths)
+        or isinstance(spec.market.carbon_price_per_t, dict)
+        or any(link.upgrades for link in spec.links.values())
+    )
+
+
+def discount_factor(spec: Spec, years_ahead: int) -> float:
+    return (1 + spec.discount_rate) ** -years_ahead

@@ -1,0 +1,98 @@
+"""What the report says of auctions, reforms, paths, storage and corrective charges."""
+
+from collections.abc import Iterator
+
+from abm.developers.queue import StoppedBy
+from abm.scenario.paths import has_paths
+from abm.scenario.policy import Scheme, Support
+from experiments.report.view import View, leaders, listed, number
+
+
+def target(support: Support) -> str:
+    if support.target_mw:
+        return f"{support.target_mw:,g} MW of new capacity"
+    return f"{support.target_twh:,g} TWh a year more wind and solar delivered"
+
+
+def describe_support(view: View, support: Support) -> str:
+    match support.scheme:
+        case Scheme.CFD:
+            return f"a CfD at {view.price(support.strike_per_mwh or 0)}"
+        case Scheme.AUCTION:
+            rounds = support.rounds or 1
+            return f"{'an auction' if rounds == 1 else f'{rounds} auction rounds'} for {target(support)}"
+        case Scheme.PER_MW:
+            return f"{view.per_mw(support.payment_per_mw_year or 0)} for new projects"
+        case Scheme.MERCHANT:
+            return "no support"
+
+
+def settings(view: View) -> Iterator[str]:
+    """For the report's heading: each feature that is on."""
+    spec = view.scenario.spec
+    if spec.support.scheme is not Scheme.MERCHANT:
+        yield describe_support(view, spec.support)
+    if reform := spec.reform:
+        rights = "keep" if reform.keep_rights else "lose"
+        yield f"each regime replaces {reform.before} in year {reform.year}, and incumbents {rights} their rights"
+    if power_mw := sum(store.power_mw for store in spec.storage.values()):
+        yield f"{view.mw(power_mw)} MW of grid storage in every case"
+    features = {
+        "access charges": spec.access.charge_per_mw_year,
+        "caps": spec.access.cap_mw,
+        "reduced compensation": spec.access.firm_share < 1 or spec.access.compensated_causes,
+        f"up to {spec.access.non_firm_years} non-firm years": spec.access.non_firm_years,
+        "storage behind connections": any(site.storage for site in spec.sites.values()),
+        "adaptive plants": spec.adaptive_plants,
+        "a carbon price": spec.market.carbon_price_per_t,
+        "inputs that change by year": has_paths(spec),
+    }
+    yield from (name for name, is_on in features.items() if is_on)
+    for regime in view.regimes:
+        if own := spec.regimes.get(regime):
+            differs = [f"{own.pricing} pricing"] * bool(own.pricing)
+            if differs := differs + ([describe_support(view, own.support)] if own.support else []):
+                yield f"{regime} has {listed(differs)}"
+
+
+def strikes(view: View) -> Iterator[str]:
+    met = [regime for regime in view.auctioned if regime in view.cases_stopped_by(StoppedBy.TARGET)]
+    strike = view.column("strike_price")
+    for wanted in dict.fromkeys(target(view.support(regime)) for regime in met):
+        regimes = sorted((one for one in met if target(view.support(one)) == wanted), key=strike.__getitem__)
+        prices = listed(f"{number(strike[regime], 2)} under {regime}" for regime in regimes)
+        yield f"For {wanted}, the strike in {view.scenario.currency}/MWh is {prices}."
+    if len(met) > 1:
+        yield "A strike is not the whole bill: the consumer price also counts compensation, links and charges."
+
+
+def reform(view: View) -> Iterator[str]:
+    reform = view.scenario.spec.reform
+    if reform and (regimes := [regime for regime in view.regimes if regime != reform.before]):
+        gain = view.column("incumbent_gain")
+        changes = listed(f"{view.gain(gain[regime])} under {regime}" for regime in regimes)
+        yield (
+            f"Against keeping {reform.before}, the reform changes the profit of wind and solar from before year "
+            f"{reform.year} by {changes}, in {view.money_unit[1]}."
+        )
+
+
+def over_time(view: View) -> Iterator[str]:
+    if view.changes_over_time:
+        total, spec = view.column("discounted_welfare_gain"), view.scenario.spec
+        best = leaders(view.regimes, total, max, view.gain)
+        yield (
+            f"Over all {spec.years} years, discounted at {100 * spec.discount_rate:g}%, the welfare gain is highest "
+            f"under {listed(best)}: {view.money(total[best[0]]).removesuffix(' a year')}."
+        )
+
+
+def corrective_charge(view: View) -> Iterator[str]:
+    """For the first regime that loses much by having none."""
+    gain = view.column("welfare_gain")
+    for regime, rows in view.corrective_charges.groupby("case", sort=False):
+        if gain["planner"] - gain[str(regime)] > 0.05 * abs(gain["planner"]) and not view.changes_over_time:
+            site, charge = max(zip(rows["site"], rows["charge_per_mw_year"], strict=True), key=lambda one: abs(one[1]))
+            widest = f"{view.per_mw(charge)} at {site}" + " is the largest" * (len(rows) > 1)
+            yield f"corrective_charges.csv has the entry charges that bring {regime} to the planner: {widest}."
+            return

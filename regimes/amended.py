@@ -1,0 +1,85 @@
+"""Regimes made by changing some terms of another."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from regimes.terms import Cause, ConnectionRequest, ConnectionTerms, Regime, terms_of
+
+
+class Ranking(StrEnum):
+    EQUAL = "equal"
+    AFTER_EXISTING = "after_existing"
+    QUEUE = "queue"
+
+    def rank(self, request: ConnectionRequest) -> int:
+        if self is Ranking.QUEUE:
+            return request.queue_position
+        return int(self is Ranking.AFTER_EXISTING and not request.existing)
+
+
+@dataclass(frozen=True)
+class Amended:
+    """The base regime, with each term that is given here in place of its own."""
+
+    base: Regime
+    ranking: Ranking | None = None
+    firm_share: float | None = None
+    compensated_causes: frozenset[Cause] | None = None
+    export_limit_share: float | None = None
+    """The most that a new project may export, as a share of its capacity."""
+
+    def terms(self, request: ConnectionRequest) -> ConnectionTerms:
+        terms = terms_of(self.base, request)
+        if self.ranking is not None:
+            terms = replace(terms, rank=self.ranking.rank(request))
+        if self.firm_share is not None:
+            terms = replace(terms, firm_share=self.firm_share)
+        if self.compensated_causes is not None:
+            terms = replace(terms, compensated_causes=self.compensated_causes)
+        if self.export_limit_share is not None and not request.existing:
+            limit_mw = min(terms.export_limit_mw, self.export_limit_share * request.capacity_mw)
+            terms = replace(terms, export_limit_mw=limit_mw)
+        return terms
+
+
+@dataclass(frozen=True)
+class LessFirm:
+    """The base regime, making good only a share of what it would, and only for some causes."""
+
+    base: Regime
+    share: float
+    causes: frozenset[Cause]
+
+    def terms(self, request: ConnectionRequest) -> ConnectionTerms:
+        terms = terms_of(self.base, request)
+        causes = terms.compensated_causes & self.causes
+        return replace(terms, firm_share=terms.firm_share * self.share, compensated_causes=causes)
+
+
+@dataclass(frozen=True)
+class NonFirmUntilReinforced:
+    """The Irish rule. Where links are full, a new project is unpaid for lost output and is the first to be curtailed.
+
+    It gets the base regime's terms once the links have room for it, or after `years`, whichever is first.
+    """
+
+    base: Regime
+    years: int
+
+    def terms(self, request: ConnectionRequest) -> ConnectionTerms:
+        terms = terms_of(self.base, request)
+        return terms if request.existing else replace(terms, non_firm_years=self.years)
+
+
+@dataclass(frozen=True, eq=False)
+class Charged:
+    """The base regime, with a yearly charge on each MW of a new project."""
+
+    base: Regime
+    per_mw_year: dict[str, float]
+    """By site."""
+
+    def terms(self, request: ConnectionRequest) -> ConnectionTerms:
+        terms = terms_of(self.base, request)
+        charge = 0.0 if request.existing else self.per_mw_year[request.site]
+        return replace(terms, charge_per_mw_year=terms.charge_per_mw_year + charge)
