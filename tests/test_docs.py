@@ -1,14 +1,18 @@
 """The manual's examples run, and its references are complete."""
 
 import re
+import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from pydantic import BaseModel
+from typer.testing import CliRunner
 
 from abm import load_scenario
 from abm.scenario import schema
 from experiments import compare
+from experiments.cli.main import app
 from experiments.tables import NAMES
 
 ROOT = Path(__file__).parent.parent
@@ -42,4 +46,29 @@ def test_the_example_scenario_runs_and_every_column_is_described(tmp_path):
 
 def test_every_scenario_key_is_described():
     sections = [one for one in vars(schema).values() if isinstance(one, type) and issubclass(one, BaseModel)]
-    assert {key for section in sections for key in section.model_fields} <= words_in_code("docs/scenarios.md")
+    assert {key for section in sections for key in section.model_fields} <= words_in_code(
+        "docs/scenarios.md"
+    ) | words_in_code("docs/policy.md")
+
+
+@pytest.mark.parametrize("keys", blocks("docs/scenarios.md", "yaml")[1:] + blocks("docs/policy.md", "yaml"))
+def test_each_example_of_keys_fits_the_example_scenario(keys, tmp_path):
+    (tmp_path / "example.yaml").write_text(blocks("docs/scenarios.md", "yaml")[0] + keys)
+    assert load_scenario(tmp_path / "example.yaml").warnings == ()
+
+
+@pytest.mark.parametrize("study", page("docs/studies.md").split("\n## ")[1:], ids=lambda study: study.split()[0])
+def test_each_study_gives_the_figures_in_its_table(study, tmp_path):
+    command = re.search(r"```sh\ngridentry (.*?)```", study, re.DOTALL)[1].replace("\\\n", " ")
+    assert CliRunner().invoke(app, [*shlex.split(command), "--out", str(tmp_path)]).exit_code == 0
+    summary = pd.read_csv(tmp_path / "summary.csv", index_col="case")
+    head, _, *rows = (line.strip("|").split("|") for line in study.splitlines() if line.startswith("|"))
+    columns = {"New MW": ("new_mw", 1), "Curtailed": ("curtailed_share", 100), "Strike": ("strike_price", 1)}
+    columns |= {"Consumer price": ("consumer_price", 1), "Welfare gain": ("welfare_gain", 1e-6)}
+    checked = [row for row in rows if row[0].strip(" `") in summary.index]
+    assert len(checked) >= 2
+    for case, *cells in checked:
+        for title, cell in zip(head[1:], cells, strict=True):
+            name, scale = columns[title.split(",")[0].strip()]
+            shown = cell.strip().replace("−", "-")
+            assert f"{summary.loc[case.strip(' `'), name] * scale:,.{len(shown.partition('.')[2])}f}" == shown

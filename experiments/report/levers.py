@@ -92,7 +92,10 @@ def corrective_charge(view: View) -> Iterator[str]:
     gain = view.column("welfare_gain")
     for regime, rows in view.corrective_charges.groupby("case", sort=False):
         if gain["planner"] - gain[str(regime)] > 0.05 * abs(gain["planner"]) and not view.changes_over_time:
-            site, charge = max(zip(rows["site"], rows["charge_per_mw_year"], strict=True), key=lambda one: abs(one[1]))
-            widest = f"{view.per_mw(charge)} at {site}" + " is the largest" * (len(rows) > 1)
-            yield f"corrective_charges.csv has the entry charges that bring {regime} to the planner: {widest}."
+            site = (view.new_mw[str(regime)] - view.new_mw["planner"]).abs().idxmax()
+            charge = view.per_mw(rows["charge_per_mw_year"][rows["site"] == site].item())
+            yield (
+                f"Entry charges would bring {regime} to the planner's capacity: {charge} at {site}"
+                f"{', where it is furthest off' * (len(rows) > 1)}. See corrective_charges.csv."
+            )
             return
