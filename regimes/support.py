@@ -21,6 +21,7 @@ class ContractForDifference:
     """The project gets the strike in place of the price, except while the price is negative."""
 
     strike_per_mwh: float
+    auctioned: bool = False
     payment_per_mw_year = 0.0
 
     def payment_per_mwh(self, price: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -24,7 +24,11 @@ def test_under_the_irish_rule_a_project_is_last_in_and_unpaid_until_its_years_ha
     built = years["new_mw"].iloc[0]
     lost = VALUE * built * (0.4 - output_below(1000 / built))
     assert years["compensation"].tolist() == pytest.approx([0] * 5 + [lost], abs=1e-4 * lost)
-    assert any("leave out the non-firm years" in warning for warning in result.warnings)
+    assert any("leave out the wait for a link" in warning for warning in result.warnings)
+    assert result.summary.loc["levelised_cost", "new_mw"] == pytest.approx(mw, abs=1)
+    charge = {"north": result.corrective_charges["charge_per_mw_year"].item()}
+    corrected = EntryModel(textbook(access__non_firm_years=5, access__charge_per_mw_year=charge), "firm").run()
+    assert corrected.capacity["new_mw"].item() == pytest.approx(1106, abs=10)
 
 
 def test_a_dated_upgrade_ends_the_wait_of_those_that_it_has_room_for():
@@ -46,7 +50,7 @@ def test_with_a_lead_time_consumers_pay_for_congestion_until_the_link_comes():
     lost = VALUE * 1870 * (output_below(0.93) - output_below(1000 / 1870))
     assert years["compensation"].tolist() == pytest.approx([lost, lost, 0], abs=1e-3 * lost)
     assert years["link_cost"].tolist() == pytest.approx([0, 0, 739 * 22_540], rel=1e-3)
-    assert any("still being built" in one for one in compare(textbook(links__border__lead_years=2), "tnuos").warnings)
+    assert any("still being built" in one for one in compare(textbook(links__border__lead_years=2), "tnuos").findings)
 
 
 @pytest.mark.parametrize(("lead_years", "most_years", "wait"), [(2, 5, 2), (5, 3, 3), (0, 5, 0)])
@@ -95,6 +99,41 @@ def test_without_their_rights_incumbents_must_buy_an_export_limit_and_links_are_
     assert years["access_charges"].iloc[-1] == 0
 
 
+def test_incumbents_who_keep_their_rights_use_up_spare_room():
+    years = reformed("lifo", "tnuos", True).years
+    assert years["new_mw"].tolist() == [1110, 1870, 1870]
+    assert years["grid_added_mw"].iloc[-1] == pytest.approx(760 * (1 - 1.5 * 22_540 / VALUE), abs=0.5)
+
+
+def test_a_link_ordered_before_a_reform_still_comes_and_entry_follows():
+    years = reformed("tnuos", "pro_rata", False, links__border__lead_years=2).years
+    assert years["link_cost"].tolist() == pytest.approx([0, 0, 739 * 22_540], rel=1e-3)
+    assert years["new_mw"].iloc[-1] == pytest.approx(textbook_entry(output_below, link_mw=1739), abs=10)
+
+
+def test_every_bidder_foresees_the_links_that_its_round_orders():
+    keys = {"support": {"scheme": "auction", "target_mw": 2000}, "access.compensated_causes": ["system"]}
+    last = EntryModel(textbook(links__border__lead_years=3, **keys), "tnuos").run().projects.iloc[-1]
+    tec, waiting = last["export_limit_mw"] / 10, share_of_first(3)
+    paid_mwh = 8760 * (waiting * output_below(0.5) + (1 - waiting) * output_below(tec))
+    assert last["strike_per_mwh"] == pytest.approx((172_190 + 22_540 * tec) / paid_mwh, rel=1e-3)
+
+
+def test_the_strike_price_is_the_auctions_alone_and_is_empty_if_it_buys_nothing():
+    own = {f"to_{mw}": {"base": "firm", "support": {"scheme": "auction", "target_mw": mw}} for mw in (500, 2000)}
+    reform, cfd = {"year": 2, "before": "lifo"}, {"scheme": "cfd", "strike_per_mwh": 55}
+    result = compare(textbook(regimes=own, reform=reform, support=cfd, years=2), list(own))
+    assert result.summary.loc[list(own), "strike_price"].tolist() == pytest.approx(
+        [float("nan"), 49.14], abs=0.01, nan_ok=True
+    )
+    assert "the auction buys nothing" in " ".join(result.findings)
+    assert "nan" not in str(result).split()
+
+
+def test_a_percentage_in_a_path_gets_a_warning():
+    assert "40% more is 1.4" in textbook(paths={"demand": {"south": {20: 40}}}).warnings[0]
+
+
 def test_a_reform_can_bring_in_an_auction_and_earlier_contracts_stand():
     own = {"sale": {"base": "firm", "support": {"scheme": "auction", "target_mw": 2000}}}
     model = reformed("lifo", "sale", False, regimes=own)
@@ -141,13 +180,15 @@ def test_a_dated_upgrade_is_in_every_case_and_gives_tnuos_spare_room():
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
-        ({"paths.demand": {2030: 1.2}}, "paths.demand.2030 is not a year of the run"),
-        ({"paths.demand": 1.2}, "set of keys and values"),
+        ({"paths.demand": {2030: 1.2}}, "has the year 2030"),
+        ({"paths.demand": 1.2}, "like {YEAR: 1.4}"),
         ({"paths.demand": {"suoth": {2: 1}}}, 'Did you mean "south"'),
         ({"paths.fuel_cost": {2: 1}}, "there is no plant"),
         ({"paths.site_cost": {1: 0}}, "free to build"),
         ({"market.carbon_price_per_t": {5: 80}}, "no price for year 1"),
         ({"links.border.upgrades": [{"year": 2030, "added_mw": 5}]}, "Years count from 1"),
+        ({"links.border.lead_years": 2030}, "not a date"),
+        ({"carbon_price": 80}, 'Did you mean "market.carbon_price_per_t"'),
         ({"discount_rate": 3.5}, "It is a share"),
     ],
 )

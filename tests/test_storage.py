@@ -9,7 +9,6 @@ from worlds import build, random_spec, with_features, without_negative_prices
 
 from abm import EntryModel, load_scenario
 from abm.grid.system import System
-from abm.market.earnings import storage_loss_mwh
 from abm.market.settlement import equal_fleet, operations, settle, settle_no_entry
 from abm.rulebook import rulebook
 from experiments import compare
@@ -90,7 +89,7 @@ def test_a_store_with_room_to_spare_sets_the_price_of_the_surplus():
 @given(seeds, sampled_from(["storage", "site_storage"]))
 @settings(max_examples=25)
 def test_marginal_curtailment_counts_the_response_of_storage(seed, feature):
-    """Under lifo and a contract at 1, the last MW's margin must be the extra MWh that are not curtailed."""
+    """Under lifo and a contract at 1, the last MW's margin must be the extra MWh that the whole fleet delivers."""
     spec = with_features(without_negative_prices(random_spec(seed)), seed, [feature])
     spec["support"] = {"scheme": "cfd", "strike_per_mwh": 1}
     for site in spec["sites"].values():
@@ -98,14 +97,13 @@ def test_marginal_curtailment_counts_the_response_of_storage(seed, feature):
     terms = StaticTerms.of(rulebook(build(spec), "lifo"))
     new_mw = np.random.default_rng(seed).uniform(100, 400, len(spec["sites"]))
 
-    def generated_mwh(mw):
+    def delivered_mwh(mw):
         accounts = settle(terms.scenario, terms.system, terms.fleet(mw), np.zeros(len(spec["links"]))).accounts
-        return accounts.potential_mwh - accounts.curtailed_mwh
+        return accounts.delivered_mwh
 
     for outlook, step in zip(terms.outlooks(new_mw), 0.001 * np.eye(len(new_mw)), strict=True):
-        own_store_loss = storage_loss_mwh(outlook.connection.shifted(outlook.real().shift))
-        extra_mwh = (generated_mwh(new_mw + step) - generated_mwh(new_mw)) / 0.001
-        assert outlook.margin + own_store_loss == pytest.approx(extra_mwh, abs=1)
+        extra_mwh = (delivered_mwh(new_mw + step) - delivered_mwh(new_mw)) / 0.001
+        assert outlook.margin == pytest.approx(extra_mwh, abs=1)
 
 
 def test_in_ireland_storage_lets_more_enter_under_lifo_and_agents_end_near_the_benchmark():
@@ -131,6 +129,35 @@ def test_storage_behind_a_connection_takes_output_above_the_export_limit_and_let
     assert project["fixed_cost_per_year"] == 10 * 1000 + 5 * 4000
     assert project["expected_revenue_per_year"] == pytest.approx(10 * 4380 * 50, rel=0.01)
     assert model.years["curtailed_share"].item() < 0.01
+
+
+def test_under_lifo_a_newcomer_counts_the_link_room_that_its_store_takes_from_earlier_ones():
+    """At a given outside price, the extra output of the whole fleet is worth just what it saves the system."""
+    rng, hours = np.random.default_rng(0), np.arange(240)
+    wind = 1 / (1 + np.exp(0.6 - np.convolve(rng.normal(size=247), np.ones(8) / 2, "valid")))
+    store = {"power_share": 0.3, "hours": 4, "efficiency": 0.85, "fixed_cost_per_mw_year": 40_000}
+    site = {"zone": "n", "availability": wind, "fixed_cost_per_mw_year": 350_000 * wind.mean(), "storage": store}
+    spec = {
+        "years": 1,
+        "zones": {"n": {}, "s": {"outside_market": {"price": 55 + 25 * np.sin(hours * np.pi / 12 + 0.1)}}},
+        "links": {"l": {"between": ["n", "s"], "capacity_mw": 1000}},
+        "sites": {"wind": site | {"cost_rise_per_gw": 10_000}},
+        "market": {"hub": "s"},
+        "developers": {"count": 200, "project_mw": 20},
+    }
+    new_mw = compare(build(spec), ["lifo"]).summary["new_mw"]
+    assert new_mw["marginal_cost"] == pytest.approx(new_mw["planner"], abs=0.5)
+    assert new_mw["lifo"] == pytest.approx(new_mw["planner"], abs=20)
+    spec["support"] = {"scheme": "auction", "target_mw": 1600}
+    strike = compare(build(spec), ["lifo"]).summary["strike_price"]
+    assert strike["lifo"] == pytest.approx(strike["marginal_cost"], rel=0.02)
+
+
+def test_beside_storage_prices_still_cover_the_adaptive_plants_and_fall_smoothly_with_entry():
+    keys = {"storage.b": battery("island", 1000, 4), "years": 7, "developers": {"count": 1, "project_mw": 250}}
+    years = EntryModel(load_scenario("ireland", ADAPTIVE | keys), "firm").run().years
+    assert (years["capacity_payments"].abs() < 1e-3 * years["wholesale_cost"]).all()
+    assert years["wholesale_price"].diff().dropna().between(-1, 0.1).all()
 
 
 def battery(zone, power_mw, hours, efficiency=0.85):
@@ -162,7 +189,7 @@ ADAPTIVE = {
         ),
         ("ireland", IRELAND, [battery("island", 1000, 4)], 1),
         ("ireland", IRELAND, [battery("island", 300, 6, 0.75), battery("island", 1000, 2, 0.9)], 0.982),
-        ("ireland", IRELAND | ADAPTIVE, [battery("island", 1000, 4)], 0.982),
+        ("ireland", IRELAND | ADAPTIVE, [battery("island", 1000, 4)], 0.999),
     ],
 )
 def test_on_real_data_storage_captures_most_of_a_linear_programs_value(name, fleet, stores, documented, reference):

@@ -117,13 +117,15 @@ def test_with_firm_access_a_round_clears_at_the_merit_order_of_levelised_costs(s
         ({"support": auction(target_mw=2000, max_strike_per_mwh=55)}, "profit", "a strike above 55.00 GBP/MWh"),
         ({"support": auction(target_twh=4), "sites.north_wind.max_mw": 500}, "site_limit", "max_mw"),
         ({"support": auction(target_twh=4), "access.cap_mw": {"north": 500}}, "cap", "cap_mw"),
-        ({"support": auction(target_twh=9), "developers.projects_per_year": 2}, "years", "rounds ended"),
+        ({"support": auction(target_twh=9), "developers.projects_per_year": 2}, "years", "out of reach at any pace"),
     ],
 )
 def test_a_target_that_is_not_met_is_named_with_its_cause(overrides, stopped_by, why):
     result = compare(textbook(**overrides), ["pro_rata"])
     assert result.summary.loc["pro_rata", "stopped_by"] == stopped_by
-    assert any("NOT MET under pro_rata" in warning and why in warning for warning in result.warnings)
+    assert "NOT MET under pro_rata" in result.findings[0]
+    assert why in result.findings[0]
+    assert not any("welfare" in sentence for sentence in result.findings)
     assert result.summary.loc["average_cost", "status"] == "target_unmet"
     assert np.isnan(result.summary.loc["average_cost", "strike_price"])
     if stopped_by == "profit":
@@ -158,3 +160,30 @@ def test_a_payment_per_mw_acts_as_a_lower_cost_and_leaves_the_planner_alone():
     assert summary.loc["tnuos", "new_mw"] == pytest.approx(1873 + 800, abs=10)
     assert summary.loc["lifo", "support"] == pytest.approx(8000 * summary.loc["lifo", "new_mw"])
     assert summary.loc["planner", "new_mw"] == pytest.approx(1106, abs=1)
+
+
+def test_with_several_rounds_the_report_gives_the_last_price_and_the_losses_of_early_winners():
+    result = compare(textbook(support=auction(target_mw=2000, rounds=2), years=2), ["pro_rata", "lifo"])
+    assert "the mean strike" in result.findings[0]
+    assert result.findings[0].endswith("The last round clears at 62.07 and 130.68.")
+    assert [one.split(",")[0] for one in result.warnings if "some winners lose" in one] == ["Under pro_rata"]
+
+
+def test_a_large_last_project_is_cut_down_to_a_target_for_energy():
+    years = EntryModel(textbook(support=auction(target_twh=4), developers__project_mw=1000)).run().years
+    assert years["delivered_twh"].item() == pytest.approx(4, abs=1e-4)
+
+
+def test_a_target_for_energy_that_later_years_undo_gets_a_warning():
+    changes = {"zones.north.demand_mw": 500, "paths.demand.north": {2: 0.2}, "years": 2}
+    result = compare(textbook(support=auction(target_twh=7), **changes), ["pro_rata"])
+    assert any("add 6.06 TWh, not 7" in warning for warning in result.warnings)
+
+
+def test_under_lifo_the_benchmark_pays_the_strike_on_what_new_projects_deliver_behind_existing_plant():
+    summary = compare(textbook(support=auction(target_mw=1000), sites__north_wind__existing_mw=1000), ["lifo"]).summary
+    new_mwh = 8760 * (2000 * output_below(0.5) - 1000 * 0.4)
+    for case in ("lifo", "marginal_cost"):
+        assert summary.loc[case, "support"] == pytest.approx(
+            (summary.loc[case, "strike_price"] - 55) * new_mwh, rel=1e-4
+        )

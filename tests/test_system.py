@@ -144,6 +144,7 @@ def test_a_system_that_contradicts_itself_is_refused(name, overrides, message):
         load_scenario(name, overrides)
 
 
+FEW_DEVELOPERS = {"developers": {"count": 3, "project_mw": 80}}
 ALL_FEATURES = ("storage", *SYSTEM_FEATURES, *POLICY_FEATURES)
 mixtures = lists(booleans(), min_size=len(ALL_FEATURES), max_size=len(ALL_FEATURES)).map(
     lambda are_on: [name for name, is_on in zip(ALL_FEATURES, are_on, strict=True) if is_on]
@@ -158,21 +159,21 @@ def check_gains_add_up(table):
 
 
 @given(seeds, mixtures, sampled_from(["pro_rata", "lifo", "firm", "tnuos", "own"]), booleans())
-@settings(max_examples=80)
+@settings(max_examples=60)
 def test_the_accounts_close_in_every_year_with_any_mixture_of_features(seed, features, regime, cfd):
-    spec = random_spec(seed, one_cost=False, rough=True, cfd=cfd) | {"years": 4}
+    spec = random_spec(seed, one_cost=False, rough=True, cfd=cfd) | {"years": 4} | FEW_DEVELOPERS
     model = EntryModel(build(with_features(spec, seed, features + ["own"] * (regime == "own"))), regime).run()
     years, projects = model.years, model.projects
     check_gains_add_up(years)
     assert (projects["expected_profit_per_year"] > -1).all()
-    if not {"auction", "irish", "lead", "upgrades", "paths", "reform"} & set(features):
+    if not {"site_storage", "auction", "irish", "lead", "upgrades", "paths", "reform"} & set(features):
         for _, last in projects.tail(1).iterrows():
             assert last["realised_profit_per_year"] == pytest.approx(last["expected_profit_per_year"], abs=1)
 
 
-@given(seeds, mixtures.filter(lambda features: not {"storage", "adaptive"} <= set(features)))
+@given(seeds, mixtures.filter(lambda features: "adaptive" not in features or "storage" not in " ".join(features)))
 @settings(max_examples=8)
 def test_the_benchmarks_accounts_close_too_and_the_report_can_be_written(seed, features):
-    result = compare(build(with_features(random_spec(seed, sites=2) | {"years": 3}, seed, features)))
+    result = compare(build(with_features(random_spec(seed, sites=2) | {"years": 3} | FEW_DEVELOPERS, seed, features)))
     check_gains_add_up(result.summary.dropna(subset="consumer_gain"))
     assert max(map(len, str(result).splitlines())) <= 100

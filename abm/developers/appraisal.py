@@ -11,7 +11,7 @@ from abm.developers.register import Project, Register
 from abm.grid.expansion import Expansion
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, break_even_strike, weighted
-from abm.market.outlook import Outlook
+from abm.market.outlook import Displaced, Outlook
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +38,8 @@ class Appraisal:
         share = share if terms.expands_grid and share.any() else expansion.usual_share[zone]
         claimed_mw = share * min(terms.export_limit_mw, connection.capacity_mw)
         booked_mw = share * (terms.export_limit_mw if terms.expands_grid else 0)
-        wait = 0 if zone == register.scenario.hub else terms.non_firm_years
-        if wait and share.any():
-            wait = expansion.years_to_room((register.claimed_mw + claimed_mw) * (share > 0), booked_mw, wait)
-        link_year = year + expansion.years_to_build(booked_mw)
-        return Project(connection, self.position, year, booked_mw, claimed_mw, year + wait, link_year)
+        wait = expansion.years_to_room(zone, share, register.claimed_mw + claimed_mw, booked_mw, terms.non_firm_years)
+        return Project(connection, self.position, year, booked_mw, claimed_mw, year + wait)
 
     @cached_property
     def years_to_wait(self) -> int:
@@ -51,7 +48,9 @@ class Appraisal:
     @cached_property
     def _outlooks(self) -> list[tuple[float, Outlook]]:
         project = self.project()
-        return [(weight, self._outlook(project, year)) for weight, year in self.register.phases(project)]
+        return [
+            (weight, self._outlook(project, year)) for weight, year in self.register.phases(project, project.booked_mw)
+        ]
 
     def _outlook(self, project: Project, year: int) -> Outlook:
         grids, connection = self.register.grids(year), project.in_year(year)
@@ -83,6 +82,10 @@ class Appraisal:
     def bid_per_mwh(self) -> float:
         contract_mwh = sum(weight * one.contract_mwh for weight, one in self._outlooks)
         return break_even_strike(self.connection, self._margin, contract_mwh)
+
+    @property
+    def displaced(self) -> Displaced:
+        return Displaced(*np.sum([weight * np.array(one.displaced) for weight, one in self._outlooks], axis=0))
 
     @cached_property
     def expected(self) -> Earnings:

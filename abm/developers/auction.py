@@ -5,11 +5,13 @@ import random
 from collections.abc import Sequence
 from dataclasses import replace
 
+from scipy.optimize import brentq
+
 from abm.arrays import yearly
 from abm.developers.agent import Decision, best_of
 from abm.developers.queue import ConnectionQueue, StoppedBy
 from abm.developers.register import Project
-from abm.grid.fleet import Connection, pooled
+from abm.grid.fleet import Connection
 from abm.grid.operation import Operation
 from abm.grid.plan import Rules
 from abm.grid.system import System
@@ -23,12 +25,9 @@ TARGET_TOLERANCE = 1e-4
 
 def delivered_twh(system: System, fleet: Sequence[Connection]) -> float:
     """By the whole fleet, whatever its ranks."""
-    if not fleet:
-        return 0.0
-    fleet = pooled(fleet)
-    operation = Operation(system, [fleet], Rules.of(fleet))
-    (share,) = operation.shares()
-    return sum(yearly(one.shifted(operation.plan.shift).offered_mw * share[one.site]) for one in fleet) / 1e6
+    return (
+        sum(map(yearly, Operation(system, [fleet], Rules.of(fleet)).delivered_mw(1).values())) / 1e6 if fleet else 0.0
+    )
 
 
 class Auction:
@@ -65,7 +64,7 @@ class Auction:
         if not self._rounds_left:
             self._outcome = StoppedBy.TARGET if self._reaches(self._target) else self._why_short(first + len(bidders))
 
-        contract = ContractForDifference(max(bids, default=0))
+        contract = ContractForDifference(max(bids, default=0), auctioned=True)
         winners = [
             replace(one, connection=replace(one.connection, support=contract)) for one in register.projects[first:]
         ]
@@ -105,14 +104,22 @@ class Auction:
                 return
             best = best_of(offers, lambda one: -one.bid_per_mwh, self._chance)
             queue.sign(best)
-            before, volume = volume, self._volume()
+            volume = self._volume()
             if volume > goal + 1e-9 * self._target:
-                queue.hold(register.projects[:-1])
-                share = (goal - before) / (volume - before)
-                queue.sign(queue.appraise(best.connection.site, share * best.connection.capacity_mw))
-                volume = self._volume()
-                if volume >= goal - TARGET_TOLERANCE * self._target:
-                    return
+                self._cut_down_last(goal)
+                return
+
+    def _cut_down_last(self, goal: float) -> None:
+        *others, last = self._register.projects
+
+        def excess(mw: float) -> float:
+            self._queue.hold(others)
+            if mw:
+                self._queue.sign(self._queue.appraise(last.connection.site, mw))
+            return self._volume() - goal
+
+        whole_mw = last.connection.capacity_mw
+        excess(max(brentq(excess, 0, whole_mw, xtol=1e-6 * whole_mw), 1e-6 * whole_mw))
 
     def _outbid(self, goal: float, first: int, most: int) -> None:
         """Later awards raise the bids of earlier ones. The dearest winner gives way while a loser underbids it."""
@@ -150,5 +157,10 @@ class Auction:
         return [break_even_strike(one.connection, its.margin, its.contract_mwh) for one, its in expected.items()]
 
     def _expected(self, winner: Project) -> Earnings:
-        register = self._register
-        return weighted([(weight, register.earnings(winner, year)) for weight, year in register.phases(winner)])
+        register, contract = self._register, winner.connection.support
+        own = weighted([(weight, register.earnings(winner, year)) for weight, year in register.phases(winner)])
+        # What it displaces was appraised at the highest strike.
+        assert isinstance(contract, ContractForDifference)
+        margin, mwh = winner.displaced
+        margin += (contract.strike_per_mwh - register.scenario.highest_strike_per_mwh) * mwh
+        return replace(own, sales=own.sales + margin, contract_mwh=own.contract_mwh + mwh)

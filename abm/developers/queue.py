@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from enum import StrEnum
 
+import numpy as np
+
 from abm.developers.appraisal import Appraisal
 from abm.developers.export_limit import with_best_export_limit, with_lowest_bid
 from abm.developers.register import Project, Register
@@ -46,7 +48,10 @@ class ConnectionQueue:
         return self._appraisals
 
     def sign(self, appraisal: Appraisal) -> None:
-        self.register.add(appraisal.project())
+        project = appraisal.project()
+        self.register.add(
+            replace(project, displaced=appraisal.displaced) if self.register.scenario.has_auction else project
+        )
         self._appraisals = None
 
     def hold(self, projects: Iterable[Project]) -> None:
@@ -62,6 +67,9 @@ class ConnectionQueue:
             rank = min(self._terms(site, size_mw, self._position, register.expansion).rank for site in sites)
             if any(project.connection.terms.rank < rank for project in earlier):
                 self._least_rank = rank
+            unbooked = [one for one in earlier if not np.any(one.booked_mw)]
+            register.expansion.set_aside(sum(one.claimed_mw for one in unbooked))
+            earlier = [one if np.any(one.booked_mw) else replace(one, claimed_mw=0.0) for one in earlier]
         self._rules = rules
         register.use(rules.scenario)
         self.hold(earlier if keep_rights else [])

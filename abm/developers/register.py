@@ -12,8 +12,9 @@ from abm.grid.expansion import Expansion
 from abm.grid.fleet import Connection, Fleet
 from abm.grid.system import System
 from abm.market.earnings import Earnings
+from abm.market.outlook import Displaced
 from abm.market.settlement import Settlement, settle
-from abm.scenario.paths import discount_factor, has_paths, upgraded_mw
+from abm.scenario.paths import has_paths, phase_weights, upgraded_mw
 from abm.scenario.scenario import Scenario, Site
 
 _BEHIND_ALL = 10**12
@@ -33,8 +34,8 @@ class Project:
     """By link: the export limit that needs room on it, whether it grows or not."""
     firm_year: int = 0
     """The first year on its own terms, after any wait for a link."""
-    link_year: int = 0
-    """The first year in which the links ordered for it are in service."""
+    displaced: Displaced = Displaced()  # noqa: RUF009 - it is a tuple
+    """As appraised for an auction."""
 
     def in_year(self, year: int) -> Connection:
         return self.connection if year >= self.firm_year else self._waiting
@@ -89,11 +90,12 @@ class Register:
     def next_year(self) -> bool:
         """Returns whether anything that an appraisal sees may have changed."""
         spec, last_year = self.scenario.spec, self.year
+        is_settled = self._last_firm_year <= last_year and self.expansion.years_to_build() == 0
         self.scenario = self.scenario.in_year(last_year + 1)
         self.expansion.next_year()
         if has_paths(spec):
             self.system = System.of(self.scenario)
-        elif all(max(one.firm_year, one.link_year) <= last_year for one in self.projects):
+        elif is_settled:
             self._grids = {year + 1: grids for year, grids in self._grids.items()}
             self._settlements = {year + 1: settlement for year, settlement in self._settlements.items()}
             return False
@@ -105,16 +107,18 @@ class Register:
         self.scenario = scenario.in_year(self.year)
         self._forget()
 
-    def phases(self, project: Project) -> list[tuple[float, int]]:
-        """The year in which each phase of a new project's life starts, with its discounted share of the appraisal."""
-        spec = self.scenario.spec
-        years = spec.developers.appraisal_years
-        starts = sorted({0, *(year - self.year for year in (project.firm_year, project.link_year))} & set(range(years)))
-        if len(starts) == 1:
-            return [(1.0, self.year)]
-        factors = np.array([discount_factor(spec, ahead) for ahead in range(years)])
-        weights = np.add.reduceat(factors, starts) / factors.sum()
-        return [(float(weight), self.year + ahead) for weight, ahead in zip(weights, starts, strict=True)]
+    @property
+    def _last_firm_year(self) -> int:
+        return max((project.firm_year for project in self.projects), default=0)
+
+    def phases(self, project: Project, more_booked_mw: Floats | float = 0.0) -> list[tuple[float, int]]:
+        """The year in which each phase of a new project's life starts, with its discounted share of the appraisal.
+
+        A phase ends when the project stops waiting, when every other one has, and when its links are built.
+        """
+        ends = {project.firm_year - self.year, self._last_firm_year - self.year}
+        ends.add(self.expansion.years_to_build(more_booked_mw, project.booked_mw))
+        return [(weight, self.year + ahead) for ahead, weight in phase_weights(self.scenario.spec, ends).items()]
 
     def grids(self, year: int) -> Grids:
         if year not in self._grids:

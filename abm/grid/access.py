@@ -9,7 +9,7 @@ import numpy as np
 from abm.arrays import Floats
 from abm.grid.dispatch import Dispatch, Stack
 from abm.grid.fleet import Connection, Fleet
-from abm.grid.operation import Operation, accept
+from abm.grid.operation import Change, Operation, accept
 from abm.grid.plan import Rules
 from abm.grid.system import System
 from abm.scenario.scenario import Site
@@ -24,6 +24,8 @@ class Trial:
     """The accepted share of the entrant's offer."""
     dispatch: Callable[[], Dispatch]
     shift: Mapping[Site, Floats] = field(default_factory=dict)
+    ahead: Change | None = None
+    """What the entrant changes for the ranks ahead of it, where their stores run as one with others."""
 
 
 class RankedGrid:
@@ -31,6 +33,7 @@ class RankedGrid:
 
     def __init__(self, system: System, fleet: Fleet, rules: Rules) -> None:
         self.system, self._fleet, self._rules = system, fleet, rules
+        self._without: tuple[tuple[int, int], Operation] | None = None
         self._seniors: Stack | None = None
         self._senior_ranks: list[tuple[int, int]] = []
 
@@ -61,7 +64,16 @@ class RankedGrid:
             )
         operation = Operation(self.system, [*seniors, [*fleet.of_rank(own), entrant], *juniors], self._rules)
         (share,) = [shares[entrant.site] for place, shares in enumerate(operation.shares()) if place == len(seniors)]
-        return Trial(share, lambda: operation.dispatch, operation.plan.shift)
+        ahead = None
+        if any(one.has_storage for rank in seniors for one in rank):
+            peers = [fleet.of_rank(own)] if fleet.of_rank(own) else []
+            if self._without is None or self._without[0] != (own, len(fleet.connections)):
+                self._without = (
+                    (own, len(fleet.connections)),
+                    Operation(self.system, [*seniors, *peers, *juniors], self._rules),
+                )
+            ahead = Change.between(self._without[1], operation, len(seniors))
+        return Trial(share, lambda: operation.dispatch, operation.plan.shift, ahead)
 
     def _after(self, ranks: list[int]) -> Stack:
         wanted = [(rank, len(self._fleet.of_rank(rank))) for rank in ranks]

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Floats, Ints, yearly
 from abm.grid import kernels
 from abm.grid.system import Offers, System
 
@@ -142,6 +142,20 @@ class Dispatch:
         """What was left of the offers in merit order."""
         return replace(self._offers, mw=self._offers.mw * (1 - self._share))
 
+    @property
+    def unused_unranked(self) -> Offers:
+        offers = len(self._offers.zone)
+        return self.unused.only(np.arange(offers - len(self.unranked_mw), offers))
+
+    @property
+    def running_cost(self) -> float:
+        """A year's, of everything but wind and solar."""
+        system = self.system
+        bought = yearly(self.plant_mw * system.plants.cost_per_mwh) + yearly(
+            self.import_mw * system.imports.cost_per_mwh
+        )
+        return bought + yearly(self.lost_load_mw) * system.value_of_lost_load
+
     def replaceable(self, floor_too: bool = False) -> Offers:
         """What more supply could take the place of: the offers accepted in merit order, and lost load."""
         system, zones = self.system, np.arange(len(self.system.demand_mw))
@@ -201,16 +215,21 @@ class Dispatch:
                 offer = cycle.offer(others[node], cycle.store.least_cost_per_mwh)
                 by_node[node] = np.minimum(by_node[node], np.where(offer < system.value_of_lost_load, offer, np.inf))
             by_node = self._spread(by_node)
-        return by_node[node_of]
+        cheapest = by_node[node_of]
+        if system.price_shift is None:
+            return cheapest
+        return np.where(
+            system.price_shift == 0, cheapest, np.minimum(cheapest, system.value_of_lost_load) + system.price_shift
+        )
 
     def through_stores(self, cost: Floats) -> Floats:
-        """By zone and hour, the least cost of a MW that a running store brings from sources with these costs."""
+        """By zone and hour, the least cost of a MW that a running grid store brings from sources with these costs."""
         node_of = self.system.network.node_of
         sources, brought = np.full((2, *self._stack.cheapest_unused.shape), np.inf)
         for node, row in zip(node_of, cost, strict=True):
             sources[node] = np.minimum(sources[node], row)
         sources = self._spread(sources)
-        for cycle in self.system.cycles:
+        for cycle in self.system.grid_cycles:
             node = node_of[cycle.store.zone]
             offer = np.where(cycle.net_mw != 0, cycle.offer(sources[node], 1.0), np.inf)
             brought[node] = np.minimum(brought[node], offer)

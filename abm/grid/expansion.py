@@ -84,8 +84,24 @@ class Expansion:
     def year(self) -> int:
         return len(self._ordered_by_year)
 
+    @classmethod
+    def in_last_year(cls, scenario: Scenario) -> Self:
+        """With nothing booked."""
+        expansion = cls(scenario)
+        while expansion.year < scenario.spec.years:
+            expansion.next_year()
+        return expansion
+
     def next_year(self) -> None:
         self._ordered_by_year.append(self.added_mw())
+        self._update_spare()
+
+    def set_aside(self, link_mw: Floats | float) -> None:
+        """Counts these export limits as it does existing plant: they use up spare room, and order nothing."""
+        self._first_spare_mw = self._first_spare_mw - self._factor * link_mw
+        self._update_spare()
+
+    def _update_spare(self) -> None:
         spare_mw, self.spare_mw = self.spare_mw, self._spare_mw(0)
         if not np.array_equal(spare_mw, self.spare_mw):
             self._routes.clear()
@@ -104,18 +120,22 @@ class Expansion:
             mw[link] = self._ordered_by_year[max(self.year + years_ahead - self._lead_years[link], 0)][link]
         return mw
 
-    def years_to_build(self, more_booked_mw: Floats) -> int:
-        """Until all that has been ordered on the links of this booking is in service."""
+    def years_to_build(self, more_booked_mw: Floats | float = 0.0, path: Floats | float = 1.0) -> int:
+        """Until all that has been ordered is in service, on the links where `path` is not 0."""
         ahead, ordered_mw = 0, self.added_mw(more_booked_mw)
-        while np.any((more_booked_mw > 0) & (self.in_service_mw(ahead, more_booked_mw) < ordered_mw - TINY_MW)):
+        while np.any(np.greater(path, 0) & (self.in_service_mw(ahead, more_booked_mw) < ordered_mw - TINY_MW)):
             ahead += 1
         return ahead
 
-    def years_to_room(self, claimed_mw: Floats, more_booked_mw: Floats, most_years: int) -> int:
-        """Until the links have room for these export limits, going by what is dated or ordered."""
+    def years_to_room(
+        self, zone: int, path: Floats, claimed_mw: Floats, more_booked_mw: Floats | float, most_years: int
+    ) -> int:
+        """Until a zone's path has room for these export limits, going by what is dated or ordered."""
+        if not path.any():
+            return 0 if zone == self._hub else most_years
         for ahead in range(most_years):
             room_mw = self._spare_mw(ahead) + self.in_service_mw(ahead, more_booked_mw)
-            if np.all(self._factor * claimed_mw <= room_mw + 10 * TINY_MW):
+            if np.all(self._factor * claimed_mw * (path > 0) <= room_mw + 10 * TINY_MW):
                 return ahead
         return most_years
 
@@ -138,7 +158,8 @@ class Expansion:
         return self._routes[zone, export_mw]
 
     def _quote(self, zone: int, export_mw: float) -> Route:
-        costs = [curve.next_mw_cost_per_year(mw) for curve, mw in zip(self._curves, self.added_mw(), strict=True)]
+        needed_mw = np.maximum(self._factor * self.booked_mw - self.spare_mw, 0)
+        costs = [curve.next_mw_cost_per_year(mw) for curve, mw in zip(self._curves, needed_mw, strict=True)]
         room_mw = (self.spare_mw + [curve.most_mw for curve in self._curves]) / self._factor - self.booked_mw
         # Paths that can carry the whole project come first, so that a last sliver of a cheap one blocks nobody.
         for least_mw in sorted({min(mw, export_mw) for mw in room_mw if mw > TINY_MW}, reverse=True):

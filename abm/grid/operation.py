@@ -1,11 +1,12 @@
 """A whole fleet on one grid, dispatched from scratch."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from abm.arrays import Floats
+from abm.arrays import Floats, yearly
 from abm.grid.dispatch import Dispatch, Stack
 from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
 from abm.grid.plan import Plan, Rules, make_plan
@@ -36,6 +37,22 @@ class Operation:
             yield accept(stack, offered_by_site(pooled(rank), self.plan.shift))
         self._accepted = stack
 
+    def delivered_mw(self, ranks: int) -> dict[Site, Floats]:
+        """By the first so many ranks."""
+        totals: dict[Site, Floats] = {}
+        for rank, shares in zip(self._ranks[:ranks], self.shares(), strict=False):
+            for site, mw in offered_by_site(pooled(rank), self.plan.shift).items():
+                totals[site] = totals.get(site, 0.0) + mw * shares[site]
+        return totals
+
+    def store_loss_mwh(self, ranks: int) -> dict[Site, float]:
+        """A year's, in the stores behind the connections of the first so many ranks."""
+        owners = pooled(one for rank in self._ranks[:ranks] for one in rank if one.has_storage)
+        return {
+            site: -yearly(shift) * sum(one.capacity_mw for one in owners if one.site is site)
+            for site, shift in self.plan.shift.items()
+        }
+
     @cached_property
     def dispatch(self) -> Dispatch:
         if self._accepted is None:
@@ -45,14 +62,30 @@ class Operation:
         return self._accepted.finish()
 
 
+@dataclass(frozen=True, eq=False)
+class Change:
+    """In what some ranks deliver by hour, and in what their own stores lose in a year. Both are by site."""
+
+    delivered_mw: Mapping[Site, Floats]
+    store_loss_mwh: Mapping[Site, float]
+
+    @classmethod
+    def between(cls, before: Operation, after: Operation, ranks: int, scale: float = 1.0) -> "Change":
+        mw_before, loss_before = before.delivered_mw(ranks), before.store_loss_mwh(ranks)
+        return cls(
+            {site: scale * (mw - mw_before[site]) for site, mw in after.delivered_mw(ranks).items()},
+            {site: scale * (mwh - loss_before.get(site, 0.0)) for site, mwh in after.store_loss_mwh(ranks).items()},
+        )
+
+
 def extra_share(operation: Operation, shares: Mapping[Site, Floats]) -> dict[Site, Floats]:
     """By hour, how much of one more MW from each site adds to what the whole fleet delivers, given their `shares`.
 
-    Once a site is curtailed at all, one more MW adds nothing. Nor does it where it only takes the place, in a store, of
-    output that is then lost in another hour.
+    Once a site is curtailed at all, one more MW adds nothing. Nor does it where it only takes the place, in a grid
+    store, of output that is then lost in another hour.
     """
     system = operation.plan.system
-    if not system.cycles:
+    if not system.grid_cycles:
         return {site: np.floor(share) for site, share in shares.items()}
     lost = np.full(system.demand_mw.shape, np.inf)
     for site, share in shares.items():

@@ -12,6 +12,8 @@ from abm.arrays import Floats, yearly
 from abm.grid import store_kernels
 from abm.grid.dispatch import Dispatch, Stack
 from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
+from abm.grid.kernels import TINY_MW
+from abm.grid.resizing import resize
 from abm.grid.screening import size_plants
 from abm.grid.steps import cost_of_demand, saving_from_supply
 from abm.grid.stores import Cycle, Store
@@ -19,7 +21,6 @@ from abm.grid.system import Offers, System
 from abm.scenario.scenario import Site
 
 _TIE_BREAK_PER_MWH = 1e-6
-_HALVINGS = 7
 
 
 @dataclass(frozen=True)
@@ -51,19 +52,19 @@ def make_plan(system: System, connections: Sequence[Connection], rules: Rules) -
     if not len(system.adaptive):
         return planner.schedule(system, stores)
     sizing = size_plants(system, lambda bare: planner.dispatch(Plan(bare))[0])
-    spare_mw = min(sum(store.most_release_mw.max() for store in stores), sizing.cumulative_mw[-1] - sizing.least_mw)
-    if spare_mw <= 0:
-        return planner.schedule(sizing.applied_to(system), stores)
-    # Storage stands in for some of the dearest plant: for as much as leaves that plant just covering its fixed cost.
-    low_mw, high_mw = 0.0, spare_mw
-    for _ in range(_HALVINGS):
-        less_mw = (low_mw + high_mw) / 2
-        plan = planner.schedule(sizing.applied_to(system, less_mw), stores)
-        dearest = sizing.rows[np.searchsorted(sizing.cumulative_mw, sizing.cumulative_mw[-1] - less_mw)]
-        margin = planner.dispatch(plan)[0].price[system.hub] - system.plants.cost_per_mwh[dearest]
-        too_few = yearly(np.maximum(margin, 0)) > system.fixed_cost_per_mw_year[dearest]
-        low_mw, high_mw = (low_mw, less_mw) if too_few else (less_mw, high_mw)
-    return plan
+    if not stores:
+        return Plan(sizing.applied_to(system))
+
+    def operate(sized: System) -> tuple[Plan, Dispatch, float]:
+        plan = planner.schedule(sized, stores)
+        dispatch, lost = planner.dispatch(plan)
+        lost = lost if rules.ranked else dispatch.unused_unranked
+        return plan, dispatch, dispatch.running_cost - yearly(lost.mw * lost.cost_per_mwh)
+
+    plan, price_shift = resize(
+        system, sizing, sum(float(store.most_charge_mw.max()) for store in stores) + TINY_MW, operate
+    )
+    return replace(plan, system=replace(plan.system, price_shift=price_shift))
 
 
 @dataclass(frozen=True, eq=False)

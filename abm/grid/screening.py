@@ -23,16 +23,13 @@ class Sizing:
     cumulative_mw: Floats
     least_mw: float
     """What the synchronous floor needs."""
-    marginal_price: Floats
+    marginal_price: Floats | None = None
     """In an hour in which a plant is exactly full, the price at which it just covers its fixed cost. Else infinite."""
 
-    def applied_to(self, system: System, less_mw: float = 0.0) -> System:
-        """`less_mw` is left out, from the dearest plant down."""
-        cumulative_mw = np.minimum(self.cumulative_mw, self.cumulative_mw[-1] - less_mw)
+    def applied_to(self, system: System) -> System:
         mw = system.plants.mw.copy()
-        mw[self.rows] = np.diff(cumulative_mw, prepend=0)[:, None]
-        marginal_price = None if less_mw else self.marginal_price
-        return replace(system, plants=replace(system.plants, mw=mw), marginal_price=marginal_price)
+        mw[self.rows] = np.diff(self.cumulative_mw, prepend=0)[:, None]
+        return replace(system, plants=replace(system.plants, mw=mw), marginal_price=self.marginal_price)
 
 
 def size_plants(system: System, dispatch_on: Callable[[System], Dispatch]) -> Sizing:

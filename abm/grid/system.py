@@ -60,10 +60,12 @@ class System:
     stores: tuple[Store, ...]
     """Those on the grid."""
     responds: bool
-    """Whether there is any storage or adaptive plant, so that a fleet needs a plan. A plan sets the next two."""
+    """Whether there is any storage or adaptive plant, so that a fleet needs a plan. A plan sets the next three."""
     cycles: tuple[Cycle, ...] = ()
     marginal_price: Floats | None = None
     """At the hub, in hours when an adaptive plant is exactly full."""
+    price_shift: Floats | None = None
+    """By zone and hour: with storage, what adaptive plants need added to the price to just cover their fixed costs."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:

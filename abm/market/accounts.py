@@ -99,14 +99,8 @@ def physical_accounts(
     generated_mwh = delivered_mwh + [own_store_loss_mwh.get(site, 0.0) for site in sites]
     site_mwh = {site: yearly(site.availability) for site in sites}
     potential_mwh = sum(site_mwh[one.site] * one.capacity_mw for one in fleet)
-    lost_load_mwh = yearly(dispatch.lost_load_mw)
     emissions_t = yearly(system.tco2_per_mwh @ dispatch.plant_mw)
-    running_cost = (
-        yearly(dispatch.plant_mw * system.plants.cost_per_mwh)
-        + yearly(dispatch.import_mw * system.imports.cost_per_mwh)
-        + float(generated_mwh @ [site.variable_cost_per_mwh for site in sites])
-        + lost_load_mwh * system.value_of_lost_load
-    )
+    running_cost = dispatch.running_cost + float(generated_mwh @ [site.variable_cost_per_mwh for site in sites])
     return Accounts(
         demand_mwh=yearly(system.demand_mw),
         potential_mwh=potential_mwh,
@@ -115,7 +109,7 @@ def physical_accounts(
         line_loss_mwh=float(generated_mwh @ [1 / site.loss_factor - 1 for site in sites]),
         storage_release_mwh=sum(yearly(cycle.release_mw) for cycle in system.cycles),
         storage_loss_mwh=-sum(yearly(cycle.net_mw) for cycle in system.cycles),
-        lost_load_mwh=lost_load_mwh,
+        lost_load_mwh=yearly(dispatch.lost_load_mw),
         lost_load_hours=_hours_a_year(dispatch.lost_load_mw.sum(axis=0)),
         emissions_t=emissions_t,
         climate_cost=emissions_t * carbon_price_per_t(spec, scenario.year),

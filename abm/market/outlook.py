@@ -1,8 +1,9 @@
 """What one connection would earn in a year, from trials of it on the real grid and the two imagined ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,13 @@ from abm.market.prices import compensated_mw, margin_per_mwh, price_paid
 from abm.scenario.scenario import Scenario
 from regimes import Cause
 from regimes.terms import INVOLUNTARY
+
+
+class Displaced(NamedTuple):
+    """What a newcomer changes for projects ahead of it, through their stores. It counts this as its own."""
+
+    margin: float = 0.0
+    contract_mwh: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +65,17 @@ class Outlook:
         """What a MWh offered earns over its variable cost."""
         return margin_per_mwh(self.connection, self._price) * self._paid_share
 
+    @cached_property
+    def displaced(self) -> Displaced:
+        if not any(site.storage for site in self.scenario.sites) or (change := self.real().ahead) is None:
+            return Displaced()
+        margin = -sum(mwh * site.variable_cost_per_mwh for site, mwh in change.store_loss_mwh.items())
+        contract_mwh = 0.0
+        for site, mw in change.delivered_mw.items():
+            margin += yearly(mw * margin_per_mwh(replace(self.connection, site=site), self._price))
+            contract_mwh += yearly(mw * (self._price[site.zone] >= 0))
+        return Displaced(margin, contract_mwh)
+
     @property
     def _is_paid_above_limit(self) -> bool:
         return bool(self.connection.terms.firm_share) and Cause.VOLUNTARY in self.connection.terms.compensated_causes
@@ -68,15 +87,19 @@ class Outlook:
             return self.earnings.margin
         one = self._shifted
         on_output = yearly(one.offered_mw * self.worth_per_mwh) - storage_loss_mwh(one) * one.site.variable_cost_per_mwh
-        return on_output + one.support.payment_per_mw_year * one.capacity_mw - one.charge_per_year
+        return (
+            on_output + self.displaced.margin + one.support.payment_per_mw_year * one.capacity_mw - one.charge_per_year
+        )
 
     @cached_property
     def contract_mwh(self) -> float:
         """The same as `earnings.contract_mwh`, with fewer trials."""
         if self._is_paid_above_limit:
             return self.earnings.contract_mwh
-        return yearly(self._shifted.offered_mw * self._paid_share * (self._price[self.connection.site.zone] >= 0))
+        is_paid = self._price[self.connection.site.zone] >= 0
+        return yearly(self._shifted.offered_mw * self._paid_share * is_paid) + self.displaced.contract_mwh
 
     @cached_property
     def earnings(self) -> Earnings:
-        return earnings(self._shifted, self._lost_mw, self._price)
+        own, (margin, contract_mwh) = earnings(self._shifted, self._lost_mw, self._price), self.displaced
+        return replace(own, sales=own.sales + margin, contract_mwh=own.contract_mwh + contract_mwh)

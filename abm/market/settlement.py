@@ -81,7 +81,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
         other_profit=plant_profit + storage_margin - physical.storage_cost,
         storage_profit=storage_margin - physical.storage_cost,
         carbon_receipts=physical.climate_cost,
-        strike_per_mwh=_mean_strike(earned),
+        strike_per_mwh=_mean_strike(earned, scenario.has_auction),
     )
     accounts.check_closed()
     return Settlement(accounts, earned)
@@ -131,11 +131,13 @@ def _pay_stores(dispatch: Dispatch, schedule: Dispatch, price: Floats) -> tuple[
     return margin - sum(real), margin
 
 
-def _mean_strike(earned: dict[Connection, Earnings]) -> float:
+def _mean_strike(earned: dict[Connection, Earnings], auctioned_only: bool) -> float:
     paid = [
         (one.support.strike_per_mwh, its.contract_mwh)
         for one, its in earned.items()
-        if isinstance(one.support, ContractForDifference) and its.contract_mwh > 0
+        if isinstance(one.support, ContractForDifference)
+        and its.contract_mwh > 0
+        and (one.support.auctioned or not auctioned_only)
     ]
     return sum(strike * mwh for strike, mwh in paid) / sum(mwh for _, mwh in paid) if paid else math.nan
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from abm.arrays import HOURS_PER_YEAR
+from abm.scenario.fields import is_by_name
 from abm.scenario.policy import Scheme
 from abm.scenario.record import PRICE_KEYS, Record
 from abm.scenario.schema import Spec
@@ -81,6 +82,10 @@ def _units(spec: Spec, record: Record, prices: list[float]) -> Iterator[str]:
     for key, amount in per_mw.items():
         if 0 < abs(amount) < cheapest_site / 1000:
             yield f"{key} comes to only {amount:g} a MW-year. Check that it is not per kW or per MWh."
+    for field, paths in spec.paths:
+        factors = [one for path in (paths.values() if is_by_name(paths) else [paths or {}]) for one in path.values()]
+        if odd := [one for one in factors if one >= 5 or 0 < one <= 0.1]:
+            yield f"paths.{field} multiplies by {odd[0]:g}. Give a factor, not a percentage: 40% more is 1.4."
     for name, site in spec.sites.items():
         if site.loss_factor < 0.5:
             yield f"sites.{name}.loss_factor is {site.loss_factor:g}. It is the share that arrives, so 5% lost is 0.95."

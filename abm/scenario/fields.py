@@ -12,7 +12,7 @@ def _as_text(value: object) -> object:
 
 def _as_year(value: object) -> int:
     if not str(value).isdecimal() or not 1 <= int(str(value)) <= MOST_YEARS:
-        raise ValueError("is not a year of the run. Years count from 1, as in {1: 1.0, 20: 1.4}.")
+        raise ValueError(f"has the year {value}. Years count from 1 at the start of the run, not by the calendar.")
     return int(str(value))
 
 

@@ -1,6 +1,6 @@
 """What changes from year to year: demand, costs, the carbon price and dated link upgrades."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import cast
 
 import numpy as np
@@ -79,3 +79,13 @@ def has_paths(spec: Spec) -> bool:
 
 def discount_factor(spec: Spec, years_ahead: int) -> float:
     return (1 + spec.discount_rate) ** -years_ahead
+
+
+def phase_weights(spec: Spec, changes: Iterable[int]) -> dict[int, float]:
+    """Splits an appraisal at each of these years ahead. Gives each part's discounted share, by its first year."""
+    years = spec.developers.appraisal_years
+    starts = [0, *sorted({ahead for ahead in changes if 0 < ahead < years})]
+    if len(starts) == 1:
+        return {0: 1.0}
+    factors = np.array([discount_factor(spec, ahead) for ahead in range(years)])
+    return dict(zip(starts, (np.add.reduceat(factors, starts) / factors.sum()).tolist(), strict=True))

@@ -127,7 +127,7 @@ class Site(Section):
     fixed_cost_per_mw_year: Positive
     cost_rise_per_gw: NonNegative = 0.0
     variable_cost_per_mwh: Number = 0.0
-    loss_factor: PositiveShare = 1.0
+    loss_factor: Annotated[Positive, Field(le=1.2)] = 1.0
     storage: SiteStorage | None = None
 
 

@@ -1,6 +1,7 @@
 """Checks a scenario document, and puts the first fault into plain words."""
 
 import json
+from collections.abc import Iterator
 from typing import get_args
 
 from pydantic import BaseModel, ValidationError
@@ -9,9 +10,9 @@ from pydantic_core import ErrorDetails
 from abm.errors import InputError, suggest
 from abm.scenario.consistency import check_system, with_value_of_lost_load
 from abm.scenario.document import Document, Key
-from abm.scenario.fields import NESTED_TAG, SIMPLE_TAG
+from abm.scenario.fields import MOST_YEARS, NESTED_TAG, SIMPLE_TAG
 from abm.scenario.policy_checks import check_policy
-from abm.scenario.schema import FORMAT, Spec
+from abm.scenario.schema import FORMAT, Paths, Spec
 
 _EXPECTED = {
     "greater_than_equal": "{ge:g} or more",
@@ -29,6 +30,9 @@ _EXPECTED = {
     "enum": "{expected}",
     "literal_error": "{expected}",
 }
+_EXAMPLES = dict.fromkeys(("charge_per_mw_year", "cap_mw"), "{ZONE: 1500}") | dict.fromkeys(
+    Paths.model_fields, "{YEAR: 1.4}"
+)
 
 
 def validate(document: Document) -> Spec:
@@ -59,7 +63,11 @@ def _explain(document: Document, fault: ErrorDetails) -> InputError:
     if kind in ("extra_forbidden", "invalid_key") and key[-1].replace(".", "").isdigit() and value is None:
         return document.fault(key[:-1], f"has a stray {key[-1]}. Write numbers without commas, like 1234.5.")
     if kind == "extra_forbidden":
-        return document.fault(key, f"is not a known key. {suggest(key[-1], _section_at(key[:-1]).model_fields)}")
+        mend = suggest(key[-1], _section_at(key[:-1]).model_fields)
+        elsewhere = [known for known in _known_keys(Spec) if known.rpartition(".")[2].startswith(key[-1])]
+        if not mend.startswith("Did") and len(elsewhere) == 1:
+            mend = f'Did you mean "{elsewhere[0]}"?'
+        return document.fault(key, f"is not a known key. {mend}")
     if kind == "missing":
         mend = "Add it."
         if len(key) == 3 and document.was_set(key[:2]):
@@ -81,6 +89,10 @@ def _explain(document: Document, fault: ErrorDetails) -> InputError:
     shown = "empty" if value is None else json.dumps(value, default=str, ensure_ascii=False)[:60]
     if kind == "less_than_equal" and context["le"] == 1:
         return document.fault(key, f"is {shown}. It is a share, so it must be 1 or less (75% is 0.75).")
+    if kind == "less_than_equal" and context["le"] == MOST_YEARS:
+        return document.fault(key, f"is {shown}. It is a number of years, not a date, and {MOST_YEARS} at most.")
+    if kind == "dict_type" and key[-1] in _EXAMPLES:
+        return document.fault(key, f"is {shown}. It must be a set of keys and values, like {_EXAMPLES[key[-1]]}.")
     if kind in _EXPECTED:
         return document.fault(key, f"is {shown}. It must be {_EXPECTED[kind].format(**context)}.")
     return document.fault(key, f"is {shown}. {fault['msg']}.")
@@ -96,6 +108,15 @@ def _section_at(key: Key) -> type[BaseModel]:
             parts.pop(0)
         section = _sections_in(annotation)[0]
     return section
+
+
+def _known_keys(section: type[BaseModel]) -> Iterator[str]:
+    """Dotted, with NAME for the entries of a list or a set."""
+    for name, field in section.model_fields.items():
+        yield name
+        entry = ".NAME" * (getattr(field.annotation, "__origin__", None) in (dict, tuple))
+        for inner in _sections_in(field.annotation):
+            yield from (f"{name}{entry}.{key}" for key in _known_keys(inner))
 
 
 def _sections_in(annotation: object) -> list[type[BaseModel]]:

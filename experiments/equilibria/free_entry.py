@@ -11,8 +11,8 @@ import numpy as np
 from abm.arrays import Floats, yearly
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.developers.queue import StoppedBy
+from abm.grid.fleet import Connection
 from abm.market.accounts import weighted_mean
-from abm.market.earnings import break_even_strike
 from abm.market.settlement import settle
 from abm.scenario.scenario import Scenario
 from experiments.equilibria import benchmark
@@ -61,8 +61,14 @@ def _over_cap(scenario: Scenario, new_mw: Floats) -> Floats:
 
 def _settled(terms: StaticTerms, solution: Solution, support: Support, stopped_by: StoppedBy) -> Benchmark:
     added_mw = np.zeros(len(terms.scenario.spec.links))
+
+    def signed(new: Connection) -> Connection:
+        """Where only new projects have the strike, it matters that they are the ones curtailed."""
+        rank = new.terms.rank + (terms.last_in and terms.scenario.has_auction)
+        return replace(new, support=support, terms=replace(new.terms, rank=rank))
+
     # On a jump, an hour's price is anywhere between the two sides. The weights pick the one that breaks even.
-    fleets = ([replace(one, support=support) if one.new else one for one in terms.fleet(mw)] for mw in solution.points)
+    fleets = ([signed(one) if one.new else one for one in terms.fleet(mw)] for mw in solution.points)
     sides = [settle(terms.scenario, terms.system, fleet, added_mw).accounts for fleet in fleets]
     accounts = weighted_mean(sides, solution.weights)
     return Benchmark(benchmark.status_of(solution), solution.residual, solution.mw, added_mw, accounts, stopped_by)
@@ -76,14 +82,9 @@ def _auction(terms: StaticTerms) -> Benchmark:
         is_met = solution.mw.sum() >= support.target_mw * (1 - TARGET_TOLERANCE)
     else:
         solution, is_met = _award_energy(terms, support.target_twh or 0.0)
-    sides = [terms.outlooks(mw) for mw in solution.points]
-    bids = [
-        break_even_strike(one[0].connection, *(solution.weights @ [(each.margin, each.contract_mwh) for each in one]))
-        for one, mw in zip(zip(*sides, strict=True), solution.mw, strict=True)
-        if mw > 0
-    ]
-    strike = min(max(bids, default=0.0), terms.scenario.highest_strike_per_mwh)
-    found = _settled(terms, solution, ContractForDifference(strike), StoppedBy.TARGET)
+    bids = terms.bids(solution.points, solution.weights)[solution.mw > 0]
+    strike = min(float(bids.max(initial=0)), terms.scenario.highest_strike_per_mwh)
+    found = _settled(terms, solution, ContractForDifference(strike, auctioned=True), StoppedBy.TARGET)
     return found if is_met or found.status is Status.NOT_CONVERGED else replace(found, status=Status.TARGET_UNMET)
 
 
@@ -91,7 +92,7 @@ def _award(terms: StaticTerms, volume_mw: float) -> Solution:
     scenario, highest = terms.scenario, terms.scenario.highest_strike_per_mwh
 
     def strike_over_bid(new_mw: Floats) -> Floats:
-        bids = [break_even_strike(one.connection, one.margin, one.contract_mwh) for one in terms.outlooks(new_mw)]
+        bids = terms.bids(new_mw[None], np.ones(1))
         strike = highest if new_mw.sum() < volume_mw else -1.0
         return np.asarray(strike - np.minimum(bids, 2 * highest) - 2 * highest * _over_cap(scenario, new_mw))
 

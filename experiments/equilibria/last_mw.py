@@ -10,16 +10,20 @@ from abm.arrays import Floats
 from abm.grid.access import Trial
 from abm.grid.expansion import Expansion
 from abm.grid.fleet import Connection
-from abm.grid.operation import Operation, extra_share
+from abm.grid.operation import Change, Operation, extra_share
+from abm.grid.plan import Rules
 from abm.grid.system import System
+from abm.market.earnings import break_even_strike, storage_loss_mwh
 from abm.market.outlook import Outlook
 from abm.market.settlement import operations
 from abm.rulebook import Rulebook
+from abm.scenario.paths import phase_weights
 from abm.scenario.scenario import Scenario, Site
 from experiments.equilibria.benchmark import PROBE_MW
 from regimes import ConnectionRequest, ConnectionTerms
 from regimes.terms import terms_of
 
+_STEP_MW = 1e-3
 _POSITIONS = (*range(1, 25), 50, 51, 100, 101, 250, 251, 1000, 1001, 10_000)
 """The places in the queue at which a regime is asked for its terms, to see whether they depend on the place."""
 
@@ -37,13 +41,14 @@ class StaticTerms:
     scenario: Scenario
     existing: list[Connection]
     per_mw: dict[Site, ConnectionTerms]
+    expansion: Expansion
     last_in: bool
     """Whether each project ranks behind all before it. The fleet is then dispatched and settled as one rank."""
 
     @classmethod
     def of(cls, rules: Rulebook) -> "StaticTerms | None":
         """None if links grow, or if a project's terms depend on its place in the queue in any other way than that."""
-        scenario, expansion = rules.scenario, Expansion(rules.scenario)
+        scenario, expansion = rules.scenario, Expansion.in_last_year(rules.scenario)
         size_mw = scenario.spec.developers.project_mw
         routes = {site: expansion.route(site.zone, size_mw) for site in scenario.sites}
         existing = [rules.existing(site, route) for site, route in routes.items()]
@@ -59,7 +64,9 @@ class StaticTerms:
             len(set(row)) > 1 or row[0].expands_grid or row[0].charge_per_export_mw_year > 0 for row in offers.values()
         ):
             return None
-        return cls(scenario, existing, {site: _scaled(row[0], 1 / size_mw) for site, row in offers.items()}, last_in)
+        return cls(
+            scenario, existing, {site: _scaled(row[0], 1 / size_mw) for site, row in offers.items()}, expansion, last_in
+        )
 
     @cached_property
     def system(self) -> System:
@@ -77,7 +84,8 @@ class StaticTerms:
 
     def outlooks(self, new_mw: Floats) -> list[Outlook]:
         """Of one MW at each site, at the cost of the last one there."""
-        scenario, fleet = self.scenario, self.fleet(np.maximum(new_mw, PROBE_MW))
+        scenario, built_mw = self.scenario, np.maximum(new_mw, PROBE_MW)
+        fleet = self.fleet(built_mw)
         ranks = sorted({one.terms.rank for one in fleet})
         grids = operations(self.system, fleet, np.zeros(len(scenario.spec.links)))
 
@@ -89,8 +97,12 @@ class StaticTerms:
                 shares = extra_share(operation, shares)
             return {site: Trial(shares[site], lambda: operation.dispatch, operation.plan.shift) for site in shares}
 
+        @cache
         def trial(operation: Operation, site: Site) -> Trial:
-            return trials(operation)[site]
+            found = trials(operation)[site]
+            if self.last_in and found.shift and operation is grids[0]:
+                return replace(found, ahead=self._change_for_others(operation, built_mw, site, found))
+            return found
 
         return [
             Outlook(
@@ -101,8 +113,62 @@ class StaticTerms:
             for site, mw in zip(scenario.sites, new_mw.tolist(), strict=True)
         ]
 
+    def _change_for_others(self, operation: Operation, new_mw: Floats, site: Site, own: Trial) -> Change:
+        """What one more MW adds to the whole fleet, by finite difference, less what its own trial already counts."""
+        more = self.fleet(new_mw + _STEP_MW * np.array([one is site for one in self.scenario.sites]))
+        whole = Change.between(operation, Operation(self.system, [more], Rules.of(more)), 1, 1 / _STEP_MW)
+        one_mw = self._new(site, 1.0, 0.0).shifted(own.shift)
+        return Change(
+            {**whole.delivered_mw, site: whole.delivered_mw[site] - one_mw.offered_mw * own.share},
+            {**whole.store_loss_mwh, site: whole.store_loss_mwh.get(site, 0.0) - storage_loss_mwh(one_mw)},
+        )
+
+    def phases(self, new_mw: Floats) -> list[list[tuple[float, Outlook]]]:
+        """By site, the last MW's outlooks with their weights. Under the Irish rule it may first wait for a link."""
+        settled = self.outlooks(new_mw)
+        if not any(terms.non_firm_years for terms in self.per_mw.values()):
+            return [[(1.0, one)] for one in settled]
+        paths = [self.expansion.usual_share[site.zone] for site in self.per_mw]
+        claimed_mw = (new_mw * [min(terms.export_limit_mw, 1) for terms in self.per_mw.values()]) @ np.array(paths)
+        phases = []
+        for (site, terms), path, first, later in zip(
+            self.per_mw.items(), paths, self._waiting.outlooks(new_mw), settled, strict=True
+        ):
+            wait = self.expansion.years_to_room(site.zone, path, claimed_mw, 0.0, terms.non_firm_years)
+            weights = phase_weights(self.scenario.spec, [wait])
+            phases.append([(weight, first if ahead < wait else later) for ahead, weight in weights.items()])
+        return phases
+
+    @cached_property
+    def _waiting(self) -> "StaticTerms":
+        existing = [replace(one, terms=replace(one.terms, rank=0)) for one in self.existing]
+        per_mw = {site: replace(terms, rank=0, firm_share=0.0) for site, terms in self.per_mw.items()}
+        return replace(self, existing=existing, per_mw=per_mw, last_in=True)
+
     def profit(self, new_mw: Floats) -> Floats:
-        return np.array([one.margin - one.connection.fixed_cost_per_year for one in self.outlooks(new_mw)])
+        return np.array(
+            [_margin(phases) - phases[0][1].connection.fixed_cost_per_year for phases in self.phases(new_mw)]
+        )
+
+    def bids(self, points: Floats, weights: Floats) -> Floats:
+        """By site, the last MW's break-even strike in this mixture of fleets."""
+        by_point = [
+            [[(weight * share, one) for share, one in site] for site in self.phases(mw)]
+            for mw, weight in zip(points, weights, strict=True)
+        ]
+        by_site = [[phase for phases in site for phase in phases] for site in zip(*by_point, strict=True)]
+        return np.array(
+            [
+                break_even_strike(
+                    phases[0][1].connection, _margin(phases), sum(weight * one.contract_mwh for weight, one in phases)
+                )
+                for phases in by_site
+            ]
+        )
+
+
+def _margin(phases: list[tuple[float, Outlook]]) -> float:
+    return sum(weight * one.margin for weight, one in phases)
 
 
 def _scaled(terms: ConnectionTerms, factor: float) -> ConnectionTerms:

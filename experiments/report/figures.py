@@ -17,7 +17,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from abm.developers.queue import StoppedBy
 from experiments.folder import FIGURES
-from experiments.report import titles
+from experiments.report import auctions, titles
 from experiments.report.view import View, listed, number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -90,6 +90,9 @@ def entry_over_time(view: View) -> Figure:
     last_entry = max(int(path["year"][path["new_mw"] == path["new_mw"].max()].min()) for path in paths.values())
     figure = _figure(view, titles.entry_over_time(view, last_entry), 4.6)
     spec = view.scenario.spec
+    events = {one.year: "upgrade" for link in spec.links.values() for one in link.upgrades if one.year <= spec.years}
+    if spec.reform:
+        events[spec.reform.year] = "reform" + " and upgrade" * (spec.reform.year in events)
     end = spec.years if view.changes_over_time else min(spec.years, last_entry + 3)
     unit, unit_name = view.money_unit
     panels = {"new_mw": ("New capacity (MW)", 1.0), "welfare_gain": (f"Welfare gain ({unit_name})", unit)}
@@ -100,10 +103,12 @@ def entry_over_time(view: View) -> Figure:
             axes.plot(np.r_[0, path["year"]], np.r_[0, path[column]] / divisor, color=colours[regime], linewidth=width)
             if view.is_solved(view.benchmark_of.get(regime)):
                 level = view.column(column)[view.benchmark_of[regime]] / divisor
-                axes.axhline(level, color=colours[regime], linestyle=":", linewidth=1.2)
-        if spec.reform:
-            axes.axvline(spec.reform.year, color="#777777", linewidth=0.8)
-            axes.annotate(" reform", (spec.reform.year, 0.02), xycoords=("data", "axes fraction"), fontsize=9)
+                axes.axhline(
+                    level, color=colours[regime], linestyle=(index, (1, max(len(paths) - 1, 2))), linewidth=1.6
+                )
+        for year, event in events.items():
+            axes.axvline(year, color="#777777", linewidth=0.8)
+            axes.annotate(event, (year, 0.02), xycoords=("data", "axes fraction"), fontsize=8, rotation=90, ha="right")
         axes.set(xlim=(0, end), xlabel="Year", ylabel=label)
         if np.ptp(axes.get_ylim()) < 0.12:
             axes.set_ylim(-1, 1)
@@ -147,7 +152,7 @@ def strike_price(view: View) -> Figure:
     figure = _figure(view, titles.strike_price(view), 2.0 + 0.45 * len(regimes))
     strike, price = view.column("strike_price"), view.column("consumer_price")
     panels = {
-        f"Strike ({currency} per MWh under contract)": strike,
+        f"{auctions.strike_name(view, regimes).capitalize()} ({currency} per MWh under contract)": strike,
         f"Consumer price, less that with no entry ({currency}/MWh)": {
             one: price[one] - price["no_entry"] for one in price
         },
@@ -162,8 +167,7 @@ def strike_price(view: View) -> Figure:
         axes.set_xlabel(label)
         axes.spines["left"].set_visible(False)
         axes.tick_params(left=False)
-    met = view.cases_stopped_by(StoppedBy.TARGET)
-    names = [textwrap.fill(regime, 20) + "\n(target not met)" * (regime not in met) for regime in regimes]
+    names = [textwrap.fill(regime, 20) + "\n(target not met)" * (regime in view.short_of_target) for regime in regimes]
     all_axes[0].set_yticks(range(len(regimes)), names)
     all_axes[0].invert_yaxis()
     return figure
@@ -179,7 +183,7 @@ def _figure(view: View, title: str, height_inches: float) -> Figure:
         f"{textwrap.shorten(view.scenario.name, 80)}. {view.data_note}.",
         *textwrap.wrap(view.changes_note, 130, max_lines=3),
     ]
-    if unmet := [one for one in view.auctioned if one not in view.cases_stopped_by(StoppedBy.TARGET)]:
+    if unmet := view.short_of_target:
         notes.append(textwrap.shorten(f"The target is not met under {listed(unmet)}.", 130))
     if unfinished := [one for one in view.cases_stopped_by(StoppedBy.YEARS) if one not in view.auctioned]:
         notes.append(textwrap.shorten(f"Entry was still going on when the run ended under {listed(unfinished)}.", 130))

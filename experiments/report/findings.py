@@ -8,13 +8,13 @@ import numpy as np
 
 from abm.developers.queue import StoppedBy
 from abm.grid.expansion import Expansion
-from experiments.report import levers
+from experiments.report import auctions, levers
 from experiments.report.view import View, leaders, listed, number
 
 
 def of(view: View) -> tuple[str, ...]:
     parts = (
-        *(levers.strikes, _welfare, _price, levers.over_time, levers.reform),
+        *(auctions.findings, _welfare, _price, levers.over_time, levers.reform),
         *(_distance_from_theory, _stops, _system_curtailment, _spare_room, levers.corrective_charge),
     )
     return tuple(sentence for part in parts for sentence in part(view))
@@ -44,15 +44,19 @@ def _against_no_entry(view: View, regime: str) -> str:
 
 
 def _welfare(view: View) -> Iterator[str]:
-    regimes, gain = view.regimes, view.column("welfare_gain")
+    regimes, gain = view.ranked, view.column("welfare_gain")
+    if not regimes:
+        return
+    when = f" in year {view.scenario.spec.years}" * view.changes_over_time
     best = best_for_welfare(view, regimes)
     if best == regimes:
-        yield f"Under {listed(regimes)}, welfare is {_against_no_entry(view, best[0])}."
+        yield f"Under {listed(regimes)}, welfare{when} is {_against_no_entry(view, best[0])}."
         return
     if view.sign(gain[best[0]]) < 0:
-        yield f"Every regime lowers welfare. It falls least under {listed(best)}: {_against_no_entry(view, best[0])}."
+        least = f"It falls least under {listed(best)}: {_against_no_entry(view, best[0])}."
+        yield f"Every regime lowers welfare{when}. {least}"
         return
-    yield f"{gives(best)} the most welfare: {_against_no_entry(view, best[0])}."
+    yield f"{gives(best)} the most welfare{when}: {_against_no_entry(view, best[0])}."
     fixed = [regime for regime in regimes if view.column("grid_added_mw")[regime] == 0]
     if len(fixed) > 1 and not set(best) & set(fixed) and (best_fixed := best_for_welfare(view, fixed)) != fixed:
         yield f"Without new links, {gives(best_fixed)} the most: {_against_no_entry(view, best_fixed[0])}."
@@ -62,7 +66,9 @@ def _welfare(view: View) -> Iterator[str]:
 
 
 def _price(view: View) -> Iterator[str]:
-    regimes, price = view.regimes, view.column("consumer_price")
+    regimes, price = view.ranked, view.column("consumer_price")
+    if not regimes:
+        return
     if math.isnan(price["no_entry"]):
         yield "There is no demand, so there is no consumer price."
         return
@@ -81,7 +87,11 @@ def _distance_from_theory(view: View) -> Iterator[str]:
     project_mw = view.scenario.spec.developers.project_mw
     close, apart = [], []
     for regime, benchmark in view.benchmark_of.items():
-        if not view.is_solved(benchmark) or view.summary.loc[regime, "stopped_by"] == StoppedBy.YEARS:
+        if (
+            not view.is_solved(benchmark)
+            or view.summary.loc[regime, "stopped_by"] == StoppedBy.YEARS
+            or regime in view.short_of_target
+        ):
             continue
         built, theory = view.new_mw[regime], view.new_mw[benchmark]
         gap = (built - theory).abs()
@@ -99,7 +109,7 @@ def _distance_from_theory(view: View) -> Iterator[str]:
     if apart:
         why = "Entry comes in lumps and cannot be undone, so its order matters."
         if view.changes_over_time:
-            why = "Entry cannot be undone, and the benchmarks leave out how conditions changed as it went."
+            why = "Entry cannot be undone, and the benchmarks leave out the years before the last."
         elif view.stores:
             why += " With storage, a newcomer can also cost earlier projects output, whatever its rank."
         yield f"Developers end more than one project from the benchmark under {listed(apart)}. {why}"
@@ -126,12 +136,27 @@ def _stops(view: View) -> Iterator[str]:
         yield f"A cap decided the result under {listed(at_cap)}: more would be built in {listed(zones)} but for cap_mw."
     if no_room := [case for case in capped if case not in at_cap]:
         yield f"The grid decided the result under {listed(no_room)}: more would pay, but no link can grow to carry it."
-    if not (still_building or limited or capped or view.auctioned):
+    unfinished = list(_unfinished(view))
+    yield from unfinished
+    if not (still_building or limited or capped or unfinished or view.auctioned):
         if view.summary.loc[view.regimes, "new_mw"].any():
             yield "No limit or horizon decided a result: entry stopped when the next project would have lost money."
         else:
             size = view.mw(view.scenario.spec.developers.project_mw)
             yield f"Developers build nothing: a first project of {size} MW would lose money wherever one is allowed."
+
+
+def _unfinished(view: View) -> Iterator[str]:
+    last = view.scenario.spec.years
+    for regime in view.regimes:
+        pending_mw = view.links[view.links["case"] == regime]["pending_mw"].sum()
+        waiting = view.projects[(view.projects["case"] == regime) & (view.projects["firm_from_year"] > last)]
+        parts = {
+            "of links is still being built, and brings no benefit or cost yet": pending_mw,
+            "of projects is still non-firm": waiting["capacity_mw"].sum() / view.replications,
+        }
+        if left := [f"{view.mw(mw)} MW {state}" for state, mw in parts.items() if mw > 0.5]:
+            yield f"The horizon shapes the result under {regime}: in year {last}, {'; '.join(left)}."
 
 
 def _zones_at_cap(view: View, case: str) -> list[str]:
@@ -157,9 +182,9 @@ def _spare_room(view: View) -> Iterator[str]:
     """Where entrants are charged for expansion that is not needed."""
     if "tnuos" not in view.regimes or "tnuos" in view.auctioned:
         return
-    scenario, expansion = view.scenario, Expansion(view.scenario)
-    while expansion.year < scenario.spec.years:
-        expansion.next_year()
+    scenario, expansion = view.scenario, Expansion.in_last_year(view.scenario)
+    if scenario.spec.reform or scenario.spec.access.charge_per_mw_year or scenario.spec.access.cap_mw:
+        return  # Then the room may be taken, or something else may be what deters entry.
     project_mw, links = scenario.spec.developers.project_mw, scenario.spec.links
     grew = view.links[view.links["case"] == "tnuos"][["added_mw", "pending_mw"]].sum(axis=1).to_numpy() > 0
     priced = np.array(

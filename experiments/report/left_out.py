@@ -10,15 +10,16 @@ def of(view: View) -> Iterator[str]:
     spec = view.scenario.spec
     under = [view.scenario.under(regime).spec for regime in view.regimes]
     dynamic = {
-        "the path to it (projects keep the cost of the year in which they signed)": has_paths(spec),
+        "how inputs changed on the way": has_paths(spec),
+        "the costs that projects keep from the year in which they signed": spec.paths.site_cost,
         "the reform, and what was built before it": spec.reform,
-        "the non-firm years spent waiting for a link": view.has_waits,
+        "the wait for a link, except in what the last MW expects": view.has_waits,
         "the lead times of links": any(link.lead_years and link.expansion for link in spec.links.values()),
         "the split of the auction into rounds": any((one.support.rounds or 1) > 1 for one in under),
     }
     if left_out := [name for name, is_on in dynamic.items() if is_on]:
         yield (
-            f"The benchmarks and corrective charges describe year {spec.years} as if all were built then. "
+            f"The benchmarks describe year {spec.years} as if all were built then. "
             f"They leave out {'; '.join(left_out)}."
         )
     if any(one.access.charge_per_mw_year or one.access.cap_mw for one in under):
@@ -27,8 +28,6 @@ def of(view: View) -> Iterator[str]:
         yield "The planners meet the target at least cost, and build beyond it where that lowers cost."
     elif view.auctioned:
         yield f"The planners leave out the auction target of {listed(view.auctioned)}."
-    if view.auctioned:
-        yield "Under an auction nothing is built without a contract, and there is no corrective charge."
     if other := [
         name
         for name, one in zip(view.regimes, under, strict=True)

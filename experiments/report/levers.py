@@ -1,17 +1,11 @@
-"""What the report says of auctions, reforms, paths, storage and corrective charges."""
+"""What the report says of reforms, paths and corrective charges, and which features it lists as on."""
 
 from collections.abc import Iterator
 
-from abm.developers.queue import StoppedBy
 from abm.scenario.paths import has_paths
 from abm.scenario.policy import Scheme, Support
-from experiments.report.view import View, leaders, listed, number
-
-
-def target(support: Support) -> str:
-    if support.target_mw:
-        return f"{support.target_mw:,g} MW of new capacity"
-    return f"{support.target_twh:,g} TWh a year more wind and solar delivered"
+from experiments.report.auctions import target
+from experiments.report.view import View, leaders, listed
 
 
 def describe_support(view: View, support: Support) -> str:
@@ -55,17 +49,6 @@ def settings(view: View) -> Iterator[str]:
                 yield f"{regime} has {listed(differs)}"
 
 
-def strikes(view: View) -> Iterator[str]:
-    met = [regime for regime in view.auctioned if regime in view.cases_stopped_by(StoppedBy.TARGET)]
-    strike = view.column("strike_price")
-    for wanted in dict.fromkeys(target(view.support(regime)) for regime in met):
-        regimes = sorted((one for one in met if target(view.support(one)) == wanted), key=strike.__getitem__)
-        prices = listed(f"{number(strike[regime], 2)} under {regime}" for regime in regimes)
-        yield f"For {wanted}, the strike in {view.scenario.currency}/MWh is {prices}."
-    if len(met) > 1:
-        yield "A strike is not the whole bill: the consumer price also counts compensation, links and charges."
-
-
 def reform(view: View) -> Iterator[str]:
     reform = view.scenario.spec.reform
     if reform and (regimes := [regime for regime in view.regimes if regime != reform.before]):
@@ -78,13 +61,13 @@ def reform(view: View) -> Iterator[str]:
 
 
 def over_time(view: View) -> Iterator[str]:
-    if view.changes_over_time:
+    if view.changes_over_time and view.ranked:
         total, spec = view.column("discounted_welfare_gain"), view.scenario.spec
-        best = leaders(view.regimes, total, max, view.gain)
-        yield (
-            f"Over all {spec.years} years, discounted at {100 * spec.discount_rate:g}%, the welfare gain is highest "
-            f"under {listed(best)}: {view.money(total[best[0]]).removesuffix(' a year')}."
-        )
+        best = leaders(view.ranked, total, max, view.gain)
+        amount = view.money(total[best[0]]).removesuffix(" a year")
+        outcome = f"under {listed(best)} is" if best == view.ranked else f"is highest under {listed(best)}:"
+        rate = f"{100 * spec.discount_rate:g}%"
+        yield f"Over all {spec.years} years, discounted at {rate}, the welfare gain {outcome} {amount}."
 
 
 def corrective_charge(view: View) -> Iterator[str]:

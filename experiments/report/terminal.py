@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from experiments.report import levers
+from experiments.report import auctions, levers
 from experiments.report.view import GAINS, View, number
 
 WIDTH = 100
@@ -74,7 +74,12 @@ def _features(view: View) -> list[str]:
 
     carbon = spec.market.carbon_price_per_t
     choices: list[tuple[object, str, str, Callable[[float], str]]] = [
-        (view.auctioned, "strike_price", f"Strike\n{view.scenario.currency}/MWh", hundredths),
+        (
+            view.auctioned,
+            "strike_price",
+            f"{auctions.strike_name(view, view.auctioned).capitalize()}\n{view.scenario.currency}/MWh",
+            hundredths,
+        ),
         (view.stores, "storage_release_twh", "Storage\nreleases\nTWh", hundredths),
         (spec.storage, "storage_profit", "Grid\nstorage\nprofit", view.gain),
         (spec.adaptive_plants, "adaptive_mw", "Adaptive\nplants\nMW", view.mw),
@@ -84,10 +89,11 @@ def _features(view: View) -> list[str]:
         (view.changes_over_time, "discounted_welfare_gain", "Welfare\ngain, all\nyears", view.gain),
     ]
     notes = {
+        f"Money is in {unit}.": spec.storage or carbon or spec.reform,
         "Grid storage counts among other plants.": spec.storage,
         "The gains of government and climate count in welfare too, and cancel.": carbon,
         "The incumbent gain is against no reform.": spec.reform,
-        f"The total for all years is discounted, and in {unit.removesuffix(' a year')}.": view.changes_over_time,
+        f"The last column is a discounted total, in {unit.removesuffix(' a year')}.": view.changes_over_time,
     }
     columns = {name: (head, shown) for is_on, name, head, shown in choices if is_on}
     blocks = (
@@ -101,7 +107,7 @@ def _features(view: View) -> list[str]:
 def _by_case(view: View, columns: dict[str, tuple[str, Callable[[float], str]]], only_filled: bool = False) -> str:
     labels = {}
     for regime in view.regimes:
-        labels[regime] = regime
+        labels[regime] = regime + " (unmet)" * (regime in view.short_of_target)
         if regime in view.benchmark_of:
             labels[view.benchmark_of[regime]] = f"  {view.benchmark_of[regime]}"
     others = {case: f"  {case}" for case in view.summary.index if case not in labels}

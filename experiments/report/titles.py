@@ -1,7 +1,7 @@
 """The figures' titles, each of which states what its figure finds."""
 
 from abm.developers.queue import StoppedBy
-from experiments.report import levers
+from experiments.report import auctions
 from experiments.report.findings import best_for_welfare, gives
 from experiments.report.view import View, leaders, listed
 
@@ -28,22 +28,24 @@ def entry_over_time(view: View, last_entry_year: int) -> str:
 
 def strike_price(view: View) -> str:
     strike = view.column("strike_price")
-    met = [regime for regime in view.auctioned if regime in view.cases_stopped_by(StoppedBy.TARGET)]
+    met = auctions.priced(view)
     if not met:
-        return "No regime meets its target"
+        return "No regime meets its target" if view.short_of_target == view.auctioned else "No auction sets a strike"
     low, high = min(met, key=strike.__getitem__), max(met, key=strike.__getitem__)
-    targets = {levers.target(view.support(regime)) for regime in met}
-    start = f"For {targets.pop()}, the strike" if len(targets) == 1 else "For different targets, the strike"
+    targets = {auctions.target(view.support(regime)) for regime in met}
+    start = f"For {targets.pop() if len(targets) == 1 else 'different targets'}, the {auctions.strike_name(view, met)}"
     if view.price(strike[low]) == view.price(strike[high]):
         return f"{start} is {view.price(strike[low])} under {listed(met)}"
     return f"{start} runs from {view.price(strike[low])} under {low} to {view.price(strike[high])} under {high}"
 
 
 def who_gains(view: View) -> str:
+    if not view.ranked:
+        return "No regime meets its target, so the gains do not compare"
     welfare, consumers = view.column("welfare_gain"), view.column("consumer_gain")
-    best, for_consumers = best_for_welfare(view, view.regimes), leaders(view.regimes, consumers, max, view.gain)
+    best, for_consumers = best_for_welfare(view, view.ranked), leaders(view.ranked, consumers, max, view.gain)
     most = welfare[best[0]]
-    if best == view.regimes:
+    if best == view.ranked:
         change = f"{'falls' if most < 0 else 'rises'} by {view.money(abs(most))}"
         first = f"Welfare {change if view.sign(most) else 'does not change'} under {listed(best)}"
     else:
@@ -51,7 +53,7 @@ def who_gains(view: View) -> str:
             f"Welfare falls least under {listed(best)}" if view.sign(most) < 0 else f"{gives(best)} the most welfare"
         )
     sign = view.sign(consumers[for_consumers[0]])
-    if for_consumers == view.regimes:
+    if for_consumers == view.ranked:
         return f"{first}; consumers {('lose', 'neither gain nor lose', 'gain')[sign + 1]}"
     verb = ("lose least", "avoid a loss", "gain most")[sign + 1]
     return f"{first}; consumers {verb} {'there too' if for_consumers == best else f'under {listed(for_consumers)}'}"

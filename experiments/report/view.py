@@ -63,6 +63,15 @@ class View:
     def auctioned(self) -> list[str]:
         return [regime for regime in self.regimes if self.scenario.under(regime).has_auction]
 
+    @cached_property
+    def short_of_target(self) -> list[str]:
+        return [regime for regime in self.auctioned if self.summary.loc[regime, "stopped_by"] != "target"]
+
+    @property
+    def ranked(self) -> list[str]:
+        """A regime that misses its target is not compared with the others."""
+        return [regime for regime in self.regimes if regime not in self.short_of_target]
+
     @property
     def stores(self) -> int:
         spec = self.scenario.spec

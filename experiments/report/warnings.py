@@ -4,45 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from abm.developers.queue import StoppedBy
 from experiments.equilibria.benchmark import Status
-from experiments.report import left_out, levers
+from experiments.report import auctions, left_out
 from experiments.report.view import View, listed, number
 
 
 def of(view: View) -> tuple[str, ...]:
-    parts = (_targets, _benchmarks, left_out.of, _pending_links, _project_size, _dispatch)
+    parts = (auctions.warnings, _benchmarks, left_out.of, _without_effect, _project_size, _dispatch)
     return (*_data(view), *view.scenario.warnings, *(sentence for part in parts for sentence in part(view)))
-
-
-def _targets(view: View) -> Iterator[str]:
-    summary = view.summary
-    for regime in view.auctioned:
-        support, stop = view.support(regime), summary.loc[regime, "stopped_by"]
-        if stop == StoppedBy.TARGET:
-            continue
-        delivered, highest = view.column("delivered_twh"), view.scenario.under(regime).highest_strike_per_mwh
-        reached = f"{view.mw(view.column('new_mw')[regime])} MW"
-        if support.target_twh:
-            reached = f"{number(delivered[regime] - delivered['no_entry'], 2)} TWh from {reached}"
-        why = {
-            StoppedBy.PROFIT: f"more would need a strike above {view.price(highest)}",
-            StoppedBy.SITE_LIMIT: "the sites that could bid have reached their max_mw",
-            StoppedBy.CAP: "cap_mw, or links that cannot grow, let no more connect",
-            StoppedBy.YEARS: "the rounds ended before developers could sign more",
-        }[StoppedBy(str(stop))]
-        yield (
-            f"The target of {levers.target(support)} is NOT MET under {regime}, which reaches {reached}: {why}. "
-            "Its figures do not compare with those of a regime that meets it."
-        )
-    if unmet := list(summary.index[summary["status"] == Status.TARGET_UNMET]):
-        yield f"The target cannot be met in {listed(unmet)}, so there is no figure to show."
-
-
-def _pending_links(view: View) -> Iterator[str]:
-    for regime, mw in view.links.groupby("case", sort=False)["pending_mw"].sum().items():
-        if mw > 0.5:
-            yield f"Under {regime}, {view.mw(mw)} MW of links is still being built, and its cost is not yet counted."
 
 
 def _data(view: View) -> Iterator[str]:
@@ -74,6 +43,15 @@ def _benchmarks(view: View) -> Iterator[str]:
             yield f"{case} is a local optimum, not proven to be the best: {why}."
 
 
+def _without_effect(view: View) -> Iterator[str]:
+    access = view.scenario.spec.access
+    if (access.firm_share < 1 or access.compensated_causes) and set(view.regimes) <= {"pro_rata", "lifo"}:
+        yield (
+            f"access.firm_share and compensated_causes only cut compensation, and there is none under "
+            f"{listed(view.regimes)}. Use firm, or a regime of your own."
+        )
+
+
 def _project_size(view: View) -> Iterator[str]:
     project_mw, new_mw = view.scenario.spec.developers.project_mw, view.column("new_mw")
     coarse = [name for name in view.benchmark_of.values() if 0 < new_mw[name] < 10 * project_mw]
@@ -102,12 +80,13 @@ def _dispatch(view: View) -> Iterator[str]:
         if values.max() > 0:
             where = "in every case"
             if values.min() < values.max():
-                where = f"under {values.idxmax()}, the worst case, and {number(values.min())} under {values.idxmin()}"
+                other = values.idxmin() if values.idxmax() in view.regimes else values[view.regimes].idxmax()
+                where = f"under {values.idxmax()}, the worst case, and {number(values[str(other)])} under {other}"
             yield f"{message.format(number(values.max()))} {where}."
     lost_load = view.column("lost_load_mwh")
     if lost_load["no_entry"] - view.summary["lost_load_mwh"].min() >= 0.5 and not is_by_design:
         yield (
-            "Supply falls short with no entry, so the gains count lost load avoided and the end of scarcity prices. "
+            "Supply falls short with no entry, so the gains count lost load avoided and fewer scarcity prices. "
             "These can dwarf every other effect: check the plants' capacity."
         )
     if (share := view.column("curtailed_share")["no_entry"]) > 0.5:

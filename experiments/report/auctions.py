@@ -1,0 +1,111 @@
+"""What the report says of auctions."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from abm.developers.queue import StoppedBy
+from abm.scenario.policy import Support
+from experiments.equilibria.benchmark import Status
+from experiments.report.view import View, listed, number
+
+
+def target(support: Support) -> str:
+    if support.target_mw:
+        return f"{support.target_mw:,g} MW of new capacity"
+    return f"{support.target_twh:,g} TWh a year more wind and solar delivered"
+
+
+def priced(view: View) -> list[str]:
+    """The regimes that met their target by awarding something."""
+    return [regime for regime in view.auctioned if regime in view.ranked and len(_winners(view, regime))]
+
+
+def strike_name(view: View, regimes: list[str]) -> str:
+    return "mean strike" if any(_winners(view, regime)["year"].nunique() > 1 for regime in regimes) else "strike"
+
+
+def _winners(view: View, regime: str) -> pd.DataFrame:
+    return view.projects[(view.projects["case"] == regime) & view.projects["bid_per_mwh"].notna()]
+
+
+def _added_twh(view: View, regime: str) -> float:
+    return view.column("delivered_twh")[regime] - view.column("delivered_twh")["no_entry"]
+
+
+def findings(view: View) -> Iterator[str]:
+    yield from _missed(view)
+    met, strike, unit = priced(view), view.column("strike_price"), f"{view.scenario.currency}/MWh"
+    for wanted in dict.fromkeys(target(view.support(regime)) for regime in met):
+        regimes = sorted((one for one in met if target(view.support(one)) == wanted), key=strike.__getitem__)
+        prices = listed(f"{number(strike[regime], 2)} under {regime}" for regime in regimes)
+        sentence = f"For {wanted}, the {strike_name(view, regimes)} in {unit} is {prices}."
+        if strike_name(view, regimes) != "strike":
+            last = [_winners(view, regime).groupby("year")["strike_per_mwh"].mean().iloc[-1] for regime in regimes]
+            sentence += f" The last round clears at {listed(number(price, 2) for price in last)}."
+        yield sentence
+    if len(met) > 1:
+        yield "A strike is not the whole bill: the consumer price also counts compensation, links and charges."
+    for regime in view.auctioned:
+        built_mw, bought_mw = (
+            view.column("new_mw")[regime],
+            _winners(view, regime)["capacity_mw"].sum() / view.replications,
+        )
+        if built_mw > bought_mw + 0.01:
+            yield (
+                f"Under {regime}, {view.mw(built_mw - bought_mw)} MW from before the reform counts towards the target, "
+                f"and the auction buys {f'{view.mw(bought_mw)} MW' if bought_mw else 'nothing'}."
+            )
+
+
+def _missed(view: View) -> Iterator[str]:
+    alike: dict[tuple[str, str], list[str]] = {}
+    for regime in view.short_of_target:
+        support, reached = view.support(regime), f"{view.mw(view.column('new_mw')[regime])} MW"
+        if support.target_twh:
+            reached = f"{number(_added_twh(view, regime), 2)} TWh from {reached}"
+        alike.setdefault((target(support), f"{reached}: {_why_missed(view, regime)}"), []).append(regime)
+    for (wanted, outcome), regimes in alike.items():
+        yield f"The target of {wanted} is NOT MET under {listed(regimes)}. Entry reaches {outcome}."
+    if alike and view.ranked:
+        yield "Regimes that miss their target are left out of the comparisons that follow."
+
+
+def _why_missed(view: View, regime: str) -> str:
+    benchmark = view.benchmark_of.get(regime)
+    match view.summary.loc[regime, "stopped_by"]:
+        case StoppedBy.PROFIT:
+            return f"more would need a strike above {view.price(view.scenario.under(regime).highest_strike_per_mwh)}"
+        case StoppedBy.SITE_LIMIT:
+            return "the sites that could bid have reached their max_mw"
+        case StoppedBy.CAP:
+            return "cap_mw, or links that cannot grow, let no more connect"
+    if benchmark and view.summary.loc[benchmark, "status"] == Status.TARGET_UNMET:
+        return "the rounds ended, but it would be out of reach at any pace"
+    return "developers could sign no more in the rounds held. Raise developers.projects_per_year or rounds"
+
+
+def warnings(view: View) -> Iterator[str]:
+    if not view.auctioned:
+        return
+    unless = ", unless it has a contract from before the reform" * bool(view.scenario.spec.reform)
+    existing = f" Existing plant sells at the market price{unless}." * any(
+        one.existing_mw for one in view.scenario.sites
+    )
+    yield f"Under an auction nothing is built without a contract, and there is no corrective charge.{existing}"
+    if unmet := list(view.summary.index[view.summary["status"] == Status.TARGET_UNMET]):
+        yield f"The target cannot be met in {listed(unmet)}, so there is no figure to show."
+    for regime in priced(view):
+        target_twh, added_twh = view.support(regime).target_twh, _added_twh(view, regime)
+        if target_twh and abs(added_twh / target_twh - 1) > 0.01:
+            yield (
+                f"Under {regime}, the auction met its target as things stood at its last round. In the last year "
+                f"the new projects add {number(added_twh, 2)} TWh, not {target_twh:,g}."
+            )
+        winners = _winners(view, regime)
+        loss = -winners["realised_profit_per_year"].clip(upper=0).sum()
+        if loss > 0.005 * winners["fixed_cost_per_year"].sum():
+            yield (
+                f"Under {regime}, some winners lose {view.money(loss / view.replications)} in all, as their bids did "
+                "not foresee what came later. Bidders who did would ask for more."
+            )
