@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose
 from oracles import fair_shares, least_cost
 from worlds import build, random_spec
 
-from abm.grid.dispatch import Stack
 from abm.grid.fleet import Connection, by_rank, offers_of
 from abm.grid.operation import Operation
 from abm.grid.plan import Rules
+from abm.grid.stack import Stack
 from abm.grid.system import System
 from regimes import ConnectionTerms
 

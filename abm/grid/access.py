@@ -7,10 +7,11 @@ from functools import cache, cached_property
 import numpy as np
 
 from abm.arrays import Floats
-from abm.grid.dispatch import Dispatch, Stack
+from abm.grid.dispatch import Dispatch
 from abm.grid.fleet import Connection, Fleet
 from abm.grid.operation import Change, Operation, accept
 from abm.grid.plan import Rules
+from abm.grid.stack import Stack
 from abm.grid.system import System
 from abm.scenario.scenario import Site
 from regimes import Cause

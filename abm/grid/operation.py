@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from abm.arrays import Floats, yearly
-from abm.grid.dispatch import Dispatch, Stack
+from abm.grid.dispatch import Dispatch
 from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
 from abm.grid.plan import Plan, Rules, make_plan
+from abm.grid.stack import Stack
 from abm.grid.system import System
 from abm.scenario.scenario import Site
 

@@ -9,18 +9,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from abm.arrays import Floats, yearly
-from abm.grid import store_kernels
-from abm.grid.dispatch import Dispatch, Stack
+from abm.grid.dispatch import Dispatch
 from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
 from abm.grid.kernels import TINY_MW
 from abm.grid.resizing import resize
 from abm.grid.screening import size_plants
+from abm.grid.stack import Stack
 from abm.grid.steps import cost_of_demand, saving_from_supply
+from abm.grid.store_kernels import TIE_BREAK_PER_MWH, best_cycle
 from abm.grid.stores import Cycle, Store
 from abm.grid.system import Offers, System
 from abm.scenario.scenario import Site
-
-_TIE_BREAK_PER_MWH = 1e-6
 
 
 @dataclass(frozen=True)
@@ -104,18 +103,16 @@ class _Planner:
             plan.system.project_mw * site.availability for site in dict.fromkeys(one.site for one in self.fleet)
         ]
         last_mw = np.minimum(lost.mw, project_mw) if len(lost.zone) else lost.mw
-        last = Offers(lost.zone, last_mw, lost.cost_per_mwh + _TIE_BREAK_PER_MWH)
+        last = Offers(lost.zone, last_mw, lost.cost_per_mwh + TIE_BREAK_PER_MWH)
         unused = Offers.join(replace(lost, mw=lost.mw - last_mw), last, dispatch.unused)
         spill_mw = np.minimum(store.spill_mw, store.most_charge_mw)
         charge = cost_of_demand(dispatch, unused, store.zone, store.most_charge_mw - spill_mw)
         release = saving_from_supply(dispatch, dispatch.replaceable(), store.zone, store.most_release_mw)
-        least = store.least_cost_per_mwh
-        net_mw = store_kernels.best_cycle(
-            np.column_stack([spill_mw, charge.mw]),
-            np.column_stack([np.full_like(spill_mw, least - _TIE_BREAK_PER_MWH), np.maximum(charge.per_mwh, least)]),
-            # Releasing at a negative price could pay only as a way to waste energy.
-            np.where(release.per_mwh > max(least, 0), release.mw, 0),
-            release.per_mwh,
+        net_mw = best_cycle(
+            (charge.mw, charge.per_mwh),
+            (release.mw, release.per_mwh),
+            spill_mw,
+            store.least_cost_per_mwh,
             store.energy_mwh,
             store.efficiency,
         )

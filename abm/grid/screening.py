@@ -48,7 +48,7 @@ def size_plants(system: System, dispatch_on: Callable[[System], Dispatch]) -> Si
 
     def saved_per_mwh(first: int, last: int) -> Floats:
         """By hour and step: what plant `first` saves over plant `last`."""
-        return np.asarray(np.clip(steps.per_mwh, variable[first], variable[last]) - variable[first])
+        return np.broadcast_to(np.clip(steps.per_mwh, variable[first], variable[last]) - variable[first], ends_mw.shape)
 
     def extra_cost(first: int, last: int) -> float:
         return float(fixed[first] - fixed[last]) * system.hours / HOURS_PER_YEAR

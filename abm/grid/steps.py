@@ -16,6 +16,7 @@ class Steps:
 
     mw: Floats
     per_mwh: Floats
+    """It has a single row if it never changes."""
 
 
 def cost_of_demand(dispatch: Dispatch, unused: Offers, zone: int, most_mw: Floats) -> Steps:
@@ -35,4 +36,4 @@ def _steps(dispatch: Dispatch, offers: Offers, zone: int, most_mw: Floats, inwar
     mw = kernels.reach(
         dispatch.room, *network.adjacency, network.node_of[zone], nodes, offered, order, most_mw, inwards
     )
-    return Steps(mw, np.broadcast_to(np.take_along_axis(cost, order, axis=1), mw.shape).copy())
+    return Steps(mw, np.ascontiguousarray(np.take_along_axis(cost, order, axis=1)))

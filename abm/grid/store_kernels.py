@@ -7,37 +7,51 @@ from numpy.typing import NDArray
 from abm.arrays import Floats
 from abm.grid.kernels import TINY_MW
 
+TIE_BREAK_PER_MWH = 1e-6
+
 # The columns of `options`, each row of which is one way to have more energy in store.
 _COST, _MWH, _HOUR = 0, 1, 2
 
 
 @njit(cache=True)
 def best_cycle(
-    charge_mw: Floats, charge_cost: Floats, release_mw: Floats, release_value: Floats, energy_mwh: float, kept: float
+    charge: tuple[Floats, Floats],
+    release: tuple[Floats, Floats],
+    spill_mw: Floats,
+    least: float,
+    energy_mwh: float,
+    kept: float,
 ) -> Floats:
     """The net release in each hour that saves the most, for a store that starts and ends empty.
 
-    The four arrays are steps, by hour and step. `kept` is the share of a charge that can be released. This is exact
-    dynamic programming: the least cost of holding any level is convex, and `options` lists its slopes in order.
+    `charge` and `release` are steps of MW and their worth per MWh. No charge costs less than `least`, which is what
+    `spill_mw` costs. `kept` is the share of a charge that can be released. This is exact dynamic programming: the least
+    cost of holding any level is convex, and `options` lists its slopes in order.
 
     Each hour the store first takes on every release that is worth anything, and so owes that energy. Charging, and
     dropping a release, are options for more. The cheapest options pay the debt, and the dearest that would overfill
     the store lapse. Ties go to the earliest charge and the earliest release, and no cycle is made for nothing.
     """
+    (charge_mw, charge_cost), (release_mw, release_value) = charge, release
     hours = len(charge_mw)
-    options = np.empty((np.count_nonzero(charge_mw) + np.count_nonzero(release_mw) + 1, 3))
+    options = np.empty((hours * (charge_mw.shape[1] + release_mw.shape[1] + 1), 3))
     gained_mwh = np.zeros(hours)
     first, end, held_mwh = 0, 0, 0.0
     for hour in range(hours):
         for step in range(release_mw.shape[1]):
-            if release_mw[hour, step] > 0:
-                _insert(options, first, end, release_value[hour, step], release_mw[hour, step], hour, True)
-                gained_mwh[hour] -= release_mw[hour, step]
+            mw, value = release_mw[hour, step], release_value[min(hour, len(release_value) - 1), step]
+            # Releasing at a negative price could pay only as a way to waste energy.
+            if mw > 0 and value > max(least, 0):
+                _insert(options, first, end, value, mw, hour, True)
+                gained_mwh[hour] -= mw
                 end += 1
-        for step in range(charge_mw.shape[1]):
-            if charge_mw[hour, step] > 0:
-                _insert(options, first, end, charge_cost[hour, step] / kept, charge_mw[hour, step] * kept, hour, False)
-                held_mwh += charge_mw[hour, step] * kept
+        for step in range(-1, charge_mw.shape[1]):
+            mw, cost = spill_mw[hour], least - TIE_BREAK_PER_MWH
+            if step >= 0:
+                mw, cost = charge_mw[hour, step], max(charge_cost[min(hour, len(charge_cost) - 1), step], least)
+            if mw > 0:
+                _insert(options, first, end, cost / kept, mw * kept, hour, False)
+                held_mwh += mw * kept
                 end += 1
         owed_mwh = -gained_mwh[hour]
         while owed_mwh > 0 and first < end:

@@ -11,10 +11,11 @@ import numpy as np
 from abm.arrays import Floats, yearly
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.developers.queue import StoppedBy
-from abm.grid.dispatch import Dispatch, Stack
+from abm.grid.dispatch import Dispatch
 from abm.grid.expansion import CostCurve
 from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
 from abm.grid.plan import Plan, Rules, make_plan
+from abm.grid.stack import Stack
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts, weighted_mean
 from abm.market.settlement import equal_fleet

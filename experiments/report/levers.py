@@ -75,10 +75,9 @@ def corrective_charge(view: View) -> Iterator[str]:
     gain = view.column("welfare_gain")
     for regime, rows in view.corrective_charges.groupby("case", sort=False):
         if gain["planner"] - gain[str(regime)] > 0.05 * abs(gain["planner"]) and not view.changes_over_time:
-            site = (view.new_mw[str(regime)] - view.new_mw["planner"]).abs().idxmax()
-            charge = view.per_mw(rows["charge_per_mw_year"][rows["site"] == site].item())
-            yield (
-                f"Entry charges would bring {regime} to the planner's capacity: {charge} at {site}"
-                f"{', where it is furthest off' * (len(rows) > 1)}. See corrective_charges.csv."
-            )
+            used = view.new_mw[[str(regime), "planner"]].max(axis=1) > 0
+            charges = sorted(zip(rows["charge_per_mw_year"], rows["site"], strict=True))
+            low, *others = [f"{view.per_mw(charge)} at {site}" for charge, site in charges if used[site]]
+            span = f"from {low} to {others[-1]}" if others else low
+            yield f"Entry charges would bring {regime} to the planner's capacity: {span}. See corrective_charges.csv."
             return

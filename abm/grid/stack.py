@@ -1,0 +1,120 @@
+"""Hourly dispatch: must-run plants, the synchronous floor, wind and solar by rank, then the rest in merit order."""
+
+import copy
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from abm.arrays import Floats, Ints
+from abm.grid import kernels
+from abm.grid.dispatch import Dispatch
+from abm.grid.system import Offers, System
+
+
+class Stack:
+    """A dispatch under way, for all hours at once. It starts with everything that goes before wind and solar.
+
+    An outside market is treated as demand for all that it will buy, with an offer to meet that demand and to supply
+    all that it will sell. `most_vre_mw` bounds the wind and solar to come, so that "unlimited" can be a finite amount.
+    """
+
+    def __init__(self, system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> None:
+        self.system = system
+        export_mw, import_mw = _trade_limits(system, most_vre_mw)
+        demand_mw = system.demand_mw.copy()
+        for zone, mw in zip(system.imports.zone, export_mw, strict=True):
+            demand_mw[zone] += mw
+        for cycle in system.grid_cycles:
+            demand_mw[cycle.store.zone] += cycle.charge_mw
+        self.room = system.network.empty_room(demand_mw)
+        self.cheapest_unused = np.full((system.network.nodes, system.hours), np.inf)
+
+        self.plant_mw = np.zeros_like(system.plants.mw)
+        must_run = system.plants.only(system.must_run)
+        self.plant_mw[system.must_run] = must_run.mw * self._accept(must_run)
+        self._meet_floor()
+
+        markets = replace(system.imports, mw=export_mw + import_mw)
+        self.import_mw = -export_mw
+        cheap = markets.cost_per_mwh < system.lowest_site_cost_per_mwh
+        if cheap_markets_first and cheap.any():
+            first = replace(markets, mw=markets.mw * cheap)
+            taken = first.mw * self._accept(first, by_cost=True)
+            self.import_mw += taken
+            markets = replace(markets, mw=markets.mw - taken)
+        spare = replace(system.plants, mw=system.plants.mw - self.plant_mw)
+        self.rest = Offers.join(spare.only(system.flexible), markets)
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin.room, twin.cheapest_unused = self.room.copy(), self.cheapest_unused.copy()
+        return twin
+
+    def accept_rank(self, offers: Offers) -> Floats:
+        """Accepts one rank of wind and solar pro rata. Returns the accepted share, by offer and hour."""
+        share = self._accept(offers)
+        self._note_unused(offers, share)
+        return share
+
+    def finish(self, unranked: Offers | None = None) -> Dispatch:
+        """Accepts what stores release. Then the other plants, markets and unranked wind and solar, in merit order."""
+        end = self.copy()
+        for cycle in self.system.grid_cycles:
+            end._accept(Offers(np.array([cycle.store.zone]), cycle.release_mw[None], np.zeros((1, 1))))
+        offers = self.rest if unranked is None else Offers.join(self.rest, unranked)
+        plants, markets = len(self.system.flexible), len(self.import_mw)
+        # At equal cost, wind and solar go first, then plants, then markets.
+        kind = np.repeat([1, 2, 0], [plants, markets, len(offers.zone) - plants - markets]).astype(np.int64)
+        share = end._accept(offers, by_cost=True, kind=kind)
+        end._note_unused(offers, share)
+        return Dispatch(end, offers, share, end._shed_load())
+
+    def _shed_load(self) -> Floats:
+        """Lost load is shared pro rata, like a last rank of supply as large as each zone's demand."""
+        demand_mw = self.system.demand_mw
+        if self.room[:, : self.system.network.nodes].max() <= kernels.TINY_MW:
+            return np.zeros((1, 1))
+        return self._accept(Offers(np.arange(len(demand_mw)), demand_mw, np.zeros((len(demand_mw), 1))))
+
+    def _accept(self, offers: Offers, by_cost: bool = False, kind: Ints | None = None) -> Floats:
+        network, count = self.system.network, len(offers.zone)
+        merit = offers.cost_per_mwh if by_cost else np.zeros((count, 1))
+        return kernels.accept(
+            self.room,
+            *network.adjacency,
+            network.node_of[offers.zone],
+            np.ascontiguousarray(offers.mw),
+            np.ascontiguousarray(merit),
+            np.zeros(count, dtype=np.int64) if kind is None else kind,
+        )
+
+    def _note_unused(self, offers: Offers, share: Floats) -> None:
+        nodes = self.system.network.node_of[offers.zone]
+        kernels.note_unused(self.cheapest_unused, nodes, offers.mw, share, np.ascontiguousarray(offers.cost_per_mwh))
+
+    def _meet_floor(self) -> None:
+        system = self.system
+        needed_mw = np.maximum(system.floor_mw - self.plant_mw.sum(axis=0), 0)
+        rows = system.flexible[system.plants.zone[system.flexible] == system.hub]
+        if not needed_mw.any():
+            return
+        # The floor is filled like the demand of a lone zone; the grid then has to take that output.
+        plants, zeros = system.plants.only(rows), np.zeros(len(rows), dtype=np.int64)
+        lone_zone = np.zeros(2, dtype=np.int64), np.zeros((0, 3), dtype=np.int64)
+        share = kernels.accept(needed_mw.reshape(-1, 1), *lone_zone, zeros, plants.mw, plants.cost_per_mwh, zeros)
+        called = replace(plants, mw=plants.mw * share)
+        self.plant_mw[rows] = called.mw * self._accept(called, by_cost=True)
+
+
+def _trade_limits(system: System, most_vre_mw: float) -> tuple[Floats, Floats]:
+    """Export and import limits, with no limit replaced by more than could ever be traded."""
+    limits = system.export_mw, system.imports.mw
+    if all(np.isfinite(limit).all() for limit in limits):
+        return limits
+    bounded = [system.demand_mw, system.plants.mw, *limits, *(store.most_charge_mw[None] for store in system.stores)]
+    if len(system.export_mw) > 1:
+        bounded.append(system.network.capacity_mw)
+    plenty = 1 + most_vre_mw + sum(np.where(np.isfinite(mw), mw, 0).sum(axis=0).max() for mw in bounded)
+    # A market that sells without limit can fill every one that buys without limit.
+    return np.minimum(limits[0], plenty), np.minimum(limits[1], plenty * (len(system.export_mw) + 1))
