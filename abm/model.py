@@ -1,6 +1,7 @@
 """The Mesa model: one step is one year."""
 
 import math
+import random
 from dataclasses import replace
 from numbers import Integral
 from typing import Self
@@ -11,10 +12,13 @@ import pandas as pd
 
 from abm import tables
 from abm.arrays import Floats
-from abm.developers.agent import Decision, Developer
+from abm.developers.agent import Developer
 from abm.developers.auction import Auction
 from abm.developers.queue import ConnectionQueue
+from abm.developers.reform import reform
+from abm.developers.stopping import StoppedBy, stopped_by
 from abm.errors import InputError
+from abm.history import History
 from abm.market.figures import GAINS, figures
 from abm.market.settlement import settle_no_entry
 from abm.rulebook import rulebook
@@ -44,19 +48,27 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         self.running = True
         self._scenario, self._rules = scenario, rulebook(scenario, regime)
         self._unreformed: EntryModel | None = None
-        reform = scenario.spec.reform
-        if reform and regime != reform.before:
+        change = scenario.spec.reform
+        if change and regime != change.before:
             without = replace(scenario, spec=scenario.spec.model_copy(update={"reform": None}))
-            self._unreformed = EntryModel(without, reform.before, seed=seed)
+            self._unreformed = EntryModel(without, change.before, seed=seed)
         self._queue = ConnectionQueue(self._unreformed._rules if self._unreformed else self._rules)
         self._register = self._queue.register
+        developers = scenario.spec.developers
+        # Where developers differ, a tie under one regime must not change the order in which they act afterwards.
+        self._ties = random.Random(int(seed) + 1) if developers.behaviours or developers.groups else self.random
         self._auction = self._new_auction()
         self._baseline = settle_no_entry(scenario.in_year(1))
-        self._decisions: list[Decision] = []
+        self._history = History()
         self._years: list[dict[str, object]] = []
+        self._stop = -1, StoppedBy.YEARS
         self._totals = dict.fromkeys(_DISCOUNTED, 0.0)
-        for _ in range(scenario.spec.developers.count):
-            Developer(self, scenario.spec.developers.projects_per_year)
+        self._owners: dict[int, tables.Owner] = {}
+        for name, group in developers.by_group.items():
+            for _ in range(group.count):
+                developer = Developer(self, self._queue, group, int(seed))
+                rate = scenario.spec.discount_rate if developer.rate is None else developer.rate
+                self._owners[developer.unique_id] = tables.Owner(name, rate)
 
     def step(self) -> None:
         """Simulates the next year. After the scenario's last year, `running` is False and this does nothing."""
@@ -68,6 +80,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
             self._unreformed._enter()
         if self.year > 1 and has_paths(spec):
             self._baseline = settle_no_entry(self._scenario.in_year(self.year))
+        self._history.close_year(self._register)
         gains = self._gains()
         for name in _DISCOUNTED:
             self._totals[name] += gains[name] * discount_factor(spec, self.year - 1)
@@ -77,48 +90,57 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
     def _enter(self) -> None:
         self.year += 1
         if self.year > 1:
-            self._queue.next_year()
-        reform = self._scenario.spec.reform
-        if reform and self._unreformed and self.year == reform.year:
+            self._register.next_year()
+        change = self._scenario.spec.reform
+        if change and self._unreformed and self.year == change.year:
             support = self._register.scenario.spec.support
-            self._queue.reform(self._rules, reform.keep_rights)
+            reform(self._queue, self._rules, change.keep_rights)
             if self._rules.scenario.spec.support != support:
                 self._auction = self._new_auction()
         if self._auction:
-            in_turn = [developer.unique_id for developer in self.agents.shuffle()]
-            self._decisions += self._auction.hold_round(in_turn * self._scenario.spec.developers.projects_per_year)
+            self._history.decisions += self._auction.hold_round(list(self.agents.shuffle()))
         else:
-            self.agents.shuffle_do("act", self._queue, self.year, self._decisions)
+            self.agents.shuffle_do("act", self._history.decisions, self._ties)
 
     def _new_auction(self) -> Auction | None:
-        return Auction(self._queue, self.random) if self._register.scenario.has_auction else None
+        return Auction(self._queue, self._ties) if self._register.scenario.has_auction else None
 
     def _gains(self) -> dict[str, float]:
-        accounts = self._register.settlement(self._register.year).accounts
-        incumbent_gain = sum(self._reform_gains()) if self._scenario.spec.reform else math.nan
+        accounts = self._register.settlement().accounts
+        incumbent_gain = sum(gain for _, gain in self._reform_gains()) if self._scenario.spec.reform else math.nan
         return {**figures(accounts, self._baseline), "incumbent_gain": incumbent_gain}
 
-    def _reform_gains(self) -> list[float]:
-        """For existing plant and each project signed before the reform: its profit, less its profit with no reform."""
-        reform, year = self._scenario.spec.reform, self._register.year
-        if reform is None:
+    def _reform_gains(self) -> list[tuple[int, float]]:
+        """The position of each incumbent that is operating, and its profit less its profit with no reform."""
+        change = self._scenario.spec.reform
+        if change is None:
             return []
-        other = self._unreformed if self._unreformed and year >= reform.year else self
+        other = self._unreformed if self._unreformed and self.year >= change.year else self
         with_reform, without = (
-            [register.earnings(one, year).margin for one in register.projects if one.year < reform.year]
+            [(one.position, register.earnings(one).margin) for one in register.operating if one.year < change.year]
             for register in (self._register, other._register)
         )
-        return [after - before for after, before in zip(with_reform, without, strict=True)]
+        return [(position, after - before) for (position, after), (_, before) in zip(with_reform, without, strict=True)]
 
     def _figures(self, gains: dict[str, float]) -> dict[str, object]:
         totals = {f"discounted_{name}": total for name, total in self._totals.items()}
-        stop = (self._auction or self._queue).stopped_by()
-        row = tables.summary_row(self._new_mw, self._register.expansion.in_service_mw(), gains | totals, stop)
+        stop = self._auction.stopped_by() if self._auction else self._stopped_by()
+        row = tables.summary_row(
+            self._new_mw, self._register.expansion.in_service_mw(), gains | totals | self._history.figures(), stop
+        )
         return {"year": self.year, **row}
+
+    def _stopped_by(self) -> StoppedBy:
+        if self._stop[0] != self._register.version:
+            self._stop = self._register.version, stopped_by(self._queue, self.agents)
+        return self._stop[1]
 
     @property
     def _new_mw(self) -> Floats:
-        return np.array(list(self._register.built_mw.values()))
+        mw = dict.fromkeys(self._scenario.sites, 0.0)
+        for project in self._register.operating:
+            mw[project.connection.site] += project.connection.capacity_mw * bool(project.position)
+        return np.array(list(mw.values()))
 
     def run(self) -> Self:
         while self.running:
@@ -142,16 +164,18 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
     @property
     def plants(self) -> pd.DataFrame:
         """The adaptive plants, as sized for today's fleet."""
-        return tables.plants(self._scenario, self._register.settlement(self._register.year).accounts.adaptive_mw)
+        return tables.plants(self._scenario, self._register.settlement().accounts.adaptive_mw)
 
     @property
     def projects(self) -> pd.DataFrame:
         """Each signed project, with what it expected and what it earns in today's fleet."""
-        register = self._register
-        earned = [register.earnings(one, register.year) for one in register.projects if one.position]
-        existing = len(register.projects) - len(earned)
-        return tables.projects(self._scenario, self._decisions, earned, self._reform_gains()[existing:])
+        return tables.projects(self._scenario, self._history.stories.values(), self._owners, dict(self._reform_gains()))
+
+    @property
+    def vintages(self) -> pd.DataFrame:
+        """The projects signed in each year: what they expected, and what they have earned so far."""
+        return tables.vintages(self._history.stories.values())
 
     @property
     def decisions(self) -> pd.DataFrame:
-        return tables.decisions(self._decisions)
+        return tables.decisions(self._history.decisions, self._owners)

@@ -1,17 +1,20 @@
 """The model's results as tables. docs/outputs.md describes the columns."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 import pandas as pd
 
 from abm.arrays import Floats
-from abm.developers.agent import Decision
-from abm.market.earnings import Earnings
+from abm.developers.project import Decision, Project
+from abm.history import Status, Story
 from abm.scenario.scenario import Scenario
 from regimes import Cause
 from regimes.support import ContractForDifference
 
+_WHO = ("year", "developer", "group", "site")
 _REASONS = (
     "capacity_mw",
     "export_limit_mw",
@@ -22,9 +25,18 @@ _REASONS = (
     "charge_per_year",
     "fixed_cost_per_year",
     "expected_profit_per_year",
+    "risk_premium_per_year",
+    "own_harm_per_year",
 )
 _TERMS = ("rank", "firm_share", "compensated_causes", "firm_from_year", "bid_per_mwh", "strike_per_mwh")
-_REALISED = ("realised_price_per_mwh", "realised_curtailed_share", "realised_profit_per_year", "reform_gain_per_year")
+_LIFE = ("status", "start_year", "end_year", "cost_of_capital", "social_cost_per_year")
+_REALISED = ("realised_price_per_mwh", "realised_curtailed_share", "realised_profit_per_year", "mean_profit_per_year")
+_VINTAGE = ("year", "signed_mw", "operated_mw", "abandoned_mw", "loss_making_mw", "expected_return", "realised_return")
+
+
+class Owner(NamedTuple):
+    group: str
+    cost_of_capital: float
 
 
 def summary_row(new_mw: Floats, added_mw: Floats, figures: Mapping[str, float], stop: str | None) -> dict[str, object]:
@@ -56,46 +68,79 @@ def plants(scenario: Scenario, adaptive_mw: Floats) -> pd.DataFrame:
     )
 
 
-def decisions(record: Sequence[Decision]) -> pd.DataFrame:
-    rows = [(one.year, one.developer, one.signed, one.connection.site.name, *_reasons(one)) for one in record]
-    return pd.DataFrame(rows, columns=["year", "developer", "signed", "site", *_REASONS])
+def decisions(record: Sequence[Decision], owners: Mapping[int, Owner]) -> pd.DataFrame:
+    rows = [(*_who(one.project, owners), one.signed, *_reasons(one)) for one in record]
+    table = pd.DataFrame(rows, columns=[*_WHO, "signed", *_REASONS])
+    return table[["year", "developer", "signed", "site", *_REASONS, "group"]]
 
 
 def projects(
-    scenario: Scenario, record: Sequence[Decision], earned: Sequence[Earnings], reform_gains: Sequence[float]
+    scenario: Scenario, stories: Iterable[Story], owners: Mapping[int, Owner], reform_gains: Mapping[int, float]
 ) -> pd.DataFrame:
-    """`earned` has an entry for each project in the order of signing, and `reform_gains` for those before a reform."""
+    """`reform_gains` is by position in the queue."""
     rows = []
-    signed = [one for one in record if one.signed]
-    for number, (decision, realised) in enumerate(zip(signed, earned, strict=True), start=1):
-        site, terms, support = decision.connection.site, decision.connection.terms, decision.connection.support
-        strike = support.strike_per_mwh if isinstance(support, ContractForDifference) else math.nan
+    for number, story in enumerate(stories, start=1):
+        project, last = story.project, story.last
+        site, terms, support = project.connection.site, project.connection.terms, project.connection.support
         causes = "+".join(cause for cause in Cause if terms.firm_share and cause in terms.compensated_causes)
+        end_year = project.abandon_year if story.status is Status.ABANDONED else project.end_year
         rows.append(
             (
-                *(number, decision.developer, site.name, scenario.zones[site.zone], decision.year),
+                *(number, *_who(project, owners), scenario.zones[site.zone]),
                 *(terms.rank, terms.firm_share, causes or None),
-                decision.firm_year if terms.non_firm_years else math.nan,
-                *(decision.bid_per_mwh, strike),
-                *_reasons(decision),
-                *(realised.price_per_mwh, realised.curtailed_share),
-                realised.margin - decision.connection.fixed_cost_per_year,
-                reform_gains[number - 1] if number <= len(reform_gains) else math.nan,
+                max(project.firm_year, project.start_year) if terms.non_firm_years else math.nan,
+                story.decision.bid_per_mwh,
+                support.strike_per_mwh if isinstance(support, ContractForDifference) else math.nan,
+                *_reasons(story.decision),
+                *((last.price_per_mwh, last.curtailed_share, story.profits[-1]) if last else [math.nan] * 3),
+                *(story.mean_profit, reform_gains.get(project.position, math.nan)),
+                *(str(story.status), project.start_year, end_year if math.isfinite(end_year) else math.nan),
+                owners[project.developer].cost_of_capital if site.life_years else math.nan,
+                project.connection.fixed_cost_per_year,
             )
         )
-    return pd.DataFrame(rows, columns=["project", "developer", "site", "zone", "year", *_TERMS, *_REASONS, *_REALISED])
+    rest = [*_TERMS, *_REASONS, *_REALISED, "reform_gain_per_year", *_LIFE]
+    table = pd.DataFrame(rows, columns=["project", *_WHO, "zone", *rest])
+    return table[["project", "developer", "site", "zone", "year", *rest, "group"]]
+
+
+def vintages(stories: Iterable[Story]) -> pd.DataFrame:
+    """A return is profit per unit of yearly fixed cost, over the projects that have operated."""
+    rows = []
+    for year, members in groupby(stories, lambda story: story.project.year):
+        signed = list(members)
+        operated = [story for story in signed if story.profits]
+        cost = sum(story.project.cost_per_year for story in operated) or math.nan
+        abandoned = [story for story in signed if story.status is Status.ABANDONED]
+        losing = [story for story in operated if story.is_loss(story.mean_profit)]
+        rows.append(
+            (
+                year,
+                *(float(sum(story.mw for story in some)) for some in (signed, operated, abandoned, losing)),
+                sum(story.decision.expected_profit_per_year for story in operated) / cost,
+                sum(story.mean_profit for story in operated) / cost,
+            )
+        )
+    return pd.DataFrame(rows, columns=list(_VINTAGE))
+
+
+def _who(project: Project, owners: Mapping[int, Owner]) -> tuple[object, ...]:
+    return project.year, project.developer, owners[project.developer].group, project.connection.site.name
 
 
 def _reasons(decision: Decision) -> tuple[float, ...]:
-    expected, limit_mw = decision.expected, decision.connection.terms.export_limit_mw
+    expected, connection = decision.expected, decision.project.connection
+    limit_mw = connection.terms.export_limit_mw
     return (
-        decision.connection.capacity_mw,
+        connection.capacity_mw,
         limit_mw if math.isfinite(limit_mw) else math.nan,
         expected.price_per_mwh,
         expected.curtailed_share,
         expected.revenue,
         expected.variable_cost,
         expected.charge,
-        decision.connection.fixed_cost_per_year,
+        decision.project.cost_per_year,
         decision.expected_profit_per_year,
+        decision.risk_premium.margin,
+        decision.own_harm.margin,
     )

@@ -5,11 +5,17 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from experiments.comparison import compare
+    from experiments.explanation import Explanation, explain
     from experiments.results import Comparison
 
-__all__ = ["Comparison", "compare"]
+__all__ = ["Comparison", "Explanation", "compare", "explain"]
 
-_MODULE_OF = {"Comparison": "experiments.results", "compare": "experiments.comparison"}
+_MODULE_OF = {
+    "Comparison": "experiments.results",
+    "compare": "experiments.comparison",
+    "Explanation": "experiments.explanation",
+    "explain": "experiments.explanation",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -12,7 +12,7 @@ from abm import InputError
 from experiments.tables import NAMES
 
 FIGURES = ("capacity_by_site.png", "entry_over_time.png", "who_gains.png", "strike_price.png")
-_RESULT_FILES = ("run.json", "report.txt", *(f"{name}.csv" for name in NAMES), *FIGURES)
+COMPARISON_FILES = ("run.json", "report.txt", *(f"{name}.csv" for name in NAMES), *FIGURES)
 
 
 def new_folder(scenario: str) -> Path:
@@ -22,22 +22,22 @@ def new_folder(scenario: str) -> Path:
     return next(folder for folder in folders if not folder.exists())
 
 
-def check_writable(folder: Path, force: bool, inputs: Sequence[Path]) -> None:
+def check_writable(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> None:
     """Fails now, as saving would after a long run."""
     with _explained(folder):
-        _make_stage(folder, force, inputs).rmdir()
+        _make_stage(folder, force, inputs, names).rmdir()
 
 
 @contextmanager
-def staged(folder: Path, force: bool, inputs: Sequence[Path]) -> Iterator[Path]:
-    """A scratch folder, whose files move into `folder` once all are written."""
+def staged(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> Iterator[Path]:
+    """A scratch folder, whose files move into `folder` once all are written. `names` are those of earlier results."""
     with _explained(folder):
-        stage = _make_stage(folder, force, inputs)
+        stage = _make_stage(folder, force, inputs, names)
         try:
             yield stage
-            _refuse_overwriting(folder, force, inputs)
+            _refuse_overwriting(folder, force, inputs, names)
             if folder.exists():
-                _swap_files(stage, folder)
+                _swap_files(stage, folder, names)
             else:
                 folder.parent.mkdir(parents=True, exist_ok=True)
                 stage.rename(folder)
@@ -55,8 +55,8 @@ def _explained(folder: Path) -> Iterator[None]:
         raise InputError(f"Results cannot be written to {folder}: {cause}. {mend} another folder.") from None
 
 
-def _refuse_overwriting(folder: Path, force: bool, inputs: Sequence[Path]) -> None:
-    earlier = [name for name in _RESULT_FILES if (folder / name).exists()]
+def _refuse_overwriting(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> None:
+    earlier = [name for name in names if (folder / name).exists()]
     if any((folder / name).is_dir() for name in earlier):
         raise InputError(f"{folder} has a folder named like a result file. Choose another folder.")
     for name, path in product(earlier, inputs):
@@ -71,19 +71,19 @@ def _refuse_overwriting(folder: Path, force: bool, inputs: Sequence[Path]) -> No
         )
 
 
-def _make_stage(folder: Path, force: bool, inputs: Sequence[Path]) -> Path:
+def _make_stage(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> Path:
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"Results cannot be written to {folder}, as {nearest} is a file. Choose another folder.")
-    _refuse_overwriting(folder, force, inputs)
+    _refuse_overwriting(folder, force, inputs, names)
     stage = nearest / f".gridentry-{secrets.token_hex(6)}"
     stage.mkdir()
     return stage
 
 
-def _swap_files(stage: Path, folder: Path) -> None:
+def _swap_files(stage: Path, folder: Path, names: Sequence[str]) -> None:
     """If a move fails, as when Excel holds a file open, the earlier results go back as they were."""
-    moves = [(folder / name, stage / f"{name}.earlier") for name in _RESULT_FILES if (folder / name).exists()]
+    moves = [(folder / name, stage / f"{name}.earlier") for name in names if (folder / name).exists()]
     moves += [(file, folder / file.name) for file in stage.iterdir()]
     done = []
     try:

@@ -1,21 +1,18 @@
 """The result of a comparison, and saving it."""
 
-import json
 import os
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
 
 from abm import Scenario
 from experiments import tables
-from experiments.folder import staged
+from experiments.folder import COMPARISON_FILES, staged
 from experiments.report import findings, terminal, warnings
 from experiments.report.view import View
-
-FORMAT = 1
+from experiments.runs import run_record
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +31,8 @@ class Comparison:
     decisions: pd.DataFrame
     plants: pd.DataFrame
     corrective_charges: pd.DataFrame
+    vintages: pd.DataFrame
+    differences: pd.DataFrame
 
     @cached_property
     def _view(self) -> View:
@@ -46,6 +45,7 @@ class Comparison:
             self.years,
             self.projects,
             self.corrective_charges,
+            self.differences,
         )
 
     @property
@@ -66,34 +66,15 @@ class Comparison:
 
         Raises `InputError` if the folder holds earlier results, unless `force` is set. Other files are left alone.
         """
-        with staged(Path(folder), force, self.scenario.files) as stage:
+        with staged(Path(folder), force, self.scenario.files, COMPARISON_FILES) as stage:
             for name in tables.NAMES:
                 table: pd.DataFrame = getattr(self, name)
                 table.to_csv(stage / f"{name}.csv", index=name == "summary", float_format="%.14g", lineterminator="\n")
             (stage / "report.txt").write_text(f"{self}\n", encoding="utf-8")
-            run = json.dumps(self._run(), indent=2, ensure_ascii=False, allow_nan=False)
-            (stage / "run.json").write_text(f"{run}\n", encoding="utf-8")
+            about = {"regimes": self._view.regimes, "findings": self.findings, "warnings": self.warnings}
+            (stage / "run.json").write_text(run_record(self.scenario, self.seeds, about), encoding="utf-8")
             if figures:
                 from experiments.report.figures import save_figures  # matplotlib is slow to import
 
                 save_figures(self._view, stage)
         return Path(folder)
-
-    def _run(self) -> dict[str, object]:
-        scenario = self.scenario
-        return {
-            "format": FORMAT,
-            "version": version("gridentry"),
-            "seed": self.seeds[0],
-            "replications": len(self.seeds),
-            "seeds": self.seeds,
-            "regimes": self._view.regimes,
-            "source": scenario.source,
-            "overrides": scenario.changes,
-            "data": scenario.data,
-            "hours": scenario.hours,
-            "data_hashes": dict(scenario.hashes),
-            "findings": self.findings,
-            "warnings": self.warnings,
-            "scenario": scenario.spec.model_dump(mode="json", exclude_none=True),
-        }

@@ -8,16 +8,18 @@ import pandas as pd
 from abm import EntryModel, Scenario
 from abm import tables as model_tables
 from abm.arrays import Floats
-from abm.developers.queue import StoppedBy
+from abm.developers.stopping import StoppedBy
 from abm.market.accounts import Accounts
 from abm.market.figures import figures
 from experiments.equilibria.benchmark import Benchmark, Status
+from experiments.intervals import differences, half_width
 
 Tables = dict[str, pd.DataFrame]
 
 _AVERAGED = ("summary", "capacity", "links", "plants", "years")
-_OF_MODEL = ("capacity", "links", "plants", "years", "projects", "decisions")
-NAMES = ("summary", *_OF_MODEL, "corrective_charges")
+_BY_REPLICATION = ("projects", "decisions", "vintages")
+_OF_MODEL = ("capacity", "links", "plants", "years", *_BY_REPLICATION)
+NAMES = ("summary", *_OF_MODEL, "corrective_charges", "differences")
 _NOT_AVERAGED = ("year", "existing_mw")
 
 
@@ -34,7 +36,11 @@ def gather(
     charges: Mapping[str, Floats],
 ) -> Tables:
     cases = {case: _of_replications(replications) for case, replications in runs.items()}
+    paired = differences(
+        {case: pd.concat([one["summary"] for one in each], ignore_index=True) for case, each in runs.items()}
+    )
     for case, tables in cases.items():
+        tables["differences"] = paired[paired["case"] == case].drop(columns="case")
         tables["summary"] = tables["summary"].assign(kind="regime", benchmark=benchmark_of.get(case))
         by_site = zip(scenario.spec.sites, charges.get(case, ()), strict=False)
         tables["corrective_charges"] = pd.DataFrame(list(by_site), columns=["site", "charge_per_mw_year"])
@@ -55,14 +61,14 @@ def gather(
 
 def _of_replications(replications: Sequence[Tables]) -> Tables:
     tables = {name: _mean([one[name] for one in replications]) for name in _AVERAGED}
-    for name in ("projects", "decisions"):
+    for name in _BY_REPLICATION:
         numbered = [one[name].assign(replication=number) for number, one in enumerate(replications, start=1)]
         tables[name] = pd.concat([one for one in numbered if len(one)] or numbered[:1])
     return tables
 
 
 def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """The mean of tables with the same rows, with each figure's standard deviation beside it."""
+    """The mean of tables with the same rows, with each figure's standard deviation and interval beside it."""
     if len(tables) == 1:
         return tables[0]
     columns = {}
@@ -77,6 +83,7 @@ def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         else:
             change = values.sub(first, axis=0)
             columns[name], columns[f"{name}_sd"] = first + change.mean(axis=1), change.std(axis=1)
+            columns[f"{name}_ci95"] = half_width(columns[f"{name}_sd"], len(tables))
     return pd.DataFrame(columns)
 
 

@@ -17,7 +17,7 @@ from experiments.report import titles
 QUICK = ["--set", "developers.project_mw=200", "--set", "years=3"]
 FILES = {
     *(f"{name}.csv" for name in ("summary", "capacity", "links", "plants", "years", "projects", "decisions")),
-    "corrective_charges.csv",
+    *(f"{name}.csv" for name in ("corrective_charges", "vintages", "differences")),
     *(f"{name}.png" for name in ("capacity_by_site", "entry_over_time", "who_gains")),
     "report.txt",
     "run.json",

@@ -46,12 +46,14 @@ def test_the_example_scenario_runs_and_every_column_is_described(tmp_path):
 
 def test_every_scenario_key_is_described():
     sections = [one for one in vars(schema).values() if isinstance(one, type) and issubclass(one, BaseModel)]
-    assert {key for section in sections for key in section.model_fields} <= words_in_code(
-        "docs/scenarios.md"
-    ) | words_in_code("docs/policy.md")
+    described = {word for name in ("scenarios", "policy", "agents") for word in words_in_code(f"docs/{name}.md")}
+    assert {key for section in sections for key in section.model_fields} <= described
 
 
-@pytest.mark.parametrize("keys", blocks("docs/scenarios.md", "yaml")[1:] + blocks("docs/policy.md", "yaml"))
+@pytest.mark.parametrize(
+    "keys",
+    blocks("docs/scenarios.md", "yaml")[1:] + blocks("docs/policy.md", "yaml") + blocks("docs/agents.md", "yaml"),
+)
 def test_each_example_of_keys_fits_the_example_scenario(keys, tmp_path):
     (tmp_path / "example.yaml").write_text(blocks("docs/scenarios.md", "yaml")[0] + keys)
     assert load_scenario(tmp_path / "example.yaml").warnings == ()

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import ks_2samp
 
-from abm import load_scenario
+from abm import EntryModel, load_scenario
 from abm.grid.system import System
 from abm.market.settlement import equal_fleet, settle
 from abm.series.clock import Clock
@@ -56,6 +56,24 @@ def test_in_queensland_solar_overshoots_and_the_output_says_so(real):
     result = real("queensland")
     assert result.capacity.query("case == 'lifo'")["new_mw"].tolist() == pytest.approx([660, 1770], abs=20)
     assert any("lifo (wind: " in sentence and "order matters" in sentence for sentence in result.findings)
+
+
+@pytest.mark.parametrize(("regime", "benchmark"), [("pro_rata", "average_cost"), ("lifo", "marginal_cost")])
+def test_in_queensland_rational_developers_reach_the_benchmark_at_each_site(regime, benchmark, real, reference):
+    scenario = load_scenario(reference / "scenarios" / "queensland.yaml", {"developers.expectations": "rational"})
+    theory = real("queensland").capacity.query("case == @benchmark")["new_mw"].tolist()
+    assert EntryModel(scenario, regime).run().capacity["new_mw"].tolist() == pytest.approx(theory, rel=0.03)
+
+
+def test_in_queensland_retirement_narrows_the_gap(reference):
+    """Short lives and large projects, to be quick. docs/checks.md has the full-length run."""
+    keys = {"developers": {"count": 8, "project_mw": 50, "life_years": 7}, "years": 28}
+    model, solar_mw = EntryModel(load_scenario(reference / "scenarios" / "queensland.yaml", keys), "lifo"), {}
+    while model.running:
+        model.step()
+        solar_mw[model.year] = model.capacity["new_mw"].iloc[1]
+    assert solar_mw[7] - 1592 > 150
+    assert abs(solar_mw[28] - 1592) < (solar_mw[7] - 1592) / 2
 
 
 @pytest.mark.parametrize("name", ["textbook", *FILES])

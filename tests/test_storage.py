@@ -21,7 +21,7 @@ seeds = integers(0, 2**32)
 def operated(spec, new_mw=0.0):
     scenario = build(spec)
     fleet = equal_fleet(scenario, np.full(len(scenario.sites), new_mw), ConnectionTerms())
-    return operations(System.of(scenario), fleet, np.zeros(len(spec["links"])))[0].dispatch
+    return operations(System.of(scenario), [fleet], np.zeros(len(spec["links"])))[0].dispatch
 
 
 @given(seeds)
@@ -103,7 +103,7 @@ def test_marginal_curtailment_counts_the_response_of_storage(seed, feature):
 
     for outlook, step in zip(terms.outlooks(new_mw), 0.001 * np.eye(len(new_mw)), strict=True):
         extra_mwh = (delivered_mwh(new_mw + step) - delivered_mwh(new_mw)) / 0.001
-        assert outlook.margin == pytest.approx(extra_mwh, abs=1)
+        assert outlook.worth.margin == pytest.approx(extra_mwh, abs=1)
 
 
 def test_in_ireland_storage_lets_more_enter_under_lifo_and_agents_end_near_the_benchmark():

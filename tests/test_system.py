@@ -166,7 +166,7 @@ def test_the_accounts_close_in_every_year_with_any_mixture_of_features(seed, fea
     years, projects = model.years, model.projects
     check_gains_add_up(years)
     assert (projects["expected_profit_per_year"] > -1).all()
-    if not {"site_storage", "auction", "irish", "lead", "upgrades", "paths", "reform"} & set(features):
+    if not {"site_storage", "auction", "irish", "lead", "upgrades", "paths", "reform", "behaviours"} & set(features):
         for _, last in projects.tail(1).iterrows():
             assert last["realised_profit_per_year"] == pytest.approx(last["expected_profit_per_year"], abs=1)
 

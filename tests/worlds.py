@@ -119,6 +119,7 @@ POLICY_FEATURES = (
     "paths",
     "own",
     "reform",
+    "behaviours",
 )
 
 
@@ -195,6 +196,15 @@ def with_features(spec, seed, features):
                 )
                 market = one_of({}, {"pricing": "zonal"}, {"support": {"scheme": "cfd", "strike_per_mwh": 50}})
                 spec["regimes"] = {"own": {"base": one_of("pro_rata", "firm", "tnuos"), **terms, **market}}
+            case "behaviours":
+                spec["developers"] = spec["developers"] | {
+                    "groups": {name: {"count": 2} | some_behaviours(one_of) for name in "ab"}
+                }
+                sites[site] |= {
+                    "capital_cost_per_mw": 12 * sites[site].pop("fixed_cost_per_mw_year"),
+                    "life_years": 2 + 20 * one_of(0, 1),
+                    "fixed_om_per_mw_year": 9000,
+                }
             case "reform":
                 before = one_of("pro_rata", "lifo", "firm", "tnuos", *spec.get("regimes", ()))
                 spec["reform"] = {"year": 2, "before": before, "keep_rights": one_of(True, False)}
@@ -205,6 +215,17 @@ def textbook(**overrides):
     """The built-in scenario, with developers quick enough to finish in a year. Write `a__b` for the key a.b."""
     changes = {key.replace("__", "."): value for key, value in overrides.items()}
     return load_scenario("textbook", {"developers.projects_per_year": 100, "years": 1, **changes})
+
+
+def some_behaviours(one_of):
+    choices = [
+        [{"expectations": kind} for kind in ("backward", "pipeline", "rational")],
+        [{"lead_years": 1}, {"lead_years": 2, "abandon_share": 0.3}],
+        [{"life_years": 2}],
+        [{"forecast_error": 0.05}, {"cost_of_capital": 0.06, "cost_of_capital_spread": 0.02}],
+        [{"entry_risk": 0.2}, {"portfolio": True}],
+    ]
+    return {key: value for options in choices for key, value in one_of({}, *options).items()}
 
 
 def without_negative_prices(spec):

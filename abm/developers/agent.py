@@ -1,58 +1,142 @@
-"""The developer agent, and the record of its decisions."""
+"""The developer agent, and the value that it puts on a project."""
 
 import math
 import random
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import mesa
+import numpy as np
 
+from abm.developers import finance
 from abm.developers.appraisal import Appraisal
+from abm.developers.portfolio import Portfolio
+from abm.developers.project import Decision, Project
 from abm.developers.queue import ConnectionQueue
-from abm.grid.fleet import Connection
-from abm.market.earnings import Earnings
+from abm.market.earnings import Worth, break_even_strike
+from abm.scenario.developers import Group
+
+# Each kind of chance has its own stream, keyed by who draws and when. So every regime sees the same draws.
+_RATE, _ERROR, _FATE = range(3)
 
 
-@dataclass(frozen=True)
-class Decision:
-    """The best project that a developer could find, and whether it signed."""
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """An appraisal, with what is one developer's own: its cost of capital, its error and its other projects."""
 
-    year: int
-    developer: int
-    signed: bool
-    connection: Connection
-    expected: Earnings
-    bid_per_mwh: float = math.nan
-    firm_year: int = 0
+    appraisal: Appraisal
+    developer: "Developer"
+
+    @cached_property
+    def cost_per_year(self) -> float:
+        return finance.cost_per_year(self.appraisal.register.scenario, self.appraisal.connection, self.developer.rate)
 
     @property
-    def expected_profit_per_year(self) -> float:
-        return self.expected.margin - self.connection.fixed_cost_per_year
+    def error(self) -> Worth:
+        """In what the project's output will earn."""
+        one, worth = self.appraisal.connection, self.appraisal.worth
+        on_output = worth + Worth(one.charge_per_year - one.support.payment_per_mw_year * one.capacity_mw)
+        return on_output * self.developer.error_at(one.site.name)
+
+    @cached_property
+    def own_harm(self) -> Worth:
+        portfolio = self.developer.portfolio
+        return portfolio.harm(self.appraisal.project()) if portfolio else Worth()
+
+    @cached_property
+    def most_per_cost(self) -> float:
+        """The merit before any premium or harm. Those are slow to work out, and can only lower it."""
+        return ((self.appraisal.worth + self.error).margin - self.cost_per_year) / self.cost_per_year
+
+    @cached_property
+    def merit(self) -> float:
+        """Profit per unit of yearly cost, after premium and harm."""
+        return self.most_per_cost - (self.appraisal.risk_premium + self.own_harm).margin / self.cost_per_year
+
+    @property
+    def pays(self) -> bool:
+        return self.most_per_cost >= 0 and self.merit >= 0
+
+    @cached_property
+    def bid_per_mwh(self) -> float:
+        worth = self.appraisal.worth + self.error - self.appraisal.risk_premium - self.own_harm
+        return break_even_strike(self.appraisal.connection, self.cost_per_year, worth)
+
+    def project(self) -> Project:
+        return replace(self.appraisal.project(), developer=self.developer.unique_id, cost_per_year=self.cost_per_year)
 
 
-def best_of(options: Sequence[Appraisal], merit: Callable[[Appraisal], float], chance: random.Random) -> Appraisal:
+def best_of(options: Sequence[Valuation], merit: Callable[[Valuation], float], chance: random.Random) -> Valuation:
     highest = max(map(merit, options))
     tied = [option for option in options if math.isclose(merit(option), highest, rel_tol=1e-9)]
     # Chance breaks a tie, so that the order of a file decides nothing.
-    return chance.choice(sorted(tied, key=lambda one: one.connection.site.name)) if tied[1:] else tied[0]
+    return chance.choice(sorted(tied, key=lambda one: one.appraisal.connection.site.name)) if tied[1:] else tied[0]
 
 
 class Developer(mesa.Agent):  # type: ignore[misc]
     """Signs the project with the highest profit per unit of yearly cost, among those that do not lose money."""
 
-    def __init__(self, model: mesa.Model, projects_per_year: int) -> None:
+    def __init__(self, model: mesa.Model, queue: ConnectionQueue, group: Group, seed: int) -> None:
         super().__init__(model)
-        self.projects_per_year = projects_per_year
+        self.group, self._queue, self._seed = group, queue, seed
+        self.rate = group.cost_of_capital
+        if spread := group.cost_of_capital_spread:
+            centre = queue.register.scenario.spec.discount_rate if self.rate is None else self.rate
+            self.rate = centre + self._draws(_RATE).uniform(-spread, spread)
+        self._errors: dict[str, float] = {}
+        self._valued: tuple[int, list[Valuation]] = -1, []
+        self._portfolio: tuple[int, Portfolio | None] = -1, None
 
-    def act(self, queue: ConnectionQueue, year: int, record: list[Decision]) -> None:
-        for _ in range(self.projects_per_year):
-            options = queue.appraisals()
+    def _draws(self, *key: int) -> np.random.Generator:
+        return np.random.default_rng([self._seed, self.unique_id, *key])
+
+    def error_at(self, site: str) -> float:
+        """The share by which it always overrates a site: lognormal, and right on average."""
+        if (sigma := self.group.forecast_error) and site not in self._errors:
+            self._errors[site] = self._draws(_ERROR, *site.encode()).lognormal(-(sigma**2) / 2, sigma) - 1
+        return self._errors.get(site, 0.0)
+
+    @property
+    def kind(self) -> object:
+        """Developers of one kind value every project alike."""
+        return self if self.group.members_differ else self.group
+
+    @property
+    def portfolio(self) -> Portfolio | None:
+        register = self._queue.register
+        if self.group.portfolio and self._portfolio[0] != register.version:
+            self._portfolio = register.version, Portfolio(register, self.unique_id)
+        return self._portfolio[1]
+
+    def valuations(self) -> list[Valuation]:
+        """Of one project at each site that has room."""
+        if self._valued[0] != (version := self._queue.register.version):
+            self._valued = version, [Valuation(appraisal, self) for appraisal in self._queue.appraisals(self.group)]
+        return self._valued[1]
+
+    def act(self, record: list[Decision], chance: random.Random) -> None:
+        for number in range(self.group.projects_per_year):
+            options = sorted(self.valuations(), key=lambda one: -one.most_per_cost)
             if not options:
                 return
-            best = best_of(options, lambda one: one.profit_per_cost, self.random)
-            signed = best.profit_per_year >= 0
-            firm_year = year + best.years_to_wait
-            record.append(Decision(year, self.unique_id, signed, best.connection, best.expected, firm_year=firm_year))
-            if not signed:
+            contenders = options[:1]
+            for option in options[1:]:
+                if option.most_per_cost >= max(one.merit for one in contenders) - 1e-9:
+                    contenders.append(option)
+            best = best_of(contenders, lambda one: one.merit, chance)
+            project, appraisal = self.with_fate(best.project(), number), best.appraisal
+            expected = appraisal.expected.plus(best.error)
+            record.append(Decision(project, best.pays, expected, appraisal.risk_premium, best.own_harm))
+            if not best.pays:
                 return
-            queue.sign(best)
+            self._queue.register.add(project)
+
+    def with_fate(self, project: Project, number: int) -> Project:
+        """Whether, and when, its `number`-th project of the year will be abandoned."""
+        if not (self.group.abandon_share and self.group.lead_years):
+            return project
+        draws = self._draws(_FATE, project.year, number)
+        if draws.random() >= self.group.abandon_share:
+            return project
+        return replace(project, abandon_year=project.year + 1 + int(draws.integers(self.group.lead_years)))

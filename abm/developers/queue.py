@@ -1,131 +1,148 @@
 """The connection queue: what is on offer at each site, under the rules in force."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import replace
-from enum import StrEnum
 
 import numpy as np
 
-from abm.developers.appraisal import Appraisal
+from abm.arrays import Floats
+from abm.developers import finance
+from abm.developers.appraisal import Appraisal, Imagined
 from abm.developers.export_limit import with_best_export_limit, with_lowest_bid
-from abm.developers.register import Project, Register
+from abm.developers.foresight import entry_to_come
+from abm.developers.project import Project
+from abm.developers.register import Register
 from abm.grid.expansion import Expansion
 from abm.grid.fleet import Connection
 from abm.grid.kernels import TINY_MW
 from abm.rulebook import Rulebook
+from abm.scenario.developers import Expectations, Group
 from abm.scenario.scenario import Site
 from regimes import ConnectionTerms
 
-
-class StoppedBy(StrEnum):
-    """Why entry ended, from the most natural reason to the least."""
-
-    TARGET = "target"
-    PROFIT = "profit"
-    SITE_LIMIT = "site_limit"
-    CAP = "cap"
-    YEARS = "years"
+_PROBE_SHARE = 0.1
+"""Of a project: the size with which a rational developer tries out an equilibrium."""
 
 
 class ConnectionQueue:
-    """Developers see the same offers until one of them signs, so each is appraised once for each state of the fleet."""
+    """A group's developers see the same offers until something changes, so each is appraised once for them all."""
 
     def __init__(self, rules: Rulebook) -> None:
-        self._rules = rules
-        self._least_rank = -math.inf
-        self.register = Register(rules.scenario.in_year(1))
-        self.hold(Project(self._existing(site)) for site in rules.scenario.sites if site.existing_mw)
+        self.rules = rules
+        self.least_rank = -math.inf
+        """After a reform, no new project ranks ahead of this."""
+        scenario, expansion = rules.scenario.in_year(1), Expansion(rules.scenario)
+        sites = [site for site in scenario.sites if site.existing_mw]
+        existing = [Project(rules.existing(site, expansion.route(site.zone, site.existing_mw))) for site in sites]
+        self.register = Register(scenario, existing, expansion)
+        self._appraisals: dict[Group, tuple[int, list[Appraisal]]] = {}
+        self._foreseen: dict[Group, tuple[int, Floats]] = {}
 
-    def next_year(self) -> None:
-        if self.register.next_year():
-            self._appraisals: list[Appraisal] | None = None
-
-    def appraisals(self) -> list[Appraisal]:
+    def appraisals(self, group: Group) -> list[Appraisal]:
         """One project at each site that has room left. The last one under a site limit or a cap may be smaller."""
-        if self._appraisals is None:
-            self._appraisals = [self.appraise(site, mw) for site, mw in self.next_mw().items()]
-        return self._appraisals
+        version = self.register.version
+        if self._appraisals.get(group, (-1,))[0] != version:
+            sizes = self.next_mw(group).items()
+            self._appraisals[group] = version, [self.appraise(site, mw, group) for site, mw in sizes]
+        return self._appraisals[group][1]
 
-    def sign(self, appraisal: Appraisal) -> None:
-        project = appraisal.project()
-        self.register.add(
-            replace(project, displaced=appraisal.displaced) if self.register.scenario.has_auction else project
+    def next_mw(self, group: Group) -> dict[Site, float]:
+        return {site: min(group.project_mw, mw) for site, mw in self._room_mw().items() if mw > TINY_MW}
+
+    def appraise(self, site: Site, capacity_mw: float, group: Group, expansion: Expansion | None = None) -> Appraisal:
+        if self.register.scenario.has_auction:
+            # Bidders know all that is signed, and that nothing else is built without a contract.
+            group = group.model_copy(update={"expectations": Expectations.PIPELINE})
+        ahead_mw = np.zeros(len(self.register.signed_mw))
+        if group.expectations is Expectations.RATIONAL:
+            # The project that is being appraised is itself a part of what is to come.
+            ahead_mw = np.maximum(self._foresee(group) - self._signed_mw - group.project_mw, 0)
+        offer = self._offer(
+            site, capacity_mw, group, expansion or self.register.expansion, self._imagine(group, ahead_mw)
         )
-        self._appraisals = None
+        return with_lowest_bid(offer) if self.register.scenario.has_auction else with_best_export_limit(offer)
 
-    def hold(self, projects: Iterable[Project]) -> None:
-        self.register.hold(projects)
-        self._appraisals = None
+    def terms(self, site: Site, capacity_mw: float, position: int, expansion: Expansion) -> ConnectionTerms:
+        terms = self.rules.terms(site, capacity_mw, position, expansion.route(site.zone, capacity_mw))
+        return replace(terms, rank=int(self.least_rank)) if terms.rank < self.least_rank else terms
 
-    def reform(self, rules: Rulebook, keep_rights: bool) -> None:
-        """Contracts for support always stand. Without their rights, earlier projects sign again in their old order."""
-        register, earlier = self.register, self.register.projects
-        if keep_rights:
-            # Whoever was promised a place ahead of later projects keeps it.
-            size_mw, sites = register.scenario.spec.developers.project_mw, register.scenario.sites
-            rank = min(self._terms(site, size_mw, self._position, register.expansion).rank for site in sites)
-            if any(project.connection.terms.rank < rank for project in earlier):
-                self._least_rank = rank
-            unbooked = [one for one in earlier if not np.any(one.booked_mw)]
-            register.expansion.set_aside(sum(one.claimed_mw for one in unbooked))
-            earlier = [one if np.any(one.booked_mw) else replace(one, claimed_mw=0.0) for one in earlier]
-        self._rules = rules
-        register.use(rules.scenario)
-        self.hold(earlier if keep_rights else [])
-        for project in [] if keep_rights else earlier:
-            one = project.connection
-            if not project.position:
-                register.add(Project(replace(one, terms=self._existing(one.site).terms)))
-                continue
-            terms = self._terms(one.site, one.capacity_mw, project.position, register.expansion)
-            offer = Appraisal(register, register.expansion, replace(one, terms=terms), project.position)
-            register.add(replace(with_best_export_limit(offer, built=True).project(), year=project.year))
-
-    def stopped_by(self) -> StoppedBy:
-        """Why there is no more entry, if the run ends here."""
-        if any(appraisal.profit_per_year >= 0 for appraisal in self.appraisals()):
-            return StoppedBy.YEARS
-        register, next_mw = self.register, self.next_mw()
-        project_mw = register.scenario.spec.developers.project_mw
-        held_back = [
-            site
-            for site in register.built_mw
-            if site not in next_mw and self.appraise(site, project_mw).profit_per_year >= 0
-        ]
-        if held_back:
-            is_full = any(site.max_mw - register.built_mw[site] <= TINY_MW for site in held_back)
-            return StoppedBy.SITE_LIMIT if is_full else StoppedBy.CAP
-        for site, mw in next_mw.items():
-            short_of_room = register.expansion.route(site.zone, mw).room_mw < mw
-            if short_of_room and self.appraise(site, mw, register.expansion.without_limits()).profit_per_year >= 0:
-                return StoppedBy.CAP
-        return StoppedBy.PROFIT
-
-    def next_mw(self) -> dict[Site, float]:
-        scenario, built_mw = self.register.scenario, self.register.built_mw
-        under_cap_mw = [scenario.cap_mw(zone) for zone in range(len(scenario.zones))]
-        for site, mw in built_mw.items():
-            under_cap_mw[site.zone] -= mw
-        left_mw = {site: min(site.max_mw - mw, under_cap_mw[site.zone]) for site, mw in built_mw.items()}
-        return {site: min(scenario.spec.developers.project_mw, mw) for site, mw in left_mw.items() if mw > TINY_MW}
-
-    def appraise(self, site: Site, capacity_mw: float, expansion: Expansion | None = None) -> Appraisal:
-        register, scenario = self.register, self.register.scenario
-        expansion = expansion or register.expansion
-        terms = self._terms(site, capacity_mw, self._position, expansion)
-        fixed_cost = scenario.cost_per_year(site, register.built_mw[site], capacity_mw)
-        connection = Connection(site, capacity_mw, terms, scenario.support(new=True), True, fixed_cost)
-        offer = Appraisal(register, expansion, connection, self._position)
-        return with_lowest_bid(offer) if scenario.has_auction else with_best_export_limit(offer)
+    def _offer(
+        self, site: Site, mw: float, group: Group, expansion: Expansion, imagined: Imagined, after_mw: float = 0.0
+    ) -> Appraisal:
+        register, scenario, position = self.register, self.register.scenario, self.register.next_position
+        stretches = register.vacant(site, mw, after_mw)
+        fixed_cost = sum(scenario.cost_per_year(site, start, end - start) for start, end in stretches)
+        terms = self.terms(site, mw, position, expansion)
+        if imagined.ahead or imagined.later:
+            imagined = replace(imagined, rank=self.terms(site, mw, position + 1, expansion).rank)
+        connection = Connection(site, mw, terms, scenario.support(new=True), True, fixed_cost)
+        return Appraisal(register, expansion, connection, position, group, stretches, imagined)
 
     @property
-    def _position(self) -> int:
-        return self.register.projects[-1].position + 1 if self.register.projects else 1
+    def _signed_mw(self) -> Floats:
+        return np.array(list(self.register.signed_mw.values()))
 
-    def _terms(self, site: Site, capacity_mw: float, position: int, expansion: Expansion) -> ConnectionTerms:
-        terms = self._rules.terms(site, capacity_mw, position, expansion.route(site.zone, capacity_mw))
-        return replace(terms, rank=int(self._least_rank)) if terms.rank < self._least_rank else terms
+    def _room_mw(self) -> dict[Site, float]:
+        scenario, signed_mw = self.register.scenario, self.register.signed_mw
+        under_cap_mw = [scenario.cap_mw(zone) for zone in range(len(scenario.zones))]
+        for site, mw in signed_mw.items():
+            under_cap_mw[site.zone] -= mw
+        return {site: min(site.max_mw - mw, under_cap_mw[site.zone]) for site, mw in signed_mw.items()}
 
-    def _existing(self, site: Site) -> Connection:
-        return self._rules.existing(site, self.register.expansion.route(site.zone, site.existing_mw))
+    def _within_limits(self, more_mw: Floats) -> Floats:
+        """Cut back to what site limits and caps allow, and to twice what developers could ever sign."""
+        scenario = self.register.scenario
+        most_mw = 2 * scenario.spec.years * scenario.spec.developers.mw_per_year
+        more_mw = np.clip(more_mw, 0, np.maximum(list(self._room_mw().values()), 0))
+        more_mw *= most_mw / max(more_mw.sum(), most_mw)
+        zones = np.array([site.zone for site in scenario.sites])
+        for zone in set(zones.tolist()):
+            room_mw, wanted_mw = (
+                scenario.cap_mw(zone) - self._signed_mw[zones == zone].sum(),
+                more_mw[zones == zone].sum(),
+            )
+            if wanted_mw > max(room_mw, 0):
+                more_mw[zones == zone] *= max(room_mw, 0) / wanted_mw
+        return more_mw
+
+    def _imagine(self, group: Group, ahead_mw: Floats) -> Imagined:
+        if not (ahead_mw.any() or group.entry_risk):
+            return Imagined()
+        sites, position = self.register.scenario.sites, self.register.next_position
+        fleet_mw = self._signed_mw + ahead_mw + [site.existing_mw for site in sites]
+        later_mw = np.maximum(self._within_limits(ahead_mw + group.entry_risk * fleet_mw) - ahead_mw, 0)
+        ahead = self._lumps(dict(zip(sites, ahead_mw.tolist(), strict=True)), position, group)
+        return Imagined(ahead, self._lumps(dict(zip(sites, later_mw.tolist(), strict=True)), position + 2, group))
+
+    def _lumps(self, mw_by_site: Mapping[Site, float], position: int, group: Group) -> tuple[Project, ...]:
+        """One large project at each site, on all that it is offered."""
+        register, lumps = self.register, []
+        for site, mw in mw_by_site.items():
+            if mw > TINY_MW:
+                connection = Connection(site, mw, self.terms(site, mw, position, register.expansion), new=True)
+                lumps.append(Appraisal(register, register.expansion, connection, position, group).project())
+        return tuple(lumps)
+
+    def _foresee(self, group: Group) -> Floats:
+        """The MW at each site at which entry would end, if all who are still to sign were like this group."""
+        register = self.register
+        year, known_mw = self._foreseen.get(group, (0, self._signed_mw))
+        if year == register.year:
+            return known_mw
+
+        def profit(more_mw: Floats) -> Floats:
+            imagined, profits = self._imagine(group, more_mw), []
+            # The charge is the one that would be quoted by then, when the links' growth is already counted.
+            quotes = register.expansion.with_booked(sum(one.booked_mw for one in imagined.ahead))
+            for site, mw in zip(register.scenario.sites, more_mw.tolist(), strict=True):
+                offer = self._offer(site, _PROBE_SHARE * group.project_mw, group, quotes, imagined, mw)
+                probe = with_best_export_limit(replace(offer, expansion=register.expansion))
+                cost = finance.cost_per_year(register.scenario, probe.connection, group.cost_of_capital)
+                profit = probe.worth.margin - cost
+                profits.append(profit - probe.risk_premium.margin if profit >= 0 else profit)
+            return np.array(profits)
+
+        more_mw = entry_to_come(profit, self._within_limits, known_mw - self._signed_mw, group.project_mw)
+        self._foreseen[group] = register.year, self._signed_mw + more_mw
+        return self._signed_mw + more_mw

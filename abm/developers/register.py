@@ -1,73 +1,86 @@
 """Everything that has been signed, and the grid that it makes: this year, and as later years are already bound to."""
 
+import math
+from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 
 from abm.arrays import Floats
+from abm.developers.project import Project, Stretches
 from abm.grid.access import Grids
 from abm.grid.expansion import Expansion
 from abm.grid.fleet import Connection, Fleet
+from abm.grid.kernels import TINY_MW
 from abm.grid.system import System
 from abm.market.earnings import Earnings
-from abm.market.outlook import Displaced
 from abm.market.settlement import Settlement, settle
+from abm.scenario.developers import Expectations
 from abm.scenario.paths import has_paths, phase_weights, upgraded_mw
 from abm.scenario.scenario import Scenario, Site
 
-_BEHIND_ALL = 10**12
-"""Added to the queue position of a project that waits for a link, to give its rank."""
+
+class Sight(Enum):
+    """What is seen of a year to come, besides its links and who is still waiting for them."""
+
+    OPERATING = "the fleet now operating, in today's system"
+    SIGNED = "all that is signed and will not have retired, in today's system"
+    FORESEEN = "the same fleet, with that year's demand and prices"
 
 
 @dataclass(frozen=True, eq=False)
-class Project:
-    """A signed project, or a site's existing plant, whose position and year are 0."""
+class Memory:
+    """A year as it ended."""
 
-    connection: Connection
-    position: int = 0
-    year: int = 0
-    booked_mw: Floats | float = 0.0
-    """By link: the export limit for which the link grows."""
-    claimed_mw: Floats | float = 0.0
-    """By link: the export limit that needs room on it, whether it grows or not."""
-    firm_year: int = 0
-    """The first year on its own terms, after any wait for a link."""
-    displaced: Displaced = Displaced()  # noqa: RUF009 - it is a tuple
-    """As appraised for an auction."""
-
-    def in_year(self, year: int) -> Connection:
-        return self.connection if year >= self.firm_year else self._waiting
-
-    @cached_property
-    def _waiting(self) -> Connection:
-        terms = replace(self.connection.terms, rank=_BEHIND_ALL + self.position, firm_share=0.0)
-        return replace(self.connection, terms=terms)
+    year: int
+    grids: Grids
+    added_mw: Floats
 
 
 class Register:
-    """A year to come differs from this one only in its links, and in who is still waiting for them."""
+    """`projects` holds the existing plant, and then each project that is operating or waiting to, in queue order."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.system = scenario, System.of(scenario)
-        self.expansion = Expansion(scenario)
+    def __init__(self, scenario: Scenario, existing: Iterable[Project], expansion: Expansion) -> None:
+        self.scenario, self.system, self.expansion = scenario, System.of(scenario), expansion
+        self.ended: list[Project] = []
+        self.version = 0
+        """Changes whenever anything that an appraisal sees does."""
         developers = scenario.spec.developers
-        most_projects = scenario.spec.years * developers.count * developers.projects_per_year + 1
-        self._most_mw = most_projects * developers.project_mw + sum(site.existing_mw for site in scenario.sites)
-        self.hold([])
+        most_mw = scenario.spec.years * developers.mw_per_year + developers.largest_project_mw
+        # Developers may imagine up to as much again, and then as much again on top.
+        self._most_mw = (most_mw + sum(site.existing_mw for site in scenario.sites)) * (
+            4 if developers.behaviours else 1
+        )
+        recall = [one.memory_years for one in developers.by_group.values() if one.expectations is Expectations.BACKWARD]
+        self.memories: deque[Memory] = deque(maxlen=max(recall, default=0))
+        self._remembered: object = None
+        self.hold(existing)
+        self._remember(0)
 
     @property
     def year(self) -> int:
         return self.scenario.year
 
+    @property
+    def operating(self) -> list[Project]:
+        return [project for project in self.projects if project.start_year <= self.year]
+
+    @property
+    def next_position(self) -> int:
+        return max([self._last_ended, *(project.position for project in self.projects[-1:])]) + 1
+
     def hold(self, projects: Iterable[Project]) -> None:
         """Starts again with just these."""
         projects = list(projects)
         self.projects: list[Project] = []
-        self.built_mw: dict[Site, float] = dict.fromkeys(self.scenario.sites, 0.0)
+        self.signed_mw: dict[Site, float] = dict.fromkeys(self.scenario.sites, 0.0)
         self.claimed_mw = np.zeros(len(self.scenario.spec.links))
+        self._taken: dict[Site, list[tuple[float, float]]] = {site: [] for site in self.scenario.sites}
+        self._last_ended = max((project.position for project in self.ended), default=0)
         self.expansion.cancel_bookings()
+        self.expansion.set_aside(sum(project.aside_mw for project in projects))
         self._forget()
         for project in projects:
             self.add(project)
@@ -75,67 +88,104 @@ class Register:
     def add(self, project: Project) -> None:
         self.projects.append(project)
         if project.position:
-            self.built_mw[project.connection.site] += project.connection.capacity_mw
+            self.signed_mw[project.connection.site] += project.connection.capacity_mw
+        self._taken[project.connection.site] += project.stretches
         self.claimed_mw = self.claimed_mw + project.claimed_mw
         if np.any(project.booked_mw):
             self.expansion.book(project.booked_mw)
-        for year, (fleet, _) in self._grids.items():
-            fleet.add(project.in_year(year))
+        for (year, sight), (fleet, _) in self._grids.items():
+            if self._is_seen(project, year, sight):
+                fleet.add(project.in_year(year))
         self._settlements.clear()
+        self.version += 1
+
+    def vacant(self, site: Site, mw: float, after_mw: float = 0.0) -> Stretches:
+        """The cheapest free parts of a site's cost curve, once `after_mw` more of it has been taken."""
+        found, position = [], 0.0
+        for start, end in [*sorted(self._taken[site]), (math.inf, math.inf)]:
+            if start - position > TINY_MW:
+                skipped = min(after_mw, start - position)
+                if (taken := min(mw, start - position - skipped)) > 0:
+                    found.append((position + skipped, position + skipped + taken))
+                after_mw, mw = after_mw - skipped, mw - taken
+                if mw <= 0:
+                    break
+            position = end
+        return tuple(found)
 
     def _forget(self) -> None:
-        self._grids: dict[int, tuple[Fleet, Grids]] = {}
-        self._settlements: dict[int, Settlement] = {}
+        self._grids: dict[tuple[int, Sight], tuple[Fleet, Grids]] = {}
+        self._settlements: dict[tuple[int, Sight], Settlement] = {}
+        self.version += 1
 
-    def next_year(self) -> bool:
-        """Returns whether anything that an appraisal sees may have changed."""
+    def _remember(self, year: int) -> None:
+        if not self.memories.maxlen:
+            return
+        fleet = self.fleet(self.year, Sight.OPERATING)
+        if self._remembered != (self.system, fleet):
+            self._remembered, self._past_grids = (self.system, fleet), Grids(self.system, Fleet(fleet), self._most_mw)
+        self.memories.append(Memory(year, self._past_grids, self.expansion.in_service_mw()))
+        self.version += 1
+
+    def next_year(self) -> None:
         spec, last_year = self.scenario.spec, self.year
-        is_settled = self._last_firm_year <= last_year and self.expansion.years_to_build() == 0
+        self._remember(last_year)
+        is_settled = self.expansion.years_to_build() == 0 and not any(
+            max(one.firm_year, one.start_year) > last_year or math.isfinite(one.end_year) for one in self.projects
+        )
         self.scenario = self.scenario.in_year(last_year + 1)
         self.expansion.next_year()
         if has_paths(spec):
             self.system = System.of(self.scenario)
         elif is_settled:
-            self._grids = {year + 1: grids for year, grids in self._grids.items()}
-            self._settlements = {year + 1: settlement for year, settlement in self._settlements.items()}
-            return False
-        self._forget()
-        return True
+            self._grids = {(year + 1, sight): one for (year, sight), one in self._grids.items()}
+            self._settlements = {(year + 1, sight): one for (year, sight), one in self._settlements.items()}
+            return
+        self.ended += [one for one in self.projects if min(one.end_year, one.abandon_year) <= self.year]
+        self.hold(one for one in self.projects if min(one.end_year, one.abandon_year) > self.year)
 
     def use(self, scenario: Scenario) -> None:
         """The same system, under other rules."""
         self.scenario = scenario.in_year(self.year)
         self._forget()
 
-    @property
-    def _last_firm_year(self) -> int:
-        return max((project.firm_year for project in self.projects), default=0)
-
     def phases(self, project: Project, more_booked_mw: Floats | float = 0.0) -> list[tuple[float, int]]:
         """The year in which each phase of a new project's life starts, with its discounted share of the appraisal.
 
         A phase ends when the project stops waiting, when every other one has, and when its links are built.
         """
-        ends = {project.firm_year - self.year, self._last_firm_year - self.year}
-        ends.add(self.expansion.years_to_build(more_booked_mw, project.booked_mw))
-        return [(weight, self.year + ahead) for ahead, weight in phase_weights(self.scenario.spec, ends).items()]
+        built = self.year + self.expansion.years_to_build(more_booked_mw, project.booked_mw)
+        ends = project.firm_year, max((one.firm_year for one in self.projects), default=0), built
+        weights = phase_weights(
+            self.scenario.spec, [year - project.start_year for year in ends if year < project.end_year]
+        )
+        return [(weight, project.start_year + ahead) for ahead, weight in weights.items()]
 
-    def grids(self, year: int) -> Grids:
-        if year not in self._grids:
-            fleet = Fleet(project.in_year(year) for project in self.projects)
-            self._grids[year] = fleet, Grids(self._system_in(year), fleet, self._most_mw)
-        return self._grids[year][1]
+    def _is_seen(self, project: Project, year: int, sight: Sight) -> bool:
+        return project.start_year <= self.year if sight is Sight.OPERATING else project.end_year > year
 
-    def settlement(self, year: int) -> Settlement:
-        if year not in self._settlements:
-            fleet = [project.in_year(year) for project in self.projects]
-            added_mw = self.expansion.in_service_mw(year - self.year)
-            self._settlements[year] = settle(self.scenario, self._system_in(year), fleet, added_mw)
-        return self._settlements[year]
+    def fleet(self, year: int, sight: Sight) -> list[Connection]:
+        return [project.in_year(year) for project in self.projects if self._is_seen(project, year, sight)]
 
-    def earnings(self, project: Project, year: int) -> Earnings:
-        return self.settlement(year).earnings[project.in_year(year)]
+    def grids(self, year: int, sight: Sight) -> Grids:
+        if (year, sight) not in self._grids:
+            fleet = Fleet(self.fleet(year, sight))
+            self._grids[year, sight] = fleet, Grids(self.system_in(year, sight), fleet, self._most_mw)
+        return self._grids[year, sight][1]
 
-    def _system_in(self, year: int) -> System:
+    def settlement(self, year: int | None = None, sight: Sight = Sight.OPERATING) -> Settlement:
+        """By default, what really happens this year."""
+        year = year or self.year
+        if (year, sight) not in self._settlements:
+            system, added_mw = self.system_in(year, sight), self.expansion.in_service_mw(year - self.year)
+            self._settlements[year, sight] = settle(self.scenario, system, self.fleet(year, sight), added_mw)
+        return self._settlements[year, sight]
+
+    def earnings(self, project: Project, year: int | None = None, sight: Sight = Sight.OPERATING) -> Earnings:
+        return self.settlement(year, sight).earnings[project.in_year(year or self.year)]
+
+    def system_in(self, year: int, sight: Sight) -> System:
         spec = self.scenario.spec
+        if sight is Sight.FORESEEN and has_paths(spec):
+            return System.of(self.scenario.in_year(year))
         return self.system.expanded(upgraded_mw(spec, year) - upgraded_mw(spec, self.year))

@@ -1,14 +1,15 @@
 """Tries an entrant on the grid, and splits the output that it loses by cause."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from itertools import chain
 
 import numpy as np
 
 from abm.arrays import Floats
 from abm.grid.dispatch import Dispatch
-from abm.grid.fleet import Connection, Fleet
+from abm.grid.fleet import Connection, Fleet, by_rank
 from abm.grid.operation import Change, Operation, accept
 from abm.grid.plan import Rules
 from abm.grid.stack import Stack
@@ -34,7 +35,7 @@ class RankedGrid:
 
     def __init__(self, system: System, fleet: Fleet, rules: Rules) -> None:
         self.system, self._fleet, self._rules = system, fleet, rules
-        self._without: tuple[tuple[int, int], Operation] | None = None
+        self._without: tuple[object, Operation] | None = None
         self._seniors: Stack | None = None
         self._senior_ranks: list[tuple[int, int]] = []
 
@@ -42,37 +43,34 @@ class RankedGrid:
     def _start(self) -> Stack:
         return Stack(self.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
 
-    def trial(self, entrant: Connection) -> Trial:
+    def trial(self, entrant: Connection, extra: Sequence[Connection] = ()) -> Trial:
+        """`extra` joins the fleet for this trial alone."""
         if self.system.responds:
-            return self._from_scratch(entrant)
-        own, ranks = entrant.terms.rank, self._fleet.ranks
-        stack = self._after([rank for rank in ranks if rank < own]).copy()
-        share = accept(stack, self._fleet.offered_mw(own, entrant))[entrant.site]
-        for rank in ranks:
-            if rank > own:
-                accept(stack, self._fleet.offered_mw(rank))
-        return Trial(share, cache(stack.finish))
+            return self._from_scratch(entrant, extra)
+        joining = {rank[0].terms.rank: rank for rank in by_rank([entrant, *extra])}
+        ranks, first = sorted({*self._fleet.ranks, *joining}), min(joining)
+        stack = self._after([rank for rank in ranks if rank < first]).copy()
+        shares = {
+            rank: accept(stack, self._fleet.offered_mw(rank, *joining.get(rank, ()))) for rank in ranks if rank >= first
+        }
+        return Trial(shares[entrant.terms.rank][entrant.site], cache(stack.finish))
 
-    def _from_scratch(self, entrant: Connection) -> Trial:
+    def _from_scratch(self, entrant: Connection, extra: Sequence[Connection]) -> Trial:
         """Storage and adaptive plants respond to the entrant, and that changes every rank's dispatch."""
-        own, fleet = entrant.terms.rank, self._fleet
-        seniors = [list(fleet.of_rank(rank)) for rank in fleet.ranks if rank < own]
-        juniors = [list(fleet.of_rank(rank)) for rank in fleet.ranks if rank > own]
-        if len({one.site.variable_cost_per_mwh for one in fleet.connections}) == 1:
+        own, fleet = entrant.terms.rank, [*self._fleet.connections, *extra]
+        seniors, peers, juniors = (
+            by_rank(one for one in fleet if np.sign(one.terms.rank - own) == side) for side in (-1, 0, 1)
+        )
+        if len({one.site.variable_cost_per_mwh for one in fleet}) == 1:
             # Which of the others is curtailed can then change neither the entrant's share nor any price.
-            seniors, juniors = (
-                [[one for rank in ranks for one in rank]] if ranks else [] for ranks in (seniors, juniors)
-            )
-        operation = Operation(self.system, [*seniors, [*fleet.of_rank(own), entrant], *juniors], self._rules)
+            seniors, juniors = ([list(chain(*ranks))] if ranks else [] for ranks in (seniors, juniors))
+        operation = Operation(self.system, [*seniors, [*chain(*peers), entrant], *juniors], self._rules)
         (share,) = [shares[entrant.site] for place, shares in enumerate(operation.shares()) if place == len(seniors)]
         ahead = None
-        if any(one.has_storage for rank in seniors for one in rank):
-            peers = [fleet.of_rank(own)] if fleet.of_rank(own) else []
-            if self._without is None or self._without[0] != (own, len(fleet.connections)):
-                self._without = (
-                    (own, len(fleet.connections)),
-                    Operation(self.system, [*seniors, *peers, *juniors], self._rules),
-                )
+        if any(one.has_storage for one in chain(*seniors)):
+            state = own, len(fleet), *extra
+            if self._without is None or self._without[0] != state:
+                self._without = state, Operation(self.system, [*seniors, *peers, *juniors], self._rules)
             ahead = Change.between(self._without[1], operation, len(seniors))
         return Trial(share, lambda: operation.dispatch, operation.plan.shift, ahead)
 

@@ -78,7 +78,8 @@ class Expansion:
         existing_mw = np.sum([site.existing_mw * self.usual_share[site.zone] for site in scenario.sites], axis=0)
         lowest_mw = np.array([scenario.hourly["links", name, "capacity_mw"].min() for name in links])
         self._first_spare_mw = lowest_mw - self._factor * existing_mw
-        self.spare_mw = self._spare_mw(0)
+        self._aside_mw: Floats | float = 0.0
+        self.spare_mw = self._spare_when_built()
 
     @property
     def year(self) -> int:
@@ -98,16 +99,22 @@ class Expansion:
 
     def set_aside(self, link_mw: Floats | float) -> None:
         """Counts these export limits as it does existing plant: they use up spare room, and order nothing."""
-        self._first_spare_mw = self._first_spare_mw - self._factor * link_mw
+        self._aside_mw = self._factor * link_mw
         self._update_spare()
 
     def _update_spare(self) -> None:
-        spare_mw, self.spare_mw = self.spare_mw, self._spare_mw(0)
+        spare_mw, self.spare_mw = self.spare_mw, self._spare_when_built()
         if not np.array_equal(spare_mw, self.spare_mw):
             self._routes.clear()
 
+    def _spare_when_built(self) -> Floats:
+        """Nothing is ordered that a dated upgrade will have provided by the time it could be built."""
+        return np.array([self._spare_mw(int(years))[link] for link, years in enumerate(self._lead_years)])
+
     def _spare_mw(self, years_ahead: int) -> Floats:
-        return np.asarray(np.maximum(self._first_spare_mw + upgraded_mw(self._spec, self.year + years_ahead), 0))
+        return np.asarray(
+            np.maximum(self._first_spare_mw - self._aside_mw + upgraded_mw(self._spec, self.year + years_ahead), 0)
+        )
 
     def added_mw(self, more_booked_mw: Floats | float = 0.0) -> Floats:
         """All that has been ordered. What earlier years ordered is built, even if it is no longer needed."""
@@ -145,6 +152,11 @@ class Expansion:
 
     def cancel_bookings(self) -> None:
         self.book(-self.booked_mw)
+
+    def with_booked(self, link_mw: Floats | float) -> Self:
+        twin = copy.copy(self)
+        twin.booked_mw, twin._routes = self.booked_mw + link_mw, {}
+        return twin
 
     def without_limits(self) -> Self:
         """The same bookings, on links that could all grow for ever."""

@@ -113,10 +113,10 @@ class Fleet:
         self._by_rank.setdefault(rank, []).append(connection)
         self.connections.append(connection)
 
-    def offered_mw(self, rank: int, entrant: Connection | None = None) -> dict[Site, Floats]:
-        """What each site offers in a rank, with the entrant added if one is given."""
+    def offered_mw(self, rank: int, *entrants: Connection) -> dict[Site, Floats]:
+        """What each site offers in a rank, with these entrants added."""
         is_open = rank == self._open_rank
         totals = dict(self._open_totals) if is_open else {}
-        for connection in (*(() if is_open else self.of_rank(rank)), *([entrant] if entrant else ())):
+        for connection in (*(() if is_open else self.of_rank(rank)), *entrants):
             totals[connection.site] = totals.get(connection.site, 0.0) + connection.offered_mw
         return totals

@@ -122,7 +122,7 @@ class System:
             floor_mw=floor_mw,
             value_of_lost_load=spec.market.value_of_lost_load,
             lowest_site_cost_per_mwh=min(site.variable_cost_per_mwh for site in scenario.sites),
-            project_mw=spec.developers.project_mw,
+            project_mw=spec.developers.largest_project_mw,
             stores=stores,
             responds=bool(stores or spec.adaptive_plants or any(site.storage for site in scenario.sites)),
         )

@@ -2,13 +2,36 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from abm.arrays import Floats, yearly
 from abm.grid.fleet import Connection
 from abm.market.prices import compensated_mw, margin_per_mwh
 from regimes import Cause
 from regimes.support import ContractForDifference
+
+
+@dataclass(frozen=True)
+class Worth:
+    """A yearly margin, or a part of one, and how much it would rise with each unit of a contract's strike."""
+
+    margin: float = 0.0
+    contract_mwh: float = 0.0
+
+    def __add__(self, other: "Worth") -> "Worth":
+        return Worth(self.margin + other.margin, self.contract_mwh + other.contract_mwh)
+
+    def __sub__(self, other: "Worth") -> "Worth":
+        return self + other * -1
+
+    def __mul__(self, factor: float) -> "Worth":
+        return Worth(self.margin * factor, self.contract_mwh * factor)
+
+    def if_positive(self) -> "Worth":
+        return self if self.margin > 0 else Worth()
+
+    def with_strike_up_by(self, per_mwh: float) -> "Worth":
+        return Worth(self.margin + per_mwh * self.contract_mwh, self.contract_mwh)
 
 
 @dataclass(frozen=True)
@@ -47,6 +70,13 @@ class Earnings:
         """What is left to cover the fixed cost."""
         return self.revenue - self.variable_cost - self.charge
 
+    @property
+    def worth(self) -> Worth:
+        return Worth(self.margin, self.contract_mwh)
+
+    def plus(self, extra: Worth) -> "Earnings":
+        return replace(self, sales=self.sales + extra.margin, contract_mwh=self.contract_mwh + extra.contract_mwh)
+
 
 def weighted(parts: Sequence[tuple[float, Earnings]]) -> Earnings:
     """The mean year, given each kind of year and its weight."""
@@ -57,15 +87,15 @@ def weighted(parts: Sequence[tuple[float, Earnings]]) -> Earnings:
     )
 
 
-def break_even_strike(connection: Connection, margin: float, contract_mwh: float) -> float:
-    """The strike that just covers a project's costs, given its margin on the contract that it has now."""
+def break_even_strike(connection: Connection, cost_per_year: float, worth: Worth) -> float:
+    """The strike that just covers a project's costs, given its worth on the contract that it has now."""
     assert isinstance(connection.support, ContractForDifference)
     # Uplift pays the variable cost at any strike, so a lower strike than that changes nothing.
     least = max(connection.site.variable_cost_per_mwh, 0)
-    short = connection.fixed_cost_per_year - margin
-    if contract_mwh <= 0:
+    short = cost_per_year - worth.margin
+    if worth.contract_mwh <= 0:
         return math.inf if short > 0 else least
-    return max(max(connection.support.strike_per_mwh, least) + short / contract_mwh, least)
+    return max(max(connection.support.strike_per_mwh, least) + short / worth.contract_mwh, least)
 
 
 def storage_loss_mwh(connection: Connection) -> float:

@@ -3,25 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import Floats, yearly
+from abm.arrays import Floats, weather_years, yearly
 from abm.grid.access import Trial, split_losses
 from abm.grid.fleet import Connection
-from abm.market.earnings import Earnings, earnings, storage_loss_mwh
+from abm.market.earnings import Earnings, Worth, earnings, storage_loss_mwh
 from abm.market.prices import compensated_mw, margin_per_mwh, price_paid
 from abm.scenario.scenario import Scenario
 from regimes import Cause
 from regimes.terms import INVOLUNTARY
-
-
-class Displaced(NamedTuple):
-    """What a newcomer changes for projects ahead of it, through their stores. It counts this as its own."""
-
-    margin: float = 0.0
-    contract_mwh: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,40 +58,44 @@ class Outlook:
         return margin_per_mwh(self.connection, self._price) * self._paid_share
 
     @cached_property
-    def displaced(self) -> Displaced:
+    def displaced(self) -> Worth:
+        """What it changes for projects ahead of it, through their stores. It counts this as its own."""
         if not any(site.storage for site in self.scenario.sites) or (change := self.real().ahead) is None:
-            return Displaced()
+            return Worth()
         margin = -sum(mwh * site.variable_cost_per_mwh for site, mwh in change.store_loss_mwh.items())
         contract_mwh = 0.0
         for site, mw in change.delivered_mw.items():
             margin += yearly(mw * margin_per_mwh(replace(self.connection, site=site), self._price))
             contract_mwh += yearly(mw * (self._price[site.zone] >= 0))
-        return Displaced(margin, contract_mwh)
+        return Worth(margin, contract_mwh)
 
     @property
     def _is_paid_above_limit(self) -> bool:
         return bool(self.connection.terms.firm_share) and Cause.VOLUNTARY in self.connection.terms.compensated_causes
 
     @cached_property
-    def margin(self) -> float:
-        """The same as `earnings.margin`, with fewer trials."""
-        if self._is_paid_above_limit:
-            return self.earnings.margin
-        one = self._shifted
-        on_output = yearly(one.offered_mw * self.worth_per_mwh) - storage_loss_mwh(one) * one.site.variable_cost_per_mwh
-        return (
-            on_output + self.displaced.margin + one.support.payment_per_mw_year * one.capacity_mw - one.charge_per_year
-        )
+    def _on_output(self) -> tuple[Floats, Floats]:
+        """By hour: the margin on what it offers, and the MW on which a strike is paid."""
+        offered = self._shifted.offered_mw
+        return offered * self.worth_per_mwh, offered * self._paid_share * (self._price[self.connection.site.zone] >= 0)
 
     @cached_property
-    def contract_mwh(self) -> float:
-        """The same as `earnings.contract_mwh`, with fewer trials."""
+    def worth(self) -> Worth:
+        """The same as `earnings.worth`, with fewer trials."""
         if self._is_paid_above_limit:
-            return self.earnings.contract_mwh
-        is_paid = self._price[self.connection.site.zone] >= 0
-        return yearly(self._shifted.offered_mw * self._paid_share * is_paid) + self.displaced.contract_mwh
+            return self.earnings.worth
+        one = self._shifted
+        fixed = one.support.payment_per_mw_year * one.capacity_mw - one.charge_per_year
+        lost_in_store = storage_loss_mwh(one) * one.site.variable_cost_per_mwh
+        return Worth(*map(yearly, self._on_output)) + Worth(fixed - lost_in_store) + self.displaced
+
+    @cached_property
+    def swings(self) -> Floats:
+        """For each weather year of the record, how far the two parts of its worth are above their means."""
+        parts = np.array_split(np.array(self._on_output), weather_years(self.scenario.hours), axis=1)
+        by_year = np.array([[yearly(row) for row in part] for part in parts])
+        return np.asarray(by_year - by_year.mean(axis=0))
 
     @cached_property
     def earnings(self) -> Earnings:
-        own, (margin, contract_mwh) = earnings(self._shifted, self._lost_mw, self._price), self.displaced
-        return replace(own, sales=own.sales + margin, contract_mwh=own.contract_mwh + contract_mwh)
+        return earnings(self._shifted, self._lost_mw, self._price).plus(self.displaced)

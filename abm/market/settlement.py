@@ -28,9 +28,11 @@ class Settlement:
     earnings: dict[Connection, Earnings]
 
 
-def operations(system: System, fleet: Sequence[Connection], added_mw: Floats) -> tuple[Operation, Operation, Operation]:
+def operations(
+    system: System, ranks: Sequence[Sequence[Connection]], added_mw: Floats
+) -> tuple[Operation, Operation, Operation]:
     """The fleet on the real grid; with unlimited links; and with those and no cheap market ahead of it."""
-    ranks, rules = by_rank(fleet), Rules.of(fleet)
+    rules = Rules.of([one for rank in ranks for one in rank])
     real = Operation(system.expanded(added_mw), ranks, rules)
     unlimited = vre_first = Operation(system.unlimited(), ranks, rules) if len(added_mw) else real
     if system.has_cheap_markets:
@@ -40,7 +42,7 @@ def operations(system: System, fleet: Sequence[Connection], added_mw: Floats) ->
 
 def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], added_mw: Floats) -> Settlement:
     """`added_mw` is by link."""
-    real, unlimited, vre_first = operations(system, fleet, added_mw)
+    real, unlimited, vre_first = operations(system, by_rank(fleet), added_mw)
     dispatch, shift = real.dispatch, real.plan.shift
     schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
     price = price_paid(scenario, lambda: dispatch, lambda: schedule)

@@ -7,6 +7,7 @@ import networkx as nx
 
 from abm.arrays import HOURS_PER_YEAR
 from abm.scenario.fields import is_by_name
+from abm.scenario.paths import site_cost_per_mw_year
 from abm.scenario.policy import Scheme
 from abm.scenario.record import PRICE_KEYS, Record
 from abm.scenario.schema import Spec
@@ -49,6 +50,9 @@ def _without_effect(spec: Spec) -> Iterator[str]:
     waits = spec.access.non_firm_years or any(own.non_firm_years for own in spec.regimes.values())
     if waits and all(site.zone == spec.market.hub for site in spec.sites.values()):
         yield "non_firm_years has no effect: every site is at the hub, so no project waits for a link."
+    by_the_year = [name for name, site in spec.sites.items() if site.capital_cost_per_mw is None]
+    if "cost_of_capital" in spec.developers.behaviours and by_the_year:
+        yield f"The cost of capital does not apply to {', '.join(by_the_year)}, with no capital_cost_per_mw."
     for name, link in spec.links.items():
         if link.lead_years and not link.expansion:
             yield f"links.{name}.lead_years has no effect, as the link has no expansion."
@@ -63,13 +67,13 @@ def _units(spec: Spec, record: Record, prices: list[float]) -> Iterator[str]:
     usual = statistics.median_high(prices) if prices else 0
     for name, site in spec.sites.items():
         output_mwh = HOURS_PER_YEAR * float(record.values["sites", name, "availability"].mean())
-        per_mwh = site.fixed_cost_per_mw_year / output_mwh if output_mwh else 0
+        per_mwh = site_cost_per_mw_year(spec, site) / output_mwh if output_mwh else 0
         if usual and per_mwh and not 1 / _FAR_APART < per_mwh / usual < _FAR_APART:
             yield (
                 f"sites.{name} costs {per_mwh:,.2f} per MWh of potential output, far from other supply at "
                 f"{usual:,.2f}. Check that costs are per MW-year and per MWh, not per kW or kWh."
             )
-    cheapest_site = min(site.fixed_cost_per_mw_year for site in spec.sites.values())
+    cheapest_site = min(site_cost_per_mw_year(spec, site) for site in spec.sites.values())
     for name, link in spec.links.items():
         if link.expansion and 0 < link.expansion[0].cost_per_mw_year < cheapest_site / 1000:
             yield f"links.{name} is almost free to expand. Check that its cost is per MW-year, not per kW."

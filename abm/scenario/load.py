@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from abm.errors import InputError, suggest
+from abm.scenario.developer_checks import check_weather
 from abm.scenario.document import Document
 from abm.scenario.doubts import doubts
 from abm.scenario.endless import refuse_endless
@@ -32,6 +33,7 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
         document.override(str(key), value)
     spec = validate(document)
     record = Record(document, spec, path.parent)
+    check_weather(document, spec, record.hours)
     refuse_endless(document, spec, record)
     return Scenario(
         name=spec.name or path.stem,

@@ -1,4 +1,4 @@
-"""What changes from year to year: demand, costs, the carbon price and dated link upgrades."""
+"""What changes from year to year (demand, costs, the carbon price and dated link upgrades), and discounting."""
 
 from collections.abc import Iterable, Mapping
 from typing import cast
@@ -8,7 +8,7 @@ import numpy as np
 from abm.arrays import Floats
 from abm.scenario.document import Key
 from abm.scenario.fields import Factors, is_by_name
-from abm.scenario.schema import Spec
+from abm.scenario.schema import Site, Spec
 
 
 def factor(paths: Factors | None, year: int, *names: str | None) -> float:
@@ -77,6 +77,25 @@ def has_paths(spec: Spec) -> bool:
     )
 
 
+def frozen_in_last_year(spec: Spec) -> Spec:
+    """With the last year's inputs from year 1, no lead times for links, and no reform."""
+
+    def last(paths: Factors | None) -> object:
+        if is_by_name(paths):
+            return {name: {1: factor(paths, spec.years, str(name))} for name in paths or ()}
+        return paths and {1: factor(paths, spec.years)}
+
+    links = {}
+    for name, link in spec.links.items():
+        upgrades = tuple(one.model_copy(update={"year": 1}) for one in link.upgrades if one.year <= spec.years)
+        links[name] = link.model_copy(update={"upgrades": upgrades, "lead_years": 0})
+    changes = {
+        "paths": spec.paths.model_copy(update={field: last(paths) for field, paths in spec.paths}),
+        "market": spec.market.model_copy(update={"carbon_price_per_t": carbon_price_per_t(spec, spec.years)}),
+    }
+    return spec.model_copy(update={**changes, "links": links, "reform": None})
+
+
 def discount_factor(spec: Spec, years_ahead: int) -> float:
     return (1 + spec.discount_rate) ** -years_ahead
 
@@ -89,3 +108,16 @@ def phase_weights(spec: Spec, changes: Iterable[int]) -> dict[int, float]:
         return {0: 1.0}
     factors = np.array([discount_factor(spec, ahead) for ahead in range(years)])
     return dict(zip(starts, (np.add.reduceat(factors, starts) / factors.sum()).tolist(), strict=True))
+
+
+def annuity(rate: float, years: int) -> float:
+    """The equal payment, at the end of each year, that repays 1 with interest."""
+    return rate / (1 - (1 + rate) ** -years) if rate > 1e-9 else 1 / years
+
+
+def site_cost_per_mw_year(spec: Spec, site: Site) -> float:
+    """Of the first MW, at the social rate, without its storage and before any path."""
+    if site.fixed_cost_per_mw_year is not None:
+        return site.fixed_cost_per_mw_year
+    capital = (site.capital_cost_per_mw or 0) * annuity(spec.discount_rate, site.life_years or 1)
+    return capital + (site.fixed_om_per_mw_year or 0)

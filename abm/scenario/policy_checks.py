@@ -96,16 +96,19 @@ def _check_auction(document: Document, key: Key, spec: Spec, under: str) -> None
     if (room_mw := sum(_room_by_zone_mw(spec).values())) < support.target_mw:
         message = f"{target}, but max_mw and cap_mw leave room for {room_mw:,g} MW{under}. Lower it, or raise those."
         raise document.fault(place, message)
-    per_round_mw = developers.count * developers.project_mw
-    needed = math.ceil(support.target_mw / rounds / per_round_mw - 1e-9)
+    most_mw = rounds * developers.mw_per_year
     # What is built before a reform, on other support, counts towards the target too.
     after_other_entry = spec.reform is not None and any(own.support for own in spec.regimes.values())
-    if needed > developers.projects_per_year and not after_other_entry:
+    if most_mw < support.target_mw * (1 - 1e-9) and not after_other_entry:
+        needed = math.ceil(developers.projects_per_year * support.target_mw / most_mw - 1e-9)
+        mend = (
+            "the groups' projects_per_year"
+            if developers.groups
+            else f"developers.projects_per_year to {needed} or more"
+        )
+        in_rounds = f"{rounds} round{'s' * (rounds > 1)}"
         raise document.fault(
-            place,
-            f"{target}, but developers can sign {rounds * per_round_mw * developers.projects_per_year:,g} MW in "
-            f"{rounds} round{'s' * (rounds > 1)}. "
-            f"Raise developers.projects_per_year to {needed} or more, or add rounds.",
+            place, f"{target}, but developers can sign {most_mw:,g} MW in {in_rounds}. Raise {mend}, or add rounds."
         )
 
 

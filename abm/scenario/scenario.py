@@ -11,7 +11,7 @@ import numpy as np
 
 from abm.arrays import Floats, Ints
 from abm.scenario.document import Key
-from abm.scenario.paths import factor
+from abm.scenario.paths import factor, site_cost_per_mw_year
 from abm.scenario.policy import Scheme
 from abm.scenario.schema import SiteStorage, Spec
 from regimes.support import ContractForDifference, Merchant, Support
@@ -27,8 +27,11 @@ class Site:
     loss_factor: float
     existing_mw: float
     max_mw: float
+    capital_cost_per_mw: float
+    life_years: int | None
+    """Given only with a capital cost."""
     fixed_cost_per_mw_year: float
-    """With its storage, and before any path."""
+    """At the social rate, with its storage, and before any path."""
     cost_rise_per_gw: float
     variable_cost_per_mwh: float
     storage: SiteStorage | None
@@ -84,9 +87,11 @@ class Scenario:
         """As one of the scenario's own regimes has it. Any other name changes nothing."""
         return replace(self, spec=self.spec.under(regime))
 
+    def cost_factor(self, site: Site) -> float:
+        return factor(self.spec.paths.site_cost, self.year, site.name, self.spec.sites[site.name].technology)
+
     def last_mw_cost_per_year(self, site: Site, new_mw: float) -> float:
-        scale = factor(self.spec.paths.site_cost, self.year, site.name, self.spec.sites[site.name].technology)
-        return scale * (site.fixed_cost_per_mw_year + site.cost_rise_per_gw * new_mw / 1000)
+        return self.cost_factor(site) * (site.fixed_cost_per_mw_year + site.cost_rise_per_gw * new_mw / 1000)
 
     def cost_per_year(self, site: Site, built_mw: float, more_mw: float) -> float:
         """The fixed cost of the next stretch of a site's cost curve."""
@@ -123,7 +128,9 @@ def sites_of(spec: Spec, hourly: Mapping[Key, Floats]) -> tuple[Site, ...]:
             loss_factor=site.loss_factor,
             existing_mw=site.existing_mw,
             max_mw=math.inf if site.max_mw is None else site.max_mw,
-            fixed_cost_per_mw_year=site.fixed_cost_per_mw_year
+            capital_cost_per_mw=site.capital_cost_per_mw or 0.0,
+            life_years=site.life_years,
+            fixed_cost_per_mw_year=site_cost_per_mw_year(spec, site)
             + (site.storage.power_share * site.storage.fixed_cost_per_mw_year if site.storage else 0),
             cost_rise_per_gw=site.cost_rise_per_gw,
             variable_cost_per_mwh=site.variable_cost_per_mwh / site.loss_factor,

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from abm.scenario.developers import Developers, Span
 from abm.scenario.fields import (
-    MOST_YEARS,
     NESTED_TAG,
     SIMPLE_TAG,
     Count,
@@ -124,7 +124,10 @@ class Site(Section):
     availability: Hourly
     existing_mw: NonNegative = 0.0
     max_mw: NonNegative | None = None
-    fixed_cost_per_mw_year: Positive
+    fixed_cost_per_mw_year: Positive | None = None
+    capital_cost_per_mw: Positive | None = None
+    life_years: Span | None = None
+    fixed_om_per_mw_year: NonNegative | None = None
     cost_rise_per_gw: NonNegative = 0.0
     variable_cost_per_mwh: Number = 0.0
     loss_factor: Annotated[Positive, Field(le=1.2)] = 1.0
@@ -148,13 +151,6 @@ class Paths(Section):
     site_cost: Factors | None = None
 
 
-class Developers(Section):
-    count: Annotated[Count, Field(le=10_000)] = 20
-    project_mw: Positive = 50.0
-    projects_per_year: Count = 1
-    appraisal_years: Annotated[Count, Field(le=MOST_YEARS)] = 25
-
-
 class Synthetic(Section):
     seed: Annotated[int, Field(strict=True, ge=0)] = 0
     years: Annotated[Count, Field(le=100)] = 1
@@ -166,7 +162,7 @@ class Spec(Section):
     format: Annotated[int, Field(strict=True)]
     name: Name | None = None
     currency: Name = "GBP"
-    years: Annotated[Count, Field(le=MOST_YEARS)] = 30
+    years: Span = 30
     discount_rate: Share = 0.035
     zones: Annotated[dict[Name, Zone], Field(min_length=1)]
     links: dict[Name, Link] = {}

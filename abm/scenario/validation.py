@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from abm.errors import InputError, suggest
 from abm.scenario.consistency import check_system, with_value_of_lost_load
+from abm.scenario.developer_checks import check_developers
 from abm.scenario.document import Document, Key
 from abm.scenario.fields import MOST_YEARS, NESTED_TAG, SIMPLE_TAG
 from abm.scenario.policy_checks import check_policy
@@ -53,6 +54,7 @@ def validate(document: Document) -> Spec:
             raise document.fault(("market", "hub"), f"is missing. Name the main zone, one of: {', '.join(spec.zones)}.")
         spec = spec.model_copy(update={"market": spec.market.model_copy(update={"hub": next(iter(spec.zones))})})
     check_system(document, spec)
+    spec = check_developers(document, spec)
     check_policy(document, spec)
     return with_value_of_lost_load(document, spec)
 

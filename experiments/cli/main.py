@@ -2,10 +2,16 @@
 
 import io
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from abm import Scenario
+    from experiments import Comparison, Explanation
 
 BAD_INPUT = 2
 
@@ -30,37 +36,77 @@ def main(
         sys.stdout.reconfigure(errors="replace")
 
 
+ScenarioName = Annotated[
+    str, typer.Argument(help="A YAML file, or one of: textbook, gb, gb_2035, ireland, queensland.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change or add a key, as in links.B6.capacity_mw=9000."),
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seeds the order in which developers act, and their draws.")]
+Replications = Annotated[
+    int, typer.Option(metavar="N", help="How often to repeat each run, each time with its own seed.")
+]
+Out = Annotated[str | None, typer.Option(metavar="DIR", help="Where results go. Default: a new folder under outputs/.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace earlier results in DIR.")]
+
+
 @app.command("compare")
 def compare_command(
-    scenario: Annotated[str, typer.Argument(help="A YAML file, or one of: textbook, gb, ireland, queensland.")],
+    scenario: ScenarioName,
     regimes: Annotated[
         list[str] | None,
         typer.Option(metavar="A,B", help="Some of pro_rata, lifo, firm, tnuos and the scenario's own. Default: all."),
     ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change or add a key, as in links.B6.capacity_mw=9000."),
-    ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the order in which developers act.")] = 0,
-    replications: Annotated[int, typer.Option(metavar="N", help="Runs of each regime, each with its own seed.")] = 1,
-    out: Annotated[
-        str | None, typer.Option(metavar="DIR", help="Where results go. Default: a new folder under outputs/.")
-    ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace earlier results in DIR.")] = False,
+    settings: Settings = None,
+    seed: Seed = 0,
+    replications: Replications = 1,
+    out: Out = None,
+    force: Force = False,
 ) -> None:
     """Compare access regimes with each other and with the benchmarks."""
+    from experiments import compare
+    from experiments.folder import COMPARISON_FILES
+
+    names = None if regimes is None else ",".join(regimes).replace(",", " ").split()
+    job = partial(compare, regimes=names, seed=seed, replications=replications)
+    _run(job, COMPARISON_FILES, scenario, settings, out, force)
+
+
+@app.command("explain")
+def explain_command(
+    scenario: ScenarioName,
+    regime: Annotated[str, typer.Option(metavar="R", help="A preset, or one of the scenario's own.")] = "pro_rata",
+    settings: Settings = None,
+    seed: Seed = 0,
+    replications: Replications = 1,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Split the gap between a regime's developers and the planner into its causes."""
+    from experiments.explanation import FILES, explain
+
+    _run(partial(explain, regime=regime, seed=seed, replications=replications), FILES, scenario, settings, out, force)
+
+
+def _run(
+    job: "Callable[[Scenario], Comparison | Explanation]",
+    files: Sequence[str],
+    scenario: str,
+    settings: list[str] | None,
+    out: str | None,
+    force: bool,
+) -> None:
     from abm import InputError, load_scenario
     from abm.scenario.document import parse_settings
-    from experiments import compare
     from experiments.folder import check_writable, new_folder
 
     try:
         loaded = load_scenario(scenario, parse_settings(settings or []))
         if out is not None and not out.strip():
             raise InputError("--out is empty. Name a folder, or leave --out out.")
-        check_writable(Path(out or new_folder(scenario)), force, loaded.files)
-        names = None if regimes is None else ",".join(regimes).replace(",", " ").split()
-        result = compare(loaded, names, seed=seed, replications=replications)
+        check_writable(Path(out or new_folder(scenario)), force, loaded.files, files)
+        result = job(loaded)
         try:
             folder = result.save(out or new_folder(scenario), force=force)
         finally:

@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from abm.arrays import Floats
-from abm.developers.queue import StoppedBy
+from abm.developers.stopping import StoppedBy
 from abm.grid.system import System
 from abm.market.accounts import Accounts
 from abm.scenario.scenario import Scenario

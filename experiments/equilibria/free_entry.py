@@ -10,7 +10,7 @@ import numpy as np
 
 from abm.arrays import Floats, yearly
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
-from abm.developers.queue import StoppedBy
+from abm.developers.stopping import StoppedBy
 from abm.grid.fleet import Connection
 from abm.market.accounts import weighted_mean
 from abm.market.settlement import settle

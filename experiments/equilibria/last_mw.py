@@ -9,11 +9,11 @@ import numpy as np
 from abm.arrays import Floats
 from abm.grid.access import Trial
 from abm.grid.expansion import Expansion
-from abm.grid.fleet import Connection
+from abm.grid.fleet import Connection, by_rank
 from abm.grid.operation import Change, Operation, extra_share
 from abm.grid.plan import Rules
 from abm.grid.system import System
-from abm.market.earnings import break_even_strike, storage_loss_mwh
+from abm.market.earnings import Worth, break_even_strike, storage_loss_mwh
 from abm.market.outlook import Outlook
 from abm.market.settlement import operations
 from abm.rulebook import Rulebook
@@ -87,12 +87,12 @@ class StaticTerms:
         scenario, built_mw = self.scenario, np.maximum(new_mw, PROBE_MW)
         fleet = self.fleet(built_mw)
         ranks = sorted({one.terms.rank for one in fleet})
-        grids = operations(self.system, fleet, np.zeros(len(scenario.spec.links)))
+        grids = operations(self.system, by_rank(fleet), np.zeros(len(scenario.spec.links)))
 
         @cache
         def trials(operation: Operation) -> dict[Site, Trial]:
-            by_rank = dict(zip(ranks, operation.shares(), strict=True))
-            shares = {site: by_rank[terms.rank][site] for site, terms in self.per_mw.items()}
+            of_rank = dict(zip(ranks, operation.shares(), strict=True))
+            shares = {site: of_rank[terms.rank][site] for site, terms in self.per_mw.items()}
             if self.last_in:
                 shares = extra_share(operation, shares)
             return {site: Trial(shares[site], lambda: operation.dispatch, operation.plan.shift) for site in shares}
@@ -147,7 +147,7 @@ class StaticTerms:
 
     def profit(self, new_mw: Floats) -> Floats:
         return np.array(
-            [_margin(phases) - phases[0][1].connection.fixed_cost_per_year for phases in self.phases(new_mw)]
+            [_worth(phases).margin - phases[0][1].connection.fixed_cost_per_year for phases in self.phases(new_mw)]
         )
 
     def bids(self, points: Floats, weights: Floats) -> Floats:
@@ -157,18 +157,17 @@ class StaticTerms:
             for mw, weight in zip(points, weights, strict=True)
         ]
         by_site = [[phase for phases in site for phase in phases] for site in zip(*by_point, strict=True)]
+        last = [phases[0][1].connection for phases in by_site]
         return np.array(
             [
-                break_even_strike(
-                    phases[0][1].connection, _margin(phases), sum(weight * one.contract_mwh for weight, one in phases)
-                )
-                for phases in by_site
+                break_even_strike(one, one.fixed_cost_per_year, _worth(phases))
+                for one, phases in zip(last, by_site, strict=True)
             ]
         )
 
 
-def _margin(phases: list[tuple[float, Outlook]]) -> float:
-    return sum(weight * one.margin for weight, one in phases)
+def _worth(phases: list[tuple[float, Outlook]]) -> Worth:
+    return sum((one.worth * weight for weight, one in phases), Worth())
 
 
 def _scaled(terms: ConnectionTerms, factor: float) -> ConnectionTerms:

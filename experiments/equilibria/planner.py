@@ -10,7 +10,7 @@ import numpy as np
 
 from abm.arrays import Floats, yearly
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
-from abm.developers.queue import StoppedBy
+from abm.developers.stopping import StoppedBy
 from abm.grid.dispatch import Dispatch
 from abm.grid.expansion import CostCurve
 from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled

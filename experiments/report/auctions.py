@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from abm.developers.queue import StoppedBy
+from abm.developers.stopping import StoppedBy
 from abm.scenario.policy import Support
 from experiments.equilibria.benchmark import Status
 from experiments.report.view import View, listed, number
@@ -51,7 +51,7 @@ def findings(view: View) -> Iterator[str]:
             view.column("new_mw")[regime],
             _winners(view, regime)["capacity_mw"].sum() / view.replications,
         )
-        if built_mw > bought_mw + 0.01:
+        if view.scenario.spec.reform and built_mw > bought_mw + 0.01:
             yield (
                 f"Under {regime}, {view.mw(built_mw - bought_mw)} MW from before the reform counts towards the target, "
                 f"and the auction buys {f'{view.mw(bought_mw)} MW' if bought_mw else 'nothing'}."
@@ -101,6 +101,12 @@ def warnings(view: View) -> Iterator[str]:
             yield (
                 f"Under {regime}, the auction met its target as things stood at its last round. In the last year "
                 f"the new projects add {number(added_twh, 2)} TWh, not {target_twh:,g}."
+            )
+        target_mw, new_mw = view.support(regime).target_mw, view.column("new_mw")[regime]
+        if target_mw and new_mw < 0.99 * target_mw:
+            yield (
+                f"Under {regime}, the auction met its target, but only {view.mw(new_mw)} MW is operating in the last "
+                "year. The rest was abandoned, has retired or is still being built."
             )
         winners = _winners(view, regime)
         loss = -winners["realised_profit_per_year"].clip(upper=0).sum()

@@ -1,23 +1,19 @@
 """The figures. Each title states what its figure finds."""
 
 import textwrap
-import warnings
 from itertools import cycle
 from pathlib import Path
-from typing import Any
 
-import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import get_font_names
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
-from abm.developers.queue import StoppedBy
+from abm.developers.stopping import StoppedBy
 from experiments.folder import FIGURES
 from experiments.report import auctions, titles
+from experiments.report.canvas import THOUSANDS, grid, house_style, titled
 from experiments.report.view import View, listed, number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -33,25 +29,13 @@ _PARTIES = {
 }
 _OF_CARBON = ("government_gain", "climate_gain")
 _MOST_SITES = 20
-_EAST_ASIAN_FONTS = {"Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans"}
-_WIDTH_INCHES = 9.5
-_THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 def save_figures(view: View, folder: Path) -> None:
-    fonts = ["DejaVu Sans", *sorted(_EAST_ASIAN_FONTS & set(get_font_names()))]
-    style: dict[Any, object] = {
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "text.parse_math": False,
-        "font.family": fonts,
-    }
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        # A letter that no font has is drawn as a box, which says enough.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with house_style():
         for name, draw in zip(FIGURES, (capacity_by_site, entry_over_time, who_gains, strike_price), strict=True):
             if view.auctioned or draw is not strike_price:
-                draw(view).savefig(folder / name, dpi=130)
+                draw(view).savefig(folder / name)
 
 
 def capacity_by_site(view: View) -> Figure:
@@ -76,8 +60,8 @@ def capacity_by_site(view: View) -> Figure:
         rest = "the rest are in capacity.csv" if used.drop(sites).any() else "nothing is built at the rest"
         some = f" at {len(sites)} of {len(built)} sites; {rest}"
     axes.set_xlabel(f"New capacity (MW){some}")
-    axes.xaxis.set_major_formatter(_THOUSANDS)
-    _grid(axes, "x")
+    axes.xaxis.set_major_formatter(THOUSANDS)
+    grid(axes, "x")
     _legend(
         figure, colours, Line2D([], [], color="black", marker="|", markersize=10, markeredgewidth=1.6, linestyle="")
     )
@@ -93,7 +77,7 @@ def entry_over_time(view: View) -> Figure:
     events = {one.year: "upgrade" for link in spec.links.values() for one in link.upgrades if one.year <= spec.years}
     if spec.reform:
         events[spec.reform.year] = "reform" + " and upgrade" * (spec.reform.year in events)
-    end = spec.years if view.changes_over_time else min(spec.years, last_entry + 3)
+    end = spec.years if view.changes_over_time or spec.developers.behaviours else min(spec.years, last_entry + 3)
     unit, unit_name = view.money_unit
     panels = {"new_mw": ("New capacity (MW)", 1.0), "welfare_gain": (f"Welfare gain ({unit_name})", unit)}
     for axes, (column, (label, divisor)) in zip(figure.subplots(1, 2), panels.items(), strict=True):
@@ -113,8 +97,8 @@ def entry_over_time(view: View) -> Figure:
         if np.ptp(axes.get_ylim()) < 0.12:
             axes.set_ylim(-1, 1)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.yaxis.set_major_formatter(_THOUSANDS)
-        _grid(axes, "y")
+        axes.yaxis.set_major_formatter(THOUSANDS)
+        grid(axes, "y")
     _legend(figure, colours, Line2D([], [], color="black", linestyle=":"))
     return figure
 
@@ -128,14 +112,16 @@ def who_gains(view: View) -> Figure:
     for axes, (column, party) in zip(panels, parties.items(), strict=True):
         gains = [view.column(column)[regime] for regime in colours]
         axes.barh(range(len(gains)), np.array(gains) / unit, color=list(colours.values()))
-        for place, gain in enumerate(gains):
-            at = max(gain / unit, 0), place
+        for place, (regime, gain) in enumerate(zip(colours, gains, strict=True)):
+            half = view.column(f"{column}_ci95")[regime] if view.replications > 1 else 0.0
+            axes.hlines(place, (gain - half) / unit, (gain + half) / unit, color="black", linewidth=1)
+            at = max((gain + half) / unit, 0), place
             axes.annotate(view.gain(gain), at, (3, 0), textcoords="offset points", va="center", fontsize=9)
         axes.axvline(0, color="black", linewidth=0.8)
         axes.set_title(party, fontsize=10)
         axes.set_xlabel(f"Gain over no entry\n({unit_name})", fontsize=8 if has_carbon else 9)
         axes.xaxis.set_major_locator(MaxNLocator(2 if has_carbon else 4))
-        axes.xaxis.set_major_formatter(_THOUSANDS)
+        axes.xaxis.set_major_formatter(THOUSANDS)
         axes.spines["left"].set_visible(False)
         axes.tick_params(left=False, labelsize=9)
         axes.tick_params("x", labelsize=8)
@@ -179,27 +165,16 @@ def _colours(view: View) -> dict[str, str]:
 
 
 def _figure(view: View, title: str, height_inches: float) -> Figure:
-    notes = [
-        f"{textwrap.shorten(view.scenario.name, 80)}. {view.data_note}.",
-        *textwrap.wrap(view.changes_note, 130, max_lines=3),
-    ]
-    if unmet := view.short_of_target:
-        notes.append(textwrap.shorten(f"The target is not met under {listed(unmet)}.", 130))
+    notes = [f"The target is not met under {listed(view.short_of_target)}."] if view.short_of_target else []
     if unfinished := [one for one in view.cases_stopped_by(StoppedBy.YEARS) if one not in view.auctioned]:
-        notes.append(textwrap.shorten(f"Entry was still going on when the run ended under {listed(unfinished)}.", 130))
-    notes, title_lines = [note for note in notes if note], textwrap.wrap(title, 92)
-    height_inches += 0.18 * (len(notes) + len(title_lines) - 2)
-    figure = Figure(figsize=(_WIDTH_INCHES, height_inches))
-    footer = (0.12 + 0.16 * len(notes)) / height_inches
-    figure.set_layout_engine("constrained", rect=(0, footer, 1, 1 - footer))
-    figure.suptitle("\n".join(title_lines), x=0.01, ha="left", fontsize=11.5, fontweight="bold")
-    figure.text(0.01, 0.06 / height_inches, "\n".join(notes), va="bottom", fontsize=9, color="#444444")
-    return figure
-
-
-def _grid(axes: Axes, axis: str) -> None:
-    getattr(axes, f"{axis}axis").grid(color="#DDDDDD")
-    axes.set_axisbelow(True)
+        notes.append(f"Entry was still going on when the run ended under {listed(unfinished)}.")
+    if view.is_uncertain:
+        notes.append(
+            f"Means of {view.replications} replications; any black line is a 95% interval."
+            if view.replications > 1
+            else "One replication of many possible."
+        )
+    return titled(view.scenario, title, height_inches, notes)
 
 
 def _legend(figure: Figure, colours: dict[str, str], benchmark: Line2D) -> None:

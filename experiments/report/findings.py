@@ -6,15 +6,16 @@ from itertools import compress
 
 import numpy as np
 
-from abm.developers.queue import StoppedBy
+from abm.developers.stopping import StoppedBy
 from abm.grid.expansion import Expansion
-from experiments.report import auctions, levers
+from experiments.report import auctions, behaviour, levers
 from experiments.report.view import View, leaders, listed, number
 
 
 def of(view: View) -> tuple[str, ...]:
+    ranking = [behaviour.ranking] if view.is_uncertain else [_welfare, _price, levers.over_time]
     parts = (
-        *(auctions.findings, _welfare, _price, levers.over_time, levers.reform),
+        *(auctions.findings, *ranking, behaviour.returns, levers.reform),
         *(_distance_from_theory, _stops, _system_curtailment, _spare_room, levers.corrective_charge),
     )
     return tuple(sentence for part in parts for sentence in part(view))
@@ -84,7 +85,7 @@ def _price(view: View) -> Iterator[str]:
 
 
 def _distance_from_theory(view: View) -> Iterator[str]:
-    project_mw = view.scenario.spec.developers.project_mw
+    project_mw = view.project_mw
     close, apart = [], []
     for regime, benchmark in view.benchmark_of.items():
         if (
@@ -108,7 +109,9 @@ def _distance_from_theory(view: View) -> Iterator[str]:
         yield f"Under {listed(close)}, developers end within one project of the benchmark at every site."
     if apart:
         why = "Entry comes in lumps and cannot be undone, so its order matters."
-        if view.changes_over_time:
+        if view.scenario.spec.developers.behaviours:
+            why = "`gridentry explain` splits the gap into its causes."
+        elif view.changes_over_time:
             why = "Entry cannot be undone, and the benchmarks leave out the years before the last."
         elif view.stores:
             why += " With storage, a newcomer can also cost earlier projects output, whatever its rank."
@@ -120,7 +123,10 @@ def _stops(view: View) -> Iterator[str]:
         """An auction that misses its target has a warning of its own."""
         return [case for case in view.cases_stopped_by(reason) if case not in view.auctioned]
 
-    if still_building := cases(StoppedBy.YEARS):
+    still_building, developers = cases(StoppedBy.YEARS), view.scenario.spec.developers
+    if still_building and {"life_years", "abandon_share"} & set(developers.behaviours):
+        yield f"Entry still paid under {listed(still_building)} when the run ended, so the last year is a snapshot."
+    elif still_building:
         yield (
             f"The horizon decided the result under {listed(still_building)}: entry still paid when the run ended, "
             f"in year {view.scenario.spec.years}. Raise years or developers.projects_per_year to see where it stops."
@@ -139,10 +145,10 @@ def _stops(view: View) -> Iterator[str]:
     unfinished = list(_unfinished(view))
     yield from unfinished
     if not (still_building or limited or capped or unfinished or view.auctioned):
-        if view.summary.loc[view.regimes, "new_mw"].any():
+        if len(view.projects):
             yield "No limit or horizon decided a result: entry stopped when the next project would have lost money."
         else:
-            size = view.mw(view.scenario.spec.developers.project_mw)
+            size = view.mw(view.project_mw)
             yield f"Developers build nothing: a first project of {size} MW would lose money wherever one is allowed."
 
 
@@ -151,6 +157,7 @@ def _unfinished(view: View) -> Iterator[str]:
     for regime in view.regimes:
         pending_mw = view.links[view.links["case"] == regime]["pending_mw"].sum()
         waiting = view.projects[(view.projects["case"] == regime) & (view.projects["firm_from_year"] > last)]
+        waiting = waiting[waiting["status"] == "operating"]
         parts = {
             "of links is still being built, and brings no benefit or cost yet": pending_mw,
             "of projects is still non-firm": waiting["capacity_mw"].sum() / view.replications,
@@ -183,9 +190,14 @@ def _spare_room(view: View) -> Iterator[str]:
     if "tnuos" not in view.regimes or "tnuos" in view.auctioned:
         return
     scenario, expansion = view.scenario, Expansion.in_last_year(view.scenario)
-    if scenario.spec.reform or scenario.spec.access.charge_per_mw_year or scenario.spec.access.cap_mw:
+    if (
+        scenario.spec.developers.behaviours
+        or scenario.spec.reform
+        or scenario.spec.access.charge_per_mw_year
+        or scenario.spec.access.cap_mw
+    ):
         return  # Then the room may be taken, or something else may be what deters entry.
-    project_mw, links = scenario.spec.developers.project_mw, scenario.spec.links
+    project_mw, links = view.project_mw, scenario.spec.links
     grew = view.links[view.links["case"] == "tnuos"][["added_mw", "pending_mw"]].sum(axis=1).to_numpy() > 0
     priced = np.array(
         [bool(link.expansion and link.expansion[0].cost_per_mw_year) for link in links.values()], dtype=bool

@@ -74,7 +74,9 @@ def corrective_charge(view: View) -> Iterator[str]:
     """For the first regime that loses much by having none."""
     gain = view.column("welfare_gain")
     for regime, rows in view.corrective_charges.groupby("case", sort=False):
-        if gain["planner"] - gain[str(regime)] > 0.05 * abs(gain["planner"]) and not view.changes_over_time:
+        if gain["planner"] - gain[str(regime)] > 0.05 * abs(gain["planner"]) and not (
+            view.changes_over_time or view.scenario.spec.developers.behaviours
+        ):
             used = view.new_mw[[str(regime), "planner"]].max(axis=1) > 0
             charges = sorted(zip(rows["charge_per_mw_year"], rows["site"], strict=True))
             low, *others = [f"{view.per_mw(charge)} at {site}" for charge, site in charges if used[site]]

@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from experiments.report import auctions, levers
-from experiments.report.view import GAINS, View, number
+from experiments.report import auctions, behaviour, levers
+from experiments.report.view import GAINS, View, changes_note, data_note, number
 
 WIDTH = 100
 _MOST_SITES = 15
@@ -23,16 +23,16 @@ _RULED_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=
 def report(view: View, findings: Sequence[str], warnings: Sequence[str]) -> str:
     scenario = view.scenario
     spec = scenario.spec
-    settings = [f"{spec.market.pricing} pricing", f"{view.mw(spec.developers.project_mw)} MW projects"]
+    settings = [f"{spec.market.pricing} pricing", *behaviour.settings(view)]
     settings += levers.settings(view)
     if view.replications > 1:
         settings.append(f"means of {view.replications} replications")
-    about = f"{view.data_note} ({scenario.hours:,} hours); {'; '.join(settings)}"
-    heading = f"{scenario.name}: the outcome in year {spec.years}", about, view.changes_note
+    about = f"{data_note(scenario)} ({scenario.hours:,} hours); {'; '.join(settings)}"
+    heading = f"{scenario.name}: the outcome in year {spec.years}", about, changes_note(scenario)
     blocks = [
-        "\n".join(_wrap(line) for line in heading if line),
+        "\n".join(wrap(line) for line in heading if line),
         _summary(view),
-        _wrap(
+        wrap(
             "Indented rows are benchmarks: free entry at levelised, average or marginal cost, or a planner. "
             f"Gains are over no entry, in {view.money_unit[1]}; the last three add up to the first. "
             "Curtailment is a share of the potential output of all wind and solar, old and new."
@@ -45,11 +45,11 @@ def report(view: View, findings: Sequence[str], warnings: Sequence[str]) -> str:
     ]
     for title, sentences in (("Findings", findings), ("Warnings", warnings)):
         if sentences:
-            blocks.append("\n".join([title, *(_wrap(f"- {sentence}", "  ") for sentence in sentences)]))
+            blocks.append("\n".join([title, *(wrap(f"- {sentence}", "  ") for sentence in sentences)]))
     return "\n\n".join(blocks)
 
 
-def _wrap(text: str, indent: str = "") -> str:
+def wrap(text: str, indent: str = "") -> str:
     return textwrap.fill(text, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
@@ -86,6 +86,8 @@ def _features(view: View) -> list[str]:
         (carbon, "government_gain", "Govern-\nment\ngain", view.gain),
         (carbon, "climate_gain", "Climate\ngain", view.gain),
         (spec.reform, "incumbent_gain", "Incumbent\ngain", view.gain),
+        (spec.developers.behaviours, "stranded_mw", "Not\ncovering\ncost, MW", view.mw),
+        (view.is_uncertain and view.replications > 1, "welfare_gain_ci95", "Welfare\ngain\n+/-", view.gain),
         (view.changes_over_time, "discounted_welfare_gain", "Welfare\ngain, all\nyears", view.gain),
     ]
     notes = {
@@ -93,11 +95,12 @@ def _features(view: View) -> list[str]:
         "Grid storage counts among other plants.": spec.storage,
         "The gains of government and climate count in welfare too, and cancel.": carbon,
         "The incumbent gain is against no reform.": spec.reform,
+        "+/- is half the width of the 95% interval.": view.is_uncertain and view.replications > 1,
         f"The last column is a discounted total, in {unit.removesuffix(' a year')}.": view.changes_over_time,
     }
     columns = {name: (head, shown) for is_on, name, head, shown in choices if is_on}
     blocks = (
-        [_by_case(view, columns, only_filled=True), _wrap(" ".join(note for note, is_on in notes.items() if is_on))]
+        [_by_case(view, columns, only_filled=True), wrap(" ".join(note for note, is_on in notes.items() if is_on))]
         if columns
         else []
     )
@@ -124,7 +127,7 @@ def _by_case(view: View, columns: dict[str, tuple[str, Callable[[float], str]]],
         if case not in view.regimes and not view.is_solved(case):
             cells[0] = _NO_FIGURES[str(view.summary.loc[case, "status"])]
         rows.append([label, *cells])
-    return _table(["", *(head for head, _ in columns.values())], rows)
+    return table(["", *(head for head, _ in columns.values())], rows)
 
 
 def _sites(view: View, regimes: list[str]) -> str:
@@ -141,20 +144,20 @@ def _sites(view: View, regimes: list[str]) -> str:
     rows = list(zip(sites, *map(column, regimes), strict=True))
     left_out = len(view.new_mw) - len(sites)
     note = f"\nThe other {left_out} sites are in capacity.csv." if left_out else ""
-    return _table(["New MW (benchmark)", *(textwrap.fill(regime, 16) for regime in regimes)], rows) + note
+    return table(["New MW (benchmark)", *(textwrap.fill(regime, 16) for regime in regimes)], rows) + note
 
 
 def _cell(value: float, shown: Callable[[float], str]) -> str:
     return "-" if math.isnan(value) else shown(value)
 
 
-def _table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    table = Table(box=_RULED_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+def table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    drawn = Table(box=_RULED_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
     for index, head in enumerate(heads):
         # Only names may fold: a figure cut short would read as another figure.
-        table.add_column(Text(head), justify="right" if index else "left", no_wrap=bool(index), overflow="fold")
+        drawn.add_column(Text(head), justify="right" if index else "left", no_wrap=bool(index), overflow="fold")
     for row in rows:
-        table.add_row(*map(Text, row))
+        drawn.add_row(*map(Text, row))
     text = io.StringIO()
-    Console(file=text, width=WIDTH, color_system=None, force_jupyter=False, legacy_windows=False).print(table)
+    Console(file=text, width=WIDTH, color_system=None, force_jupyter=False, legacy_windows=False).print(drawn)
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())

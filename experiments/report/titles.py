@@ -1,7 +1,7 @@
 """The figures' titles, each of which states what its figure finds."""
 
-from abm.developers.queue import StoppedBy
-from experiments.report import auctions
+from abm.developers.stopping import StoppedBy
+from experiments.report import auctions, behaviour
 from experiments.report.findings import best_for_welfare, gives
 from experiments.report.view import View, leaders, listed
 
@@ -42,6 +42,13 @@ def strike_price(view: View) -> str:
 def who_gains(view: View) -> str:
     if not view.ranked:
         return "No regime meets its target, so the gains do not compare"
+    if view.is_uncertain:
+        first, *close = behaviour.contenders(view, "welfare_gain")
+        if view.replications == 1 or len(view.ranked) == 1:
+            return f"Who gains under {listed(view.ranked)}" + ", in one replication" * (view.replications == 1)
+        return (
+            f"{listed([first, *close])} cannot be told apart on welfare" if close else f"{first} gives the most welfare"
+        )
     welfare, consumers = view.column("welfare_gain"), view.column("consumer_gain")
     best, for_consumers = best_for_welfare(view, view.ranked), leaders(view.ranked, consumers, max, view.gain)
     most = welfare[best[0]]

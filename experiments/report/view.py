@@ -31,6 +31,36 @@ def number(value: float, decimals: int = 0) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
+def money_unit(scenario: Scenario, largest: float) -> tuple[float, str]:
+    """The unit in which gains are shown, and its name."""
+    size, name = 1e6, "million"
+    if 1e3 < largest < 1e7:
+        size, name = 1e3, "thousand"
+    elif largest >= 1e11:
+        size, name = (1e9, "billion") if largest < 1e14 else (1e12, "trillion")
+    return size, f"{name} {scenario.currency} a year"
+
+
+def changes_note(scenario: Scenario) -> str:
+    return f"Changed: {'; '.join(scenario.changes)}" if scenario.changes else ""
+
+
+def data_note(scenario: Scenario) -> str:
+    return {
+        "synthetic": "SYNTHETIC hourly data, not observations",
+        "partly synthetic": "Partly SYNTHETIC hourly data, not all observations",
+        "files": "Hourly data from files",
+        "formula": "Hourly data from formulas, not observations",
+    }[scenario.data]
+
+
+def is_random(scenario: Scenario) -> bool:
+    """Whether developers draw lots, or differ so that the order in which they act matters."""
+    groups = scenario.spec.developers.by_group.values()
+    draws = any(one.forecast_error or one.cost_of_capital_spread or one.abandon_share for one in groups)
+    return draws or len(groups) > 1 or any(one.portfolio and one.count > 1 for one in groups)
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     scenario: Scenario
@@ -41,6 +71,7 @@ class View:
     years: pd.DataFrame
     projects: pd.DataFrame
     corrective_charges: pd.DataFrame
+    differences: pd.DataFrame
 
     @cached_property
     def regimes(self) -> list[str]:
@@ -73,6 +104,12 @@ class View:
         return [regime for regime in self.regimes if regime not in self.short_of_target]
 
     @property
+    def is_uncertain(self) -> bool:
+        """Whether chance could change a ranking, so that only an interval can support one."""
+        widths = self.differences["high"] - self.differences["low"]
+        return is_random(self.scenario) or bool((widths > 1e-6 * (1 + self.differences["difference"].abs())).any())
+
+    @property
     def stores(self) -> int:
         spec = self.scenario.spec
         return len(spec.storage) + sum(site.storage is not None for site in spec.sites.values())
@@ -80,7 +117,7 @@ class View:
     @property
     def has_waits(self) -> bool:
         """Whether any project was non-firm while it waited for a link."""
-        return bool((self.projects["firm_from_year"] > self.projects["year"]).any())
+        return bool((self.projects["firm_from_year"] > self.projects["start_year"]).any())
 
     @cached_property
     def changes_over_time(self) -> bool:
@@ -106,18 +143,15 @@ class View:
 
     @cached_property
     def money_unit(self) -> tuple[float, str]:
-        """The unit in which gains are shown, and its name."""
-        largest = self.summary[list(GAINS)].abs().max().max()
-        size, name = 1e6, "million"
-        if 1e3 < largest < 1e7:
-            size, name = 1e3, "thousand"
-        elif largest >= 1e11:
-            size, name = (1e9, "billion") if largest < 1e14 else (1e12, "trillion")
-        return size, f"{name} {self.scenario.currency} a year"
+        return money_unit(self.scenario, self.summary[list(GAINS)].abs().max().max())
+
+    @property
+    def project_mw(self) -> float:
+        return self.scenario.spec.developers.largest_project_mw
 
     def mw(self, mw: float) -> str:
         """Whole MW, unless the projects are small enough for a fraction to matter."""
-        project_mw = self.scenario.spec.developers.project_mw
+        project_mw = self.project_mw
         return number(mw, 0 if project_mw >= 5 else 1 if project_mw >= 0.5 else 2)
 
     def gain(self, amount: float) -> str:
@@ -136,16 +170,3 @@ class View:
 
     def per_mw(self, amount: float) -> str:
         return f"{number(amount)} {self.scenario.currency} per MW-year"
-
-    @property
-    def changes_note(self) -> str:
-        return f"Changed: {'; '.join(self.scenario.changes)}" if self.scenario.changes else ""
-
-    @property
-    def data_note(self) -> str:
-        return {
-            "synthetic": "SYNTHETIC hourly data, not observations",
-            "partly synthetic": "Partly SYNTHETIC hourly data, not all observations",
-            "files": "Hourly data from files",
-            "formula": "Hourly data from formulas, not observations",
-        }[self.scenario.data]

@@ -5,23 +5,18 @@ from collections.abc import Iterator
 import pandas as pd
 
 from experiments.equilibria.benchmark import Status
-from experiments.report import auctions, left_out
+from experiments.report import auctions, behaviour, left_out
 from experiments.report.view import View, listed, number
 
 
 def of(view: View) -> tuple[str, ...]:
-    parts = (auctions.warnings, _benchmarks, left_out.of, _without_effect, _project_size, _dispatch)
+    parts = (behaviour.warnings, auctions.warnings, _benchmarks, left_out.of, _without_effect, _project_size, _dispatch)
     return (*_data(view), *view.scenario.warnings, *(sentence for part in parts for sentence in part(view)))
 
 
 def _data(view: View) -> Iterator[str]:
     if "synthetic" in view.scenario.data:
         yield f"The hourly data is {view.scenario.data}. Use real series before quoting a figure in advice."
-    if view.replications > 1:
-        yield (
-            "Replications differ only in the order in which developers act and break ties. "
-            "Their spread, in the files' _sd columns, says nothing of the uncertainty in weather or costs."
-        )
 
 
 def _benchmarks(view: View) -> Iterator[str]:
@@ -53,7 +48,7 @@ def _without_effect(view: View) -> Iterator[str]:
 
 
 def _project_size(view: View) -> Iterator[str]:
-    project_mw, new_mw = view.scenario.spec.developers.project_mw, view.column("new_mw")
+    project_mw, new_mw = view.project_mw, view.column("new_mw")
     coarse = [name for name in view.benchmark_of.values() if 0 < new_mw[name] < 10 * project_mw]
     if coarse:
         smallest = min(coarse, key=new_mw.__getitem__)

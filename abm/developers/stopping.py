@@ -1,0 +1,46 @@
+"""Why entry ended."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+
+from abm.developers.agent import Developer, Valuation
+from abm.developers.queue import ConnectionQueue
+from abm.grid.expansion import Expansion
+from abm.grid.kernels import TINY_MW
+from abm.scenario.scenario import Site
+
+
+class StoppedBy(StrEnum):
+    """From the most natural reason to the least."""
+
+    TARGET = "target"
+    PROFIT = "profit"
+    SITE_LIMIT = "site_limit"
+    CAP = "cap"
+    YEARS = "years"
+
+
+def stopped_by(queue: ConnectionQueue, developers: Iterable[Developer]) -> StoppedBy:
+    """Why there is no more entry, if the run ends here."""
+    register, kinds = queue.register, list({one.kind: one for one in developers}.values())
+    if any(valuation.pays for developer in kinds for valuation in developer.valuations()):
+        return StoppedBy.YEARS
+    groups = {developer.group: queue.next_mw(developer.group) for developer in kinds}
+
+    def would_pay(site: Site, expansion: Expansion | None = None) -> bool:
+        for group, next_mw in groups.items():
+            appraisal = queue.appraise(site, next_mw.get(site, group.project_mw), group, expansion)
+            if any(Valuation(appraisal, developer).pays for developer in kinds if developer.group == group):
+                return True
+        return False
+
+    next_mw = groups[kinds[0].group]
+    if held_back := [site for site in register.signed_mw if site not in next_mw and would_pay(site)]:
+        is_full = any(site.max_mw - register.signed_mw[site] <= TINY_MW for site in held_back)
+        return StoppedBy.SITE_LIMIT if is_full else StoppedBy.CAP
+    for site, mw in next_mw.items():
+        if register.expansion.route(site.zone, mw).room_mw < mw and would_pay(
+            site, register.expansion.without_limits()
+        ):
+            return StoppedBy.CAP
+    return StoppedBy.PROFIT

@@ -1,0 +1,73 @@
+"""What became of each project: what it expected, and what it earned in each year that it operated."""
+
+import math
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from abm.developers.project import Decision, Project
+from abm.developers.register import Register
+from abm.market.earnings import Earnings
+
+_ROUNDING = 1e-6
+"""A loss smaller than this share of a project's cost is none."""
+
+
+class Status(StrEnum):
+    PIPELINE = "pipeline"
+    OPERATING = "operating"
+    RETIRED = "retired"
+    ABANDONED = "abandoned"
+
+
+@dataclass(eq=False)
+class Story:
+    decision: Decision
+    status: Status = Status.PIPELINE
+    last: Earnings | None = None
+    """In the latest year that it operated."""
+    profits: list[float] = field(default_factory=list)
+    """A year each, at its developer's cost of capital."""
+
+    @property
+    def project(self) -> Project:
+        return self.decision.project
+
+    @property
+    def mw(self) -> float:
+        return self.project.connection.capacity_mw
+
+    @property
+    def mean_profit(self) -> float:
+        return sum(self.profits) / len(self.profits) if self.profits else math.nan
+
+    def is_loss(self, profit: float) -> bool:
+        return profit < -_ROUNDING * self.project.cost_per_year
+
+
+class History:
+    def __init__(self) -> None:
+        self.decisions: list[Decision] = []
+        self.stories: dict[int, Story] = {}
+        """By position in the queue."""
+        self._read = 0
+
+    def close_year(self, register: Register) -> None:
+        self.stories |= {one.project.position: Story(one) for one in self.decisions[self._read :] if one.signed}
+        self._read = len(self.decisions)
+        for project in register.ended:
+            is_abandoned = math.isfinite(project.abandon_year)
+            self.stories[project.position].status = Status.ABANDONED if is_abandoned else Status.RETIRED
+        for project in register.operating:
+            if story := self.stories.get(project.position):
+                story.status, story.last = Status.OPERATING, register.earnings(project)
+                story.profits.append(story.last.margin - project.cost_per_year)
+
+    def figures(self) -> dict[str, float]:
+        """For the summary."""
+        stories = self.stories.values()
+        stranded = [one for one in stories if one.status is Status.OPERATING and one.is_loss(one.profits[-1])]
+        others = Status.PIPELINE, Status.RETIRED, Status.ABANDONED
+        return {
+            "stranded_mw": float(sum(one.mw for one in stranded)),
+            **{f"{status}_mw": float(sum(one.mw for one in stories if one.status is status)) for status in others},
+        }

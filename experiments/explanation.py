@@ -1,0 +1,148 @@
+"""Splits the gap between the agents' outcome and the planner's into parts that sum to the whole."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from abm import EntryModel, InputError, Scenario
+from abm.arrays import Floats
+from abm.rulebook import rulebook
+from abm.scenario.developers import Developers, Expectations
+from abm.scenario.paths import frozen_in_last_year
+from experiments.equilibria.benchmark import Benchmark, Status
+from experiments.equilibria.cases import BENCHMARKS, no_entry
+from experiments.equilibria.free_entry import free_entry
+from experiments.equilibria.last_mw import StaticTerms, expands_links
+from experiments.folder import staged
+from experiments.intervals import half_width
+from experiments.report import explanation as words
+from experiments.runs import check_run, name_regimes, progress_bar, run_record
+from regimes import Regime
+
+FILES = ("explanation.csv", "explanation.txt", "explanation.png", "explanation.json")
+_FIGURES = ["welfare_gain", "new_mw"]
+_MOST_FOR_SHAPLEY = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation:
+    """What `explain` returns. Printing it gives the command's report."""
+
+    scenario: Scenario
+    regime: str
+    seeds: tuple[int, ...]
+    table: pd.DataFrame
+    """Indexed by part: the planner, each part of the gap, and the agents."""
+    method: str
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return words.report(self)
+
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False, figures: bool = True) -> Path:
+        """Writes the table, the report, the figure and a record of the run: all of them, or none."""
+        table, report, figure, record = FILES
+        with staged(Path(folder), force, self.scenario.files, FILES) as stage:
+            self.table.to_csv(stage / table, float_format="%.14g", lineterminator="\n")
+            (stage / report).write_text(f"{self}\n", encoding="utf-8")
+            about = {"regimes": [self.regime], "method": self.method, "warnings": self.warnings}
+            (stage / record).write_text(run_record(self.scenario, self.seeds, about), encoding="utf-8")
+            if figures:
+                from experiments.report.waterfall import save_waterfall  # matplotlib is slow to import
+
+                save_waterfall(self, stage / figure)
+        return Path(folder)
+
+
+def explain(
+    scenario: Scenario,
+    regime: str | Regime = "pro_rata",
+    *,
+    seed: int = 0,
+    replications: int = 1,
+    progress: bool = True,
+) -> Explanation:
+    """Why developers under a regime end where they do, and not where the planner would, in the last year."""
+    seeds = check_run("explain", scenario, seed, replications)
+    ((name, regime),) = name_regimes(scenario, [regime]).items()
+    rules, developers = rulebook(scenario, regime), scenario.spec.developers
+    behaviours = developers.behaviours
+    orders = list(permutations(behaviours)) if len(behaviours) <= _MOST_FOR_SHAPLEY else [behaviours, behaviours[::-1]]
+    mixtures = list(dict.fromkeys(frozenset(order[:count]) for order in orders for count in range(len(order) + 1)))
+    planner = "planner_expanded" if expands_links(rules) else "planner"
+    terms = None if expands_links(rules) else StaticTerms.of(rules)
+    stops: set[str] = set()
+
+    with progress_bar(progress, len(mixtures) * len(seeds) + 2) as advance:
+
+        def run(changed: Scenario, run_seed: int) -> Floats:
+            last = EntryModel(changed, regime, seed=run_seed).run().years.iloc[-1]
+            stops.add(str(last["stopped_by"]))
+            advance(name)
+            return np.array(last[_FIGURES], dtype=float)
+
+        best = _figures(scenario, planner, BENCHMARKS[planner](scenario))
+        advance(planner)
+        if terms:
+            theory = _figures(scenario, f"{name}'s benchmark", free_entry(terms))
+        else:
+            theory = run(_timeless(scenario, rules.scenario.spec.support.rounds or 1), seeds[0])
+        outcomes = {
+            on: np.array([run(_with(scenario, developers.without(set(behaviours) - on)), one) for one in seeds])
+            for on in mixtures
+        }
+
+    parts = {planner: np.tile(best, (len(seeds), 1)), "regime": np.tile(theory - best, (len(seeds), 1))}
+    parts["order_and_size"] = outcomes[frozenset()] - theory
+    parts |= {behaviour: _mean_effect(behaviour, orders, outcomes.__getitem__) for behaviour in behaviours}
+    parts["agents"] = outcomes[frozenset(behaviours)]
+    method = words.method(scenario, planner, has_benchmark=bool(terms), is_shapley=len(behaviours) <= _MOST_FOR_SHAPLEY)
+    return Explanation(
+        scenario, name, seeds, _table(scenario, parts), method, tuple(words.warnings(scenario, len(seeds), stops))
+    )
+
+
+def _figures(scenario: Scenario, name: str, benchmark: Benchmark) -> Floats:
+    if benchmark.status is not Status.CONVERGED:
+        raise InputError(
+            f"There is no gap to explain, as {name} has no figures: it is {benchmark.status}. `compare` says more."
+        )
+    return np.array([no_entry(scenario).accounts.system_cost - benchmark.accounts.system_cost, benchmark.new_mw.sum()])
+
+
+def _with(scenario: Scenario, developers: Developers) -> Scenario:
+    return replace(scenario, spec=scenario.spec.model_copy(update={"developers": developers}))
+
+
+def _timeless(scenario: Scenario, rounds: int) -> Scenario:
+    """The last year's conditions from the start, and a rational developer who can sign all that it wants."""
+    developers = scenario.spec.developers
+    size_mw = min(group.project_mw for group in developers.by_group.values())
+    projects = int(scenario.spec.years * developers.mw_per_year / size_mw) + 1
+    alone = Developers(count=1, project_mw=size_mw, projects_per_year=projects, expectations=Expectations.RATIONAL)
+    spec = frozen_in_last_year(scenario.spec).model_copy(update={"years": rounds, "developers": alone})
+    return replace(scenario, spec=spec, year=rounds)
+
+
+def _mean_effect(
+    behaviour: str, orders: Iterable[Sequence[str]], outcome: Callable[[frozenset[str]], Floats]
+) -> Floats:
+    """What switching it on adds, as the mean over these orders of switching all on."""
+    earlier = [frozenset(order[: order.index(behaviour)]) for order in orders]
+    return np.asarray(np.mean([outcome(on | {behaviour}) - outcome(on) for on in earlier], axis=0))
+
+
+def _table(scenario: Scenario, parts: dict[str, Floats]) -> pd.DataFrame:
+    """Each part has a row a replication, and a column a figure."""
+    columns = {}
+    for index, name in enumerate(_FIGURES):
+        by_replication = pd.DataFrame({part: values[:, index] for part, values in parts.items()})
+        columns[name] = by_replication.mean()
+        if len(by_replication) > 1:
+            columns[f"{name}_ci95"] = half_width(by_replication.std(), len(by_replication))
+    return (pd.DataFrame(columns).round(6) + 0.0).assign(data=scenario.data).rename_axis("part")

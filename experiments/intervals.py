@@ -1,0 +1,26 @@
+"""Confidence intervals over replications."""
+
+from collections.abc import Mapping
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+from scipy.stats import t
+
+COMPARED = ("welfare_gain", "consumer_gain", "consumer_price", "discounted_welfare_gain")
+_COLUMNS = ["case", "other", "figure", "difference", "low", "high"]
+
+
+def half_width(sd: "pd.Series[float]", replications: int) -> "pd.Series[float]":
+    """Of the 95% interval of a mean, by Student's t."""
+    return sd * float(t.ppf(0.975, replications - 1) / np.sqrt(replications))
+
+
+def differences(by_regime: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each regime less each other one. A table has a row a replication, and those in one row shared their draws."""
+    rows = []
+    for case, other in permutations(by_regime, 2):
+        paired = by_regime[case][list(COMPARED)] - by_regime[other][list(COMPARED)]
+        mean, half = paired.mean(), half_width(paired.std(), len(paired))
+        rows += [(case, other, name, mean[name], mean[name] - half[name], mean[name] + half[name]) for name in COMPARED]
+    return pd.DataFrame(rows, columns=_COLUMNS)

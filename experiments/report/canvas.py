@@ -1,0 +1,56 @@
+"""What every figure shares: its style, its title and its footnotes."""
+
+import textwrap
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
+from matplotlib.ticker import FuncFormatter
+
+from abm import Scenario
+from experiments.report.view import changes_note, data_note
+
+THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
+_EAST_ASIAN_FONTS = {"Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans"}
+_WIDTH_INCHES = 9.5
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    style: dict[Any, object] = {
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "text.parse_math": False,
+        "font.family": ["DejaVu Sans", *sorted(_EAST_ASIAN_FONTS & set(get_font_names()))],
+        "savefig.dpi": 130,
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        # A letter that no font has is drawn as a box, which says enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def titled(scenario: Scenario, title: str, height_inches: float, more_notes: Iterable[str] = ()) -> Figure:
+    notes = [
+        f"{textwrap.shorten(scenario.name, 80)}. {data_note(scenario)}.",
+        *textwrap.wrap(changes_note(scenario), 130, max_lines=3),
+        *(textwrap.shorten(note, 130) for note in more_notes),
+    ]
+    title_lines = textwrap.wrap(title, 92)
+    height_inches += 0.18 * (len(notes) + len(title_lines) - 2)
+    figure = Figure(figsize=(_WIDTH_INCHES, height_inches))
+    footer = (0.12 + 0.16 * len(notes)) / height_inches
+    figure.set_layout_engine("constrained", rect=(0, footer, 1, 1 - footer))
+    figure.suptitle("\n".join(title_lines), x=0.01, ha="left", fontsize=11.5, fontweight="bold")
+    figure.text(0.01, 0.06 / height_inches, "\n".join(notes), va="bottom", fontsize=9, color="#444444")
+    return figure
+
+
+def grid(axes: Axes, axis: str) -> None:
+    getattr(axes, f"{axis}axis").grid(color="#DDDDDD")
+    axes.set_axisbelow(True)

@@ -1,0 +1,90 @@
+"""An explanation in words."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from abm import Scenario
+from abm.scenario.paths import has_paths
+from experiments.report.terminal import table, wrap
+from experiments.report.view import changes_note, data_note, is_random, money_unit, number
+
+if TYPE_CHECKING:
+    from experiments.explanation import Explanation
+
+
+def label(explanation: "Explanation", part: str) -> str:
+    names = {"regime": f"the regime, {explanation.regime}", "order_and_size": "the order and size of projects"}
+    return names.get(part, part)
+
+
+def unit_of(explanation: "Explanation") -> tuple[float, str]:
+    return money_unit(explanation.scenario, float(explanation.table["welfare_gain"].abs().max()))
+
+
+def headline(explanation: "Explanation") -> str:
+    gain, (size, unit) = explanation.table["welfare_gain"], unit_of(explanation)
+    gap, parts = gain.iloc[-1] - gain.iloc[0], gain.iloc[1:-1]
+    largest = str(parts.abs().idxmax())
+    if round(parts[largest] / size, 1) == 0:
+        return f"Under {explanation.regime}, developers reach the planner's welfare"
+    return (
+        f"Under {explanation.regime}, welfare is {number(abs(gap) / size, 1)} {unit} {'below' if gap < 0 else 'above'} "
+        f"the planner's; the largest part is due to {label(explanation, largest).split(',')[0]}"
+    )
+
+
+def method(scenario: Scenario, planner: str, has_benchmark: bool, is_shapley: bool) -> str:
+    spec = scenario.spec
+    equilibrium = "its free-entry benchmark"
+    if not has_benchmark:
+        equilibrium = "what one rational developer would build under it at once, in the last year's conditions"
+    waits = spec.access.non_firm_years or any(own.non_firm_years for own in spec.regimes.values())
+    has_history = has_paths(spec) or spec.reform or waits or any(link.lead_years for link in spec.links.values())
+    text = (
+        f"The regime's part is {equilibrium}, less {planner}. The order and size of projects is a run of plain "
+        f"developers, less that. It includes their pace{', and all that changes over the years' * bool(has_history)}."
+    )
+    if len(spec.developers.behaviours) == 1:
+        return f"{text} The behaviour's part is a run with it, less the plain run, on the same random numbers."
+    if spec.developers.behaviours:
+        orders = "every order (its Shapley value)" if is_shapley else "two orders, as listed and in reverse"
+        text += (
+            " A behaviour's part is what it adds as all are switched on one by one, on the same random numbers. "
+            f"Behaviours interact, so this is the mean over {orders}."
+        )
+    return text
+
+
+def warnings(scenario: Scenario, replications: int, stops: set[str]) -> Iterator[str]:
+    if "synthetic" in scenario.data:
+        yield f"The hourly data is {scenario.data}. Use real series before quoting a figure in advice."
+    yield from scenario.warnings
+    if is_random(scenario) and replications == 1:
+        yield "Chance moves these parts, and this is one replication. Run with --replications for their intervals."
+    if "years" in stops:
+        yield "In some of the runs, entry was still going on in the last year. So the horizon shapes these parts."
+
+
+def report(explanation: "Explanation") -> str:
+    scenario, parts, (size, unit) = explanation.scenario, explanation.table, unit_of(explanation)
+
+    def cell(part: str, column: str, scale: float, decimals: int) -> str:
+        half = parts[f"{column}_ci95"][part] if f"{column}_ci95" in parts else 0
+        return number(parts[column][part] / scale, decimals) + f" +/- {number(half / scale, decimals)}" * bool(half)
+
+    signs = ["", *["+ "] * (len(parts) - 2), "= "]
+    rows = [
+        [sign + label(explanation, part), cell(part, "welfare_gain", size, 1), cell(part, "new_mw", 1, 0)]
+        for sign, part in zip(signs, parts.index, strict=True)
+    ]
+    means = f"; means of {len(explanation.seeds)} replications, with 95% intervals" * (len(explanation.seeds) > 1)
+    heading = f"{scenario.name}: year {scenario.spec.years}", data_note(scenario) + means, changes_note(scenario)
+    blocks = [
+        "\n".join(wrap(line) for line in heading if line),
+        wrap(f"{headline(explanation)}."),
+        table(["", f"Welfare gain\n{unit}", "New MW"], rows),
+        f"Method\n{wrap(explanation.method)}",
+    ]
+    if explanation.warnings:
+        blocks.append("\n".join(["Warnings", *(wrap(f"- {sentence}", "  ") for sentence in explanation.warnings)]))
+    return "\n\n".join(blocks)

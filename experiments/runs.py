@@ -1,0 +1,82 @@
+"""What every experiment shares: checking its arguments, its seeds, its progress bar and its record."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from importlib.metadata import version
+
+import numpy as np
+from rich.console import Console
+from rich.markup import escape
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+from abm import InputError, Scenario
+from abm.model import check_whole_number
+from abm.rulebook import check_regime
+from experiments.equilibria.cases import BENCHMARKS
+from regimes import PRESETS, Regime
+
+FORMAT = 1
+
+
+def check_run(job: str, scenario: Scenario, seed: int, replications: int) -> tuple[int, ...]:
+    """Returns a seed for each replication, shared by the regimes. The first is `seed`, as `EntryModel` takes it."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{job} needs a scenario, not {scenario!r}. Load one with load_scenario.")
+    check_whole_number("seed", seed, 0)
+    check_whole_number("replications", replications, 1)
+    later = np.random.SeedSequence(int(seed)).generate_state(replications - 1, np.uint64) >> np.uint64(11)
+    return (int(seed), *map(int, later))
+
+
+def name_regimes(scenario: Scenario, regimes: Iterable[str | Regime]) -> dict[str, str | Regime]:
+    named: dict[str, str | Regime] = {}
+    for regime in regimes:
+        check_regime(scenario, regime)
+        name = regime
+        if not isinstance(name, str):
+            name = str(getattr(regime, "name", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(regime).__name__).lower()))
+            regime = name if regime == PRESETS.get(name) else regime
+        if name in named:
+            raise InputError(f'The regime "{name}" is given twice. List each once, each with a name of its own.')
+        if name in BENCHMARKS or (regime != name and name in (*PRESETS, *scenario.spec.regimes)):
+            kind = (
+                "one of the scenario's regimes"
+                if name in scenario.spec.regimes and name not in BENCHMARKS
+                else "a built-in case"
+            )
+            raise InputError(f'"{name}" is the name of {kind}. Give your regime another `name`.')
+        named[name] = regime
+    if not named:
+        raise InputError(f"No regime is given. Choose from: {', '.join([*PRESETS, *scenario.spec.regimes])}.")
+    return named
+
+
+@contextmanager
+def progress_bar(is_wanted: bool, steps: int) -> Iterator[Callable[[str], None]]:
+    """Gives a function to call once a step, with the step's name. The bar appears only on a terminal."""
+    console = Console(stderr=True)
+    columns = "{task.description:<18}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=console, transient=True, disable=not (is_wanted and console.is_terminal)) as bar:
+        task = bar.add_task("", total=steps)
+        yield lambda name: bar.update(task, description=escape(name), advance=1)
+
+
+def run_record(scenario: Scenario, seeds: tuple[int, ...], about: Mapping[str, object]) -> str:
+    """All that is needed to repeat a run, as JSON."""
+    record = {
+        "format": FORMAT,
+        "version": version("gridentry"),
+        "seed": seeds[0],
+        "replications": len(seeds),
+        "seeds": seeds,
+        "source": scenario.source,
+        "overrides": scenario.changes,
+        "data": scenario.data,
+        "hours": scenario.hours,
+        "data_hashes": dict(scenario.hashes),
+        **about,
+        "scenario": scenario.spec.model_dump(mode="json", exclude_none=True),
+    }
+    return json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
