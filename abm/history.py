@@ -7,6 +7,7 @@ from enum import StrEnum
 from abm.developers.project import Decision, Project
 from abm.developers.register import Register
 from abm.market.earnings import Earnings
+from regimes.support import ContractForDifference
 
 _ROUNDING = 1e-6
 """A loss smaller than this share of a project's cost is none."""
@@ -68,6 +69,19 @@ class History:
         stranded = [one for one in stories if one.status is Status.OPERATING and one.is_loss(one.profits[-1])]
         others = Status.PIPELINE, Status.RETIRED, Status.ABANDONED
         return {
+            **self._strike(),
             "stranded_mw": float(sum(one.mw for one in stranded)),
             **{f"{status}_mw": float(sum(one.mw for one in stories if one.status is status)) for status in others},
         }
+
+    def _strike(self) -> dict[str, float]:
+        """Where some winners of auctions are not operating, the year's settlement does not show what was awarded."""
+        awards = [
+            (contract.strike_per_mwh, one.decision.expected.contract_mwh, one.status)
+            for one in self.stories.values()
+            if isinstance(contract := one.project.connection.support, ContractForDifference) and contract.auctioned
+        ]
+        total_mwh = sum(mwh for _, mwh, _ in awards)
+        if not total_mwh or all(status is Status.OPERATING for *_, status in awards):
+            return {}
+        return {"strike_price": sum(strike * mwh for strike, mwh, _ in awards) / total_mwh}

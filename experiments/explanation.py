@@ -69,16 +69,18 @@ def explain(
 ) -> Explanation:
     """Why developers under a regime end where they do, and not where the planner would, in the last year."""
     seeds = check_run("explain", scenario, seed, replications)
+    if isinstance(regime, str) and "," in regime:
+        raise InputError(f'explain takes one regime, not "{regime}". Run it once for each.')
     ((name, regime),) = name_regimes(scenario, [regime]).items()
     rules, developers = rulebook(scenario, regime), scenario.spec.developers
     behaviours = developers.behaviours
-    orders = list(permutations(behaviours)) if len(behaviours) <= _MOST_FOR_SHAPLEY else [behaviours, behaviours[::-1]]
+    orders = _orders(behaviours)
     mixtures = list(dict.fromkeys(frozenset(order[:count]) for order in orders for count in range(len(order) + 1)))
     planner = "planner_expanded" if expands_links(rules) else "planner"
     terms = None if expands_links(rules) else StaticTerms.of(rules)
     stops: set[str] = set()
 
-    with progress_bar(progress, len(mixtures) * len(seeds) + 2) as advance:
+    with progress_bar(progress, (len(mixtures) + bool(scenario.spec.reform)) * len(seeds) + 2) as advance:
 
         def run(changed: Scenario, run_seed: int) -> Floats:
             last = EntryModel(changed, regime, seed=run_seed).run().years.iloc[-1]
@@ -96,15 +98,35 @@ def explain(
             on: np.array([run(_with(scenario, developers.without(set(behaviours) - on)), one) for one in seeds])
             for on in mixtures
         }
+        unreformed = outcomes[frozenset()]
+        if scenario.spec.reform:
+            plain = _with(scenario, developers.without(set(behaviours)))
+            plain = replace(plain, spec=plain.spec.model_copy(update={"reform": None}))
+            unreformed = np.array([run(plain, one) for one in seeds])
 
     parts = {planner: np.tile(best, (len(seeds), 1)), "regime": np.tile(theory - best, (len(seeds), 1))}
-    parts["order_and_size"] = outcomes[frozenset()] - theory
+    parts["order_and_size"] = unreformed - theory
+    if scenario.spec.reform:
+        parts["reform"] = outcomes[frozenset()] - unreformed
     parts |= {behaviour: _mean_effect(behaviour, orders, outcomes.__getitem__) for behaviour in behaviours}
     parts["agents"] = outcomes[frozenset(behaviours)]
     method = words.method(scenario, planner, has_benchmark=bool(terms), is_shapley=len(behaviours) <= _MOST_FOR_SHAPLEY)
     return Explanation(
         scenario, name, seeds, _table(scenario, parts), method, tuple(words.warnings(scenario, len(seeds), stops))
     )
+
+
+def _orders(behaviours: list[str]) -> list[list[str]]:
+    """The orders in which they are switched on. Abandonment means nothing until there is a lead time."""
+    orders = (
+        list(map(list, permutations(behaviours)))
+        if len(behaviours) <= _MOST_FOR_SHAPLEY
+        else [behaviours[:], behaviours[::-1]]
+    )
+    for order in orders if {"lead_years", "abandon_share"} <= set(behaviours) else ():
+        first, second = sorted(map(order.index, ("lead_years", "abandon_share")))
+        order[first], order[second] = "lead_years", "abandon_share"
+    return orders
 
 
 def _figures(scenario: Scenario, name: str, benchmark: Benchmark) -> Floats:

@@ -11,7 +11,7 @@ from pathlib import Path
 from abm import InputError
 from experiments.tables import NAMES
 
-FIGURES = ("capacity_by_site.png", "entry_over_time.png", "who_gains.png", "strike_price.png")
+FIGURES = ("capacity_by_site.png", "entry_over_time.png", "who_gains.png", "strike_price.png", "returns_by_vintage.png")
 COMPARISON_FILES = ("run.json", "report.txt", *(f"{name}.csv" for name in NAMES), *FIGURES)
 
 

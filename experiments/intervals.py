@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.stats import t
 
 COMPARED = ("welfare_gain", "consumer_gain", "consumer_price", "discounted_welfare_gain")
+_ROUNDING = 1e-7
 _COLUMNS = ["case", "other", "figure", "difference", "low", "high"]
 
 
@@ -21,6 +22,8 @@ def differences(by_regime: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     rows = []
     for case, other in permutations(by_regime, 2):
         paired = by_regime[case][list(COMPARED)] - by_regime[other][list(COMPARED)]
+        # Regimes that build the same still differ by rounding, always the same way.
+        paired = paired.mask(paired.abs() < _ROUNDING * (1 + by_regime[case][list(COMPARED)].abs()), 0.0)
         mean, half = paired.mean(), half_width(paired.std(), len(paired))
         rows += [(case, other, name, mean[name], mean[name] - half[name], mean[name] + half[name]) for name in COMPARED]
     return pd.DataFrame(rows, columns=_COLUMNS)

@@ -46,6 +46,7 @@ class Comparison:
             self.projects,
             self.corrective_charges,
             self.differences,
+            self.vintages,
         )
 
     @property

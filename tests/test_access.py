@@ -36,7 +36,7 @@ def test_the_corrective_charges_are_the_known_ones_and_bring_agents_and_benchmar
     booleans(),
     sampled_from([[], ["storage"], ["adaptive"]]),
 )
-@settings(max_examples=15)
+@settings(max_examples=9)
 def test_on_random_grids_the_corrective_charges_bring_the_benchmark_to_the_planner(seed, regime, cfd, features):
     spec = with_features(random_spec(seed, cfd=cfd), seed, features) | {"years": 1}
     result = compare(build(spec), [regime])

@@ -115,6 +115,42 @@ def test_under_tnuos_a_successor_takes_over_the_link_that_a_retired_project_leav
     assert years["access_charges"].tolist() == pytest.approx([years["access_charges"].iloc[0]] * 5)
 
 
+@pytest.mark.parametrize("regime", ["lifo", "tnuos"])
+@pytest.mark.parametrize("limit", [{}, {"sites.north_wind.max_mw": 1000}])
+def test_a_successor_signs_a_lead_time_ahead_for_the_same_stretch_room_and_link(regime, limit):
+    keys = {"lead_years": 2, "life_years": 4, "expectations": "pipeline", "project_mw": 100, "years": 8}
+    years = run(regime, scenario=limit, **keys).years
+    for column in ("new_mw", "welfare_gain", "grid_added_mw"):
+        assert years[column].tolist() == pytest.approx([0, 0] + [years[column].iloc[2]] * 6)
+    assert years["retired_mw"].iloc[-1] == years["new_mw"].iloc[-1] > 0
+
+
+def test_a_wait_is_weighed_over_no_more_than_the_projects_life():
+    model = run("firm", life_years=5, years=1, projects_per_year=20, scenario={"access.non_firm_years": 8})
+    assert new_mw(model) == pytest.approx(MARGINAL_MW, abs=10)
+
+
+def test_under_the_irish_rule_later_entrants_wait_behind_so_there_is_no_premium_for_volume():
+    projects = run("lifo", entry_risk=0.3, project_mw=50, years=2, scenario={"access.non_firm_years": 10}).projects
+    assert (projects["capacity_mw"].sum(), projects["risk_premium_per_year"].max()) == pytest.approx(
+        (1100, 0), abs=1e-3
+    )
+
+
+def test_nobody_can_follow_the_project_that_fills_a_cap():
+    model = run(entry_risk=0.3, project_mw=50, years=3, scenario={"access.cap_mw": {"north": 1600}})
+    assert (new_mw(model), model.projects["risk_premium_per_year"].iloc[-1]) == (1600, 0)
+
+
+def test_a_remembered_fleet_has_the_rights_that_it_holds_now():
+    keys = {"expectations": "backward", "memory_years": 1, "project_mw": 50, "count": 2}
+    assert new_mw(run("lifo", scenario={"access.non_firm_years": 5}, **keys)) <= 1200
+    model = run(years=14, scenario={"reform": {"year": 14, "before": "lifo", "keep_rights": False}}, **keys)
+    fleet_mw = model.years["new_mw"].iloc[-2] + 50
+    expected = model.projects["expected_curtailed_share"].iloc[-1]
+    assert expected == pytest.approx(1 - output_below(1000 / fleet_mw) / 0.4, abs=1e-4)
+
+
 BY_CAPITAL = {
     "sites.north_wind.fixed_cost_per_mw_year": None,
     "sites.north_wind.capital_cost_per_mw": 1_356_000,
@@ -232,6 +268,7 @@ def test_groups_take_the_shared_keys_and_keep_their_own():
         ({"developers.cost_of_capital": 7}, "It is a share"),
         (BY_CAPITAL | {"developers.cost_of_capital_spread": 0.2}, "more than the rate itself"),
         ({"developers.expectations": "myopic"}, "'current', 'backward', 'pipeline' or 'rational'"),
+        ({"developers.portfolio": True, "developers.expectations": "rational"}, "does not go with rational"),
         ({"developers.groups.a.portfolio": True}, "groups.a.count is missing"),
         ({"developers.groups.a": {"count": 1, "abandon_share": 0.1}}, "groups.a.abandon_share needs lead_years"),
         ({"sites.north_wind.life_years": 25}, "beside fixed_cost_per_mw_year"),

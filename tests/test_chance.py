@@ -127,3 +127,37 @@ def test_gb_2035_has_every_behaviour_and_its_stored_form_is_the_same_scenario(tm
     projects = model.run().projects
     assert set(projects["group"]) == {"utilities", "independents", "funds"}
     assert set(projects.query("status == 'operating'")["year"]) == {1}
+
+
+def test_regimes_that_build_the_same_are_level_whatever_the_rounding():
+    scenario = load_scenario(
+        "textbook", {"years": 2, "developers.forecast_error": 0.001, "sites.north_wind.max_mw": 300}
+    )
+    result = compare(scenario, ["pro_rata", "lifo", "firm"], replications=2)
+    assert (result.differences[["difference", "low", "high"]] == 0).all().all()
+    assert "are level" in result.findings[0]
+
+
+def test_a_cycle_is_not_reported_as_a_settled_outcome(tmp_path):
+    result = compare(coarse(lead_years=2, life_years=4, count=20), ["pro_rata"])
+    assert "one point of a cycle" in " ".join(result.findings)
+    assert "No limit or horizon" not in " ".join(result.findings)
+    assert (result.save(tmp_path / "out") / "returns_by_vintage.png").exists()
+
+
+def test_the_strike_covers_all_that_was_awarded_though_it_has_retired():
+    keys = {
+        "years": 3,
+        "developers": {"project_mw": 100, "life_years": 2},
+        "support": {"scheme": "auction", "target_mw": 1000},
+    }
+    result = compare(load_scenario("textbook", keys), ["firm"])
+    assert result.summary.loc["firm", "strike_price"] == pytest.approx((152_240 + 9500) / 3504, rel=1e-4)
+    assert "0 MW is operating in the last year: 1,000 MW has retired" in result.findings[0]
+
+
+def test_an_explanation_does_not_blame_behaviours_that_cancel_and_gives_a_reform_its_own_part():
+    assert "due to the regime" in str(explain(coarse(lead_years=3, expectations="pipeline"))).replace("\n", " ")
+    keys = {"years": 3, "developers.project_mw": 100, "reform": {"year": 2, "before": "firm"}}
+    new_mw = explain(load_scenario("textbook", keys), "lifo").table["new_mw"]
+    assert new_mw[["order_and_size", "reform", "agents"]].tolist() == pytest.approx([-6, 900, 2000], abs=1)

@@ -229,7 +229,7 @@ def test_doubtful_input_is_pointed_out(load, setting, warning):
 
 
 def test_an_unknown_name_lists_the_built_in_scenarios():
-    with pytest.raises(InputError, match="gb, ireland, queensland, textbook"):
+    with pytest.raises(InputError, match="gb, gb_2035, ireland, queensland, textbook"):
         load_scenario("france")
 
 

@@ -225,7 +225,8 @@ def some_behaviours(one_of):
         [{"forecast_error": 0.05}, {"cost_of_capital": 0.06, "cost_of_capital_spread": 0.02}],
         [{"entry_risk": 0.2}, {"portfolio": True}],
     ]
-    return {key: value for options in choices for key, value in one_of({}, *options).items()}
+    keys = {key: value for options in choices for key, value in one_of({}, *options).items()}
+    return keys | ({"portfolio": False} if keys.get("expectations") == "rational" else {})
 
 
 def without_negative_prices(spec):

@@ -93,17 +93,18 @@ class Appraisal:
 
     @cached_property
     def _scenes(self) -> list[_Scene]:
-        return list(self._among(self.imagined.ahead))
+        return list(self._among(()))
 
-    def _among(self, others: tuple[Project, ...]) -> Iterator[_Scene]:
+    def _among(self, later: tuple[Project, ...]) -> Iterator[_Scene]:
         register, expansion, project = self.register, self.expansion, self.project()
         if self.imagined.rank is not None:
             terms = replace(self.connection.terms, rank=self.imagined.rank)
             project = replace(project, connection=replace(self.connection, terms=terms))
-        booked_mw = sum((one.booked_mw for one in others), project.booked_mw)
+        booked_mw = sum((one.booked_mw for one in self.imagined.ahead + later), project.booked_mw)
         for weight, year in register.phases(project, booked_mw):
             connection, ahead = project.in_year(year), year - register.year
             added_mw = expansion.in_service_mw(ahead, booked_mw)
+            others = [*(one.connection for one in self.imagined.ahead), *(one.in_year(year) for one in later)]
             if self.group.expectations is not Expectations.BACKWARD:
                 grids = register.grids(year, _SIGHT[self.group.expectations])
                 yield _Scene(weight, self._outlook(grids, added_mw, connection, others), None)
@@ -113,13 +114,12 @@ class Appraisal:
                 list(register.memories)[-self.group.memory_years :],
             )
             for memory in memories:
-                outlook = self._outlook(memory.grids, memory.added_mw + own_mw, connection, others)
+                outlook = self._outlook(register.recall(memory, year), memory.added_mw + own_mw, connection, others)
                 yield _Scene(
                     weight / len(memories), outlook, (memory.year - 1) % weather_years(register.scenario.hours)
                 )
 
-    def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, others: tuple[Project, ...]) -> Outlook:
-        extra = [one.connection for one in others]
+    def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, extra: list[Connection]) -> Outlook:
         real = cache(lambda: grids.real(added_mw).trial(connection, extra))
         unlimited = vre_first = cache(lambda: grids.unlimited.trial(connection, extra)) if len(added_mw) else real
         if grids.unlimited_vre_first is not grids.unlimited:
@@ -157,7 +157,7 @@ class Appraisal:
             swings = np.sum([scene.weight * scene.outlook.swings for scene in self._scenes], axis=0)
             premium += Worth(*-np.quantile(swings, self.group.weather_quantile, axis=0)).if_positive()
         if self.imagined.later:
-            with_later = _mean_worth(list(self._among(self.imagined.ahead + self.imagined.later)))
+            with_later = _mean_worth(list(self._among(self.imagined.later)))
             premium += (self.worth - with_later).if_positive()
         return premium
 

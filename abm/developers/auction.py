@@ -196,8 +196,12 @@ class Auction:
         register.hold(best)
 
     def _withdraw(self, winner: Project) -> None:
-        """Takes out the last project at this one's site, so as to leave no gap in the site's cost curve."""
-        last = next(one for one in reversed(self._winners) if one.connection.site is winner.connection.site)
+        """Takes out the last project of this one's site and kind of bidder, to leave no gap in the cost curve."""
+        site, kind = winner.connection.site, self._awards[winner].developer.kind
+        alike = [
+            one for one in self._winners if one.connection.site is site and self._awards[one].developer.kind == kind
+        ]
+        last = alike[-1]
         self._register.hold(one for one in self._register.projects if one is not last)
 
     def _bids(self) -> list[float]:

@@ -48,18 +48,19 @@ class ConnectionQueue:
         return self._appraisals[group][1]
 
     def next_mw(self, group: Group) -> dict[Site, float]:
-        return {site: min(group.project_mw, mw) for site, mw in self._room_mw().items() if mw > TINY_MW}
+        return {site: min(group.project_mw, mw) for site, mw in self._room_mw(group).items() if mw > TINY_MW}
 
     def appraise(self, site: Site, capacity_mw: float, group: Group, expansion: Expansion | None = None) -> Appraisal:
         if self.register.scenario.has_auction:
             # Bidders know all that is signed, and that nothing else is built without a contract.
             group = group.model_copy(update={"expectations": Expectations.PIPELINE})
-        ahead_mw = np.zeros(len(self.register.signed_mw))
+        own_mw = capacity_mw * np.array([one is site for one in self.register.scenario.sites])
+        ahead_mw = np.zeros(len(own_mw))
         if group.expectations is Expectations.RATIONAL:
             # The project that is being appraised is itself a part of what is to come.
-            ahead_mw = np.maximum(self._foresee(group) - self._signed_mw - group.project_mw, 0)
+            ahead_mw = np.maximum(self._foresee(group) - self._standing_mw(group) - group.project_mw, 0)
         offer = self._offer(
-            site, capacity_mw, group, expansion or self.register.expansion, self._imagine(group, ahead_mw)
+            site, capacity_mw, group, expansion or self.register.expansion, self._imagine(group, ahead_mw, own_mw)
         )
         return with_lowest_bid(offer) if self.register.scenario.has_auction else with_best_export_limit(offer)
 
@@ -71,7 +72,7 @@ class ConnectionQueue:
         self, site: Site, mw: float, group: Group, expansion: Expansion, imagined: Imagined, after_mw: float = 0.0
     ) -> Appraisal:
         register, scenario, position = self.register, self.register.scenario, self.register.next_position
-        stretches = register.vacant(site, mw, after_mw)
+        stretches = register.vacant(site, register.year + group.lead_years, mw, after_mw)
         fixed_cost = sum(scenario.cost_per_year(site, start, end - start) for start, end in stretches)
         terms = self.terms(site, mw, position, expansion)
         if imagined.ahead or imagined.later:
@@ -79,39 +80,38 @@ class ConnectionQueue:
         connection = Connection(site, mw, terms, scenario.support(new=True), True, fixed_cost)
         return Appraisal(register, expansion, connection, position, group, stretches, imagined)
 
-    @property
-    def _signed_mw(self) -> Floats:
-        return np.array(list(self.register.signed_mw.values()))
+    def _standing_mw(self, group: Group) -> Floats:
+        """What is signed, and will still stand when this group's next project starts."""
+        return np.array(list(self.register.standing_mw(self.register.year + group.lead_years).values()))
 
-    def _room_mw(self) -> dict[Site, float]:
-        scenario, signed_mw = self.register.scenario, self.register.signed_mw
+    def _room_mw(self, group: Group) -> dict[Site, float]:
+        scenario, signed_mw = self.register.scenario, self.register.standing_mw(self.register.year + group.lead_years)
         under_cap_mw = [scenario.cap_mw(zone) for zone in range(len(scenario.zones))]
         for site, mw in signed_mw.items():
             under_cap_mw[site.zone] -= mw
         return {site: min(site.max_mw - mw, under_cap_mw[site.zone]) for site, mw in signed_mw.items()}
 
-    def _within_limits(self, more_mw: Floats) -> Floats:
-        """Cut back to what site limits and caps allow, and to twice what developers could ever sign."""
+    def _within_limits(self, group: Group, more_mw: Floats) -> Floats:
+        """Cut back to what site limits and caps allow."""
         scenario = self.register.scenario
-        most_mw = 2 * scenario.spec.years * scenario.spec.developers.mw_per_year
-        more_mw = np.clip(more_mw, 0, np.maximum(list(self._room_mw().values()), 0))
-        more_mw *= most_mw / max(more_mw.sum(), most_mw)
+        more_mw = np.clip(more_mw, 0, np.maximum(list(self._room_mw(group).values()), 0))
         zones = np.array([site.zone for site in scenario.sites])
         for zone in set(zones.tolist()):
             room_mw, wanted_mw = (
-                scenario.cap_mw(zone) - self._signed_mw[zones == zone].sum(),
+                scenario.cap_mw(zone) - self._standing_mw(group)[zones == zone].sum(),
                 more_mw[zones == zone].sum(),
             )
             if wanted_mw > max(room_mw, 0):
                 more_mw[zones == zone] *= max(room_mw, 0) / wanted_mw
         return more_mw
 
-    def _imagine(self, group: Group, ahead_mw: Floats) -> Imagined:
+    def _imagine(self, group: Group, ahead_mw: Floats, own_mw: Floats | float = 0.0) -> Imagined:
         if not (ahead_mw.any() or group.entry_risk):
             return Imagined()
         sites, position = self.register.scenario.sites, self.register.next_position
-        fleet_mw = self._signed_mw + ahead_mw + [site.existing_mw for site in sites]
-        later_mw = np.maximum(self._within_limits(ahead_mw + group.entry_risk * fleet_mw) - ahead_mw, 0)
+        first_mw = ahead_mw + own_mw
+        fleet_mw = self._standing_mw(group) + first_mw + [site.existing_mw for site in sites]
+        later_mw = np.maximum(self._within_limits(group, first_mw + group.entry_risk * fleet_mw) - first_mw, 0)
         ahead = self._lumps(dict(zip(sites, ahead_mw.tolist(), strict=True)), position, group)
         return Imagined(ahead, self._lumps(dict(zip(sites, later_mw.tolist(), strict=True)), position + 2, group))
 
@@ -127,9 +127,15 @@ class ConnectionQueue:
     def _foresee(self, group: Group) -> Floats:
         """The MW at each site at which entry would end, if all who are still to sign were like this group."""
         register = self.register
-        year, known_mw = self._foreseen.get(group, (0, self._signed_mw))
+        year, known_mw = self._foreseen.get(group, (0, self._standing_mw(group)))
         if year == register.year:
             return known_mw
+
+        def within_reach(more_mw: Floats) -> Floats:
+            """Entry that nothing else bounds stops at twice what developers could ever sign."""
+            spec, more_mw = register.scenario.spec, self._within_limits(group, more_mw)
+            most_mw = 2 * spec.years * spec.developers.mw_per_year
+            return np.asarray(more_mw * most_mw / max(more_mw.sum(), most_mw))
 
         def profit(more_mw: Floats) -> Floats:
             imagined, profits = self._imagine(group, more_mw), []
@@ -143,6 +149,6 @@ class ConnectionQueue:
                 profits.append(profit - probe.risk_premium.margin if profit >= 0 else profit)
             return np.array(profits)
 
-        more_mw = entry_to_come(profit, self._within_limits, known_mw - self._signed_mw, group.project_mw)
-        self._foreseen[group] = register.year, self._signed_mw + more_mw
-        return self._signed_mw + more_mw
+        more_mw = entry_to_come(profit, within_reach, known_mw - self._standing_mw(group), group.project_mw)
+        self._foreseen[group] = register.year, self._standing_mw(group) + more_mw
+        return self._standing_mw(group) + more_mw

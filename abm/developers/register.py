@@ -35,7 +35,8 @@ class Memory:
     """A year as it ended."""
 
     year: int
-    grids: Grids
+    system: System
+    operating: list[Project]
     added_mw: Floats
 
 
@@ -49,13 +50,13 @@ class Register:
         """Changes whenever anything that an appraisal sees does."""
         developers = scenario.spec.developers
         most_mw = scenario.spec.years * developers.mw_per_year + developers.largest_project_mw
-        # Developers may imagine up to as much again, and then as much again on top.
+        # Developers may imagine twice as much again, and then that fleet doubled.
         self._most_mw = (most_mw + sum(site.existing_mw for site in scenario.sites)) * (
-            4 if developers.behaviours else 1
+            8 if developers.behaviours else 1
         )
         recall = [one.memory_years for one in developers.by_group.values() if one.expectations is Expectations.BACKWARD]
         self.memories: deque[Memory] = deque(maxlen=max(recall, default=0))
-        self._remembered: object = None
+        self._recalled: dict[tuple[System, tuple[Connection, ...]], Grids] = {}
         self.hold(existing)
         self._remember(0)
 
@@ -77,7 +78,7 @@ class Register:
         self.projects: list[Project] = []
         self.signed_mw: dict[Site, float] = dict.fromkeys(self.scenario.sites, 0.0)
         self.claimed_mw = np.zeros(len(self.scenario.spec.links))
-        self._taken: dict[Site, list[tuple[float, float]]] = {site: [] for site in self.scenario.sites}
+        self._at_site: dict[Site, list[Project]] = {site: [] for site in self.scenario.sites}
         self._last_ended = max((project.position for project in self.ended), default=0)
         self.expansion.cancel_bookings()
         self.expansion.set_aside(sum(project.aside_mw for project in projects))
@@ -89,20 +90,32 @@ class Register:
         self.projects.append(project)
         if project.position:
             self.signed_mw[project.connection.site] += project.connection.capacity_mw
-        self._taken[project.connection.site] += project.stretches
-        self.claimed_mw = self.claimed_mw + project.claimed_mw
-        if np.any(project.booked_mw):
-            self.expansion.book(project.booked_mw)
+        self._at_site[project.connection.site].append(project)
+        # Its successor can sign a lead time before it retires, and needs no link of its own.
+        if project.end_year > self.year + project.start_year - project.year:
+            self.claimed_mw = self.claimed_mw + project.claimed_mw
+            if np.any(project.booked_mw):
+                self.expansion.book(project.booked_mw)
         for (year, sight), (fleet, _) in self._grids.items():
             if self._is_seen(project, year, sight):
                 fleet.add(project.in_year(year))
         self._settlements.clear()
         self.version += 1
 
-    def vacant(self, site: Site, mw: float, after_mw: float = 0.0) -> Stretches:
-        """The cheapest free parts of a site's cost curve, once `after_mw` more of it has been taken."""
+    def standing_mw(self, year: int) -> dict[Site, float]:
+        """What is signed at each site, and will not have retired by that year."""
+        if year == self.year:
+            return self.signed_mw
+        return {
+            site: sum(one.connection.capacity_mw for one in projects if one.position and one.end_year > year)
+            for site, projects in self._at_site.items()
+        }
+
+    def vacant(self, site: Site, year: int, mw: float, after_mw: float = 0.0) -> Stretches:
+        """The cheapest parts of a site's cost curve that are free in that year, once `after_mw` more is taken."""
+        taken_parts = sorted(part for one in self._at_site[site] if one.end_year > year for part in one.stretches)
         found, position = [], 0.0
-        for start, end in [*sorted(self._taken[site]), (math.inf, math.inf)]:
+        for start, end in [*taken_parts, (math.inf, math.inf)]:
             if start - position > TINY_MW:
                 skipped = min(after_mw, start - position)
                 if (taken := min(mw, start - position - skipped)) > 0:
@@ -110,7 +123,7 @@ class Register:
                 after_mw, mw = after_mw - skipped, mw - taken
                 if mw <= 0:
                     break
-            position = end
+            position = max(position, end)
         return tuple(found)
 
     def _forget(self) -> None:
@@ -119,13 +132,18 @@ class Register:
         self.version += 1
 
     def _remember(self, year: int) -> None:
-        if not self.memories.maxlen:
-            return
-        fleet = self.fleet(self.year, Sight.OPERATING)
-        if self._remembered != (self.system, fleet):
-            self._remembered, self._past_grids = (self.system, fleet), Grids(self.system, Fleet(fleet), self._most_mw)
-        self.memories.append(Memory(year, self._past_grids, self.expansion.in_service_mw()))
-        self.version += 1
+        if self.memories.maxlen:
+            self.memories.append(Memory(year, self.system, self.operating, self.expansion.in_service_mw()))
+            self._recalled = dict(list(self._recalled.items())[-4 * self.memories.maxlen :])
+            self.version += 1
+
+    def recall(self, memory: Memory, year: int) -> Grids:
+        """That year's fleet and system. Its projects have the rights that they hold in `year`, as an entrant will."""
+        now = {(one.position, one.connection.site): one for one in self.projects}
+        fleet = tuple(now.get((one.position, one.connection.site), one).in_year(year) for one in memory.operating)
+        if (memory.system, fleet) not in self._recalled:
+            self._recalled[memory.system, fleet] = Grids(memory.system, Fleet(fleet), self._most_mw)
+        return self._recalled[memory.system, fleet]
 
     def next_year(self) -> None:
         spec, last_year = self.scenario.spec, self.year
@@ -156,9 +174,8 @@ class Register:
         """
         built = self.year + self.expansion.years_to_build(more_booked_mw, project.booked_mw)
         ends = project.firm_year, max((one.firm_year for one in self.projects), default=0), built
-        weights = phase_weights(
-            self.scenario.spec, [year - project.start_year for year in ends if year < project.end_year]
-        )
+        changes = [year - project.start_year for year in ends]
+        weights = phase_weights(self.scenario.spec, changes, project.end_year - project.start_year)
         return [(weight, project.start_year + ahead) for ahead, weight in weights.items()]
 
     def _is_seen(self, project: Project, year: int, sight: Sight) -> bool:

@@ -67,7 +67,9 @@ class Expansion:
         self._curves = [CostCurve.of(link) for link in links.values()]
         self._routes: dict[tuple[int, float], Route] = {}
         self._spec = scenario.spec
-        self._lead_years = np.array([link.lead_years for link in links.values()], dtype=np.int64)
+        # A link is not built before the projects that it is for could be.
+        soonest = min(group.lead_years for group in scenario.spec.developers.by_group.values())
+        self._lead_years = np.array([max(link.lead_years, soonest) for link in links.values()], dtype=np.int64)
         self._ordered_by_year = [np.zeros(len(links))]
         self.booked_mw = np.zeros(len(links))
 

@@ -1,7 +1,7 @@
 """Checks that the keys which describe developers and their costs agree with one another."""
 
 from abm.arrays import weather_years
-from abm.scenario.developers import Group
+from abm.scenario.developers import Expectations, Group
 from abm.scenario.document import Document, Key
 from abm.scenario.schema import Site, Spec
 
@@ -45,7 +45,7 @@ def _check_costs(document: Document, key: Key, site: Site) -> None:
         message = "is missing. Add it, or give capital_cost_per_mw, life_years and fixed_om_per_mw_year."
         raise document.fault((*key, "fixed_cost_per_mw_year"), message)
     if site.fixed_cost_per_mw_year is not None and given:
-        message = "is given beside fixed_cost_per_mw_year, which is already the whole yearly cost. Remove one."
+        message = "is given beside fixed_cost_per_mw_year, which is already the whole yearly cost. Set one to null."
         raise document.fault((*key, given[0]), message)
     for field in by_capital if given else ():
         if field not in given:
@@ -60,6 +60,8 @@ def _check_group(document: Document, spec: Spec, name: str, group: Group) -> Non
         refuse("abandon_share", "needs lead_years, as a project can be abandoned only before it operates.")
     if group.lead_years >= spec.years:
         refuse("lead_years", f"is {group.lead_years}, so nothing could operate within the run's {spec.years} years.")
+    if group.portfolio and group.expectations is Expectations.RATIONAL:
+        refuse("portfolio", "does not go with rational expectations, which foresee free entry. Use pipeline ones.")
     if group.weather_quantile is not None and group.weather_quantile > 0.5:
         refuse("weather_quantile", f"is {group.weather_quantile:g}, a better year than most. For a P90 year, give 0.1.")
     if "cost_of_capital" in group.behaviours and not any(site.capital_cost_per_mw for site in spec.sites.values()):

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
-from abm.scenario.fields import MOST_YEARS, Count, Flag, Name, Positive, Section, Share, Years
+from abm.scenario.fields import MOST_YEARS, Count, Flag, Name, NonNegative, Positive, Section, Share, Years
 
 Span = Annotated[Count, Field(le=MOST_YEARS)]
 
@@ -31,7 +31,7 @@ class Group(Section):
     life_years: Span | None = None
     cost_of_capital: Share | None = None
     cost_of_capital_spread: Share = 0.0
-    weather_quantile: Share | None = None
+    weather_quantile: NonNegative | None = None
     entry_risk: Share = 0.0
     portfolio: Flag = False
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from abm.arrays import HOURS_PER_YEAR
+from abm.scenario.developers import Group
 from abm.scenario.fields import is_by_name
 from abm.scenario.paths import site_cost_per_mw_year
 from abm.scenario.policy import Scheme
@@ -50,6 +51,12 @@ def _without_effect(spec: Spec) -> Iterator[str]:
     waits = spec.access.non_firm_years or any(own.non_firm_years for own in spec.regimes.values())
     if waits and all(site.zone == spec.market.hub for site in spec.sites.values()):
         yield "non_firm_years has no effect: every site is at the hub, so no project waits for a link."
+    groups = spec.developers.by_group.values()
+    if spec.developers.memory_years != Group().memory_years and all(one.expectations != "backward" for one in groups):
+        yield "developers.memory_years has no effect, as no developer has backward expectations."
+    lives = {one.life_years for one in groups if one.life_years}
+    if lives and all(site.life_years and site.life_years not in lives for site in spec.sites.values()):
+        yield "developers.life_years only switches retirement on: each site has a life_years of its own, which applies."
     by_the_year = [name for name, site in spec.sites.items() if site.capital_cost_per_mw is None]
     if "cost_of_capital" in spec.developers.behaviours and by_the_year:
         yield f"The cost of capital does not apply to {', '.join(by_the_year)}, with no capital_cost_per_mw."

@@ -1,5 +1,6 @@
 """What changes from year to year (demand, costs, the carbon price and dated link upgrades), and discounting."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import cast
 
@@ -100,9 +101,9 @@ def discount_factor(spec: Spec, years_ahead: int) -> float:
     return (1 + spec.discount_rate) ** -years_ahead
 
 
-def phase_weights(spec: Spec, changes: Iterable[int]) -> dict[int, float]:
+def phase_weights(spec: Spec, changes: Iterable[int], life_years: float = math.inf) -> dict[int, float]:
     """Splits an appraisal at each of these years ahead. Gives each part's discounted share, by its first year."""
-    years = spec.developers.appraisal_years
+    years = int(min(spec.developers.appraisal_years, life_years))
     starts = [0, *sorted({ahead for ahead in changes if 0 < ahead < years})]
     if len(starts) == 1:
         return {0: 1.0}

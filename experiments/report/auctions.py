@@ -1,5 +1,7 @@
 """What the report says of auctions."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
@@ -35,6 +37,7 @@ def _added_twh(view: View, regime: str) -> float:
 
 def findings(view: View) -> Iterator[str]:
     yield from _missed(view)
+    yield from _not_operating(view)
     met, strike, unit = priced(view), view.column("strike_price"), f"{view.scenario.currency}/MWh"
     for wanted in dict.fromkeys(target(view.support(regime)) for regime in met):
         regimes = sorted((one for one in met if target(view.support(one)) == wanted), key=strike.__getitem__)
@@ -56,6 +59,17 @@ def findings(view: View) -> Iterator[str]:
                 f"Under {regime}, {view.mw(built_mw - bought_mw)} MW from before the reform counts towards the target, "
                 f"and the auction buys {f'{view.mw(bought_mw)} MW' if bought_mw else 'nothing'}."
             )
+
+
+def _not_operating(view: View) -> Iterator[str]:
+    states = {"pipeline_mw": "is still being built", "abandoned_mw": "was abandoned", "retired_mw": "has retired"}
+    new_mw, alike = view.column("new_mw"), defaultdict(list)
+    for regime in priced(view):
+        gone = [f"{view.mw(mw)} MW {state}" for name, state in states.items() if (mw := view.column(name)[regime]) > 0]
+        if gone and new_mw[regime] < 0.99 * (view.support(regime).target_mw or math.inf):
+            alike[f"{view.mw(new_mw[regime])} MW is operating in the last year: {listed(gone)}"].append(regime)
+    for outcome, regimes in alike.items():
+        yield f"Under {listed(regimes)}, the target was signed for, but {outcome}. No round replaces it after the last."
 
 
 def _missed(view: View) -> Iterator[str]:
@@ -101,12 +115,6 @@ def warnings(view: View) -> Iterator[str]:
             yield (
                 f"Under {regime}, the auction met its target as things stood at its last round. In the last year "
                 f"the new projects add {number(added_twh, 2)} TWh, not {target_twh:,g}."
-            )
-        target_mw, new_mw = view.support(regime).target_mw, view.column("new_mw")[regime]
-        if target_mw and new_mw < 0.99 * target_mw:
-            yield (
-                f"Under {regime}, the auction met its target, but only {view.mw(new_mw)} MW is operating in the last "
-                "year. The rest was abandoned, has retired or is still being built."
             )
         winners = _winners(view, regime)
         loss = -winners["realised_profit_per_year"].clip(upper=0).sum()

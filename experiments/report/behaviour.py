@@ -3,6 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from abm.scenario.developers import BEHAVIOURS
 from experiments.report.view import View, is_random, listed, number
 
 
@@ -11,11 +14,23 @@ def settings(view: View) -> Iterator[str]:
     developers = view.scenario.spec.developers
     groups = developers.by_group.values()
     yield f"{' and '.join(view.mw(mw) for mw in sorted({group.project_mw for group in groups}))} MW projects"
-    if names := developers.behaviours:
-        kinds = listed(dict.fromkeys(group.expectations for group in groups))
-        yield f"developers with {listed(f'{kinds} expectations' if name == 'expectations' else name for name in names)}"
     if any(site.life_years for site in view.scenario.sites):
         yield f"capital valued at a social rate of {100 * view.scenario.spec.discount_rate:g}%"
+
+
+def groups(view: View) -> Iterator[str]:
+    """For the report's heading: a line for each group that is not plain."""
+    developers = view.scenario.spec.developers
+    for name, group in developers.by_group.items():
+        keys = [
+            key
+            for behaviour in group.behaviours
+            for key in BEHAVIOURS[behaviour]
+            if getattr(group, key) not in (None, 0)
+        ]
+        described = ", ".join(key if getattr(group, key) is True else f"{key} {getattr(group, key)}" for key in keys)
+        if keys or developers.groups:
+            yield f"{group.count} developers{f' ({name})' * bool(developers.groups)}: {described or 'plain'}"
 
 
 def contenders(view: View, figure: str) -> list[str]:
@@ -65,11 +80,16 @@ def ranking(view: View) -> Iterator[str]:
         if close:
             beaten = [regime for regime in view.ranked if regime not in (first, *close)]
             rest = f" {first} is clearly ahead of {listed(beaten)}." if beaten else ""
-            yield f"For {best}, {view.replications} replications cannot tell {first} from {listed(close)}.{rest}"
+            is_tie = all(_interval(view, figure, first, other) == (0, 0) for other in close)
+            verdict = f"{view.replications} replications cannot tell {first} from {listed(close)}"
+            yield f"For {best}, {f'{listed([first, *close])} are level' if is_tie else verdict}.{rest}"
             continue
         second = _best_first(view, figure)[1]
         lead = " to ".join(map(shown, sorted(map(abs, _interval(view, figure, first, second)))))
         yield f"{first} gives {best}: better than {second} by {lead} {its_unit} (paired 95% interval)."
+    gain, half = view.column("welfare_gain"), view.column("welfare_gain_ci95")
+    if worse := [regime for regime in view.ranked if view.sign(gain[regime] + half[regime]) < 0]:
+        yield f"Under {listed(worse)}, welfare {when} is clearly lower than with no entry at all."
 
 
 def returns(view: View) -> Iterator[str]:
@@ -78,11 +98,30 @@ def returns(view: View) -> Iterator[str]:
     stranded, new_mw, last = view.column("stranded_mw"), view.column("new_mw"), view.scenario.spec.years
     if losing := [regime for regime in view.regimes if stranded[regime] > 0.01 * new_mw[regime]]:
         amounts = listed(f"{view.mw(stranded[one])} of {view.mw(new_mw[one])} MW under {one}" for one in losing)
-        yield f"In year {last}, some new capacity does not cover its cost: {amounts}. See vintages.csv."
-    pipeline = view.column("pipeline_mw")
+        yield f"In year {last}, some new capacity does not cover its cost: {amounts}. vintages.csv has mean returns."
+    abandoned = view.column("abandoned_mw")
+    if some := [regime for regime in view.regimes if abandoned[regime] > 0]:
+        yield f"Developers abandon {listed(f'{view.mw(abandoned[regime])} MW under {regime}' for regime in some)}."
+
+
+def unsettled(view: View) -> Iterator[str]:
+    """Where the last year is not a settled outcome."""
+    last, pipeline = view.scenario.spec.years, view.column("pipeline_mw")
     if waiting := [regime for regime in view.regimes if pipeline[regime] > 0]:
         amounts = listed(f"{view.mw(pipeline[regime])} MW under {regime}" for regime in waiting)
-        yield f"Projects that are signed but not yet operating in year {last} are in no other figure: {amounts}."
+        yield f"The horizon shapes the result: in year {last}, projects are still being built, of {amounts}."
+    swings = []
+    for regime in view.regimes:
+        mw = view.years[view.years["case"] == regime]["new_mw"].to_numpy()
+        peak_mw = np.maximum.accumulate(mw)
+        worst = int(np.argmax(peak_mw - mw))
+        if peak_mw[worst] - mw[worst] > 0.1 * mw.max():
+            swings.append(f"from {view.mw(peak_mw[worst])} to {view.mw(mw[worst])} MW under {regime}")
+    if swings:
+        yield (
+            f"As projects retire, capacity at times falls: {listed(swings)}. "
+            "The last year may be one point of a cycle, so go by the discounted totals and years.csv."
+        )
 
 
 def warnings(view: View) -> Iterator[str]:

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
 
 def label(explanation: "Explanation", part: str) -> str:
-    names = {"regime": f"the regime, {explanation.regime}", "order_and_size": "the order and size of projects"}
+    names = {
+        "regime": f"the regime, {explanation.regime}",
+        "order_and_size": "the order and size of projects",
+        "reform": "the years before the reform",
+    }
     return names.get(part, part)
 
 
@@ -24,12 +28,18 @@ def unit_of(explanation: "Explanation") -> tuple[float, str]:
 def headline(explanation: "Explanation") -> str:
     gain, (size, unit) = explanation.table["welfare_gain"], unit_of(explanation)
     gap, parts = gain.iloc[-1] - gain.iloc[0], gain.iloc[1:-1]
-    largest = str(parts.abs().idxmax())
-    if round(parts[largest] / size, 1) == 0:
+    if round(gap / size, 1) == 0:
         return f"Under {explanation.regime}, developers reach the planner's welfare"
+    # Behaviours can offset one another, so they are named only if together they matter most.
+    towards_gap = parts * (1 if gap > 0 else -1)
+    of_behaviours = towards_gap[explanation.scenario.spec.developers.behaviours]
+    others = towards_gap.drop(list(of_behaviours.index))
+    largest = str((of_behaviours if len(of_behaviours) and of_behaviours.sum() > others.max() else others).idxmax())
+    half = explanation.table["welfare_gain_ci95"].iloc[-1] if "welfare_gain_ci95" in explanation.table else 0
+    amount = number(abs(gap) / size, 1) + f" +/- {number(half / size, 1)}" * bool(half)
     return (
-        f"Under {explanation.regime}, welfare is {number(abs(gap) / size, 1)} {unit} {'below' if gap < 0 else 'above'} "
-        f"the planner's; the largest part is due to {label(explanation, largest).split(',')[0]}"
+        f"Under {explanation.regime}, welfare is {amount} {unit} {'below' if gap < 0 else 'above'} the planner's; "
+        f"the largest part is due to {label(explanation, largest).split(',')[0]}"
     )
 
 
@@ -39,11 +49,13 @@ def method(scenario: Scenario, planner: str, has_benchmark: bool, is_shapley: bo
     if not has_benchmark:
         equilibrium = "what one rational developer would build under it at once, in the last year's conditions"
     waits = spec.access.non_firm_years or any(own.non_firm_years for own in spec.regimes.values())
-    has_history = has_paths(spec) or spec.reform or waits or any(link.lead_years for link in spec.links.values())
+    has_history = has_paths(spec) or waits or any(link.lead_years for link in spec.links.values())
     text = (
         f"The regime's part is {equilibrium}, less {planner}. The order and size of projects is a run of plain "
         f"developers, less that. It includes their pace{', and all that changes over the years' * bool(has_history)}."
     )
+    if spec.reform:
+        text += " That run has no reform; the reform's part is what starting under the earlier regime changes."
     if len(spec.developers.behaviours) == 1:
         return f"{text} The behaviour's part is a run with it, less the plain run, on the same random numbers."
     if spec.developers.behaviours:
@@ -52,7 +64,7 @@ def method(scenario: Scenario, planner: str, has_benchmark: bool, is_shapley: bo
             " A behaviour's part is what it adds as all are switched on one by one, on the same random numbers. "
             f"Behaviours interact, so this is the mean over {orders}."
         )
-    return text
+    return text + " Abandonment always comes after the lead time." * ("abandon_share" in spec.developers.behaviours)
 
 
 def warnings(scenario: Scenario, replications: int, stops: set[str]) -> Iterator[str]:
@@ -61,6 +73,11 @@ def warnings(scenario: Scenario, replications: int, stops: set[str]) -> Iterator
     yield from scenario.warnings
     if is_random(scenario) and replications == 1:
         yield "Chance moves these parts, and this is one replication. Run with --replications for their intervals."
+    behaviours = set(scenario.spec.developers.behaviours)
+    if scenario.has_auction and (stops - {"target"} or behaviours & {"lead_years", "life_years"}):
+        yield "The planner must meet the auction's target. Developers who have less operating can show more welfare."
+    if "life_years" in behaviours:
+        yield "Projects retire and are replaced, so the last year may be one point of a cycle."
     if "years" in stops:
         yield "In some of the runs, entry was still going on in the last year. So the horizon shapes these parts."
 

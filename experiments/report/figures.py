@@ -32,9 +32,11 @@ _MOST_SITES = 20
 
 
 def save_figures(view: View, folder: Path) -> None:
+    drawings = capacity_by_site, entry_over_time, who_gains, strike_price, returns_by_vintage
+    wanted = True, True, True, view.auctioned, view.scenario.spec.developers.behaviours and len(view.vintages)
     with house_style():
-        for name, draw in zip(FIGURES, (capacity_by_site, entry_over_time, who_gains, strike_price), strict=True):
-            if view.auctioned or draw is not strike_price:
+        for name, draw, is_wanted in zip(FIGURES, drawings, wanted, strict=True):
+            if is_wanted:
                 draw(view).savefig(folder / name)
 
 
@@ -106,6 +108,7 @@ def entry_over_time(view: View) -> Figure:
 def who_gains(view: View) -> Figure:
     colours, (unit, unit_name) = _colours(view), view.money_unit
     figure = _figure(view, titles.who_gains(view), 2.0 + 0.45 * len(colours))
+    has_intervals = view.is_uncertain and view.replications > 1
     has_carbon = view.scenario.spec.market.carbon_price_per_t
     parties = {column: party for column, party in _PARTIES.items() if has_carbon or column not in _OF_CARBON}
     panels = figure.subplots(1, len(parties), sharex=True, sharey=True)
@@ -119,7 +122,9 @@ def who_gains(view: View) -> Figure:
             axes.annotate(view.gain(gain), at, (3, 0), textcoords="offset points", va="center", fontsize=9)
         axes.axvline(0, color="black", linewidth=0.8)
         axes.set_title(party, fontsize=10)
-        axes.set_xlabel(f"Gain over no entry\n({unit_name})", fontsize=8 if has_carbon else 9)
+        axes.set_xlabel(
+            f"Gain over no entry{', 95% interval' * has_intervals}\n({unit_name})", fontsize=8 if has_carbon else 9
+        )
         axes.xaxis.set_major_locator(MaxNLocator(2 if has_carbon else 4))
         axes.xaxis.set_major_formatter(THOUSANDS)
         axes.spines["left"].set_visible(False)
@@ -159,6 +164,26 @@ def strike_price(view: View) -> Figure:
     return figure
 
 
+def returns_by_vintage(view: View) -> Figure:
+    colours = _colours(view)
+    figure = _figure(view, titles.returns_by_vintage(view), 4.2)
+    panels = {"expected_return": "Expected at signing", "realised_return": "Realised, mean over the years operated"}
+    all_axes = figure.subplots(1, 2, sharex=True, sharey=True)
+    for axes, (column, title) in zip(all_axes, panels.items(), strict=True):
+        for index, (regime, colour) in enumerate(colours.items()):
+            by_year = 100 * view.vintages[view.vintages["case"] == regime].groupby("year")[column].mean().astype(float)
+            size = 3 + 4 * (len(colours) - 1 - index) / len(colours)
+            axes.plot(by_year.index, by_year, color=colour, marker="o", markersize=size, linewidth=1)
+        axes.axhline(0, color="black", linewidth=0.8)
+        axes.set_title(title, fontsize=10)
+        axes.set_xlabel("Year of signing")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        grid(axes, "y")
+    all_axes[0].set_ylabel("Profit (% of yearly fixed cost)")
+    _legend(figure, colours)
+    return figure
+
+
 def _colours(view: View) -> dict[str, str]:
     others = cycle(_OTHER_COLOURS)
     return {regime: _PRESET_COLOURS.get(regime) or next(others) for regime in view.regimes}
@@ -170,14 +195,14 @@ def _figure(view: View, title: str, height_inches: float) -> Figure:
         notes.append(f"Entry was still going on when the run ended under {listed(unfinished)}.")
     if view.is_uncertain:
         notes.append(
-            f"Means of {view.replications} replications; any black line is a 95% interval."
+            f"Means of {view.replications} replications."
             if view.replications > 1
             else "One replication of many possible."
         )
     return titled(view.scenario, title, height_inches, notes)
 
 
-def _legend(figure: Figure, colours: dict[str, str], benchmark: Line2D) -> None:
-    handles = [*(Patch(color=colour) for colour in colours.values()), benchmark]
-    labels = [textwrap.fill(label, 16) for label in (*colours, "its benchmark")]
+def _legend(figure: Figure, colours: dict[str, str], *benchmark: Line2D) -> None:
+    handles = [*(Patch(color=colour) for colour in colours.values()), *benchmark]
+    labels = [textwrap.fill(label, 16) for label in (*colours, "its benchmark")][: len(handles)]
     figure.legend(handles, labels, loc="outside right center", frameon=False, fontsize=9)

@@ -36,7 +36,7 @@ def _against_no_entry(view: View, regime: str) -> str:
     text = f"{view.money(abs(gain[regime]))} {'more' if gain[regime] > 0 else 'less'} than with no entry"
     builds_links = view.column("grid_added_mw")[regime] > 0
     planner = "planner_expanded" if builds_links else "planner"
-    if gain[regime] > 0 and view.is_solved(planner) and gain[planner] > 0:
+    if gain[regime] > 0 and view.is_solved(planner) and gain[regime] <= 1.001 * gain[planner]:
         links = "new" if builds_links else "today's"
         share = gain[regime] / gain[planner]
         shown = f"{share:.0%}" if share < 0.99 else f"{share:.1%}"
@@ -60,7 +60,12 @@ def _welfare(view: View) -> Iterator[str]:
     yield f"{gives(best)} the most welfare{when}: {_against_no_entry(view, best[0])}."
     fixed = [regime for regime in regimes if view.column("grid_added_mw")[regime] == 0]
     if len(fixed) > 1 and not set(best) & set(fixed) and (best_fixed := best_for_welfare(view, fixed)) != fixed:
-        yield f"Without new links, {gives(best_fixed)} the most: {_against_no_entry(view, best_fixed[0])}."
+        lead = (
+            f"{gives(best_fixed)} the most"
+            if gain[best_fixed[0]] >= 0
+            else f"welfare falls least under {listed(best_fixed)}"
+        )
+        yield f"Without new links, {lead}: {_against_no_entry(view, best_fixed[0])}."
     if worse := [name for name in regimes if name not in best and view.sign(gain[name]) < 0]:
         losses = listed(view.gain(-gain[regime]) for regime in worse)
         yield f"{gives(worse)} less welfare than no entry at all, by {losses} {view.money_unit[1]}."
@@ -142,11 +147,14 @@ def _stops(view: View) -> Iterator[str]:
         yield f"A cap decided the result under {listed(at_cap)}: more would be built in {listed(zones)} but for cap_mw."
     if no_room := [case for case in capped if case not in at_cap]:
         yield f"The grid decided the result under {listed(no_room)}: more would pay, but no link can grow to carry it."
-    unfinished = list(_unfinished(view))
+    unfinished = [*behaviour.unsettled(view), *_unfinished(view)]
     yield from unfinished
     if not (still_building or limited or capped or unfinished or view.auctioned):
         if len(view.projects):
-            yield "No limit or horizon decided a result: entry stopped when the next project would have lost money."
+            hurdles = {"weather_quantile": "risk", "entry_risk": "risk", "portfolio": "the harm to its owner's others"}
+            after = list(dict.fromkeys(hurdles[name] for name in developers.behaviours if name in hurdles))
+            ending = f"not have paid for {listed(after)}" if after else "have lost money"
+            yield f"No limit or horizon decided a result: entry stopped when the next project would {ending}."
         else:
             size = view.mw(view.project_mw)
             yield f"Developers build nothing: a first project of {size} MW would lose money wherever one is allowed."

@@ -28,7 +28,12 @@ def report(view: View, findings: Sequence[str], warnings: Sequence[str]) -> str:
     if view.replications > 1:
         settings.append(f"means of {view.replications} replications")
     about = f"{data_note(scenario)} ({scenario.hours:,} hours); {'; '.join(settings)}"
-    heading = f"{scenario.name}: the outcome in year {spec.years}", about, changes_note(scenario)
+    heading = (
+        f"{scenario.name}: the outcome in year {spec.years}",
+        about,
+        *behaviour.groups(view),
+        changes_note(scenario),
+    )
     blocks = [
         "\n".join(wrap(line) for line in heading if line),
         _summary(view),

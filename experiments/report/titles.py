@@ -21,8 +21,12 @@ def capacity_by_site(view: View) -> str:
 def entry_over_time(view: View, last_entry_year: int) -> str:
     totals = view.summary.loc[view.regimes, "new_mw"]
     size = " to ".join(dict.fromkeys([view.mw(totals.min()), view.mw(totals.max())]))
+    if view.summary["retired_mw"].max() > 0:
+        return f"Projects retire as the years pass, and {size} MW is operating in year {view.scenario.spec.years}"
     if set(view.cases_stopped_by(StoppedBy.YEARS)) - set(view.auctioned):
         return f"Entry has not ended by year {view.scenario.spec.years}, when {size} MW is built"
+    if view.summary["pipeline_mw"].max() > 0:
+        return f"Projects are still being built in year {view.scenario.spec.years}, when {size} MW is operating"
     return f"Entry ends by year {last_entry_year}, with {size} MW built" if totals.any() else "Nothing is built"
 
 
@@ -37,6 +41,14 @@ def strike_price(view: View) -> str:
     if view.price(strike[low]) == view.price(strike[high]):
         return f"{start} is {view.price(strike[low])} under {listed(met)}"
     return f"{start} runs from {view.price(strike[low])} under {low} to {view.price(strike[high])} under {high}"
+
+
+def returns_by_vintage(view: View) -> str:
+    stranded = view.column("stranded_mw")
+    worst = max(view.regimes, key=stranded.__getitem__)
+    if not stranded[worst]:
+        return f"All new capacity covers its cost in year {view.scenario.spec.years}"
+    return f"In year {view.scenario.spec.years}, {view.mw(stranded[worst])} MW does not cover its cost under {worst}"
 
 
 def who_gains(view: View) -> str:

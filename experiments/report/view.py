@@ -72,6 +72,7 @@ class View:
     projects: pd.DataFrame
     corrective_charges: pd.DataFrame
     differences: pd.DataFrame
+    vintages: pd.DataFrame
 
     @cached_property
     def regimes(self) -> list[str]:
@@ -123,7 +124,7 @@ class View:
     def changes_over_time(self) -> bool:
         """Whether anything but entry itself does."""
         spec = self.scenario.spec
-        return bool(
+        return bool({"lead_years", "life_years"} & set(spec.developers.behaviours)) or bool(
             has_paths(spec) or spec.reform or self.has_waits or any(link.lead_years for link in spec.links.values())
         )
 

@@ -29,7 +29,16 @@ def save_waterfall(explanation: "Explanation", path: Path) -> None:
         axes.hlines(places, ends - half, ends + half, color="black", linewidth=1)
         axes.vlines(ends[:-1], places[:-1], places[1:], color="black", linewidth=0.5)
         for place, right, width in zip(places, np.maximum(starts, ends + half), widths, strict=True):
-            axes.annotate(number(width, 1), (right, place), (4, 0), textcoords="offset points", va="center", fontsize=9)
+            paper = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+            axes.annotate(
+                number(width, 1),
+                (right, place),
+                (4, 0),
+                textcoords="offset points",
+                va="center",
+                fontsize=9,
+                bbox=paper,
+            )
         axes.set_yticks(places, [words.label(explanation, part) for part in table.index])
         axes.invert_yaxis()
         axes.axvline(0, color="black", linewidth=0.8)
