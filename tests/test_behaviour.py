@@ -51,10 +51,10 @@ def test_developers_who_count_the_pipeline_do_not_overshoot(expectations):
 
 
 def test_under_lifo_the_loss_falls_on_the_late_entrants_alone():
-    projects = run("lifo", expectations="backward", lead_years=3).projects
+    projects = run("lifo", expectations="backward", lead_years=3, project_mw=20, count=10).projects
     loses = (projects["realised_profit_per_year"] < 0).tolist()
-    assert loses == [10 * place - 5 > MARGINAL_MW for place in projects["project"]]
-    assert sum(loses) > 50
+    assert loses == [20 * place - 10 > MARGINAL_MW for place in projects["project"]]
+    assert sum(loses) > 25
 
 
 def test_a_sole_owner_under_pro_rata_stops_at_the_marginal_cost_equilibrium():

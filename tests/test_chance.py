@@ -44,7 +44,7 @@ def test_regimes_share_their_draws_and_replications_do_not():
 
 def test_a_regime_is_called_better_only_when_the_paired_interval_excludes_zero():
     def findings(regimes, replications):
-        result = compare(coarse(forecast_error=0.08), regimes, replications=replications)
+        result = compare(coarse(forecast_error=0.08, project_mw=200, count=3), regimes, replications=replications)
         row = result.differences.query("figure == 'welfare_gain'").iloc[0]
         return " ".join(result.findings), row["low"] * row["high"] > 0
 

@@ -171,8 +171,8 @@ def test_a_project_keeps_the_cost_of_the_year_in_which_it_signed():
 
 
 def test_a_dated_upgrade_is_in_every_case_and_gives_tnuos_spare_room():
-    result = compare(textbook(links__border__upgrades=[{"year": 1, "added_mw": 500}]))
-    same = compare(textbook(links__border__capacity_mw=1500))
+    result = compare(textbook(links__border__upgrades=[{"year": 1, "added_mw": 500}], developers__project_mw=100))
+    same = compare(textbook(links__border__capacity_mw=1500, developers__project_mw=100))
     for column in ("new_mw", "grid_added_mw", "welfare_gain"):
         assert result.summary[column].tolist() == pytest.approx(same.summary[column].tolist())
 

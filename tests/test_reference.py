@@ -20,12 +20,20 @@ from regimes import ConnectionTerms
 pytestmark = pytest.mark.reference
 
 FILES = {"gb": "gb_2012.csv", "ireland": "ireland_2018.csv", "queensland": "queensland_2017_2019.csv"}
+# Larger projects than the scenarios' own, to be quick. No benchmark depends on their size.
+PROJECT_MW = {"textbook": 100, "gb": 250, "ireland": 100, "queensland": 100}
 REGIMES = ["pro_rata", "lifo", "firm", "tnuos"]
 
 
 @pytest.fixture(scope="module")
 def real(reference):
-    return cache(lambda name: compare(load_scenario(reference / "scenarios" / f"{name}.yaml")))
+    @cache
+    def compared(name):
+        return compare(
+            load_scenario(reference / "scenarios" / f"{name}.yaml", {"developers.project_mw": PROJECT_MW[name]})
+        )
+
+    return compared
 
 
 @pytest.mark.parametrize("name", ["textbook", *FILES])
@@ -52,8 +60,8 @@ def test_in_gb_agents_reach_their_benchmarks_and_no_regime_wins_on_both_counts(r
     assert any(sentence.startswith("pro_rata gives the lowest consumer price") for sentence in real("gb").findings)
 
 
-def test_in_queensland_solar_overshoots_and_the_output_says_so(real):
-    result = real("queensland")
+def test_in_queensland_solar_overshoots_and_the_output_says_so(reference):
+    result = compare(load_scenario(reference / "scenarios" / "queensland.yaml"), ["lifo"])
     assert result.capacity.query("case == 'lifo'")["new_mw"].tolist() == pytest.approx([660, 1770], abs=20)
     assert any("lifo (wind: " in sentence and "order matters" in sentence for sentence in result.findings)
 
@@ -89,7 +97,7 @@ def test_a_built_in_scenario_differs_from_the_real_one_only_in_its_series(name, 
 
 @pytest.mark.parametrize("name", FILES)
 def test_regimes_rank_the_same_on_synthetic_series(name, real):
-    scenario = load_scenario(name, {"developers.project_mw": {"gb": 200, "ireland": 50, "queensland": 50}[name]})
+    scenario = load_scenario(name, {"developers.project_mw": PROJECT_MW[name]})
     synthetic = pd.DataFrame(
         {regime: EntryModel(scenario, regime).run().years.iloc[-1] for regime in REGIMES}
     ).T.infer_objects()

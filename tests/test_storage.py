@@ -194,7 +194,8 @@ ADAPTIVE = {
 )
 def test_on_real_data_storage_captures_most_of_a_linear_programs_value(name, fleet, stores, documented, reference):
     path = reference / "scenarios" / f"{name}.yaml"
-    pair = load_scenario(path, fleet), load_scenario(path, fleet | {"storage": dict(enumerate(stores))})
-    saved = np.subtract(*(settle_no_entry(scenario).system_cost for scenario in pair))
-    best = np.subtract(*(hourly.mean() * 8760 + built for hourly, built in (least_cost(raw_spec(one)) for one in pair)))
+    without, with_stores = load_scenario(path, fleet), load_scenario(path, fleet | {"storage": dict(enumerate(stores))})
+    baseline = settle_no_entry(without).system_cost  # With no storage, other tests hold this to the linear program.
+    hourly, built = least_cost(raw_spec(with_stores))
+    saved, best = baseline - settle_no_entry(with_stores).system_cost, baseline - hourly.mean() * 8760 - built
     assert saved / best == pytest.approx(documented, abs=0.001)

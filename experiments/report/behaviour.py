@@ -109,7 +109,7 @@ def unsettled(view: View) -> Iterator[str]:
     last, pipeline = view.scenario.spec.years, view.column("pipeline_mw")
     if waiting := [regime for regime in view.regimes if pipeline[regime] > 0]:
         amounts = listed(f"{view.mw(pipeline[regime])} MW under {regime}" for regime in waiting)
-        yield f"The horizon shapes the result: in year {last}, projects are still being built, of {amounts}."
+        yield f"The horizon shapes the result: in year {last}, still being built are {amounts}."
     swings = []
     for regime in view.regimes:
         mw = view.years[view.years["case"] == regime]["new_mw"].to_numpy()
