@@ -86,6 +86,10 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
             self._totals[name] += gains[name] * discount_factor(spec, self.year - 1)
         self._years.append(self._figures(gains))
         self.running = self.year < spec.years
+        if not self.running:
+            # A model and its agents refer to each other, so Python is slow to free a finished one.
+            for model in filter(None, (self, self._unreformed)):
+                model._queue.release()
 
     def _enter(self) -> None:
         self.year += 1

@@ -85,7 +85,6 @@ class Developer(mesa.Agent):  # type: ignore[misc]
             centre = queue.register.scenario.spec.discount_rate if self.rate is None else self.rate
             self.rate = centre + self._draws(_RATE).uniform(-spread, spread)
         self._errors: dict[str, float] = {}
-        self._valued: tuple[int, list[Valuation]] = -1, []
         self._portfolio: tuple[int, Portfolio | None] = -1, None
 
     def _draws(self, *key: int) -> np.random.Generator:
@@ -111,9 +110,7 @@ class Developer(mesa.Agent):  # type: ignore[misc]
 
     def valuations(self) -> list[Valuation]:
         """Of one project at each site that has room."""
-        if self._valued[0] != (version := self._queue.register.version):
-            self._valued = version, [Valuation(appraisal, self) for appraisal in self._queue.appraisals(self.group)]
-        return self._valued[1]
+        return [Valuation(appraisal, self) for appraisal in self._queue.appraisals(self.group)]
 
     def act(self, record: list[Decision], chance: random.Random) -> None:
         for number in range(self.group.projects_per_year):

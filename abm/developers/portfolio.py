@@ -24,9 +24,15 @@ class Portfolio:
         self._register = register
         self._projects = [project for project in register.projects if project.developer == developer]
         self._before: dict[int, Worth] = {}
+        self._harm: dict[Connection, Worth] = {}
 
     def harm(self, entrant: Project) -> Worth:
         """Through their output and through their price, once all that is signed operates. It is never negative."""
+        if entrant.connection not in self._harm:
+            self._harm[entrant.connection] = self._work_out(entrant)
+        return self._harm[entrant.connection]
+
+    def _work_out(self, entrant: Project) -> Worth:
         register = self._register
         year = register.phases(entrant, entrant.booked_mw)[-1][1]
         own = [project.in_year(year) for project in self._projects if project.end_year > year]

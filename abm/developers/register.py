@@ -134,7 +134,7 @@ class Register:
     def _remember(self, year: int) -> None:
         if self.memories.maxlen:
             self.memories.append(Memory(year, self.system, self.operating, self.expansion.in_service_mw()))
-            self._recalled = dict(list(self._recalled.items())[-4 * self.memories.maxlen :])
+            self._recalled = dict(list(self._recalled.items())[-self.memories.maxlen :])
             self.version += 1
 
     def recall(self, memory: Memory, year: int) -> Grids:
@@ -161,6 +161,10 @@ class Register:
             return
         self.ended += [one for one in self.projects if min(one.end_year, one.abandon_year) <= self.year]
         self.hold(one for one in self.projects if min(one.end_year, one.abandon_year) > self.year)
+
+    def release(self) -> None:
+        """Frees the memory that only appraisal needs."""
+        self._grids, self._recalled = {}, {}
 
     def use(self, scenario: Scenario) -> None:
         """The same system, under other rules."""
