@@ -2,7 +2,6 @@
 
 import math
 import random
-from dataclasses import replace
 from numbers import Integral
 from typing import Self
 
@@ -50,8 +49,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         self._unreformed: EntryModel | None = None
         change = scenario.spec.reform
         if change and regime != change.before:
-            without = replace(scenario, spec=scenario.spec.model_copy(update={"reform": None}))
-            self._unreformed = EntryModel(without, change.before, seed=seed)
+            self._unreformed = EntryModel(scenario.with_keys(reform=None), change.before, seed=seed)
         self._queue = ConnectionQueue(self._unreformed._rules if self._unreformed else self._rules)
         self._register = self._queue.register
         developers = scenario.spec.developers

@@ -95,13 +95,14 @@ def explain(
         else:
             theory = run(_timeless(scenario, rules.scenario.spec.support.rounds or 1), seeds[0])
         outcomes = {
-            on: np.array([run(_with(scenario, developers.without(set(behaviours) - on)), one) for one in seeds])
+            on: np.array(
+                [run(scenario.with_keys(developers=developers.without(set(behaviours) - on)), one) for one in seeds]
+            )
             for on in mixtures
         }
         unreformed = outcomes[frozenset()]
         if scenario.spec.reform:
-            plain = _with(scenario, developers.without(set(behaviours)))
-            plain = replace(plain, spec=plain.spec.model_copy(update={"reform": None}))
+            plain = scenario.with_keys(developers=developers.without(set(behaviours)), reform=None)
             unreformed = np.array([run(plain, one) for one in seeds])
 
     parts = {planner: np.tile(best, (len(seeds), 1)), "regime": np.tile(theory - best, (len(seeds), 1))}
@@ -135,10 +136,6 @@ def _figures(scenario: Scenario, name: str, benchmark: Benchmark) -> Floats:
             f"There is no gap to explain, as {name} has no figures: it is {benchmark.status}. `compare` says more."
         )
     return np.array([no_entry(scenario).accounts.system_cost - benchmark.accounts.system_cost, benchmark.new_mw.sum()])
-
-
-def _with(scenario: Scenario, developers: Developers) -> Scenario:
-    return replace(scenario, spec=scenario.spec.model_copy(update={"developers": developers}))
 
 
 def _timeless(scenario: Scenario, rounds: int) -> Scenario:

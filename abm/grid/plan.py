@@ -50,13 +50,13 @@ def make_plan(system: System, connections: Sequence[Connection], rules: Rules) -
     stores = sorted([*system.stores, *_site_stores(planner.fleet)], key=_largest_first)
     if not len(system.adaptive):
         return planner.schedule(system, stores)
-    sizing = size_plants(system, lambda bare: planner.dispatch(Plan(bare))[0])
+    sizing = size_plants(system, lambda bare: dispatch_plan(Plan(bare), planner.fleet, rules)[0])
     if not stores:
         return Plan(sizing.applied_to(system))
 
     def operate(sized: System) -> tuple[Plan, Dispatch, float]:
         plan = planner.schedule(sized, stores)
-        dispatch, lost = planner.dispatch(plan)
+        dispatch, lost = dispatch_plan(plan, planner.fleet, rules)
         lost = lost if rules.ranked else dispatch.unused_unranked
         return plan, dispatch, dispatch.running_cost - yearly(lost.mw * lost.cost_per_mwh)
 
@@ -66,19 +66,20 @@ def make_plan(system: System, connections: Sequence[Connection], rules: Rules) -
     return replace(plan, system=replace(plan.system, price_shift=price_shift))
 
 
+def dispatch_plan(plan: Plan, fleet: Sequence[Connection], rules: Rules) -> tuple[Dispatch, Offers]:
+    """The fleet as one rank, or with none. Also gives its lost output, where that is not among the unused offers."""
+    offers = offers_of(offered_by_site(fleet, plan.shift), plan.system.hours)
+    stack = Stack(plan.system, rules.most_vre_mw, rules.cheap_markets_first)
+    if not rules.ranked:
+        return stack.finish(offers), offers.only(offers.zone[:0])
+    share = stack.accept_rank(offers)
+    return stack.finish(), replace(offers, mw=offers.mw * (1 - share))
+
+
 @dataclass(frozen=True, eq=False)
 class _Planner:
     fleet: Sequence[Connection]
     rules: Rules
-
-    def dispatch(self, plan: Plan) -> tuple[Dispatch, Offers]:
-        """With the wind and solar that is lost, where it is not among the dispatch's own unused offers."""
-        offers = offers_of(offered_by_site(self.fleet, plan.shift), plan.system.hours)
-        stack = Stack(plan.system, self.rules.most_vre_mw, self.rules.cheap_markets_first)
-        if not self.rules.ranked:
-            return stack.finish(offers), offers.only(offers.zone[:0])
-        share = stack.accept_rank(offers)
-        return stack.finish(), replace(offers, mw=offers.mw * (1 - share))
 
     def schedule(self, system: System, stores: Sequence[Store]) -> Plan:
         """One store after another, each making the most of what the earlier ones leave."""
@@ -96,7 +97,7 @@ class _Planner:
         return plan
 
     def _with(self, store: Store, plan: Plan) -> Plan:
-        dispatch, lost = self.dispatch(plan)
+        dispatch, lost = dispatch_plan(plan, self.fleet, self.rules)
         # The last project's worth of each hour's surplus is taken last. So a newcomer is spared only by room in the
         # store that nobody ahead of it could have used.
         project_mw = [

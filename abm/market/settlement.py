@@ -42,14 +42,17 @@ def operations(
 
 def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], added_mw: Floats) -> Settlement:
     """`added_mw` is by link."""
-    real, unlimited, vre_first = operations(system, by_rank(fleet), added_mw)
+    ranks = by_rank(fleet)
+    real, unlimited, _ = grids = operations(system, ranks, added_mw)
     dispatch, shift = real.dispatch, real.plan.shift
     schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
     price = price_paid(scenario, lambda: dispatch, lambda: schedule)
 
     earned: dict[Connection, Earnings] = {}
     delivered_mwh = dict.fromkeys(scenario.sites, 0.0)
-    for rank, *shares in zip(by_rank(fleet), real.shares(), unlimited.shares(), vre_first.shares(), strict=True):
+    distinct = list(dict.fromkeys(grids))
+    for rank, *found in zip(ranks, *(operation.shares() for operation in distinct), strict=True):
+        shares = [found[distinct.index(operation)] for operation in grids]
         alike: dict[object, Earnings] = {}
         for one in rank:
             kind = one.site, one.capacity_mw, one.terms, one.support, one.new

@@ -83,6 +83,10 @@ class Scenario:
     def in_year(self, year: int) -> Self:
         return replace(self, year=year)
 
+    def with_keys(self, **keys: object) -> Self:
+        """With these top-level keys replaced, unchecked. None of them may bear on the hourly data or the sites."""
+        return replace(self, spec=self.spec.model_copy(update=keys))
+
     def under(self, regime: str) -> Self:
         """As one of the scenario's own regimes has it. Any other name changes nothing."""
         return replace(self, spec=self.spec.under(regime))

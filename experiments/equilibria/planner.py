@@ -5,6 +5,7 @@ breaks even at zonal prices, and the slopes at the answer prove how little any o
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.developers.stopping import StoppedBy
 from abm.grid.dispatch import Dispatch
 from abm.grid.expansion import CostCurve
-from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
-from abm.grid.plan import Plan, Rules, make_plan
+from abm.grid.fleet import Connection, pooled
+from abm.grid.plan import Plan, Rules, dispatch_plan, make_plan
 from abm.grid.stack import Stack
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts, weighted_mean
@@ -64,7 +65,10 @@ class _Choice:
         # Output that must run sets no price. So where links hold it back, prices do not show what a link is worth.
         self._links_free_forced_output = any(curve.steps for curve in self.curves) and not np.allclose(real, unlimited)
         self._support = scenario.spec.support
-        self._existing_twh = delivered_twh(self.system, self._fleet(np.zeros(len(scenario.sites))))
+
+    @cached_property
+    def _existing_twh(self) -> float:
+        return delivered_twh(self.system, self._fleet(np.zeros(len(self.scenario.sites))))
 
     def split(self, mw: Floats) -> tuple[Floats, Floats]:
         return mw[: len(self.scenario.sites)], mw[len(self.scenario.sites) :]
@@ -140,8 +144,7 @@ class _Choice:
     def _operate(self, fleet: list[Connection], added_mw: Floats) -> tuple[Plan, Dispatch]:
         rules = replace(Rules.of(fleet), cheap_markets_first=False, ranked=False)
         plan = make_plan(self.system.expanded(added_mw), fleet, rules)
-        offers = offers_of(offered_by_site(pooled(fleet), plan.shift))
-        return plan, Stack(plan.system, rules.most_vre_mw, cheap_markets_first=False).finish(offers)
+        return plan, dispatch_plan(plan, pooled(fleet), rules)[0]
 
 
 def _step_cost(curve: CostCurve, added_mw: float) -> float:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from abm import Scenario
 from abm.scenario.paths import has_paths
-from experiments.report.terminal import table, wrap
-from experiments.report.view import changes_note, data_note, is_random, money_unit, number
+from experiments.report.terminal import bullets, table, wrap
+from experiments.report.view import changes_note, data_note, data_warnings, is_random, money_unit, number
 
 if TYPE_CHECKING:
     from experiments.explanation import Explanation
@@ -68,9 +68,7 @@ def method(scenario: Scenario, planner: str, has_benchmark: bool, is_shapley: bo
 
 
 def warnings(scenario: Scenario, replications: int, stops: set[str]) -> Iterator[str]:
-    if "synthetic" in scenario.data:
-        yield f"The hourly data is {scenario.data}. Use real series before quoting a figure in advice."
-    yield from scenario.warnings
+    yield from data_warnings(scenario)
     if is_random(scenario) and replications == 1:
         yield "Chance moves these parts, and this is one replication. Run with --replications for their intervals."
     behaviours = set(scenario.spec.developers.behaviours)
@@ -102,6 +100,4 @@ def report(explanation: "Explanation") -> str:
         table(["", f"Welfare gain\n{unit}", "New MW"], rows),
         f"Method\n{wrap(explanation.method)}",
     ]
-    if explanation.warnings:
-        blocks.append("\n".join(["Warnings", *(wrap(f"- {sentence}", "  ") for sentence in explanation.warnings)]))
-    return "\n\n".join(blocks)
+    return "\n\n".join([*blocks, *bullets("Warnings", explanation.warnings)])

@@ -48,10 +48,12 @@ def report(view: View, findings: Sequence[str], warnings: Sequence[str]) -> str:
             for first in range(0, len(view.regimes), _REGIMES_A_TABLE)
         ),
     ]
-    for title, sentences in (("Findings", findings), ("Warnings", warnings)):
-        if sentences:
-            blocks.append("\n".join([title, *(wrap(f"- {sentence}", "  ") for sentence in sentences)]))
-    return "\n\n".join(blocks)
+    return "\n\n".join([*blocks, *bullets("Findings", findings), *bullets("Warnings", warnings)])
+
+
+def bullets(title: str, sentences: Sequence[str]) -> list[str]:
+    """One block, or none if there is nothing to say."""
+    return ["\n".join([title, *(wrap(f"- {sentence}", "  ") for sentence in sentences)])] if sentences else []
 
 
 def wrap(text: str, indent: str = "") -> str:

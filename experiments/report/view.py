@@ -1,6 +1,6 @@
 """The result tables as the report reads them, with one way to word each kind of figure."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -52,6 +52,12 @@ def data_note(scenario: Scenario) -> str:
         "files": "Hourly data from files",
         "formula": "Hourly data from formulas, not observations",
     }[scenario.data]
+
+
+def data_warnings(scenario: Scenario) -> Iterator[str]:
+    if "synthetic" in scenario.data:
+        yield f"The hourly data is {scenario.data}. Use real series before quoting a figure in advice."
+    yield from scenario.warnings
 
 
 def is_random(scenario: Scenario) -> bool:

@@ -6,17 +6,12 @@ import pandas as pd
 
 from experiments.equilibria.benchmark import Status
 from experiments.report import auctions, behaviour, left_out
-from experiments.report.view import View, listed, number
+from experiments.report.view import View, data_warnings, listed, number
 
 
 def of(view: View) -> tuple[str, ...]:
     parts = (behaviour.warnings, auctions.warnings, _benchmarks, left_out.of, _without_effect, _project_size, _dispatch)
-    return (*_data(view), *view.scenario.warnings, *(sentence for part in parts for sentence in part(view)))
-
-
-def _data(view: View) -> Iterator[str]:
-    if "synthetic" in view.scenario.data:
-        yield f"The hourly data is {view.scenario.data}. Use real series before quoting a figure in advice."
+    return (*data_warnings(view.scenario), *(sentence for part in parts for sentence in part(view)))
 
 
 def _benchmarks(view: View) -> Iterator[str]:
