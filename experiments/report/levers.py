@@ -80,6 +80,6 @@ def corrective_charge(view: View) -> Iterator[str]:
             used = view.new_mw[[str(regime), "planner"]].max(axis=1) > 0
             charges = sorted(zip(rows["charge_per_mw_year"], rows["site"], strict=True))
             low, *others = [f"{view.per_mw(charge)} at {site}" for charge, site in charges if used[site]]
-            span = f"from {low} to {others[-1]}" if others else low
+            span = f"among the sites that are built, from {low} to {others[-1]}" if others else low
             yield f"Entry charges would bring {regime} to the planner's capacity: {span}. See corrective_charges.csv."
             return
