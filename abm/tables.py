@@ -95,7 +95,7 @@ def projects(
                 *((last.price_per_mwh, last.curtailed_share, story.profits[-1]) if last else [math.nan] * 3),
                 *(story.mean_profit, reform_gains.get(project.position, math.nan)),
                 *(str(story.status), project.start_year, end_year if math.isfinite(end_year) else math.nan),
-                owners[project.developer].cost_of_capital if site.life_years else math.nan,
+                owners[project.developer].cost_of_capital if site.capital_cost_per_mw else math.nan,
                 project.connection.fixed_cost_per_year,
             )
         )

@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from abm.arrays import HOURS_PER_YEAR, Floats, yearly
 from abm.developers.appraisal import Appraisal
+from abm.grid.fleet import Connection
 from regimes.support import ContractForDifference
 
 _CLOSE_ENOUGH = 0.002
@@ -44,7 +45,7 @@ def with_best_export_limit(offered: Appraisal, built: bool = False) -> Appraisal
         return _searched(offered)
 
     tried = {offered.connection.terms.export_limit_mw: offered}
-    for mw in (0.0, _best_at(offered, offered.worth_per_mwh)):
+    for mw in (0.0, best_limit_mw(offered.connection, offered.worth_per_mwh)):
         tried.setdefault(mw, offered.on_limit(mw))
     while True:
         best = max(tried.values(), key=lambda one: one.profit_per_year)
@@ -71,9 +72,8 @@ def _searched(offered: Appraisal) -> Appraisal:
     return max(tried, key=lambda one: one.profit_per_year)
 
 
-def _best_at(appraisal: Appraisal, worth_per_mwh: Floats) -> float:
+def best_limit_mw(connection: Connection, worth_per_mwh: Floats) -> float:
     """The limit above which one more MW of it earns less than its charge, if prices stay as they are."""
-    connection = appraisal.connection
     windiest_first = connection.site.hours_by_availability
     worth = np.cumsum(worth_per_mwh[windiest_first]) * HOURS_PER_YEAR / len(windiest_first)
     hours_above = int(np.searchsorted(worth, connection.terms.charge_per_export_mw_year))
@@ -84,7 +84,7 @@ def _promise(low: Appraisal, high: Appraisal) -> tuple[float, float]:
     """The most profit that a limit between two trials could give, and the limit to try next there."""
     low_mw, high_mw = (one.connection.terms.export_limit_mw for one in (low, high))
     worth = np.maximum(low.worth_per_mwh, high.worth_per_mwh)
-    mw = max(low_mw, _best_at(high, worth))
+    mw = max(low_mw, best_limit_mw(high.connection, worth))
     one = high.on_limit(mw).connection
     margin = yearly(one.offered_mw * worth) + one.support.payment_per_mw_year * one.capacity_mw
     bound = margin - one.charge_per_year - one.fixed_cost_per_year

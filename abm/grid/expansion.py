@@ -88,10 +88,10 @@ class Expansion:
         return len(self._ordered_by_year)
 
     @classmethod
-    def in_last_year(cls, scenario: Scenario) -> Self:
+    def in_year(cls, scenario: Scenario, year: int) -> Self:
         """With nothing booked."""
         expansion = cls(scenario)
-        while expansion.year < scenario.spec.years:
+        while expansion.year < year:
             expansion.next_year()
         return expansion
 
@@ -171,9 +171,25 @@ class Expansion:
             self._routes[zone, export_mw] = self._quote(zone, export_mw)
         return self._routes[zone, export_mw]
 
-    def _quote(self, zone: int, export_mw: float) -> Route:
+    def can_grow(self, route: Route) -> bool:
+        """Whether any link on the route has an expansion left."""
+        return any(cost is not None for cost, share in zip(self._next_costs(), route.link_share, strict=True) if share)
+
+    def mw_at_this_charge(self, route: Route) -> float:
+        """The export limits that can be booked on a route before one of its links is full, or grows dearer."""
+        most_mw = route.room_mw
+        for link in np.flatnonzero(route.link_share):
+            needed_mw = self._factor * self.booked_mw[link] - self.spare_mw[link]
+            ends_mw = [end for end, _ in self._curves[link].steps if needed_mw < end - TINY_MW]
+            most_mw = min(most_mw, (min(ends_mw, default=math.inf) - needed_mw) / self._factor / route.link_share[link])
+        return most_mw
+
+    def _next_costs(self) -> list[float | None]:
         needed_mw = np.maximum(self._factor * self.booked_mw - self.spare_mw, 0)
-        costs = [curve.next_mw_cost_per_year(mw) for curve, mw in zip(self._curves, needed_mw, strict=True)]
+        return [curve.next_mw_cost_per_year(mw) for curve, mw in zip(self._curves, needed_mw, strict=True)]
+
+    def _quote(self, zone: int, export_mw: float) -> Route:
+        costs = self._next_costs()
         room_mw = (self.spare_mw + [curve.most_mw for curve in self._curves]) / self._factor - self.booked_mw
         # Paths that can carry the whole project come first, so that a last sliver of a cheap one blocks nobody.
         for least_mw in sorted({min(mw, export_mw) for mw in room_mw if mw > TINY_MW}, reverse=True):

@@ -95,8 +95,7 @@ def physical_accounts(
     adaptive_cost = float(adaptive_mw @ system.fixed_cost_per_mw_year[system.adaptive])
     storage_cost = sum(store.power_mw * store.fixed_cost_per_mw_year for store in spec.storage.values())
 
-    own_store_loss_mwh = {cycle.store.site: -yearly(cycle.net_mw) for cycle in system.cycles if cycle.store.site}
-    generated_mwh = delivered_mwh + [own_store_loss_mwh.get(site, 0.0) for site in sites]
+    generated_mwh = delivered_mwh + own_store_loss_mwh(scenario, dispatch)
     site_mwh = {site: yearly(site.availability) for site in sites}
     potential_mwh = sum(site_mwh[one.site] * one.capacity_mw for one in fleet)
     emissions_t = yearly(system.tco2_per_mwh @ dispatch.plant_mw)
@@ -110,10 +109,10 @@ def physical_accounts(
         storage_release_mwh=sum(yearly(cycle.release_mw) for cycle in system.cycles),
         storage_loss_mwh=-sum(yearly(cycle.net_mw) for cycle in system.cycles),
         lost_load_mwh=yearly(dispatch.lost_load_mw),
-        lost_load_hours=_hours_a_year(dispatch.lost_load_mw.sum(axis=0)),
+        lost_load_hours=hours_a_year(dispatch.lost_load_mw.sum(axis=0)),
         emissions_t=emissions_t,
         climate_cost=emissions_t * carbon_price_per_t(spec, scenario.year),
-        floor_unmet_hours=_hours_a_year(dispatch.floor_shortfall_mw),
+        floor_unmet_hours=hours_a_year(dispatch.floor_shortfall_mw),
         must_run_spill_mwh=yearly(dispatch.must_run_spill_mw),
         adaptive_mw=adaptive_mw,
         project_cost=project_cost,
@@ -124,5 +123,12 @@ def physical_accounts(
     )
 
 
-def _hours_a_year(mw: Floats) -> float:
+def own_store_loss_mwh(scenario: Scenario, dispatch: Dispatch) -> Floats:
+    """By site: a year's loss in the stores behind its connections."""
+    lost = {cycle.store.site: -yearly(cycle.net_mw) for cycle in dispatch.system.cycles if cycle.store.site}
+    return np.array([lost.get(site, 0.0) for site in scenario.sites])
+
+
+def hours_a_year(mw: Floats) -> float:
+    """In which it is above zero."""
     return HOURS_PER_YEAR * float(np.mean(mw > 10 * TINY_MW))

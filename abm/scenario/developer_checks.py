@@ -1,8 +1,10 @@
 """Checks that the keys which describe developers and their costs agree with one another."""
 
 from abm.arrays import weather_years
+from abm.errors import InputError
 from abm.scenario.developers import Expectations, Group
 from abm.scenario.document import Document, Key
+from abm.scenario.paths import site_cost_per_mw_year
 from abm.scenario.schema import Site, Spec
 
 
@@ -10,6 +12,10 @@ def check_developers(document: Document, spec: Spec) -> Spec:
     """Returns the scenario with every group's keys filled in."""
     for name, site in spec.sites.items():
         _check_costs(document, ("sites", name), site)
+        try:
+            site_cost_per_mw_year(spec, site)
+        except InputError as error:
+            raise document.fault(("sites", name, "project_finance"), f": {error}") from None
     developers = spec.developers
     for name, group in developers.groups.items():
         if "count" not in group.model_fields_set:
@@ -40,7 +46,7 @@ def _place(spec: Spec, group: str, key: str) -> Key:
 
 def _check_costs(document: Document, key: Key, site: Site) -> None:
     by_capital = ("capital_cost_per_mw", "life_years", "fixed_om_per_mw_year")
-    given = [field for field in by_capital if getattr(site, field) is not None]
+    given = [field for field in (*by_capital, "project_finance") if getattr(site, field) is not None]
     if site.fixed_cost_per_mw_year is None and not given:
         message = "is missing. Add it, or give capital_cost_per_mw, life_years and fixed_om_per_mw_year."
         raise document.fault((*key, "fixed_cost_per_mw_year"), message)
@@ -64,10 +70,12 @@ def _check_group(document: Document, spec: Spec, name: str, group: Group) -> Non
         refuse("portfolio", "does not go with rational expectations, which foresee free entry. Use pipeline ones.")
     if group.weather_quantile is not None and group.weather_quantile > 0.5:
         refuse("weather_quantile", f"is {group.weather_quantile:g}, a better year than most. For a P90 year, give 0.1.")
-    if "cost_of_capital" in group.behaviours and not any(site.capital_cost_per_mw for site in spec.sites.values()):
+    has_capital = any(site.capital_cost_per_mw and not site.project_finance for site in spec.sites.values())
+    if "cost_of_capital" in group.behaviours and not has_capital:
         refuse(
             "cost_of_capital" if group.cost_of_capital is not None else "cost_of_capital_spread",
-            "has no capital to apply to. Give sites capital_cost_per_mw, life_years and fixed_om_per_mw_year.",
+            "has no capital to apply to. Give sites capital_cost_per_mw, life_years and fixed_om_per_mw_year, "
+            "and no project_finance.",
         )
     rate = spec.discount_rate if group.cost_of_capital is None else group.cost_of_capital
     if group.cost_of_capital_spread > rate:

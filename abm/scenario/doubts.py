@@ -60,6 +60,9 @@ def _without_effect(spec: Spec) -> Iterator[str]:
     by_the_year = [name for name, site in spec.sites.items() if site.capital_cost_per_mw is None]
     if "cost_of_capital" in spec.developers.behaviours and by_the_year:
         yield f"The cost of capital does not apply to {', '.join(by_the_year)}, with no capital_cost_per_mw."
+    financed = [name for name, site in spec.sites.items() if site.project_finance]
+    if "cost_of_capital" in spec.developers.behaviours and financed:
+        yield f"The cost of capital does not apply to {', '.join(financed)}, whose project_finance sets its own."
     for name, link in spec.links.items():
         if link.lead_years and not link.expansion:
             yield f"links.{name}.lead_years has no effect, as the link has no expansion."

@@ -9,8 +9,9 @@ from abm.scenario.developer_checks import check_weather
 from abm.scenario.document import Document
 from abm.scenario.doubts import doubts
 from abm.scenario.endless import refuse_endless
-from abm.scenario.record import Record
+from abm.scenario.record import Record, hourly_quantities
 from abm.scenario.scenario import Scenario, sites_of
+from abm.scenario.schema import Series
 from abm.scenario.validation import validate
 from abm.series.text import decode, read_bytes
 
@@ -28,7 +29,7 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
     if not isinstance(overrides, Mapping | None):
         raise InputError('overrides must map keys to values, as in {"links.B6.capacity_mw": 10000}.')
     path = _locate(source)
-    document = Document(decode(read_bytes(path), path.name), path.name)
+    document = _document(path)
     for key, value in (overrides or {}).items():
         document.override(str(key), value)
     spec = validate(document)
@@ -49,6 +50,19 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
         sites=sites_of(spec, record.values),
         year=spec.years,
     )
+
+
+def built_in_series(name: str) -> tuple[list[str], dict[str, str]]:
+    """A built-in scenario's sites, and the column of each of its synthetic series by dotted key."""
+    spec = validate(_document(BUILT_IN[name]))
+    forms = hourly_quantities(spec).items()
+    return list(spec.sites), {
+        ".".join(key): str(form.column) for key, form in forms if isinstance(form, Series) and form.synthetic
+    }
+
+
+def _document(path: Path) -> Document:
+    return Document(decode(read_bytes(path), path.name), path.name)
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:

@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from abm.arrays import Floats
+from abm.finance import annuity, project_finance
 from abm.scenario.document import Key
 from abm.scenario.fields import Factors, is_by_name
 from abm.scenario.schema import Site, Spec
@@ -111,14 +112,11 @@ def phase_weights(spec: Spec, changes: Iterable[int], life_years: float = math.i
     return dict(zip(starts, (np.add.reduceat(factors, starts) / factors.sum()).tolist(), strict=True))
 
 
-def annuity(rate: float, years: int) -> float:
-    """The equal payment, at the end of each year, that repays 1 with interest."""
-    return rate / (1 - (1 + rate) ** -years) if rate > 1e-9 else 1 / years
-
-
 def site_cost_per_mw_year(spec: Spec, site: Site) -> float:
-    """Of the first MW, at the social rate, without its storage and before any path."""
+    """Of the first MW, at the social rate or on its own finance, without its storage and before any path."""
     if site.fixed_cost_per_mw_year is not None:
         return site.fixed_cost_per_mw_year
-    capital = (site.capital_cost_per_mw or 0) * annuity(spec.discount_rate, site.life_years or 1)
-    return capital + (site.fixed_om_per_mw_year or 0)
+    capital, fixed_om, life_years = site.capital_cost_per_mw or 0, site.fixed_om_per_mw_year or 0, site.life_years or 1
+    if site.project_finance:
+        return project_finance(capital, fixed_om, life_years, site.project_finance.terms).cost_per_mw_year
+    return capital * annuity(spec.discount_rate, life_years) + fixed_om

@@ -22,7 +22,7 @@ from abm.series.table import Table
 PRICE_KEYS = ("price", "variable_cost_per_mwh")
 
 
-def _hourly_quantities(spec: Spec) -> dict[Key, float | Series]:
+def hourly_quantities(spec: Spec) -> dict[Key, float | Series]:
     found: dict[Key, float | Series] = {("market", "min_synchronous_mw"): spec.market.min_synchronous_mw}
     for name, zone in spec.zones.items():
         found["zones", name, "demand_mw"] = zone.demand_mw
@@ -47,7 +47,7 @@ class Record:
         self._generated: dict[str, dict[str, Floats]] = {}
         self.hashes: dict[str, str] = {}
         self.files: list[Path] = []
-        quantities = _hourly_quantities(spec)
+        quantities = hourly_quantities(spec)
         series = {key: form for key, form in quantities.items() if isinstance(form, Series)}
         for key, form in series.items():
             if form.file is not None and form.file not in self._tables:

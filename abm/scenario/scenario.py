@@ -28,6 +28,7 @@ class Site:
     existing_mw: float
     max_mw: float
     capital_cost_per_mw: float
+    """What is annuitised at the social rate, or at a developer's own. It is 0 under project finance."""
     life_years: int | None
     """Given only with a capital cost."""
     fixed_cost_per_mw_year: float
@@ -132,7 +133,7 @@ def sites_of(spec: Spec, hourly: Mapping[Key, Floats]) -> tuple[Site, ...]:
             loss_factor=site.loss_factor,
             existing_mw=site.existing_mw,
             max_mw=math.inf if site.max_mw is None else site.max_mw,
-            capital_cost_per_mw=site.capital_cost_per_mw or 0.0,
+            capital_cost_per_mw=0.0 if site.project_finance else site.capital_cost_per_mw or 0.0,
             life_years=site.life_years,
             fixed_cost_per_mw_year=site_cost_per_mw_year(spec, site)
             + (site.storage.power_share * site.storage.fixed_cost_per_mw_year if site.storage else 0),

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from abm.finance import Financing
 from abm.scenario.developers import Developers, Span
 from abm.scenario.fields import (
     NESTED_TAG,
@@ -118,6 +119,29 @@ class SiteStorage(Section):
     fixed_cost_per_mw_year: NonNegative
 
 
+class ProjectFinance(Section):
+    inflation: Share
+    tax_rate: Share
+    tax_life_years: Span | None = None
+    ongoing_capital_per_mw_year: NonNegative = Financing.ongoing_capital_per_mw_year
+    equity_return: Share = Financing.equity_return
+    max_gearing: Share = Financing.max_gearing
+    cover_ratio: Positive = Financing.cover_ratio
+    debt_years: Span = Financing.debt_years
+    bullet_share: Share = Financing.bullet_share
+    bullet_rate: Share = Financing.bullet_rate
+    bullet_years: Years = Financing.bullet_years
+    amortising_rate: Share = Financing.amortising_rate
+    amortising_years: Years = Financing.amortising_years
+    refinancing_rate: Share = Financing.refinancing_rate
+    auxiliary_share: Share = Financing.auxiliary_share
+    ancillary_share: Share = Financing.ancillary_share
+
+    @property
+    def terms(self) -> Financing:
+        return Financing(**self.model_dump())
+
+
 class Site(Section):
     zone: Name
     technology: Name | None = None
@@ -128,6 +152,7 @@ class Site(Section):
     capital_cost_per_mw: Positive | None = None
     life_years: Span | None = None
     fixed_om_per_mw_year: NonNegative | None = None
+    project_finance: ProjectFinance | None = None
     cost_rise_per_gw: NonNegative = 0.0
     variable_cost_per_mwh: Number = 0.0
     loss_factor: Annotated[Positive, Field(le=1.2)] = 1.0

@@ -48,7 +48,7 @@ class StaticTerms:
     @classmethod
     def of(cls, rules: Rulebook) -> "StaticTerms | None":
         """None if links grow, or if a project's terms depend on its place in the queue in any other way than that."""
-        scenario, expansion = rules.scenario, Expansion.in_last_year(rules.scenario)
+        scenario, expansion = rules.scenario, Expansion.in_year(rules.scenario, rules.scenario.spec.years)
         size_mw = scenario.spec.developers.project_mw
         routes = {site: expansion.route(site.zone, size_mw) for site in scenario.sites}
         existing = [rules.existing(site, route) for site, route in routes.items()]

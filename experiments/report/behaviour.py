@@ -14,7 +14,9 @@ def settings(view: View) -> Iterator[str]:
     developers = view.scenario.spec.developers
     groups = developers.by_group.values()
     yield f"{' and '.join(view.mw(mw) for mw in sorted({group.project_mw for group in groups}))} MW projects"
-    if any(site.life_years for site in view.scenario.sites):
+    if any(site.project_finance for site in view.scenario.spec.sites.values()):
+        yield "project finance, with its tax and return on equity counted as costs"
+    if any(site.capital_cost_per_mw for site in view.scenario.sites):
         yield f"capital valued at a social rate of {100 * view.scenario.spec.discount_rate:g}%"
 
 

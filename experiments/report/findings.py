@@ -197,7 +197,7 @@ def _spare_room(view: View) -> Iterator[str]:
     """Where entrants are charged for expansion that is not needed."""
     if "tnuos" not in view.regimes or "tnuos" in view.auctioned:
         return
-    scenario, expansion = view.scenario, Expansion.in_last_year(view.scenario)
+    scenario, expansion = view.scenario, Expansion.in_year(view.scenario, view.scenario.spec.years)
     if (
         scenario.spec.developers.behaviours
         or scenario.spec.reform
