@@ -18,7 +18,7 @@ from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, no_entry
 from experiments.equilibria.free_entry import free_entry
 from experiments.equilibria.last_mw import StaticTerms, expands_links
-from experiments.folder import staged
+from experiments.folder import staged, write_table
 from experiments.intervals import half_width
 from experiments.report import explanation as words
 from experiments.runs import check_run, name_regimes, progress_bar, run_record
@@ -48,7 +48,7 @@ class Explanation:
         """Writes the table, the report, the figure and a record of the run: all of them, or none."""
         table, report, figure, record = FILES
         with staged(Path(folder), force, self.scenario.files, FILES) as stage:
-            self.table.to_csv(stage / table, float_format="%.14g", lineterminator="\n")
+            write_table(self.table, stage / table)
             (stage / report).write_text(f"{self}\n", encoding="utf-8")
             about = {"regimes": [self.regime], "method": self.method, "warnings": self.warnings}
             (stage / record).write_text(run_record(self.scenario, self.seeds, about), encoding="utf-8")

@@ -8,6 +8,8 @@ from datetime import datetime
 from itertools import count, product
 from pathlib import Path
 
+import pandas as pd
+
 from abm import InputError
 from experiments.tables import NAMES
 
@@ -20,6 +22,11 @@ def new_folder(scenario: str) -> Path:
     name = f"{Path(scenario).stem}-{datetime.now():%Y%m%d-%H%M%S}"
     folders = (Path("outputs", name if number == 1 else f"{name}-{number}") for number in count(1))
     return next(folder for folder in folders if not folder.exists())
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Its index is written if it has a name."""
+    table.to_csv(path, index=table.index.name is not None, float_format="%.14g", lineterminator="\n")
 
 
 def check_writable(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from abm import Scenario
 from experiments import tables
-from experiments.folder import COMPARISON_FILES, staged
+from experiments.folder import COMPARISON_FILES, staged, write_table
 from experiments.report import findings, terminal, warnings
 from experiments.report.view import View
 from experiments.runs import run_record
@@ -69,8 +69,7 @@ class Comparison:
         """
         with staged(Path(folder), force, self.scenario.files, COMPARISON_FILES) as stage:
             for name in tables.NAMES:
-                table: pd.DataFrame = getattr(self, name)
-                table.to_csv(stage / f"{name}.csv", index=name == "summary", float_format="%.14g", lineterminator="\n")
+                write_table(getattr(self, name), stage / f"{name}.csv")
             (stage / "report.txt").write_text(f"{self}\n", encoding="utf-8")
             about = {"regimes": self._view.regimes, "findings": self.findings, "warnings": self.warnings}
             (stage / "run.json").write_text(run_record(self.scenario, self.seeds, about), encoding="utf-8")

@@ -66,11 +66,7 @@ def progress_bar(is_wanted: bool, steps: int) -> Iterator[Callable[[str], None]]
 def run_record(scenario: Scenario, seeds: tuple[int, ...], about: Mapping[str, object]) -> str:
     """All that is needed to repeat a run, as JSON."""
     record = {
-        "format": FORMAT,
-        "version": version("gridentry"),
-        "seed": seeds[0],
-        "replications": len(seeds),
-        "seeds": seeds,
+        **({"seed": seeds[0], "replications": len(seeds), "seeds": seeds} if seeds else {}),
         "source": scenario.source,
         "overrides": scenario.changes,
         "data": scenario.data,
@@ -79,4 +75,10 @@ def run_record(scenario: Scenario, seeds: tuple[int, ...], about: Mapping[str, o
         **about,
         "scenario": scenario.spec.model_dump(mode="json", exclude_none=True),
     }
+    return versioned(record)
+
+
+def versioned(record: Mapping[str, object]) -> str:
+    """As JSON, headed by its format and the version that wrote it."""
+    record = {"format": FORMAT, "version": version("gridentry"), **record}
     return json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"

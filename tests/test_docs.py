@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from abm import load_scenario
 from abm.scenario import schema
-from experiments import compare
+from experiments import compare, hourly, theory
 from experiments.cli.main import app
 from experiments.tables import NAMES
 
@@ -30,7 +30,9 @@ def words_in_code(name):
     return {word for code in re.findall(r"`([^`\n]+)`", page(name)) for word in re.findall(r"\w+", code)}
 
 
-@pytest.mark.parametrize("code", blocks("README.md", "python") + blocks("docs/python.md", "python"))
+@pytest.mark.parametrize(
+    "code", [code for name in ("README", "docs/python", "docs/theory") for code in blocks(f"{name}.md", "python")]
+)
 def test_python_examples_run(code, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(code, {})
@@ -42,6 +44,10 @@ def test_the_example_scenario_runs_and_every_column_is_described(tmp_path):
     result = compare(load_scenario(tmp_path / "example.yaml"))
     assert len(result.warnings) == 1
     assert {column for name in NAMES for column in getattr(result, name)} <= words_in_code("docs/outputs.md")
+
+
+def test_every_formula_is_listed():
+    assert {*theory.__all__, *hourly.__all__} <= words_in_code("docs/theory.md")
 
 
 def test_every_scenario_key_is_described():

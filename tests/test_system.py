@@ -9,6 +9,7 @@ from worlds import (
     POLICY_FEATURES,
     SYSTEM_FEATURES,
     build,
+    newbery,
     random_spec,
     textbook,
     with_features,
@@ -25,24 +26,6 @@ from experiments.equilibria.last_mw import StaticTerms
 from regimes import Cause
 
 seeds = integers(0, 2**32)
-
-
-def newbery(synchronous_share):
-    """The costs of EPRG 2036, on regular made-up series."""
-    hour = np.arange(8760)
-    wind = {"availability": 0.568 * (0.6180339887 * (hour + 1) % 1), "fixed_cost_per_mw_year": 120_132}
-    demand = 5500 * (1 + 0.25 * np.sin(2 * np.pi * hour / 24) + 0.1 * np.cos(2 * np.pi * hour / 8760))
-    return {
-        "years": 1,
-        "zones": {"a": {"demand_mw": demand}},
-        "plants": {
-            "baseload": {"zone": "a", "fixed_cost_per_mw_year": 85_218, "variable_cost_per_mwh": 61},
-            "peaker": {"zone": "a", "fixed_cost_per_mw_year": 37_012, "variable_cost_per_mwh": 91},
-            "dominated": {"zone": "a", "fixed_cost_per_mw_year": 80_000, "variable_cost_per_mwh": 80},
-        },
-        "sites": {"wind": {"zone": "a", "variable_cost_per_mwh": 7, **wind}},
-        "market": {"snsp_limit": 1 - synchronous_share, "reliability_hours": 8},
-    }
 
 
 @pytest.mark.parametrize(("synchronous_share", "surplus"), [(0.25, -44_207.67), (0.15, -26_744.48)])

@@ -2,18 +2,25 @@
 
 import io
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Protocol, TypeVar
 
 import typer
 
 if TYPE_CHECKING:
     from abm import Scenario
-    from experiments import Comparison, Explanation
 
 BAD_INPUT = 2
+
+
+class Result(Protocol):
+    def save(self, folder: str | Path, *, force: bool) -> Path: ...
+
+
+Saved = TypeVar("Saved", bound=Result)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -89,29 +96,90 @@ def explain_command(
     _run(partial(explain, regime=regime, seed=seed, replications=replications), FILES, scenario, settings, out, force)
 
 
+@app.command("curtailment")
+def curtailment_command(
+    scenario: ScenarioName,
+    fleet: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SITE=MW", help="A site's whole capacity, old and new. Default: its existing_mw."),
+    ] = None,
+    grow: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SITE", help="A site to follow as its capacity grows. Default: the nine largest."),
+    ] = None,
+    year: Annotated[int, typer.Option(metavar="N", help="The year of the scenario's paths, counted from 1.")] = 1,
+    settings: Settings = None,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Show one fleet's average and marginal curtailment and costs, with no agents."""
+    from experiments.cli.fleet import parse_fleet
+    from experiments.fleet_study import FILES, curtailment
+
+    def job(loaded: "Scenario") -> Result:
+        return curtailment(loaded, parse_fleet(fleet or []), year=year, grow=grow)
+
+    _run(job, FILES, scenario, settings, out, force)
+
+
+@app.command("reproduce")
+def reproduce_command(
+    paper: Annotated[str | None, typer.Argument(help="One of 2503, 2320, 2608, 2036 and 2322. Default: all.")] = None,
+    data: Annotated[
+        str | None, typer.Option(metavar="DIR", help="A folder of real hourly series. Default: synthetic ones.")
+    ] = None,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Recompute the numbers that the five papers print, and redraw their main figures."""
+    from experiments.papers.reproduction import FILES, reproduce
+
+    with _exit_on_bad_input():
+        result = _save(partial(reproduce, paper, data=data), FILES, (), "reproduction", out, force)
+    if result.failures:
+        raise typer.Exit(1)
+
+
 def _run(
-    job: "Callable[[Scenario], Comparison | Explanation]",
+    job: "Callable[[Scenario], Result]",
     files: Sequence[str],
     scenario: str,
     settings: list[str] | None,
     out: str | None,
     force: bool,
 ) -> None:
-    from abm import InputError, load_scenario
+    from abm import load_scenario
     from abm.scenario.document import parse_settings
+
+    with _exit_on_bad_input():
+        loaded = load_scenario(scenario, parse_settings(settings or []))
+        _save(partial(job, loaded), files, loaded.files, scenario, out, force)
+
+
+def _save(
+    job: Callable[[], Saved], files: Sequence[str], inputs: Sequence[Path], name: str, out: str | None, force: bool
+) -> Saved:
+    from abm import InputError
     from experiments.folder import check_writable, new_folder
 
+    if out is not None and not out.strip():
+        raise InputError("--out is empty. Name a folder, or leave --out out.")
+    check_writable(Path(out or new_folder(name)), force, inputs, files)
+    result = job()
     try:
-        loaded = load_scenario(scenario, parse_settings(settings or []))
-        if out is not None and not out.strip():
-            raise InputError("--out is empty. Name a folder, or leave --out out.")
-        check_writable(Path(out or new_folder(scenario)), force, loaded.files, files)
-        result = job(loaded)
-        try:
-            folder = result.save(out or new_folder(scenario), force=force)
-        finally:
-            print(result)
+        folder = result.save(out or new_folder(name), force=force)
+    finally:
+        print(result)
+    print(f"\nTables and figures are in {folder}")
+    return result
+
+
+@contextmanager
+def _exit_on_bad_input() -> Iterator[None]:
+    from abm import InputError
+
+    try:
+        yield
     except InputError as error:
         print(error, file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
-    print(f"\nTables and figures are in {folder}")

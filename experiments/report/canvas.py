@@ -2,7 +2,7 @@
 
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,7 +13,7 @@ from matplotlib.font_manager import get_font_names
 from matplotlib.ticker import FuncFormatter
 
 from abm import Scenario
-from experiments.report.view import changes_note, data_note
+from experiments.report.view import scenario_notes
 
 THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 _EAST_ASIAN_FONTS = {"Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans"}
@@ -36,11 +36,12 @@ def house_style() -> Iterator[None]:
 
 
 def titled(scenario: Scenario, title: str, height_inches: float, more_notes: Iterable[str] = ()) -> Figure:
-    notes = [
-        f"{textwrap.shorten(scenario.name, 80)}. {data_note(scenario)}.",
-        *textwrap.wrap(changes_note(scenario), 130, max_lines=3),
-        *(textwrap.shorten(note, 130) for note in more_notes),
-    ]
+    return page(
+        title, height_inches, [*scenario_notes(scenario), *(textwrap.shorten(note, 130) for note in more_notes)]
+    )
+
+
+def page(title: str, height_inches: float, notes: Sequence[str]) -> Figure:
     title_lines = textwrap.wrap(title, 92)
     height_inches += 0.18 * (len(notes) + len(title_lines) - 2)
     figure = Figure(figsize=(_WIDTH_INCHES, height_inches))

@@ -14,11 +14,9 @@ from abm.developers.stopping import StoppedBy
 from experiments.folder import FIGURES
 from experiments.report import auctions, titles
 from experiments.report.canvas import THOUSANDS, grid, house_style, titled
+from experiments.report.colours import OTHER_COLOURS, PRESET_COLOURS
 from experiments.report.view import View, listed, number
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-_PRESET_COLOURS = {"pro_rata": "#E69F00", "lifo": "#0072B2", "firm": "#CC79A7", "tnuos": "#009E73"}
-_OTHER_COLOURS = ("#56B4E9", "#D55E00", "#F0E442", "#777777")
 _PARTIES = {
     "consumer_gain": "Consumers",
     "vre_gain": "+ All wind and solar",
@@ -185,8 +183,8 @@ def returns_by_vintage(view: View) -> Figure:
 
 
 def _colours(view: View) -> dict[str, str]:
-    others = cycle(_OTHER_COLOURS)
-    return {regime: _PRESET_COLOURS.get(regime) or next(others) for regime in view.regimes}
+    others = cycle(OTHER_COLOURS)
+    return {regime: PRESET_COLOURS.get(regime) or next(others) for regime in view.regimes}
 
 
 def _figure(view: View, title: str, height_inches: float) -> Figure:

@@ -1,5 +1,6 @@
 """The result tables as the report reads them, with one way to word each kind of figure."""
 
+import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -52,6 +53,12 @@ def data_note(scenario: Scenario) -> str:
         "files": "Hourly data from files",
         "formula": "Hourly data from formulas, not observations",
     }[scenario.data]
+
+
+def scenario_notes(scenario: Scenario) -> list[str]:
+    """For the foot of a figure, a line each."""
+    about = f"{textwrap.shorten(scenario.name, 80)}. {data_note(scenario)}."
+    return [about, *textwrap.wrap(changes_note(scenario), 130, max_lines=3)]
 
 
 def data_warnings(scenario: Scenario) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Recomputes the numbers that the five papers print, and redraws their main figures."""

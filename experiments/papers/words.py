@@ -1,0 +1,67 @@
+"""A reproduction in words."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from experiments.papers.rows import Status
+from experiments.report.charts import Chart
+from experiments.report.terminal import bullets, table, wrap
+from experiments.report.view import number
+
+_HEADS = {
+    Status.REPRODUCES: "Reproduced",
+    Status.MISPRINT: "Misprints",
+    Status.UNDERSPECIFIED: "Input\nassumed",
+    Status.NEEDS_DATA: "On other\ndata",
+    Status.FAILS: "Failed",
+}
+
+
+def report(
+    rows: pd.DataFrame, decimals: Mapping[str, int], charts: Mapping[str, Chart], warnings: Sequence[str]
+) -> str:
+    def both(name: str) -> tuple[str, str]:
+        """Ours has one more digit than a small printed figure."""
+        printed, computed, digits = rows["printed"][name], rows["computed"][name], decimals[name]
+        more = abs(printed) < 100 and digits < 2
+        return number(printed, digits), "-" if math.isnan(computed) else number(computed, digits + more)
+
+    def having(status: Status) -> list[str]:
+        return list(rows.index[rows["status"] == status])
+
+    def sentences(status: Status) -> list[str]:
+        return [
+            "{}, {} ({}): printed {}, computed {}. {}".format(
+                name, rows["quantity"][name], rows["unit"][name], *both(name), rows["note"][name]
+            )
+            for name in having(status)
+        ]
+
+    def beside(title: str, status: Status) -> list[str]:
+        cells = [[f"{name} {rows['quantity'][name]}", *both(name), rows["unit"][name]] for name in having(status)]
+        return [f"{wrap(title)}\n{table(['', 'Paper', 'Here', ''], cells)}"] if cells else []
+
+    counts = [
+        [f"EPRG {paper}", *(str((of_paper["status"] == status).sum()) for status in _HEADS)]
+        for paper, of_paper in rows.groupby(rows.index.str[:4], sort=False)
+    ]
+    tested = len(rows) - len(having(Status.UNDERSPECIFIED)) - len(having(Status.NEEDS_DATA))
+    series = "SYNTHETIC series" if rows["data"].str.contains("synthetic").any() else "the series given"
+    blocks = [
+        wrap(
+            f"Of {tested} printed numbers that a formula can check, {len(having(Status.REPRODUCES))} are reproduced, "
+            f"{len(having(Status.MISPRINT))} are misprints, and {len(having(Status.FAILS))} fail."
+        ),
+        table(["", *_HEADS.values()], counts),
+        *bullets("FAILED: this is a fault in gridentry", sentences(Status.FAILS)),
+        *bullets("Misprints", sentences(Status.MISPRINT)),
+        *beside(
+            "The paper leaves out an input, so these are no test. reproduction.csv has ours.", Status.UNDERSPECIFIED
+        ),
+        *beside(f"The papers' hourly data is not at hand. These are on {series}, with no tuning.", Status.NEEDS_DATA),
+        *bullets("Figures", [f"{file}: {chart.title}." for file, chart in charts.items()]),
+        *bullets("Warnings", warnings),
+    ]
+    return "\n\n".join(blocks)
