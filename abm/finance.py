@@ -84,6 +84,9 @@ def project_finance(
     capital_cost_per_mw: Positive, fixed_om_per_mw_year: NonNegative, life_years: Life, financing: Financing
 ) -> BreakEven:
     """The least revenue that gives equity its return, with as much debt as the lenders' limits allow (eq. 14 to 18)."""
+    require(
+        isinstance(financing, Financing), "Project finance needs its terms as a Financing", f"they are {financing!r}"
+    )
     for name in ("debt_years", "tax_life_years"):
         years = getattr(financing, name) or 0
         require(years <= life_years, f"Project finance needs {name} within life_years, {life_years}", f"it is {years}")

@@ -17,7 +17,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Range:
     words: str
     low: float = -math.inf
@@ -25,6 +25,9 @@ class Range:
     above_low: bool = False
     whole: bool = False
     is_series: bool = False
+
+    def __repr__(self) -> str:
+        return repr(self.words)
 
     def check(self, owner: str, name: str, value: Any) -> Any:
         """Returns a series as an array, and a number as it is."""

@@ -14,6 +14,7 @@ from worlds import POLICY_FEATURES, SYSTEM_FEATURES, build, random_spec, textboo
 from abm import EntryModel, InputError, load_scenario
 from experiments import curtailment, hourly
 from experiments.cli.main import app
+from experiments.report.fleet_charts import charts
 
 FINANCED = {
     "sites.wind.fixed_cost_per_mw_year": None,
@@ -45,7 +46,7 @@ def test_the_command_writes_the_textbook_figures_and_every_column_is_described(t
         pytest.approx(0.07, abs=0.05),
     ]
     assert json.loads((tmp_path / "curtailment.json").read_text())["fleet"] == {"north_wind": 2000}
-    figures = {"duration_curve", "capacity_factors", "levelised_costs", "best_tec"}
+    figures = {"duration_curve", "capacity_factors", "levelised_costs", "profits", "best_tec"}
     assert {file.stem for file in tmp_path.glob("*.png")} == figures
     page = (request.config.rootpath / "docs" / "curtailment.md").read_text(encoding="utf-8")
     assert {column for file in tmp_path.glob("*.csv") for column in pd.read_csv(file)} <= set(re.findall(r"\w+", page))
@@ -60,7 +61,8 @@ def test_the_report_names_spillovers_overpaid_sites_and_the_charge_that_ends_ent
     assert "onshore_south stops paying when the charge steps up to 58,450 GBP" in dearer[-1]
     assert list(result.spillovers.sum(axis=1)) == pytest.approx(list(result.sites["marginal_curtailment"]))
     assert max(map(len, str(result).splitlines())) <= 100
-    assert len(list(result.save(tmp_path).glob("*.png"))) == 6
+    assert all("offshore_scotland" in chart.title for chart in list(charts(result).values())[1:])
+    assert len(list(result.save(tmp_path).glob("*.png"))) == 7
 
 
 def test_the_year_picks_a_point_on_the_paths():
@@ -76,7 +78,7 @@ def test_any_scenario_gives_a_report_whose_figures_are_in_order(seed, features):
     scenario = build(with_features(random_spec(seed, sites=3, one_cost=False), seed, features))
     result = curtailment(scenario, {"s0": 150}, grow=[] if "adaptive" in features else ["s0"])
     table = pd.concat([result.sites, result.growth.set_index("site")])
-    assert not re.search(r"\bnan\b", str(result))
+    assert not re.search(r"\b(nan|inf)\b", " ".join([str(result), *(one.title for one in charts(result).values())]))
     assert np.all(table["average_capacity_factor"] <= table["potential_capacity_factor"] + 1e-9)
     if not {"storage", "site_storage"} & set(features):
         assert np.all(table["marginal_capacity_factor"] <= table["average_capacity_factor"] + 1e-4)
@@ -127,3 +129,20 @@ def test_a_financed_site_costs_its_entry_price_and_developers_stop_there():
 def test_bad_project_finance_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         load_scenario("queensland", FINANCED | changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"sites.wind.capital_cost_per_mw": 2800}, "not per kW"),
+        ({"sites.wind.project_finance.equity_return": 0.04}, "rate is nominal"),
+    ],
+)
+def test_doubtful_finance_is_pointed_out(changes, warning):
+    assert any(warning in one for one in load_scenario("queensland", FINANCED | changes).warnings)
+
+
+def test_a_charge_that_no_tec_is_worth_gives_no_critical_capacity_factor():
+    steps = [{"cost_per_mw_year": 2e4, "up_to_mw": 50}, {"cost_per_mw_year": 6e5}]
+    result = curtailment(load_scenario("textbook", {"links.border.expansion": steps}), grow=[])
+    assert result.findings[-1].endswith("steps up to 600,000 GBP per MW-year.")

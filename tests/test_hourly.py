@@ -290,6 +290,38 @@ def test_each_charge_on_the_way_to_the_hub_is_listed_with_the_tec_that_comes_bef
     assert hourly.export_limits(load_scenario("textbook", {"links.border.expansion": []})).empty
 
 
+def test_a_charge_is_found_beyond_a_route_that_cannot_grow_and_zonal_congestion_does_not_cut_the_tec():
+    links = {
+        "direct": {"between": ["north", "south"], "capacity_mw": 50},
+        "first": {"between": ["north", "middle"], "capacity_mw": 2000},
+        "second": {"between": ["middle", "south"], "capacity_mw": 0, "expansion": [{"cost_per_mw_year": 22_540}]},
+    }
+    scenario = load_scenario("textbook", {"zones.middle": {}, "links": links, "market.pricing": "zonal"})
+    (found,) = hourly.export_limits(hourly.Snapshot(scenario, {"north_wind": 2000})).to_dict("records")
+    assert [found[name] for name in ("from_tec_mw", "charge_per_mw_year", "best_tec_share")] == close(
+        [50, 22_540, 0.93]
+    )
+
+
+def test_a_tiny_store_beside_adaptive_plants_changes_no_marginal_figure():
+    spec, store = newbery(0.25), {"zone": "a", "power_mw": 0.1, "energy_mwh": 0.1, "efficiency": 0.9}
+    without, found = (
+        hourly.site_figures(hourly.Snapshot(build(one), {"wind": 10_234})).loc["wind"]
+        for one in (spec, spec | {"storage": {"tiny": store}})
+    )
+    assert found["marginal_capacity_factor"] == close(without["marginal_capacity_factor"])
+    assert found["social_profit_per_mw_year"] == pytest.approx(without["social_profit_per_mw_year"], abs=600)
+
+
+def test_exports_earn_no_capacity_credit_and_a_low_price_spills_for_an_electrolyser():
+    market = {"price": np.where(np.arange(8760) % 10, 50.0, -10.0), "import_mw": 0}
+    zones = {"north": {"outside_market": market}, "south": {"demand_mw": np.linspace(1500, 3000, 8760)}}
+    links = {"border": {"between": ["north", "south"], "capacity_mw": 0}}
+    at = hourly.Snapshot(linear(1.5, zones=zones, links=links), {"wind": 1000})
+    assert hourly.capacity_credit(at, "wind", 8)[:2] == (0, pytest.approx(2998.6, abs=0.1))
+    assert hourly.electrolyser(at, "north", 1000, 0.5)[:2] == close((0.04, 1))
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -97,8 +97,8 @@ def test_a_fault_in_a_formula_fails_its_rows_and_the_command(tmp_path, monkeypat
     ("arguments", "message"),
     [
         (["2504"], "Choose from: 2503, 2320"),
-        (["--data", "nowhere"], '"nowhere" does not exist'),
-        (["2322", "--data", "."], "no queensland_2017_2019.csv. It needs the columns time, demand_mw, price, wind"),
+        (["--data", "nowhere"], '"nowhere" is not a folder'),
+        (["2322", "--data", "."], "no queensland_2017_2019.csv. Add it, with the columns time, demand_mw, price, wind"),
     ],
 )
 def test_bad_input_gives_one_line_and_writes_nothing(arguments, message, tmp_path, monkeypatch):

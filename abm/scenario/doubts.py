@@ -101,6 +101,11 @@ def _units(spec: Spec, record: Record, prices: list[float]) -> Iterator[str]:
         if odd := [one for one in factors if one >= 5 or 0 < one <= 0.1]:
             yield f"paths.{field} multiplies by {odd[0]:g}. Give a factor, not a percentage: 40% more is 1.4."
     for name, site in spec.sites.items():
+        if (site.capital_cost_per_mw or 0) < (site.fixed_om_per_mw_year or 0):
+            yield f"sites.{name}.capital_cost_per_mw is less than a year's O&M. Check that it is not per kW."
+        terms = site.project_finance
+        if terms and terms.max_gearing and terms.equity_return < terms.refinancing_rate:
+            yield f"sites.{name}.project_finance pays equity less than its lenders. Check that the rate is nominal."
         if site.loss_factor < 0.5:
             yield f"sites.{name}.loss_factor is {site.loss_factor:g}. It is the share that arrives, so 5% lost is 0.95."
     for name, plant in spec.plants.items():

@@ -124,7 +124,9 @@ def curtailment_command(
 
 @app.command("reproduce")
 def reproduce_command(
-    paper: Annotated[str | None, typer.Argument(help="One of 2503, 2320, 2608, 2036 and 2322. Default: all.")] = None,
+    paper: Annotated[
+        list[str] | None, typer.Argument(help="Any of 2503, 2320, 2608, 2036 and 2322. Default: all.")
+    ] = None,
     data: Annotated[
         str | None, typer.Option(metavar="DIR", help="A folder of real hourly series. Default: synthetic ones.")
     ] = None,

@@ -1,6 +1,6 @@
 """The thermal plant that a fleet still needs, and its capacity credit. EPRG 2036, section 4 and appendix A.
 
-Firm capacity is taken to reach every zone, and to stand for all plants, stores and imports.
+Firm capacity is taken to reach every zone, and to stand for all plants, imports and stores, a site's own too.
 """
 
 from typing import NamedTuple
@@ -33,7 +33,7 @@ class CapacityCredit(NamedTuple):
 
 def screening(at: Snapshot | Scenario, costs: theory.ThermalCosts) -> Screening:
     """The least-cost baseload and peaking plant for the demand that the fleet leaves, in place of the scenario's."""
-    at = snapshot_of(at)
+    at = snapshot_of(at).alone()
     residual_mw = _residual_mw(at)
     fleet = costs.best_fleet(residual_mw)
     at_peak = residual_mw > fleet.baseload_mw
@@ -59,8 +59,7 @@ def capacity_credit(
     """
     at = snapshot_of(at)
     index, count = at.index(site), weather_years(at.scenario.hours)
-    if level_demand:
-        at = at.with_demand(_levelled(at.system.demand_mw.sum(axis=0), count))
+    at = at.alone(_levelled(at.system.demand_mw.sum(axis=0), count) if level_demand else 1.0)
     residual_mw = _residual_mw(at)
     firm_mw = level_exceeded(residual_mw, reliability_hours)
     require(firm_mw > 0, "A capacity credit needs some firm capacity to replace", "wind and solar alone are enough")
@@ -82,8 +81,7 @@ def capacity_credit(
 
 
 def _residual_mw(at: Snapshot) -> Floats:
-    """Output that is sold outside, or stored, does not lower it below what must be synchronous."""
-    return np.asarray(np.maximum(at.system.demand_mw.sum(axis=0) - at.delivered_mw.sum(axis=0), at.system.floor_mw))
+    return np.asarray(at.system.demand_mw.sum(axis=0) - at.delivered_mw.sum(axis=0))
 
 
 def _levelled(demand_mw: Floats, count: int) -> Floats:

@@ -17,6 +17,7 @@ from abm.developers.export_limit import best_limit_mw
 from abm.grid.expansion import Expansion
 from abm.market.prices import margin_per_mwh
 from abm.ranges import NonNegative, Positive, PositiveShare, Share, checked, require
+from abm.scenario.policy import Pricing
 from experiments import theory
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 from regimes import ConnectionTerms
@@ -36,6 +37,7 @@ TEC_COLUMNS = (
 class Battery(NamedTuple):
     """Gains are per MW of the project and year."""
 
+    tec_share: float
     stored_share: float
     marginal_stored_share: float
     free_energy_gain: float
@@ -63,9 +65,7 @@ def charges(at: Snapshot, zone: int) -> Iterator[tuple[float, float]]:
     """Each charge in turn, with the new TEC that has been booked by the time that it applies."""
     expansion, booked_mw, last = Expansion.in_year(at.scenario, at.scenario.year), 0.0, None
     while (route := expansion.route(zone, 1.0)).room_mw > 0:
-        if zone != at.scenario.hub and not expansion.can_grow(route):
-            return
-        if route.cost_per_mw_year != last:
+        if route.cost_per_mw_year != last and (zone == at.scenario.hub or expansion.can_grow(route)):
             yield booked_mw, (last := route.cost_per_mw_year)
         if math.isinf(more_mw := expansion.mw_at_this_charge(route)):
             return
@@ -117,6 +117,7 @@ def battery(
     run, cut = (theory.run_battery(output_mw, mw, power_share, hours, efficiency) for mw in (limit, limit - cut_share))
     lost = yearly((cut.surplus_mw - run.surplus_mw) * margin)
     return Battery(
+        tec_share=limit,
         stored_share=run.stored_share,
         marginal_stored_share=theory.marginal_stored_share(run, cut),
         free_energy_gain=efficiency * yearly(run.charge_mw * margin),
@@ -128,4 +129,8 @@ def battery(
 
 
 def _margin(at: Snapshot, index: int) -> Floats:
-    return margin_per_mwh(at.entrant(at.scenario.sites[index]), at.price)
+    """The charge pays for links that carry its TEC to the hub, so a zonal price behind today's links is not its own."""
+    price = at.price
+    if at.scenario.spec.market.pricing is Pricing.ZONAL:
+        price = np.broadcast_to(price[at.scenario.hub], price.shape)
+    return margin_per_mwh(at.entrant(at.scenario.sites[index]), price)

@@ -23,7 +23,7 @@ NOISE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """One more MW at a site, with storage and adaptive plants free to respond."""
+    """One more MW at a site, to which storage and adaptive plants respond."""
 
     at: Snapshot
     index: int
@@ -42,12 +42,12 @@ class Margin:
     @cached_property
     def extra_mw(self) -> Floats:
         """By hour: what the whole fleet then delivers more."""
-        return np.asarray(self._rise(self.at.delivered_mw, self._after.delivered_mw).sum(axis=0))
+        return np.asarray(self._rise(self.at.before_step.delivered_mw, self._after.delivered_mw).sum(axis=0))
 
     @cached_property
     def spillovers(self) -> Floats:
         """By site: the rise in its mean curtailed MW."""
-        return _clean(self._rise(self.at.curtailed_mw.mean(axis=1), self._after.curtailed_mw.mean(axis=1)))
+        return _clean(self._rise(self.at.before_step.curtailed_mw.mean(axis=1), self._after.curtailed_mw.mean(axis=1)))
 
     @cached_property
     def curtailment(self) -> dict[str, float]:
@@ -85,16 +85,16 @@ class Margin:
 
     @cached_property
     def values(self) -> dict[str, float]:
-        at, after, variable = self.at, self._after, self.site.variable_cost_per_mwh
+        at, before, after, variable = self.at, self.at.before_step, self._after, self.site.variable_cost_per_mwh
         fixed, entrant = self.costs["fixed_cost_per_mw_year"], at.entrant(self.site).shifted(at.operation.plan.shift)
         margin, payment = margin_per_mwh(entrant, at.price), entrant.support.payment_per_mw_year
         delivered_mw, lost_mwh = entrant.offered_mw * at.share[self.index], storage_loss_mwh(entrant)
         average = yearly(delivered_mw * margin) - lost_mwh * variable + payment
-        extra_lost_mwh = HOURS_PER_YEAR * float(self._rise(at.store_loss_mw, after.store_loss_mw).sum())
+        extra_lost_mwh = HOURS_PER_YEAR * float(self._rise(before.store_loss_mw, after.store_loss_mw).sum())
         marginal = yearly(self.extra_mw * margin) - extra_lost_mwh * variable + payment
-        social = -float(self._rise(at.accounts.system_cost, after.accounts.system_cost))
-        climate = -float(self._rise(at.accounts.climate_cost, after.accounts.climate_cost))
-        avoided_t = -float(self._rise(at.accounts.emissions_t, after.accounts.emissions_t))
+        social = -float(self._rise(before.accounts.system_cost, after.accounts.system_cost))
+        climate = -float(self._rise(before.accounts.climate_cost, after.accounts.climate_cost))
+        avoided_t = -float(self._rise(before.accounts.emissions_t, after.accounts.emissions_t))
         avoided_t = HOURS_PER_YEAR * float(_clean(avoided_t / HOURS_PER_YEAR))
         marginal_mwh = HOURS_PER_YEAR * self.curtailment["marginal_capacity_factor"]
         return {
@@ -141,7 +141,10 @@ def spillover_matrix(found: list[Margin]) -> pd.DataFrame:
 
 @checked
 def flexibility(at: Snapshot | Scenario, zone: str, room_mw: Positive) -> pd.DataFrame:
-    """Each site's curtailment and costs, if a zone could absorb `room_mw` more in every hour. EPRG 2503, section 6."""
+    """Each site's curtailment and costs, if a zone could absorb `room_mw` more in every hour. EPRG 2503, section 6.
+
+    When an outside price is under the sites' variable cost, imports take that room first.
+    """
     at = snapshot_of(at)
     return by_site(at, [one.curtailment | one.costs for one in margins(at.with_buyer(zone, room_mw))])
 

@@ -82,7 +82,7 @@ class Snapshot:
     def with_more(self, index: int) -> Self:
         """With `step_mw` more at a site. It is new plant, even where the fleet is under the existing capacity."""
         step_mw = self.step_mw * (np.arange(len(self.mw)) == index)
-        twin = self.at(self.mw + step_mw)
+        twin = self.before_step.at(self.mw + step_mw)
         twin.new_mw = self.new_mw + step_mw
         twin.probe_mw = self.probe_mw
         return twin
@@ -94,18 +94,27 @@ class Snapshot:
         export_mw = np.vstack([system.export_mw, np.full(system.hours, mw)])
         return self.at(self.mw, replace(system, imports=Offers.join(system.imports, buyer), export_mw=export_mw))
 
-    def with_demand(self, factor: Floats) -> Self:
-        return self.at(self.mw, replace(self.system, demand_mw=self.system.demand_mw * factor))
+    def alone(self, demand_factor: Floats | float = 1.0) -> Self:
+        """With no outside market and no storage, so that all that it delivers meets the scenario's own demand."""
+        system = self.system
+        bare = replace(system, imports=system.imports.only(system.imports.zone[:0]), export_mw=system.export_mw[:0])
+        return self.at(self.mw, replace(bare, demand_mw=system.demand_mw * demand_factor, stores=(), responds=False))
 
-    @property
-    def is_searched(self) -> bool:
-        """Adaptive plants beside storage are sized by a search, whose error would swamp a small step."""
-        return bool(len(self.system.adaptive) and self.operation.plan.system.cycles)
+    @cached_property
+    def before_step(self) -> Self:
+        """Adaptive plants beside storage are sized by a search, whose error would swamp a small step. So they are held.
+
+        At their best size, a small change in it makes no difference to the system's cost.
+        """
+        planned = self.operation.plan.system
+        if not (len(planned.adaptive) and planned.cycles):
+            return self
+        return self.at(self.mw, replace(self.system, plants=planned.plants, adaptive=planned.adaptive[:0]))
 
     @property
     def step_mw(self) -> float:
         """For marginal figures."""
-        return max(float(self.mw.sum()), 1000) * (1e-2 if self.is_searched else 1e-6)
+        return 1e-6 * max(float(self.mw.sum()), 1000)
 
     @cached_property
     def new_mw(self) -> Floats:

@@ -6,6 +6,8 @@ import numpy as np
 
 from abm import Scenario
 from abm.arrays import HOURS_PER_YEAR, yearly
+from abm.grid.steps import cost_of_demand
+from abm.grid.system import Offers
 from abm.ranges import NonNegative, Positive, PositiveShare, checked, require
 from experiments import theory
 from experiments.hourly.margins import NOISE, Margin
@@ -60,7 +62,13 @@ def electrolyser(
     """One that runs only on the spill that can reach its zone. EPRG 2320, section 4.2."""
     at = snapshot_of(at)
     spill_mwh = yearly(at.curtailed_mw)
-    used_mwh = max(spill_mwh - yearly(at.with_buyer(zone, capacity_mw).curtailed_mw), 0)
+    zones = np.array([site.zone for site in at.scenario.sites])
+    spill, wanted_mw = (
+        Offers(zones, at.curtailed_mw, np.zeros((len(zones), 1))),
+        np.full(at.scenario.hours, capacity_mw),
+    )
+    steps = cost_of_demand(at.operation.dispatch, spill, at.zone_index(zone), wanted_mw)
+    used_mwh = yearly(steps.mw.sum(axis=1))
     return Electrolyser(
         used_mwh / (HOURS_PER_YEAR * capacity_mw),
         used_mwh / spill_mwh if spill_mwh else 0.0,

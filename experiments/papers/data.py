@@ -25,7 +25,9 @@ class Data:
 
     def __init__(self, folder: str | os.PathLike[str] | None) -> None:
         if folder is not None and not (str(folder).strip() and os.path.isdir(folder)):  # noqa: PTH112 - any name
-            raise InputError(f'The data folder "{folder}" does not exist. Leave it out to use synthetic series.')
+            raise InputError(
+                f'"{folder}" is not a folder. Name the one that holds the data, or none for synthetic series.'
+            )
         self._folder = None if folder is None else Path(folder).absolute()
         self.loaded: list[Scenario] = []
 
@@ -35,13 +37,19 @@ class Data:
         if self._folder:
             if not (self._folder / file).is_file():
                 columns = ", ".join(["time", *dict.fromkeys(series.values())])
-                raise InputError(f"The data folder {self._folder} has no {file}. It needs the columns {columns}.")
+                raise InputError(
+                    f"{self._folder} has no {file}. Add it, with the columns {columns}, or name another paper."
+                )
             overrides["synthetic"] = {}
             for key in series:
                 overrides |= {f"{key}.synthetic": None, f"{key}.file": str(self._folder / file)}
         elif years:
             overrides["synthetic.years"] = years
-        self.loaded.append(load_scenario(name, overrides | dict(changes or {})))
+        try:
+            self.loaded.append(load_scenario(name, overrides | dict(changes or {})))
+        except InputError as error:
+            # The place in the built-in scenario would only mislead.
+            raise InputError(str(error).partition(": ")[2]) from None
         return self.loaded[-1]
 
     def source(self, file: str) -> str:

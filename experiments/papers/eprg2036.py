@@ -107,7 +107,7 @@ def _linear_model() -> Iterator[Row]:
     )
     yield matches(29, "marginal curtailment, ambitious", "% of potential", "28.2", ambitious, 0.43)
     reason = "The paper puts the spill, 1,674, where the hours, 1,900, belong."
-    yield misprint(30, "the same by eq. 13", "% of potential", "24.9", ambitious, 28.26, reason)
+    yield misprint(30, "marginal curtailment by eq. 13, ambitious", "% of potential", "24.9", ambitious, 28.26, reason)
     ratio, note = _AMBITIOUS.marginal_to_average_ratio(_WIND), "The text says over four."
     yield matches(31, "marginal over average, ambitious", "ratio", "4", ratio, note=note)
     reason = "The paper's own marginal curtailment of 28.2% needs 0.37, as its table 1 has."
@@ -129,7 +129,9 @@ def _charge() -> Iterator[Row]:
     note = "AS PUBLISHED. The term vanishes once the fuel burnt in curtailed hours is counted."
     yield matches(38, "corrective charge, base", "EUR/MW/yr", "24461", base, 354, note)
     yield matches(40, "corrective charge, ambitious", "EUR/MW/yr", "11582", ambitious, note=note)
-    yield matches(42, "the same, over wind's fixed cost", "%", "10", 100 * ambitious / _WIND_COST, note=note)
+    yield matches(
+        42, "corrective charge over wind's fixed cost, ambitious", "%", "10", 100 * ambitious / _WIND_COST, note=note
+    )
     note = f"{note} It takes wind at the edge of curtailment from table 1, 34.3%, where the text has 35%."
     by_table = theory.corrective_charge_as_published(_BASE, _COSTS.baseload_per_mwh, 0.75, 0.343)
     yield matches(
@@ -226,8 +228,9 @@ def _charge_chart(data: Data) -> Chart:
         bars.append(Line(case.capitalize(), names, found[-1], colour, Style.BARS))
     market, on_contract = (round(one, -2) + 0.0 for one in found[0][2:4])
     return Chart(
-        f"In the base case a MW earns {market:,.0f} EUR a year more than it is worth at market prices, and "
-        f"{on_contract:,.0f} more on a contract paid on output",
+        f"In the base case, the next MW is overpaid by {market:,.0f} EUR a year if it sells at the market price, "
+        "and by "
+        f"{on_contract:,.0f} on a contract paid on output",
         [Panel("", "EUR per MW-year", bars)],
         [f"After EPRG 2036, section 4, with {_WIND:,} MW of wind. {data.note('ireland')}"],
     )
@@ -239,8 +242,7 @@ def _credit_chart(data: Data) -> Chart:
     hours = Line("Hours", years.index, years["lost_load_hours"], colours.GREY, Style.BARS)
     wind = Line("Wind", years.index, 100 * years["capacity_factor"], colours.SKY, Style.BARS)
     return Chart(
-        f"Over {len(years)} weather years, the last MW of wind replaces {found.credit:.1%} of a firm MW, against the "
-        "official 9.6%",
+        f"The last MW of wind replaces {found.credit:.1%} of a firm MW, against the official 9.6%",
         [
             Panel("Weather year", "Hours", [hours], f"Lost load, with {found.firm_mw:,.0f} MW firm"),
             Panel("Weather year", "Capacity factor, %", [wind], "Wind in those hours"),

@@ -88,9 +88,13 @@ def _carbon() -> Iterator[Row]:
     yield matches(32, "shadow price of carbon, base", "EUR/t", "86", base)
     reason = "Table 2's inputs give 31. The misprinted marginal curtailment of EPRG 2036, 24.9%, would give 25."
     yield misprint(33, "shadow price of carbon, ambitious", "EUR/t", "25", ambitious, 31.01, reason)
-    yield matches(34, "its rise with half as much wind again, base", "ratio", "14", _carbon_price("base", 1.5) / base)
+    yield matches(
+        34, "shadow price's rise with half as much wind again, base", "ratio", "14", _carbon_price("base", 1.5) / base
+    )
     rise, reason = _carbon_price("ambitious", 1.5) / ambitious, "The text says under four, and its inputs give over."
-    yield misprint(35, "its rise with half as much wind again, ambitious", "ratio", "4.0", rise, 4.27, reason)
+    yield misprint(
+        35, "shadow price's rise with half as much wind again, ambitious", "ratio", "4.0", rise, 4.27, reason
+    )
     reason = "The printed figure divides by 8,000 hours."
     yield misprint(36, "capacity price by the hour", "EUR/MW/h", "3.5", theory.charge_per_mwh(28_000, 1), 3.196, reason)
     average, marginal = theory.capacity_factor(3388e3, _WIND), _CURVES["base"].marginal_curtailment(_WIND)
@@ -147,9 +151,9 @@ def _carbon_chart(data: Data) -> Chart:
     return Chart(
         f"With half as much wind again, the base case's shadow price of carbon is {_carbon_price('base', 1.5):,.0f} "
         f"EUR/t on the paper's line, and {np.asarray(lines[0].y)[-1]:,.0f} on hourly data",
-        [Panel(f"Wind, as a multiple of {_WIND:,} MW", "Shadow price of carbon, EUR/t", lines, y_range=(-50, 700))],
+        [Panel(f"Wind, as a multiple of {_WIND:,} MW", "Shadow price of carbon, EUR/t", lines, y_range=(-50, 1300))],
         [
-            "After EPRG 2320, figure 3. All four use the paper's costs.",
+            "After EPRG 2320, figure 3. All four use the paper's costs, and take all extra output to displace gas.",
             f"The hourly curves take their marginal capacity factor from the dispatch. {data.note('ireland')}",
         ],
     )

@@ -189,7 +189,8 @@ def _entry_costs() -> Chart:
     for (plant, colour), least in zip(_COLOURS.items(), (0.15, 0.08), strict=True):
         shares = np.linspace(least, _PLANTS[plant][2], 21)
         drawn.append(Line(plant.capitalize(), 100 * shares, [_price(plant, share) for share in shares], colour))
-    drawn.append(Line("As printed", [35, 29.6, 15, 26.5], [69.3, 76.5, 161.9, 60], "black", Style.DOTS))
+    drawn.append(Line("Wind, as printed", [35, 29.6, 15], [69.3, 76.5, 161.9], _COLOURS["wind"], Style.DOTS))
+    drawn.append(Line("Solar, as printed", [26.5], [60], _COLOURS["solar"], Style.DOTS))
     return Chart(
         f"Project finance gives {_price('wind'):.1f} AUD/MWh for wind and {_price('solar'):.1f} for solar, where the "
         "paper prints 69.3 and 60",

@@ -94,7 +94,11 @@ def _costs() -> Chart:
     ]
     first, _, last = (names[place] for place in found.argmin(axis=0))
     title = f"The cheapest source is {first} before curtailment, and {last} at the margin"
-    return Chart(title, [Panel("", "GBP/MWh, 2018 prices", bars)], [f"After EPRG 2503, table 1: {case}."])
+    return Chart(
+        title,
+        [Panel("", "GBP/MWh, 2018 prices", bars)],
+        [f"After EPRG 2503, table 1: {case}. As there, offshore's variable cost is 1; the text has 3."],
+    )
 
 
 def _flexibility(data: Data) -> Chart:

@@ -71,7 +71,13 @@ def _overland() -> Iterator[Row]:
     yield misprint(28, "capacity factor, overhead line", "%", "40.298", 100 * left, 40.0546, reason)
     nearby = 100 * theory.matching_capacity_factor(left, -_SHARING * _LINKS["overhead line"], _STRIKE)
     yield misprint(
-        29, "East Anglia's match for it", "%", "36.7", nearby, 36.49, "It follows from the slip in 2608-028."
+        29,
+        "East Anglia's matching capacity factor",
+        "%",
+        "36.7",
+        nearby,
+        36.49,
+        "It follows from the slip in 2608-028.",
     )
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -65,17 +65,24 @@ class Reproduction:
 
 
 def reproduce(
-    paper: str | int | None = None, *, data: str | os.PathLike[str] | None = None, progress: bool = True
+    paper: str | int | Sequence[str | int] | None = None,
+    *,
+    data: str | os.PathLike[str] | None = None,
+    progress: bool = True,
 ) -> Reproduction:
-    """Recomputes one paper's numbers, or all five papers'. `data` is a folder of real hourly series."""
+    """Recomputes the numbers of one paper, of several, or of all five. `data` is a folder of real hourly series."""
     chosen, series = _choose(paper), Data(data)
     rows: dict[str, Row] = {}
     charts: dict[str, Chart] = {}
     with progress_bar(progress, len(chosen)) as advance:
         for name in chosen:
             module = _PAPERS[name]
-            rows |= {f"{name}-{row.number:03}": row for row in sorted(module.rows(series), key=lambda row: row.number)}
-            charts |= dict(zip(module.FIGURES, module.charts(series), strict=True))
+            try:
+                found = sorted(module.rows(series), key=lambda row: row.number)
+                charts |= dict(zip(module.FIGURES, module.charts(series), strict=True))
+            except InputError as error:
+                raise InputError(f"EPRG {name} cannot be reproduced on this data. {error}") from None
+            rows |= {f"{name}-{row.number:03}": row for row in found}
             advance(f"EPRG {name}")
     table = pd.DataFrame([{"id": name, **asdict(row)} for name, row in rows.items()], columns=_COLUMNS)
     return Reproduction(
@@ -88,13 +95,13 @@ def reproduce(
     )
 
 
-def _choose(paper: str | int | None) -> list[str]:
-    if paper is None:
-        return list(_PAPERS)
-    name = re.sub(r"^eprg[-_ ]?", "", str(paper).strip().lower())
-    if name not in _PAPERS:
-        raise InputError(f'There is no paper "{paper}". Choose from: {", ".join(_PAPERS)}.')
-    return [name]
+def _choose(papers: str | int | Sequence[str | int] | None) -> list[str]:
+    given = [papers] if isinstance(papers, str | int) else papers or list(_PAPERS)
+    names = {re.sub(r"^eprg[-_ ]?", "", str(paper).strip().lower()): paper for paper in given}
+    for name, paper in names.items():
+        if name not in _PAPERS:
+            raise InputError(f'There is no paper "{paper}". Choose from: {", ".join(_PAPERS)}.')
+    return list(names)
 
 
 def _warnings(series: Data) -> Iterator[str]:

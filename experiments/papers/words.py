@@ -10,14 +10,6 @@ from experiments.report.charts import Chart
 from experiments.report.terminal import bullets, table, wrap
 from experiments.report.view import number
 
-_HEADS = {
-    Status.REPRODUCES: "Reproduced",
-    Status.MISPRINT: "Misprints",
-    Status.UNDERSPECIFIED: "Input\nassumed",
-    Status.NEEDS_DATA: "On other\ndata",
-    Status.FAILS: "Failed",
-}
-
 
 def report(
     rows: pd.DataFrame, decimals: Mapping[str, int], charts: Mapping[str, Chart], warnings: Sequence[str]
@@ -44,23 +36,28 @@ def report(
         return [f"{wrap(title)}\n{table(['', 'Paper', 'Here', ''], cells)}"] if cells else []
 
     counts = [
-        [f"EPRG {paper}", *(str((of_paper["status"] == status).sum()) for status in _HEADS)]
+        [f"EPRG {paper}", *(str((of_paper["status"] == status).sum()) for status in Status)]
         for paper, of_paper in rows.groupby(rows.index.str[:4], sort=False)
     ]
     tested = len(rows) - len(having(Status.UNDERSPECIFIED)) - len(having(Status.NEEDS_DATA))
     series = "SYNTHETIC series" if rows["data"].str.contains("synthetic").any() else "the series given"
     blocks = [
         wrap(
-            f"Of {tested} printed numbers that a formula can check, {len(having(Status.REPRODUCES))} are reproduced, "
-            f"{len(having(Status.MISPRINT))} are misprints, and {len(having(Status.FAILS))} fail."
+            f"Of {tested} printed numbers that a formula can check, "
+            f"{len(having(Status.REPRODUCES))} are reproduced, and "
+            f"{len(having(Status.FAILS))} fail. For {len(having(Status.MISPRINT))}, marked as misprints, "
+            "the paper's own inputs give "
+            "another value; some differ only in rounding, or repeat one slip. "
+            "reproduction.csv has every row and its note."
         ),
-        table(["", *_HEADS.values()], counts),
+        table(["", *Status], counts),
         *bullets("FAILED: this is a fault in gridentry", sentences(Status.FAILS)),
-        *bullets("Misprints", sentences(Status.MISPRINT)),
+        *beside("Underspecified: the paper leaves out an input, so these are no test.", Status.UNDERSPECIFIED),
         *beside(
-            "The paper leaves out an input, so these are no test. reproduction.csv has ours.", Status.UNDERSPECIFIED
+            f"These need the papers' own hourly data, and are measured on {series} instead, with no tuning.",
+            Status.NEEDS_DATA,
         ),
-        *beside(f"The papers' hourly data is not at hand. These are on {series}, with no tuning.", Status.NEEDS_DATA),
+        *bullets("Misprints", sentences(Status.MISPRINT)),
         *bullets("Figures", [f"{file}: {chart.title}." for file, chart in charts.items()]),
         *bullets("Warnings", warnings),
     ]

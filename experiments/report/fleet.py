@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from abm.arrays import HOURS_PER_YEAR
 from abm.scenario.paths import carbon_price_per_t, has_paths
 from abm.scenario.policy import Scheme
 from experiments.hourly import Snapshot
-from experiments.report.terminal import bullets, table, wrap
+from experiments.report.terminal import WIDTH, bullets, table, wrap
 from experiments.report.view import changes_note, data_note, data_warnings, listed, number
 
 if TYPE_CHECKING:
@@ -37,8 +38,13 @@ def report(result: "Curtailment") -> str:
         "marginal_capacity_factor": ("Marginal\nCF, %", 100, 1),
         "marginal_to_average": ("Marginal\nover average\ncurtailment", 1, 1),
         "curtailed_hours": ("Hours\ncurtailed\na year", 1, 0),
-        "best_tec_share": ("Best\nTEC, %", 100, 1),
     }
+    has_tec = bool(result.export_limits["charge_per_mw_year"].any())
+    output |= {"best_tec_share": ("Best\nTEC, %", 100, 1)} if has_tec else {}
+    sites = sites.assign(
+        marginal_to_average=sites["marginal_to_average"].where(sites["average_curtailment"] >= _SEEN / 5)
+    )
+    tec = " TEC is the export limit that a new project would buy under tnuos, at the cost of the first MW of expansion."
     costs = {
         "levelised_cost_per_mwh": (f"LCoE\n{money}/MWh", 1, 2),
         "average_cost_per_mwh": (f"LACoE\n{money}/MWh", 1, 2),
@@ -51,8 +57,8 @@ def report(result: "Curtailment") -> str:
         "\n".join(wrap(line) for line in heading if line),
         _table(sites, output) + f"\nThe other {left_out} sites are in sites.csv." * bool(left_out),
         wrap(
-            "CF is capacity factor. The marginal one is what the next MW adds to the output of the whole fleet. TEC is "
-            "the export limit that a new project would buy under tnuos, at the cost of the first MW of expansion."
+            "CF is capacity factor. "
+            f"The marginal one is what the next MW adds to the whole fleet's output.{tec * has_tec}"
         ),
         _table(sites, costs),
         wrap(
@@ -81,36 +87,61 @@ def _spillovers(result: "Curtailment") -> list[str]:
         return []
     if len(matrix) > _MOST_IN_MATRIX:
         return ["The spillovers between sites are in spillovers.csv."]
-    numbered = matrix.set_axis([f"{place} {site}" for place, site in enumerate(matrix.index, start=1)])
-    columns = {site: (f"On {place}", 100, 1) for place, site in enumerate(matrix.columns, start=1)}
-    note = "Spillovers: where the curtailment that one more MW causes falls, in % of that MW."
-    return [f"{note}\n{_table(numbered, columns)}"]
+    columns = {site: (str(site), 100, 1) for site in matrix.columns}
+    if (len(matrix) + 1) * (2 + max(map(len, columns))) > WIDTH:
+        columns = {site: (f"Site {place}", 100, 1) for place, site in enumerate(matrix.columns, start=1)}
+        matrix = matrix.set_axis([f"{place} {site}" for place, site in enumerate(matrix.index, start=1)])
+    note = "Spillovers: one more MW at a row's site curtails so much more at each column's, in points of CF."
+    return [f"{note}\n{_table(matrix, columns)}"]
 
 
-def headline(result: "Curtailment") -> str:
-    sites = result.sites
-    lost = sites["marginal_curtailment"] / sites["potential_capacity_factor"]
-    if not sites["marginal_curtailment"].max() >= _SEEN:
-        return "With this fleet, the next MW at any site delivers almost all its potential output"
-    worst = sites.loc[[lost.idxmax()]].iloc[0]
-    average = worst["average_curtailment"] / worst["potential_capacity_factor"]
+def loss(row: "pd.Series[float]") -> str:
+    """For a row of figures that is named after its site."""
+    average, marginal = (
+        row[f"{kind}_curtailment"] / row["potential_capacity_factor"] for kind in ("average", "marginal")
+    )
     return (
-        f"The next MW at {worst.name} loses {lost.max():.1%} of its potential output, "
+        f"next MW at {row.name} loses {marginal:.1%} of its potential output, "
         f"where the average MW there loses {average:.1%}"
+    )
+
+
+def most_curtailed(sites: pd.DataFrame) -> "pd.Series[float] | None":
+    lost = (sites["marginal_curtailment"] / sites["potential_capacity_factor"])[sites["marginal_curtailment"] >= _SEEN]
+    return sites.loc[[lost.idxmax()]].iloc[0] if len(lost) else None
+
+
+def fleet_loss(sites: pd.DataFrame) -> str:
+    lost_mw, potential_mw = (
+        sites["capacity_mw"] @ sites[name] for name in ("average_curtailment", "potential_capacity_factor")
+    )
+    gwh = HOURS_PER_YEAR * lost_mw / 1000
+    return (
+        f"This fleet loses {number(gwh, int(gwh < 100))} GWh a year, "
+        f"or {lost_mw / (potential_mw or 1):.1%} of its potential output"
     )
 
 
 def findings(result: "Curtailment") -> Iterator[str]:
     sites, money = result.sites, result.scenario.currency
-    yield f"{headline(result)}."
-    costs = sites[["levelised_cost_per_mwh", "marginal_cost_per_mwh"]]
-    if len(sites) > 1 and math.isfinite(costs["marginal_cost_per_mwh"].min()):
-        seems, really = costs.idxmin()
-        at_margin = f"{number(costs['marginal_cost_per_mwh'].min(), 2)} {money}/MWh"
+    if not sites["capacity_mw"].any():
         yield (
-            f"{really} is cheapest both before curtailment and at the margin, where it costs {at_margin}."
-            if seems == really
-            else f"{seems} is cheapest before curtailment, but {really} is cheapest at the margin, at {at_margin}."
+            "The fleet is empty, so these are the first MW's figures. Give one with, say, "
+            f"--fleet {sites.index[0]}=2000."
+        )
+    else:
+        yield f"{fleet_loss(sites)}."
+        if (worst := most_curtailed(sites)) is not None:
+            yield f"The {loss(worst)}."
+    seems, really = (
+        sites.index[sites[name].round(2) == sites[name].round(2).min()]
+        for name in ("levelised_cost_per_mwh", "marginal_cost_per_mwh")
+    )
+    if not set(seems) & set(really):
+        yield (
+            f"Before curtailment, a MWh costs least at {_some(seems)}. "
+            f"At the margin it costs least at {_some(really)}: "
+            f"{number(sites['marginal_cost_per_mwh'].min(), 2)} {money}/MWh."
         )
     overpaid = sites.index[(sites["average_profit_per_mw_year"] > 0) & (sites["social_profit_per_mw_year"] < 0)]
     if len(overpaid):
@@ -120,9 +151,10 @@ def findings(result: "Curtailment") -> Iterator[str]:
         beyond = limits[(limits["site"] == site) & (limits.index > steps.index[-1])]
         if len(beyond):
             step = beyond.iloc[0]
+            needed = step["critical_capacity_factor"]
             yield (
                 f"Under tnuos, {site} stops paying when the charge steps up to {number(step['charge_per_mw_year'])} "
-                f"{money} per MW-year. It would need a capacity factor of {step['critical_capacity_factor']:.1%}."
+                f"{money} per MW-year.{f' It would need a capacity factor of {needed:.1%}.' * bool(needed <= 1)}"
             )
 
 
@@ -130,20 +162,23 @@ def warnings(at: Snapshot, sites: pd.DataFrame, left_out: int) -> Iterator[str]:
     scenario = at.scenario
     spec = scenario.spec
     yield from data_warnings(scenario)
-    if not at.mw.any():
-        yield f"The fleet is empty. Give one with, say, --fleet {sites.index[0]}=2000 (in Python, `fleet`)."
     if over := [site.name for site, mw in zip(scenario.sites, at.new_mw, strict=True) if mw > site.max_mw]:
         yield f"The fleet has more than existing_mw + max_mw at {_some(over)}."
     carbon = sites["shadow_price_of_carbon_per_t"]
-    if carbon.isna().any():
-        yield f"There is no shadow price of carbon at {_some(sites.index[carbon.isna()])}: a MW avoids no emissions."
+    if not any(plant.tco2_per_mwh for plant in spec.plants.values()):
+        yield "There is no shadow price of carbon, as no plant in the scenario has a tco2_per_mwh."
+    elif carbon.isna().any():
+        yield (
+            f"There is no shadow price of carbon at {_some(sites.index[carbon.isna()])}: "
+            "the next MW avoids no emissions."
+        )
     if carbon.notna().any():
         priced = " It takes the place of market.carbon_price_per_t." * bool(carbon_price_per_t(spec, scenario.year))
         yield (
             "The shadow price of carbon is on top of any carbon cost within the plants' variable costs. A negative one "
             f"means that the MW pays without it.{priced}"
         )
-    if spec.outside_markets:
+    if spec.outside_markets and carbon.notna().any():
         yield "Trade with outside markets counts as changing no emissions."
     if spec.support.scheme is Scheme.AUCTION:
         yield "No auction is run here, so revenues, the wedge and the TEC are those of a merchant project."
@@ -151,11 +186,6 @@ def warnings(at: Snapshot, sites: pd.DataFrame, left_out: int) -> Iterator[str]:
         yield "access.charge_per_mw_year is left out of profits and the wedge."
     if at.operation.plan.system.cycles:
         yield "Storage runs with perfect foresight, so a real operator would leave more curtailed."
-    if at.is_searched:
-        yield (
-            f"With storage beside adaptive plants, marginal figures are over a step of {number(at.step_mw)} MW, and "
-            "the wedge and the shadow price of carbon are rough."
-        )
     if left_out:
         yield f"Growth is followed for the largest sites only. Name any of the other {left_out} with --grow."
 

@@ -1,14 +1,17 @@
 """The figures of one fleet's curtailment. Each but the first has a panel for each site, as that site alone grows."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from abm import InputError
+from experiments import theory
 from experiments.report import colours
 from experiments.report.charts import Chart, Line, Panel, Style
-from experiments.report.fleet import headline
+from experiments.report.fleet import fleet_loss, loss, most_curtailed
 from experiments.report.view import number, scenario_notes
 
 if TYPE_CHECKING:
@@ -18,6 +21,7 @@ FILES = (
     "duration_curve.png",
     "capacity_factors.png",
     "levelised_costs.png",
+    "profits.png",
     "carbon_price.png",
     "best_tec.png",
     "spillovers.png",
@@ -34,6 +38,10 @@ _COSTS: Series = {
     "average_cost_per_mwh": ("LACoE", colours.AVERAGE, Style.SOLID),
     "marginal_cost_per_mwh": ("LMCoE", colours.MARGINAL, Style.SOLID),
 }
+_PROFITS: Series = {
+    "average_profit_per_mw_year": ("Under pro rata", colours.AVERAGE, Style.SOLID),
+    "marginal_profit_per_mw_year": ("Under LIFO", colours.MARGINAL, Style.SOLID),
+}
 _SPILLOVERS: Series = {
     "marginal_curtailment": ("On all sites", colours.MARGINAL, Style.SOLID),
     "spillover": ("On the other sites", colours.RED, Style.DASHED),
@@ -43,7 +51,8 @@ _Range = Callable[[pd.DataFrame], tuple[float | None, float | None]]
 
 def charts(result: "Curtailment") -> dict[str, Chart]:
     """By file. One with nothing to show is left out."""
-    drawn = (make(result) for make in (_duration, _capacity_factors, _costs, _carbon, _tec, _spillovers))
+    makers = (_duration, _capacity_factors, _costs, _profits, _carbon, _tec, _spillovers)
+    drawn = (make(result) if make is _duration or len(result.growth) else None for make in makers)
     return {file: chart for file, chart in zip(FILES, drawn, strict=True) if chart and chart.panels}
 
 
@@ -55,14 +64,12 @@ def lines(table: pd.DataFrame, series: Series, scale: float = 1.0) -> list[Line]
 
 
 def _duration(result: "Curtailment") -> Chart | None:
-    sites, curve = result.sites, result.duration
-    potential_mw = (sites["capacity_mw"] * sites["potential_capacity_factor"]).sum()
-    if not potential_mw:
+    curve = result.duration
+    if not curve["potential_mw"].any():
         return None
-    lost = (sites["capacity_mw"] * sites["average_curtailment"]).sum() / potential_mw
     shown = {"Potential": colours.POTENTIAL, "Delivered": colours.AVERAGE, "Curtailed": colours.MARGINAL}
     drawn = [Line(label, curve["hours"], curve[f"{label.lower()}_mw"], colour) for label, colour in shown.items()]
-    title = f"This fleet of {number(sites['capacity_mw'].sum())} MW loses {lost:.1%} of its potential output"
+    title = fleet_loss(result.sites)
     notes = [*scenario_notes(result.scenario), "Each curve is sorted by itself."]
     return Chart(title, [Panel("Hours a year at or above this level", "Wind and solar, MW", drawn)], notes)
 
@@ -92,50 +99,82 @@ def _by_site(
     return Chart(title, panels, [*scenario_notes(result.scenario), " ".join(more)])
 
 
+def _focus(result: "Curtailment") -> tuple[str, "pd.Series[float]"]:
+    """The most curtailed of the sites drawn: in this fleet, or else at the end of its curve."""
+    ends = result.growth.groupby("site", sort=False).tail(1).set_index("site")
+    now = result.sites.loc[ends.index].query("capacity_mw > 0 and marginal_curtailment > 0.005")
+    if (row := most_curtailed(now)) is not None:
+        return "With this fleet", row
+    row = ends.iloc[0] if (row := most_curtailed(ends)) is None else row
+    return f"At {number(row['capacity_mw'])} MW", row
+
+
 def _capacity_factors(result: "Curtailment") -> Chart:
     def y_range(table: pd.DataFrame) -> tuple[float, float]:
         return 0, 112 * table["potential_capacity_factor"].max() or 1
 
-    return _by_site(result, headline(result), "Capacity factor, %", CAPACITY_FACTORS, 100, y_range)
+    when, row = _focus(result)
+    title = f"{when}, the {loss(row)}" if row["potential_capacity_factor"] else f"{row.name} has no output"
+    return _by_site(result, title, "Capacity factor, %", CAPACITY_FACTORS, 100, y_range)
 
 
 def _costs(result: "Curtailment") -> Chart:
-    def y_range(table: pd.DataFrame) -> tuple[float, float]:
-        return 0, 3 * abs(table["levelised_cost_per_mwh"].iloc[0])
+    when, row = _focus(result)
+    unit, costs = f"{result.scenario.currency}/MWh", [row[name] for name in _COSTS]
 
-    sites = result.sites
-    times = (sites["marginal_cost_per_mwh"] / sites["levelised_cost_per_mwh"]).fillna(1)
-    title = "With this fleet, curtailment adds almost nothing to the cost of the next MWh"
-    if times.max() >= 1.005:
+    def y_range(table: pd.DataFrame) -> tuple[float, float]:
+        """The marginal cost has a pole, so the axis ends soon after the costs that are named."""
+        site = table["site"].iloc[0]
+        named = np.array([result.sites["marginal_cost_per_mwh"][site], costs[2] if site == row.name else 0])
+        return 0, max(3 * abs(table["levelised_cost_per_mwh"].iloc[0]), 1.1 * named[np.isfinite(named)].max(initial=0))
+
+    title = f"{when}, one more MW at {row.name} adds no output"
+    if np.isfinite(costs[2]):
         title = (
-            f"With this fleet, curtailment adds {times.max() - 1:.0%} to the cost of the next MWh at {times.idxmax()}"
+            f"{when}, the next MWh at {row.name} costs {number(costs[2])} {unit}, "
+            f"against {number(costs[0])} uncurtailed"
         )
-    if np.isinf(times.max()):
-        title = f"With this fleet, one more MW at {times.idxmax()} adds no output at any cost"
-    return _by_site(result, title, f"{result.scenario.currency}/MWh", _COSTS, y_range=y_range)
+    return _by_site(result, title, unit, _COSTS, y_range=y_range)
+
+
+def _profits(result: "Curtailment") -> Chart:
+    _, row = _focus(result)
+    table, stops = result.growth[result.growth["site"] == row.name], []
+    for name, (label, _, _) in _PROFITS.items():
+        with suppress(InputError):
+            mw = theory.entry_mw(table["capacity_mw"].to_numpy(), table[name].to_numpy())
+            stops.append(f"near {number(float(f'{mw:.2g}'))} MW {label.replace('Under', 'under')}")
+    title = f"Entry at {row.name} alone would stop {' and '.join(stops)}"
+    if not stops:
+        pays = table["average_profit_per_mw_year"].iloc[0] >= 0
+        title = f"Entry at {row.name} {'pays all along this curve' if pays else 'does not pay, even for the first MW'}"
+    axis = f"Next MW's profit, thousand\n{result.scenario.currency} a year"
+    return _by_site(result, title, axis, _PROFITS, 1e-3, lambda _: (None, None))
 
 
 def _carbon(result: "Curtailment") -> Chart:
     name, unit = "shadow_price_of_carbon_per_t", f"{result.scenario.currency}/t"
+    when, row = _focus(result)
 
     def y_range(table: pd.DataFrame) -> tuple[float, float]:
-        """The price has a pole, so the axis ends well before it."""
-        low, high = min(table[name].min(), 0), max(min(table[name].max(), max(4 * table[name].median(), 500)), 0)
+        """The price has a pole too."""
+        site = table["site"].iloc[0]
+        wanted = np.nanmax([500, result.sites[name][site], row[name] if site == row.name else 0])
+        low, high = min(table[name].min(), 0), max(min(table[name].max(), wanted), 0)
         return low - 0.05 * (high - low) - 1, high + 0.05 * (high - low) + 1
 
-    now = result.sites[name].dropna()
-    title = "With this fleet, one more MW avoids no emissions"
-    if len(now):
-        title = f"With this fleet, the next tonne of carbon costs least at {now.idxmin()}: {number(now.min())} {unit}"
+    title = f"{when}, one more MW at {row.name} avoids no emissions"
+    if np.isfinite(row[name]):
+        title = f"{when}, the next tonne avoided at {row.name} costs {number(row[name])} {unit}"
     series = {name: ("Shadow price", colours.MARGINAL, Style.SOLID)}
     return _by_site(result, title, f"Shadow price of carbon, {unit}", series, y_range=y_range)
 
 
 def _tec(result: "Curtailment") -> Chart | None:
     charged = result.export_limits.groupby("site")["charge_per_mw_year"].first().loc[lambda charge: charge > 0]
-    if charged.empty:
+    now = result.sites["best_tec_share"][charged.index.intersection(list(result.growth["site"]))]
+    if now.empty:
         return None
-    now = result.sites["best_tec_share"][charged.index]
     title = f"With this fleet, a new project at {now.idxmin()} would buy TEC for {now.min():.0%} of its capacity"
     series = {"best_tec_share": ("Best TEC", colours.TEC, Style.SOLID)}
     chart = _by_site(result, title, "Best TEC, % of capacity", series, 100, lambda _: (0, 105))
@@ -143,12 +182,9 @@ def _tec(result: "Curtailment") -> Chart | None:
 
 
 def _spillovers(result: "Curtailment") -> Chart | None:
-    sites = result.sites
     if not (result.growth["spillover"].abs() > 1e-4).any():
         return None
-    title = "With this fleet, one more MW takes almost nothing from other sites"
-    if sites["spillover"].max() > 1e-4:
-        most = str(sites["spillover"].idxmax())
-        share = sites["spillover"][most] / sites["marginal_curtailment"][most]
-        title = f"Of the curtailment that the next MW at {most} causes, {share:.0%} falls on other sites"
+    when, row = _focus(result)
+    share = row["spillover"] / (row["marginal_curtailment"] or 1)
+    title = f"{when}, {share:.0%} of the curtailment that the next MW at {row.name} causes falls on other sites"
     return _by_site(result, title, "Marginal curtailment, % of a MW", _SPILLOVERS, 100)

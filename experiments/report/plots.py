@@ -69,6 +69,8 @@ def _draw_panel(axes: Axes, panel: Panel, letters: int) -> None:
         where = ("data", "axes fraction")
         axes.annotate(name, (at, 0.02), (3, 0), where, "offset points", rotation=90, fontsize=8, color="#444444")
     axes.set_ylim(*panel.y_range)
+    if axes.get_ylim()[0] < 0 < axes.get_ylim()[1]:
+        axes.axhline(0, color="#444444", linewidth=0.8)
     axes.yaxis.set_major_formatter(THOUSANDS)
     axes.set(xlabel=textwrap.fill(panel.x_label, letters), ylabel=panel.y_label)
     axes.set_title(textwrap.fill(panel.title, letters), loc="left", fontsize=10)

@@ -47,9 +47,14 @@ def marginal_curtailment(capacity_mw: Positive, onset_mw: NonNegative, slope: Sl
 
 
 @checked
-def marginal_to_average_ratio(capacity_mw: Positive, onset_mw: NonNegative) -> float:
-    """Marginal over average curtailment, while it stays on the upper leg. EPRG 2503, eq. 2."""
+def marginal_to_average_ratio(capacity_mw: Positive, onset_mw: NonNegative, slope: Slope | None = None) -> float:
+    """Marginal over average curtailment on a straight duration curve. EPRG 2503, eq. 2.
+
+    It does not depend on the slope. Give one to check that curtailment stays on the upper leg of a curve with two.
+    """
     require_curtailment(capacity_mw, onset_mw)
+    if slope is not None:
+        curtailed_time_share(capacity_mw, onset_mw, slope)
     return (capacity_mw + onset_mw) / (capacity_mw - onset_mw)
 
 
