@@ -17,3 +17,15 @@ def yearly(hourly: Floats) -> float:
 def weather_years(hours: int) -> int:
     """How many equal parts of a record count as a year each."""
     return max(1, round(hours / HOURS_PER_YEAR))
+
+
+def is_whole_years(hours: float) -> bool:
+    """With or without leap days."""
+    years, extra = divmod(hours, HOURS_PER_YEAR)
+    return years >= 1 and extra % 24 == 0 and extra / 24 <= (years + 3) // 4
+
+
+def runs(flags: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+    """Where each unbroken run of True starts, and where it has ended."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return edges[::2], edges[1::2]

@@ -15,8 +15,10 @@ from abm.developers.agent import Developer
 from abm.developers.auction import Auction
 from abm.developers.queue import ConnectionQueue
 from abm.developers.reform import reform
+from abm.developers.register import Sight
 from abm.developers.stopping import StoppedBy, stopped_by
 from abm.errors import InputError
+from abm.grid.fleet import Connection
 from abm.history import History
 from abm.market.figures import GAINS, figures
 from abm.market.settlement import settle_no_entry
@@ -181,3 +183,9 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
     @property
     def decisions(self) -> pd.DataFrame:
         return tables.decisions(self._history.decisions, self._owners)
+
+
+def standing(model: EntryModel) -> tuple[list[Connection], Floats]:
+    """The fleet that operates this year, and the MW added to each link."""
+    register = model._register
+    return register.fleet(register.year, Sight.OPERATING), register.expansion.in_service_mw()

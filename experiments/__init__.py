@@ -8,8 +8,12 @@ if TYPE_CHECKING:
     from experiments.comparison import compare
     from experiments.explanation import Explanation, explain
     from experiments.fleet_study import Curtailment, curtailment
+    from experiments.networks.export import export_pypsa
+    from experiments.networks.importing import import_pypsa
     from experiments.papers.reproduction import Reproduction, reproduce
     from experiments.results import Comparison
+    from experiments.studies.fitting import fit
+    from experiments.studies.series import read_series
 
 __all__ = [
     "Comparison",
@@ -19,20 +23,28 @@ __all__ = [
     "compare",
     "curtailment",
     "explain",
+    "export_pypsa",
+    "fit",
     "hourly",
+    "import_pypsa",
+    "read_series",
     "reproduce",
     "theory",
 ]
 
 _MODULE_OF = {
-    "Comparison": "experiments.results",
-    "compare": "experiments.comparison",
-    "Explanation": "experiments.explanation",
-    "explain": "experiments.explanation",
-    "Curtailment": "experiments.fleet_study",
-    "curtailment": "experiments.fleet_study",
-    "Reproduction": "experiments.papers.reproduction",
-    "reproduce": "experiments.papers.reproduction",
+    "Comparison": "results",
+    "compare": "comparison",
+    "Explanation": "explanation",
+    "explain": "explanation",
+    "Curtailment": "fleet_study",
+    "curtailment": "fleet_study",
+    "Reproduction": "papers.reproduction",
+    "reproduce": "papers.reproduction",
+    "read_series": "studies.series",
+    "fit": "studies.fitting",
+    "import_pypsa": "networks.importing",
+    "export_pypsa": "networks.export",
 }
 
 
@@ -42,4 +54,4 @@ def __getattr__(name: str) -> object:
         return import_module(f"{__name__}.{name}")
     if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_MODULE_OF[name]), name)
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

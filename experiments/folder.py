@@ -7,12 +7,15 @@ from contextlib import contextmanager
 from datetime import datetime
 from itertools import count, product
 from pathlib import Path
+from typing import TypeVar
 
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from abm import InputError
 from experiments.tables import NAMES
 
+Cell = TypeVar("Cell")
 FIGURES = ("capacity_by_site.png", "entry_over_time.png", "who_gains.png", "strike_price.png", "returns_by_vintage.png")
 COMPARISON_FILES = ("run.json", "report.txt", *(f"{name}.csv" for name in NAMES), *FIGURES)
 
@@ -26,7 +29,15 @@ def new_folder(scenario: str) -> Path:
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Its index is written if it has a name."""
-    table.to_csv(path, index=table.index.name is not None, float_format="%.14g", lineterminator="\n")
+    table = table.copy() if table.index.name is None else table.reset_index()
+    for name in table.columns[[not is_numeric_dtype(kind) for kind in table.dtypes]]:
+        table[name] = table[name].astype(object).map(as_text)
+    table.rename(columns=as_text).to_csv(path, index=False, float_format="%.14g", lineterminator="\n")
+
+
+def as_text(value: Cell) -> Cell | str:
+    """A spreadsheet would run a name like =A1 as a formula, unless an apostrophe comes first."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
 def check_writable(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> None:

@@ -4,8 +4,10 @@ import sys
 from pathlib import Path
 
 from abm.series import synthetic
+from abm.series.align import Period, align
 from abm.series.fit import fit_profile
-from abm.series.table import Table
+from abm.series.reading import Reader
+from abm.series.source import Source
 
 SOURCES = {
     "gb": (
@@ -20,9 +22,10 @@ SOURCES = {
 
 def main(data: Path) -> None:
     for name, (file, columns) in SOURCES.items():
-        table = Table(data / file)
-        assert table.clock is not None
-        profile = fit_profile({column: table.column(column) for column in columns.split()}, table.clock)
+        reader = Reader(data)
+        real = align({one: reader.read(Source(file=(file,), column=(one,))) for one in columns.split()}, Period())
+        assert real.clock is not None
+        profile = fit_profile({column: one.hours.values for column, one in real.readings.items()}, real.clock)
         (Path(synthetic.__file__).parent / "profiles" / f"{name}.json").write_text(profile.to_json())
 
 

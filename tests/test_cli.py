@@ -85,11 +85,11 @@ def test_every_output_says_that_the_data_is_synthetic(monkeypatch):
         (["textbook", "--set", "zones.south.demand_mw={file: none.csv, column: x}"], "no file"),
         (["textbook", "--set", "zones.south.demand_mw={file: HERE/a.csv, column: y}"], 'no column "y"'),
         (["textbook", "--set", "links.border.capacity_mw=-1"], "0 or more"),
-        (["textbook", "--set", "zones.south.demand_mw={file: HERE/nan.csv, column: x}"], 'line 3: x is "nan"'),
+        (["textbook", "--set", "zones.south.demand_mw={file: HERE/nan.csv, column: x}"], "line 3: a value is missing"),
         (
             [
                 *("textbook", "--set", "zones.south.demand_mw={file: HERE/a.csv, column: x}"),
-                *("--set", "zones.north.demand_mw={file: HERE/nan.csv, column: x}"),
+                *("--set", "zones.north.demand_mw={file: two.csv, column: x}"),
             ],
             "same length",
         ),
@@ -102,11 +102,12 @@ def test_every_output_says_that_the_data_is_synthetic(monkeypatch):
 )
 def test_bad_input_gets_one_message_and_exit_code_2_and_writes_nothing(arguments, message, tmp_path):
     Path("a.csv").write_text("x\n1\n")
+    Path("two.csv").write_text("x\n1\n2\n")
     Path("nan.csv").write_text("x\n1\nnan\n")
     result = run(*(argument.replace("HERE", tmp_path.as_posix()) for argument in arguments))
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert message in result.stderr
-    assert {path.name for path in tmp_path.iterdir()} == {"a.csv", "nan.csv"}
+    assert {path.name for path in tmp_path.iterdir()} == {"a.csv", "two.csv", "nan.csv"}
 
 
 def test_earlier_results_are_replaced_only_by_force_and_other_files_never():

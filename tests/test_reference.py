@@ -5,15 +5,14 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import ks_2samp
 
 from abm import EntryModel, load_scenario
 from abm.grid.system import System
 from abm.market.settlement import equal_fleet, settle
 from abm.series.clock import Clock
 from abm.series.fit import fit_profile
+from abm.series.misfit import LIMITS, misfit
 from abm.series.synthetic import PROFILES, Profile, generate
-from abm.series.table import Table
 from experiments import compare
 from regimes import ConnectionTerms
 
@@ -118,29 +117,13 @@ def test_the_same_fleet_is_curtailed_within_two_points_of_the_real_share(name, s
         assert share == pytest.approx(result.summary.loc[case, "curtailed_share"], abs=0.02), case
 
 
-def misfit(table, profile, seed=0):
-    """The worst gap between the synthetic and the real series, for each kind of statistic."""
-    clocks = table.clock, Clock.of_plain_years(len(table) // 8760)
-    real = pd.DataFrame({column: table.column(column) for column in profile.columns})
-    made = pd.DataFrame(generate(profile, clocks[1], seed))
-
-    def gap(statistic):
-        return np.abs(np.array(statistic(real, clocks[0])) - np.array(statistic(made, clocks[1]))).max()
-
-    return {
-        "distribution": max(ks_2samp(real[column].round(2), made[column].round(2)).statistic for column in real),
-        "daily": gap(lambda frame, clock: frame.groupby(clock.hour).mean() / real.std()),
-        "seasonal": gap(lambda frame, clock: frame.groupby(clock.month).mean() / real.std()),
-        "persistence": gap(lambda frame, _: [frame.rank().corrwith(frame.rank().shift(lag)) for lag in (1, 6, 24, 72)]),
-        "correlation": gap(lambda frame, _: frame.corr("spearman")),
-    }
-
-
 @pytest.mark.parametrize("name", FILES)
 def test_the_shipped_profile_is_the_fit_and_its_series_look_like_the_real_ones(name, reference):
-    table, shipped = Table(reference / "data" / FILES[name]), Profile.from_json(PROFILES[name].read_bytes())
-    fitted = fit_profile({column: table.column(column) for column in shipped.columns}, table.clock)
+    shipped, real = Profile.from_json(PROFILES[name].read_bytes()), pd.read_csv(reference / "data" / FILES[name])
+    clock = Clock(real.pop("time").str[:16].to_numpy("datetime64[m]").astype(np.int64))
+    fitted = fit_profile({column: real[column].to_numpy() for column in shipped.columns}, clock)
     for field in ("quantiles", "level", "spread", "weekend", "persistence", "shocks", "correlation"):
         assert getattr(shipped, field) == pytest.approx(getattr(fitted, field), abs=0.011), field
-    limits = {"distribution": 0.02, "daily": 0.15, "seasonal": 0.2, "persistence": 0.15, "correlation": 0.08}
-    assert {kind: gap for kind, gap in misfit(table, shipped).items() if gap > limits[kind]} == {}
+    plain = Clock.of_plain_years(len(real) // 8760)
+    gaps = misfit(real, clock, pd.DataFrame(generate(shipped, plain, 0)), plain).max()
+    assert {kind: gap for kind, gap in gaps.items() if gap > LIMITS[kind]} == {}

@@ -66,7 +66,7 @@ def test_a_fault_is_named_by_file_line_key_cause_and_mend(load):
         ("[NO, england_wales]", "[NO, NO]", "to itself"),
         ("[NO, england_wales]", "[NO]", "has 1 entries. It needs 2"),
         ("hours.csv, column: wind", "hour.csv, column: wind", r'line 11: .*no file .*Did you mean "hours.csv"'),
-        ("column: wind", "column: Wind", r'hours.csv has no column "Wind". Did you mean "wind"'),
+        ("column: wind", "column: wnd", r'hours.csv has no column "wnd". Did you mean "wind"'),
         ("format: 1\n", "", "format is missing"),
         ("format: 1", "format: 2", "Upgrade gridentry"),
         ("  NO: {}", "  NO: {}\n  NO: {}", 'line 4: found duplicate key "NO"'),
@@ -116,31 +116,19 @@ def test_bad_settings(load, setting, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",60,", ",NaN,", 'hours.csv, line 3: demand is "NaN"'),
-        (",60,", ",,", "line 3: demand is empty"),
+        (",60,", ",x,", 'study.yaml, line 5: zones.england_wales.demand_mw: hours.csv, line 3: demand is "x"'),
         (",60,", ",-60,", "is -60 at line 3 of hours.csv"),
-        (",60,", ",1,060,", "line 3: there are 4 values"),
-        (",0.25", ",25", "is 25 at line 3 of hours.csv. It is a share"),
-        ("T23:00", "T22:30", "line 3: .*Average rows to hours"),
-        ("T23:00", "T22:00", "line 3: .* is not one hour after"),
-        ("T23:00+10:00", "T23:00", "some times have a UTC offset"),
-        ("2024-01-31T22:00+10:00", "31/01/2024 22:00", "line 2: .*Write times like"),
-        (",", ";", "not split by commas"),
-        ("demand,wind", "demand,demand", "more than one column"),
-        (HOURS, "demand,wind\n50,0\n\n70,0.5\n", "line 3: there are 0 values"),
-        (HOURS, "demand,wind\n", "has no data"),
+        (",0.25", ",25", "is 25 at line 3 of hours.csv. An availability is a share.*`capacity_mw`"),
     ],
 )
-def test_bad_files(load, old, new, message):
+def test_a_fault_in_a_file_is_named_with_its_key(load, old, new, message):
     with pytest.raises(InputError, match=message):
         load(hours=HOURS.replace(old, new))
 
 
-def test_series_must_cover_the_same_hours(load):
-    with pytest.raises(InputError, match=r"other.csv has 2 hours, but hours.csv has 3"):
+def test_a_series_with_no_times_must_be_as_long_as_the_others(load):
+    with pytest.raises(InputError, match=r"other.csv has 2 hours, but demand in hours.csv has 3"):
         load("sites.wind.availability.file=other.csv", other="wind\n0\n1\n")
-    with pytest.raises(InputError, match="starts at 2023"):
-        load("sites.wind.availability.file=other.csv", other=HOURS.replace("2024", "2023"))
 
 
 def test_two_unlimited_markets_have_no_national_price(load):
@@ -156,9 +144,11 @@ def test_files_saved_on_windows_read_the_same(load, encoding):
     assert scenario.hourly[DEMAND].tolist() == [50, 60, 70]
 
 
-def test_a_code_page_is_refused_and_not_guessed(load):
-    with pytest.raises(InputError, match="line 14: this is not UTF-8"):
-        load(scenario=SCENARIO + "name: Éire\n", encoding="cp1252")
+def test_a_code_page_and_backslashes_are_read_and_the_guess_is_said(load, tmp_path):
+    text = SCENARIO.replace("hours.csv", f"..\\{tmp_path.name}\\hours.csv") + "name: Éire\n"
+    scenario = load(scenario=text, encoding="cp1252")
+    assert (scenario.name, scenario.hours) == ("Éire", 3)
+    assert "Western European" in scenario.warnings[0]
 
 
 def test_months_follow_the_records_own_clock(load):

@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from abm.errors import suggest
+from abm.fields import is_by_name
 from abm.scenario.document import Document, Key
-from abm.scenario.fields import is_by_name
 from abm.scenario.paths import carbon_price_per_t, factor, names_in_paths
 from abm.scenario.schema import Link, Plant, Series, Spec
 

@@ -1,5 +1,6 @@
 """Checks that the keys which describe developers and their costs agree with one another."""
 
+from abm import limits
 from abm.arrays import weather_years
 from abm.errors import InputError
 from abm.scenario.developers import Expectations, Group
@@ -22,6 +23,13 @@ def check_developers(document: Document, spec: Spec) -> Spec:
             raise document.fault(("developers", "groups", name, "count"), "is missing. Say how many are in the group.")
     for name, group in developers.by_group.items():
         _check_group(document, spec, name, group)
+    groups = developers.by_group.values()
+    if (most := spec.years * sum(group.count * group.projects_per_year for group in groups)) > limits.PROJECTS:
+        raise document.fault(
+            ("developers",),
+            f"could sign {most:,} projects in {spec.years} years, and the limit is {limits.PROJECTS:,}. "
+            "Lower count or projects_per_year, and raise project_mw.",
+        )
     if not developers.groups:
         return spec
     filled = {"groups": developers.by_group, "count": sum(group.count for group in developers.groups.values())}

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
-from abm.scenario.fields import MOST_YEARS, Count, Flag, Name, NonNegative, Positive, Section, Share, Years
+from abm.fields import MOST_YEARS, Count, Flag, Name, NonNegative, Positive, Section, Share, Years
 
 Span = Annotated[Count, Field(le=MOST_YEARS)]
 

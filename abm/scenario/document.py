@@ -2,8 +2,11 @@
 
 import json
 import os
+import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -12,12 +15,10 @@ from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.scalarbool import ScalarBoolean
 
+from abm import limits
 from abm.errors import InputError
 
 Key = tuple[str, ...]
-
-_MOST_VALUES = 200_000
-_DEEPEST = 20
 
 
 class Document:
@@ -27,6 +28,7 @@ class Document:
         self._overridden: list[Key] = []
         self._values = 0
         self.changes: list[str] = []
+        self.warnings: list[str] = []
         self.data = self._plain(parse_yaml(text, name), ())
         if not isinstance(self.data, dict):
             raise InputError(f"{name} is not a scenario. It should hold keys such as format, zones and sites.")
@@ -41,6 +43,14 @@ class Document:
             if any(path[: len(key)] == key for path in self._overridden):
                 place += ", as changed by --set"
         return InputError(f"{place}: {'.'.join(key)}{'' if message.startswith(':') else ' '}{message}")
+
+    @contextmanager
+    def blame(self, key: Key) -> Iterator[None]:
+        """Puts this key's place before any error."""
+        try:
+            yield
+        except InputError as error:
+            raise self.fault(key, f": {error}") from None
 
     def was_set(self, key: Key) -> bool:
         """Whether an override wrote this key."""
@@ -89,7 +99,7 @@ class Document:
     def _plain(self, node: object, key: Key) -> Any:
         """A copy in built-in types, in which an alias no longer shares anything with its anchor."""
         self._values += 1
-        if self._values > _MOST_VALUES or len(key) > _DEEPEST:
+        if self._values > limits.YAML_VALUES or len(key) > limits.YAML_DEPTH:
             raise InputError(f"{self.name} is too large or too deeply nested to be a scenario. Check its aliases.")
         if isinstance(node, Mapping):
             copy = {}
@@ -116,10 +126,16 @@ class Document:
 
 def parse_yaml(text: str, name: str) -> object:
     """YAML 1.2, in which a zone named NO stays a name. No tag runs code."""
+    too_deep = InputError(f"{name} is too deeply nested to be a scenario. Check its brackets.")
+    # The parser takes long to find this out.
+    if max(accumulate((mark in "[{") - (mark in "]}") for mark in re.findall(r"[][{}]", text)), default=0) > 100:
+        raise too_deep
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return YAML().load(text)
+    except RecursionError:
+        raise too_deep from None
     except YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{name}, line {mark.line + 1}" if mark else name
@@ -132,8 +148,8 @@ def parse_yaml(text: str, name: str) -> object:
             else "Check indents and brackets, and put text with a colon in quotes."
         )
         raise InputError(f"{place}: this is not valid YAML ({problem}). {mend}") from None
-    except (ValueError, TypeError, KeyError, AssertionError, RecursionError) as error:
-        # The parser lets these through for such things as the date 2024-13-45.
+    except Exception as error:
+        # The parser lets all sorts through, for such things as the date 2024-13-45 or a misplaced tag.
         raise InputError(f"{name}: this is not valid YAML ({error}). Put text values in quotes.") from None
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import networkx as nx
 
 from abm.arrays import HOURS_PER_YEAR
+from abm.fields import is_by_name
 from abm.scenario.developers import Group
-from abm.scenario.fields import is_by_name
 from abm.scenario.paths import site_cost_per_mw_year
 from abm.scenario.policy import Scheme
 from abm.scenario.record import PRICE_KEYS, Record

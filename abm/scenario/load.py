@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from abm import limits
 from abm.errors import InputError, suggest
 from abm.scenario.developer_checks import check_weather
 from abm.scenario.document import Document
@@ -13,7 +14,7 @@ from abm.scenario.record import Record, hourly_quantities
 from abm.scenario.scenario import Scenario, sites_of
 from abm.scenario.schema import Series
 from abm.scenario.validation import validate
-from abm.series.text import decode, read_bytes
+from abm.series.text import WESTERN, encoding_of, read_bytes
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.yaml"))}
 
@@ -29,40 +30,58 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
     if not isinstance(overrides, Mapping | None):
         raise InputError('overrides must map keys to values, as in {"links.B6.capacity_mw": 10000}.')
     path = _locate(source)
-    document = _document(path)
+    document = read_document(path)
     for key, value in (overrides or {}).items():
         document.override(str(key), value)
+    return scenario_of(document, path, os.fspath(source))
+
+
+def scenario_of(document: Document, path: Path, source: str) -> Scenario:
     spec = validate(document)
-    record = Record(document, spec, path.parent)
+    record = Record(document, spec, data_folder(path))
     check_weather(document, spec, record.hours)
     refuse_endless(document, spec, record)
     return Scenario(
         name=spec.name or path.stem,
         hours=record.hours,
         data=record.origin,
-        warnings=(*record.warnings, *doubts(spec, record)),
-        source=os.fspath(source),
+        warnings=(*document.warnings, *record.warnings, *doubts(spec, record)),
+        source=source,
         files=(path.absolute(), *record.files),
         changes=tuple(document.changes),
         spec=spec,
         hourly=record.values,
         hashes=record.hashes,
+        readings=record.readings,
+        clock=record.dated_clock,
         sites=sites_of(spec, record.values),
         year=spec.years,
     )
 
 
+def data_folder(path: Path) -> Path:
+    """Where a scenario's paths start: at its own folder, or at the working folder if it is built in."""
+    return Path() if path in BUILT_IN.values() else path.parent
+
+
 def built_in_series(name: str) -> tuple[list[str], dict[str, str]]:
     """A built-in scenario's sites, and the column of each of its synthetic series by dotted key."""
-    spec = validate(_document(BUILT_IN[name]))
+    spec = validate(read_document(BUILT_IN[name]))
     forms = hourly_quantities(spec).items()
     return list(spec.sites), {
-        ".".join(key): str(form.column) for key, form in forms if isinstance(form, Series) and form.synthetic
+        ".".join(key): "".join(form.column or ()) for key, form in forms if isinstance(form, Series) and form.synthetic
     }
 
 
-def _document(path: Path) -> Document:
-    return Document(decode(read_bytes(path), path.name), path.name)
+def read_document(path: Path) -> Document:
+    content = read_bytes(path, limits.SCENARIO_BYTES)
+    encoding = encoding_of(content, path.name)
+    document = Document(content.decode(encoding, "replace").rstrip("\x1a"), path.name)
+    if encoding == WESTERN:
+        document.warnings.append(
+            f"{path.name} is read as Western European text. If names look wrong, save it as UTF-8."
+        )
+    return document
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:

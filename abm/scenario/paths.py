@@ -7,9 +7,9 @@ from typing import cast
 import numpy as np
 
 from abm.arrays import Floats
+from abm.fields import Factors, is_by_name
 from abm.finance import annuity, project_finance
 from abm.scenario.document import Key
-from abm.scenario.fields import Factors, is_by_name
 from abm.scenario.schema import Site, Spec
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from abm.scenario.fields import Count, Flag, Name, NonNegative, Number, Positive, PositiveShare, Section, Share, Years
+from abm.fields import Count, Flag, Name, NonNegative, Number, Positive, PositiveShare, Section, Share, Years
 from regimes.amended import Ranking
 
 

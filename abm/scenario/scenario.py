@@ -14,6 +14,8 @@ from abm.scenario.document import Key
 from abm.scenario.paths import factor, site_cost_per_mw_year
 from abm.scenario.policy import Scheme
 from abm.scenario.schema import SiteStorage, Spec
+from abm.series.clock import Clock
+from abm.series.reading import Reading
 from regimes.support import ContractForDifference, Merchant, Support
 
 
@@ -62,6 +64,10 @@ class Scenario:
     spec: Spec
     hourly: Mapping[Key, Floats]
     hashes: Mapping[str, str]
+    readings: Mapping[Key, Reading]
+    """How each series from a file was read."""
+    clock: Clock | None
+    """If the files give dates."""
     sites: tuple[Site, ...]
     year: int
     """The year whose demand, costs and links apply: the last, unless `in_year` chose another."""

@@ -1,15 +1,14 @@
 """The keys of a scenario file. docs/scenarios.md explains them."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from abm.finance import Financing
-from abm.scenario.developers import Developers, Span
-from abm.scenario.fields import (
+from abm.fields import (
     NESTED_TAG,
     SIMPLE_TAG,
     Count,
+    Day,
     Factors,
     Flag,
     Name,
@@ -23,19 +22,21 @@ from abm.scenario.fields import (
     Year,
     Years,
 )
+from abm.finance import Financing
+from abm.scenario.developers import Developers, Span
 from abm.scenario.policy import Access, OwnRegime, Pricing, Reform, Support
+from abm.series import source
+from abm.series.source import Source
 
 FORMAT = 1
 
 
-class Series(Section):
+class Series(Source):
     """An hourly quantity that is not constant."""
 
     by_month: Annotated[tuple[Number, ...], Field(min_length=12, max_length=12)] | None = None
     duration_slope: Annotated[Number, Field(ge=1)] | None = None
-    file: Name | None = None
     synthetic: Name | None = None
-    column: Name | None = None
     scale: Number | None = None
     mean: Number | None = None
 
@@ -47,10 +48,13 @@ class Series(Section):
         if len(forms) != 1:
             found = f"has {' and '.join(forms)}" if forms else "has no source"
             raise ValueError(f"{found}. Give a number, or exactly one of by_month, duration_slope, file and synthetic.")
-        if self.column is None and forms[0] in ("file", "synthetic"):
-            raise ValueError(f"has {forms[0]} but no column. Add `column: NAME`.")
-        if self.column is not None and forms[0] not in ("file", "synthetic"):
-            raise ValueError("has a column, which goes only with file or synthetic. Remove it.")
+        if self.synthetic is not None and self.column is None:
+            raise ValueError("has synthetic but no column. Add `column: NAME`.")
+        for key in Source.model_fields if self.file is None else ():
+            if getattr(self, key) is not None and (key, forms[0]) != ("column", "synthetic"):
+                raise ValueError(
+                    f"has {key}, which goes only with file{' or synthetic' * (key == 'column')}. Remove it."
+                )
         if self.scale is not None and self.mean is not None:
             raise ValueError("has both scale and mean, and each sets its level. Keep one.")
         return self
@@ -181,6 +185,16 @@ class Synthetic(Section):
     years: Annotated[Count, Field(le=100)] = 1
 
 
+class Timeline(Section):
+    """Which hours of the files make the record."""
+
+    start: Day | None = None
+    end: Day | None = None
+    match: Literal["time", "calendar"] = "time"
+    timezone: source.Zone | None = None
+    fill_gaps_hours: source.GapHours = source.FILL_GAPS_HOURS
+
+
 class Spec(Section):
     """A whole scenario file."""
 
@@ -202,6 +216,7 @@ class Spec(Section):
     paths: Paths = Paths()
     developers: Developers = Developers()
     synthetic: Synthetic = Synthetic()
+    record: Timeline = Timeline()
 
     @property
     def outside_markets(self) -> dict[tuple[str, ...], OutsideMarket]:

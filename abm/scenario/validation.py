@@ -7,11 +7,12 @@ from typing import get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from abm import limits
 from abm.errors import InputError, suggest
+from abm.fields import MOST_YEARS, NESTED_TAG, SIMPLE_TAG
 from abm.scenario.consistency import check_system, with_value_of_lost_load
 from abm.scenario.developer_checks import check_developers
 from abm.scenario.document import Document, Key
-from abm.scenario.fields import MOST_YEARS, NESTED_TAG, SIMPLE_TAG
 from abm.scenario.policy_checks import check_policy
 from abm.scenario.schema import FORMAT, Paths, Spec
 
@@ -44,6 +45,9 @@ def validate(document: Document) -> Spec:
     if type(version) is int and version != FORMAT:
         mend = "Upgrade gridentry." if version > FORMAT else f"Write `format: {FORMAT}`."
         raise document.fault(("format",), f"is {version}, but this version reads format {FORMAT}. {mend}")
+    for section, most in limits.ENTRIES.items():
+        if isinstance(entries := document.data.get(section), dict) and len(entries) > most:
+            raise document.fault((section,), f"has {len(entries):,} entries, and the limit is {most:,}. Merge some.")
     try:
         spec = Spec.model_validate(document.data)
     except ValidationError as error:
@@ -61,11 +65,11 @@ def validate(document: Document) -> Spec:
 
 def _explain(document: Document, fault: ErrorDetails) -> InputError:
     key = tuple(str(part) for part in fault["loc"] if part not in (SIMPLE_TAG, NESTED_TAG, "[key]"))
-    kind, context, value = fault["type"], fault.get("ctx", {}), fault["input"]
+    kind, value = fault["type"], fault["input"]
     if kind in ("extra_forbidden", "invalid_key") and key[-1].replace(".", "").isdigit() and value is None:
         return document.fault(key[:-1], f"has a stray {key[-1]}. Write numbers without commas, like 1234.5.")
     if kind == "extra_forbidden":
-        mend = suggest(key[-1], _section_at(key[:-1]).model_fields)
+        mend = suggest(key[-1], section_at(key[:-1]).model_fields)
         elsewhere = [known for known in _known_keys(Spec) if known.rpartition(".")[2].startswith(key[-1])]
         if not mend.startswith("Did") and len(elsewhere) == 1:
             mend = f'Did you mean "{elsewhere[0]}"?'
@@ -79,28 +83,42 @@ def _explain(document: Document, fault: ErrorDetails) -> InputError:
                 f'{key[0]} had no "{key[1]}". {suggest(key[1], others)} If it is new, add this key.' if others else mend
             )
         return document.fault(key, f"is missing. {mend}")
+    return document.fault(key, _in_words(key, fault))
+
+
+def fault_in_words(error: ValidationError, section: type[BaseModel]) -> tuple[Key, str]:
+    """For keys that come from a program or a command line, and not from a file."""
+    fault = error.errors()[0]
+    key = tuple(map(str, fault["loc"]))
+    if fault["type"] == "extra_forbidden":
+        return key, f"is not a known key. {suggest(key[0], section.model_fields)}"
+    return key, _in_words(key, fault)
+
+
+def _in_words(key: Key, fault: ErrorDetails) -> str:
+    kind, context, value = fault["type"], fault.get("ctx", {}), fault["input"]
     if kind == "value_error":
-        return document.fault(key, str(context["error"]))
+        return str(context["error"])
     if kind in ("too_short", "too_long"):
         needed = (
             "at least one"
             if isinstance(value, dict) or context.get("min_length") == 1
             else context.get("min_length", context.get("max_length"))
         )
-        return document.fault(key, f"has {len(value)} entries. It needs {needed}.")
+        return f"has {len(value)} entries. It needs {needed}."
     shown = "empty" if value is None else json.dumps(value, default=str, ensure_ascii=False)[:60]
     if kind == "less_than_equal" and context["le"] == 1:
-        return document.fault(key, f"is {shown}. It is a share, so it must be 1 or less (75% is 0.75).")
+        return f"is {shown}. It is a share, so it must be 1 or less (75% is 0.75)."
     if kind == "less_than_equal" and context["le"] == MOST_YEARS:
-        return document.fault(key, f"is {shown}. It is a number of years, not a date, and {MOST_YEARS} at most.")
+        return f"is {shown}. It is a number of years, not a date, and {MOST_YEARS} at most."
     if kind == "dict_type" and key[-1] in _EXAMPLES:
-        return document.fault(key, f"is {shown}. It must be a set of keys and values, like {_EXAMPLES[key[-1]]}.")
+        return f"is {shown}. It must be a set of keys and values, like {_EXAMPLES[key[-1]]}."
     if kind in _EXPECTED:
-        return document.fault(key, f"is {shown}. It must be {_EXPECTED[kind].format(**context)}.")
-    return document.fault(key, f"is {shown}. {fault['msg']}.")
+        return f"is {shown}. It must be {_EXPECTED[kind].format(**context)}."
+    return f"is {shown}. {fault['msg']}."
 
 
-def _section_at(key: Key) -> type[BaseModel]:
+def section_at(key: Key) -> type[BaseModel]:
     """The part of the schema that describes a key."""
     section: type[BaseModel] = Spec
     parts = list(key)

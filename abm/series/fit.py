@@ -13,8 +13,8 @@ _LEAST_WEEKEND_EFFECT = 0.3
 """In normal scores. Weather has no weekends, so a weaker effect than this is taken to be chance."""
 
 
-def fit_profile(series: Mapping[str, Floats], clock: Clock) -> Profile:
-    """The statistics of at least a year of series that share one clock."""
+def fit_profile(series: Mapping[str, Floats], clock: Clock, digits: int = 3) -> Profile:
+    """The statistics of at least a year of series that share one clock. Their values are kept to so many digits."""
     values = np.array(list(series.values()))
     score = normal_scores(values)
     weekend = _weekend_effect(score, clock)
@@ -24,16 +24,19 @@ def fit_profile(series: Mapping[str, Floats], clock: Clock) -> Profile:
 
     now = np.arange(LAGS_HOURS[-1], len(clock))
     past = np.concatenate([anomaly[:, now - lag] for lag in LAGS_HOURS])
-    persistence = np.linalg.lstsq(past.T, anomaly[:, now].T, rcond=None)[0].T
-    shocks = np.linalg.cholesky(np.atleast_2d(np.cov(anomaly[:, now] - persistence @ past)))
+    persistence = np.linalg.lstsq(past.T, anomaly[:, now].T, rcond=1e-6)[0].T
+    # A series may follow from the others, or from the clock alone, and then has no shocks of its own.
+    covariance = np.atleast_2d(np.cov(anomaly[:, now] - persistence @ past))
+    shocks = np.linalg.cholesky(covariance + 1e-7 * np.eye(len(values)))
     # Solar has no anomaly at night, so each pair is correlated over the hours in which both vary.
     energy = anomaly**2 @ (anomaly != 0).T
-    correlation = anomaly @ anomaly.T / np.sqrt(energy * energy.T)
+    correlation = anomaly @ anomaly.T / np.sqrt(np.maximum(energy * energy.T, 1e-9))
+    np.fill_diagonal(correlation, 1)
 
     quantiles = np.quantile(values, ndtr(QUANTILE_SCORES), axis=1).T
     return Profile(
         columns=list(series),
-        quantiles=np.array([[float(f"{value:.3g}") for value in row] for row in quantiles]),
+        quantiles=np.array([[float(f"{value:.{digits}g}") for value in row] for row in quantiles]),
         level=level.round(2),
         spread=spread.round(2),
         weekend=weekend.round(2),

@@ -15,8 +15,10 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from abm.arrays import Floats
+from abm.errors import InputError
 from abm.series.clock import Clock
 
+FORMAT = 1
 PROFILES = {path.stem: path for path in sorted((Path(__file__).parent / "profiles").glob("*.json"))}
 LAGS_HOURS = np.array([1, 2, 3, 6, 12, 23, 24, 25, 48])
 QUANTILE_SCORES = np.linspace(-4, 4, 81)
@@ -44,13 +46,34 @@ class Profile:
     """The correlation between the anomalies."""
 
     @classmethod
-    def from_json(cls, content: bytes) -> Self:
-        stored = json.loads(content)
-        arrays = {field.name: np.array(stored[field.name]) for field in fields(cls)[1:]}
-        return cls(columns=stored["columns"], **arrays)
+    def from_json(cls, content: bytes, name: str = "It") -> Self:
+        try:
+            stored = json.loads(content)
+            if stored["format"] != FORMAT:
+                raise InputError(
+                    f"{name} has format {stored['format']}, and this version reads {FORMAT}. Upgrade gridentry."
+                )
+            arrays = {field.name: np.array(stored[field.name], dtype=float) for field in fields(cls)[1:]}
+            profile = cls(columns=[str(column) for column in stored["columns"]], **arrays)
+            if profile._is_sound():
+                return profile
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+            pass
+        raise InputError(f"{name} is not a synthetic profile, or is damaged. Make it again with gridentry fit.")
+
+    def _is_sound(self) -> bool:
+        count = len(self.columns)
+        shapes = (len(QUANTILE_SCORES),), (12, 24), (12, 24), (24,), (count * len(LAGS_HOURS),), (count,), (count,)
+        arrays = [getattr(self, field.name) for field in fields(self)[1:]]
+        return all(
+            array.shape == (count, *shape) and bool(np.all(np.abs(array) < 1e15))
+            for array, shape in zip(arrays, shapes, strict=True)
+        )
 
     def to_json(self) -> str:
-        lines = [f'"format": 1,\n"columns": {json.dumps(self.columns)}']
+        lines = [f'"format": {FORMAT},\n"columns": {json.dumps(self.columns)}']
         for field in fields(self)[1:]:
             rows = (json.dumps((row + 0.0).tolist(), separators=(",", ":")) for row in getattr(self, field.name))
             lines.append(f'"{field.name}": [\n' + ",\n".join(rows) + "\n]")
@@ -95,8 +118,11 @@ def generate(profile: Profile, clock: Clock, seed: int) -> dict[str, Floats]:
 
 def _autoregress(profile: Profile, hours: int, rng: np.random.Generator) -> Floats:
     anomaly = rng.standard_normal((_WARM_UP_HOURS + hours, len(profile.columns))) @ profile.shocks.T
-    for hour in range(LAGS_HOURS[-1], len(anomaly)):
-        anomaly[hour] += profile.persistence @ anomaly[hour - LAGS_HOURS].ravel()
+    with np.errstate(all="ignore"):
+        for hour in range(LAGS_HOURS[-1], len(anomaly)):
+            anomaly[hour] += profile.persistence @ anomaly[hour - LAGS_HOURS].ravel()
+    if not np.all(np.abs(anomaly) < 1e3):
+        raise InputError("the profile's series drift without end. Fit it to series that have no trend, or to fewer.")
     return anomaly[_WARM_UP_HOURS:].T
 
 

@@ -1,104 +1,217 @@
-"""Reads a CSV file of hourly rows. Whatever could be misread is refused."""
+"""A file as named columns, whatever its format."""
 
-import csv
+import copy
 import hashlib
 import io
-import math
-from datetime import datetime, timedelta
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Self
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from abm import limits
 from abm.arrays import Floats
 from abm.errors import InputError, suggest
-from abm.series.clock import Clock
-from abm.series.text import decode, read_bytes
+from abm.series import numbers
+from abm.series.cells import Kind, kind_of
+from abm.series.layout import Layout, lay_out
+from abm.series.sheets import text_sheet, workbook_sheet
+from abm.series.text import WESTERN, read_bytes
 
-_TIME_HEADERS = ("time", "timestamp", "datetime")
-_HOUR = timedelta(hours=1)
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman", "cp932", "gbk")
 
 
 class Table:
-    """A header line, then one row an hour. `clock` is None if no column gives the time."""
-
-    def __init__(self, path: Path) -> None:
-        content = read_bytes(path)
-        self.name = path.name
-        self.sha256 = hashlib.sha256(content).hexdigest()
-        self._header, self._rows = self._split(decode(content, self.name))
-        times = [name for wanted in _TIME_HEADERS for name in self._header if name.lower() == wanted]
-        self.clock = self._read_clock(times[0]) if times else None
+    def __init__(self, path: Path, sheet: str | None = None, encoding: str | None = None) -> None:
+        content = read_bytes(path, limits.DATA_FILE_BYTES)
+        self.path, self.name, self.sha256 = path, path.name, hashlib.sha256(content).hexdigest()
+        self._is_western = self._may_have_decimal_commas = False
+        self._row = "row"
+        if sheet and not content.startswith(b"PK"):
+            raise InputError(f"{self.name} is not a workbook, so it has no `sheet`.")
+        if content.startswith(b"PAR1"):
+            layout, self.form = _parquet(content, self.name), "Parquet"
+        else:
+            is_workbook = content.startswith(b"PK\x03\x04")
+            rows = (
+                workbook_sheet(content, self.name, sheet) if is_workbook else text_sheet(content, self.name, encoding)
+            )
+            layout, self.form = lay_out(rows, self.name), rows.form
+            self._row = "row" if is_workbook else "line"
+            self._is_western = rows.encoding == WESTERN and not encoding
+            self._may_have_decimal_commas = rows.may_have_decimal_commas
+        self.header, self.titles, self.lines = layout.header, layout.titles, layout.lines
+        self.has_header, self.notes = layout.has_header, layout.notes
+        self._units, self._columns = layout.units, layout.columns
+        self.kinds = [_kind(column) for column in self._columns]
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.lines)
 
-    def column(self, name: str) -> Floats:
-        return np.array([self._number(cell, name, line) for line, cell in self._cells(name)])
+    def place(self, row: int) -> str:
+        return f"{self.name}, {self._row} {self.lines[row]}"
 
-    def line_of(self, hour: int) -> int:
-        return self._rows[hour][0]
+    def fault(self, row: int | np.integer, message: str) -> InputError:
+        return InputError(f"{self.place(int(row))}: {message}")
 
-    def _fault(self, line: int, message: str) -> InputError:
-        return InputError(f"{self.name}, line {line}: {message}")
+    def label(self, column: int) -> str:
+        """Its name, with any unit from the row below."""
+        return " ".join([self.header[column], *self._units[column : column + 1]]).strip()
 
-    def _split(self, text: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
-        reader = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True)
-        try:
-            lines = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        except csv.Error as error:
-            raise self._fault(reader.line_num, f"this is not CSV ({error}).") from None
-        filled = [index for index, (_, cells) in enumerate(lines) if any(cells)]
-        if len(filled) < 2:
-            raise InputError(f"{self.name} has no data. It needs a header line, then one row an hour.")
-        (header_line, header), *rows = lines[filled[0] : filled[-1] + 1]
-        if len(header) == 1 and (";" in header[0] or "\t" in header[0]):
-            raise self._fault(header_line, "the columns are not split by commas. Save it with commas and decimal dots.")
-        if any(name.lower() in _TIME_HEADERS for name in header):
-            # Only stamps can show that a blank line is not a missing hour.
-            rows = [(line, cells) for line, cells in rows if any(cells)]
-        for line, cells in rows:
-            if len(cells) < len(header) or any(cells[len(header) :]):
-                raise self._fault(
-                    line,
-                    f"there are {len(cells)} values, but the header on line {header_line} has {len(header)}. "
-                    "Give every hour one value for each column, with no commas inside numbers.",
-                )
-        return header, rows
+    def cells(self, column: int) -> pa.ChunkedArray:
+        return numbers.trimmed(self._columns[column])
 
-    def _cells(self, name: str) -> list[tuple[int, str]]:
-        if name not in self._header:
-            raise InputError(f'{self.name} has no column "{name}". {suggest(name, self._header)}')
-        if self._header.count(name) > 1:
-            raise InputError(f'{self.name} has more than one column "{name}". Rename all but one.')
-        index = self._header.index(name)
-        return [(line, cells[index]) for line, cells in self._rows]
+    def cell(self, column: int, row: int | np.integer) -> str:
+        return str(self._columns[column][int(row)].as_py()).strip()[:60]
 
-    def _number(self, cell: str, column: str, line: int) -> float:
-        try:
-            value = float(cell)
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            found = f'"{cell}", which is not a finite number' if cell else "empty"
-            raise self._fault(line, f"{column} is {found}. Give every hour a plain number, like 1234.5.")
-        return value
+    def named(self, *names: str) -> int | None:
+        """The first column that has one of these names, in letters and digits alone."""
+        bare = [_bare(name) for name in self.header]
+        return next((bare.index(name) for name in names if name in bare), None)
 
-    def _read_clock(self, column: str) -> Clock:
-        stamps: list[datetime] = []
-        for line, cell in self._cells(column):
-            try:
-                stamp = datetime.fromisoformat(cell)
-            except ValueError:
-                raise self._fault(line, f'{column} is "{cell}". Write times like 2024-01-31T13:00Z.') from None
-            if stamps and (stamp.tzinfo is None) != (stamps[-1].tzinfo is None):
-                raise self._fault(line, "some times have a UTC offset and some do not. Give every time one.")
-            if stamps and timedelta(0) < stamp - stamps[-1] < _HOUR:
-                raise self._fault(line, f"{cell} is less than an hour after the row before it. Average rows to hours.")
-            if stamps and stamp - stamps[-1] != _HOUR:
-                raise self._fault(
-                    line,
-                    f"{cell} is not one hour after the row before it ({stamps[-1].isoformat()}). "
-                    "Give one row an hour, in order and without gaps; if clocks change, add the UTC offset.",
-                )
-            stamps.append(stamp)
-        return Clock(stamps)
+    def find(self, name: str) -> int:
+        """By its exact name; else whatever the case and spacing; else without its punctuation, or its unit."""
+        spellings: list[Callable[[str], str]] = [str, _folded, _bare, lambda text: _bare(_without_unit(text))]
+        headers = [self.header, *(_recoded(self.header, page) for page in _CODE_PAGES if self._is_western)]
+        for header in headers:
+            for spell in spellings:
+                # A unit may be left out, but never exchanged for another.
+                wanted = _bare(name) if spell is spellings[-1] else spell(name)
+                found = [at for at, own in enumerate(header) if wanted and spell(own) == wanted]
+                if len(found) > 1:
+                    shown = " and ".join(f'"{header[at]}"' for at in found[:3])
+                    raise InputError(f"{self.name} has more than one such column: {shown}. Name one, or rename one.")
+                if found:
+                    return found[0]
+        mend = suggest(name, filter(None, self.header))
+        if not self.has_header:
+            mend = f"It has no header, so leave out `column`, or choose from: {', '.join(self.header[:5])}."
+        if self._is_western and not name.isascii():
+            mend += " If these letters look wrong, give its `encoding`."
+        raise InputError(f'{self.name} has no column "{name}". {mend}')
+
+    def only(self, where: Mapping[str, str]) -> Self:
+        """The rows that have these values, whatever their case."""
+        keep = np.ones(len(self), dtype=bool)
+        for name, value in where.items():
+            cells = self.cells(self.find(name))
+            keep &= np.asarray(pc.equal(pc.utf8_lower(cells), value.strip().lower()))
+            if not keep.any():
+                mend = suggest(value, pc.unique(cells).to_pylist()[:200])
+                raise InputError(f'{self.name} has no row where {name} is "{value}". {mend}')
+        return self.keeping(keep) if where else self
+
+    def keeping(self, rows: numbers.Flags) -> Self:
+        twin = copy.copy(self)
+        twin.lines, twin._columns = self.lines[rows], [column.filter(pa.array(rows)) for column in self._columns]
+        return twin
+
+    def numbers(self, column: int, decimal: str | None = None, notes: list[str] | None = None) -> Floats:
+        """NaN where a value is missing."""
+        cells, name = self.cells(column), self.header[column]
+        if (
+            not decimal
+            and not self._may_have_decimal_commas
+            and len(self.header) > 1
+            and (plain := numbers.plain(cells)) is not None
+        ):
+            return plain
+        fits = numbers.fits(cells)
+        marks = [mark for mark, fit in fits.items() if fit.all() and decimal in (None, mark)]
+        if not marks:
+            mark = decimal or max(fits, key=lambda mark: fits[mark].sum())
+            row = int(np.argmin(fits[mark]))
+            is_other = any(fit[row] for fit in fits.values())
+            cause = (
+                f"but {'you gave' if decimal else 'other rows have'} a decimal {mark}"
+                if is_other
+                else "which is not a number"
+            )
+            raise self.fault(row, f'{name} is "{self.cell(column, row)}", {cause}. Mend it, or leave it empty.')
+        values = numbers.to_numbers(cells, marks[0] if len(marks) == 1 else self._mark(column, cells, notes))
+        percent = numbers.matching(cells, "%")
+        bare = ~percent & (np.abs(values) > 0)
+        if percent.any() and bare.any():
+            row = int(np.argmax(min(bare, percent, key=np.count_nonzero)))
+            raise self.fault(row, f'{name} is "{self.cell(column, row)}". Give every row a percent sign, or none.')
+        if np.any(huge := np.abs(values) > numbers.LARGEST):
+            raise self.fault(np.argmax(huge), f'{name} is "{self.cell(column, np.argmax(huge))}", which is too large.')
+        return values
+
+    def _mark(self, column: int, cells: pa.ChunkedArray, notes: list[str] | None) -> str:
+        """For a column in which every mark could be a decimal one, or could split thousands."""
+        marked = numbers.matching(cells, "[.,]")
+        if not marked.any():
+            return "dot"
+        example, name = self.cell(column, np.argmax(marked)), self.header[column]
+        others = (one for one, kind in zip(self._columns[:50], self.kinds, strict=False) if kind is Kind.NUMBER)
+        shown = numbers.mark_shown_by(others)
+        if shown is None and self._may_have_decimal_commas:
+            raise self.fault(
+                np.argmax(marked),
+                f'{name} is "{example}", and nothing shows whether that mark splits thousands or decimals. '
+                "Say which the file has, with `decimal: dot` or `decimal: comma`.",
+            )
+        if shown is None and notes is not None and ("," in example or len(self.header) == 1):
+            notes.append(f'"{example}" in {name} is read as {example.replace(",", "")}. If not, give `decimal: comma`.')
+        return shown or "dot"
+
+
+def _parquet(content: bytes, name: str) -> Layout:
+    from pyarrow import parquet  # it is slow to import
+
+    try:
+        file = parquet.ParquetFile(io.BytesIO(content))
+        limits.within(file.metadata.num_rows, limits.ROWS, name, "rows", "Average them to hours first.")
+        limits.within(file.metadata.num_columns, limits.COLUMNS, name, "columns", "Keep fewer.")
+        limits.within(
+            file.metadata.num_rows * file.metadata.num_columns, limits.HOURLY_VALUES, name, "values", "Keep fewer."
+        )
+        table = file.read()
+        table.validate(full=True)
+        kept = [at for at, column in enumerate(table.columns) if _can_be_text(column)]
+        header = [table.column_names[at].strip() for at in kept]
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise InputError(f"{name} is a damaged Parquet file ({' '.join(str(error).split())[:80]}).") from None
+    if not len(table) or not kept:
+        raise InputError(f"{name} has no data. It needs one row for each time.")
+    return Layout(header, [table.column(at) for at in kept], np.arange(1, len(table) + 1))
+
+
+def _can_be_text(column: pa.ChunkedArray) -> bool:
+    try:
+        (column if "binary" in str(column.type) else column[:100]).cast(pa.string())
+    except pa.ArrowException:
+        return False
+    return True
+
+
+def _kind(column: pa.ChunkedArray) -> Kind:
+    rows = np.unique(np.r_[np.arange(min(len(column), 10)), np.linspace(0, len(column) - 1, 30).astype(int)])
+    kinds = [kind_of(cell) for cell in numbers.trimmed(column.take(rows)).to_pylist()]
+    return max(
+        (kind for kind in Kind if kind in kinds and kind is not Kind.MISSING), key=kinds.count, default=Kind.MISSING
+    )
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, _folded(name)))
+
+
+def _without_unit(name: str) -> str:
+    return re.sub(r"\s*(\([^()]*\)|\[[^\[\]]*\]|\s-\s+\S+)$", "", name)
+
+
+def _recoded(header: list[str], code_page: str) -> list[str]:
+    """The names, if the file is in another code page."""
+    return [name.encode(WESTERN, "replace").decode(code_page, "replace") for name in header]

@@ -2,25 +2,27 @@
 
 import io
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Protocol, TypeVar
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from experiments.cli import networks, studies
+from experiments.cli.shared import (
+    Force,
+    Out,
+    Replications,
+    Result,
+    ScenarioName,
+    Seed,
+    Settings,
+    exit_on_bad_input,
+    run,
+    save,
+)
+
 if TYPE_CHECKING:
     from abm import Scenario
-
-BAD_INPUT = 2
-
-
-class Result(Protocol):
-    def save(self, folder: str | Path, *, force: bool) -> Path: ...
-
-
-Saved = TypeVar("Saved", bound=Result)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -43,21 +45,6 @@ def main(
         sys.stdout.reconfigure(errors="replace")
 
 
-ScenarioName = Annotated[
-    str, typer.Argument(help="A YAML file, or one of: textbook, gb, gb_2035, ireland, queensland.")
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change or add a key, as in links.B6.capacity_mw=9000."),
-]
-Seed = Annotated[int, typer.Option(metavar="N", help="Seeds the order in which developers act, and their draws.")]
-Replications = Annotated[
-    int, typer.Option(metavar="N", help="How often to repeat each run, each time with its own seed.")
-]
-Out = Annotated[str | None, typer.Option(metavar="DIR", help="Where results go. Default: a new folder under outputs/.")]
-Force = Annotated[bool, typer.Option("--force", help="Replace earlier results in DIR.")]
-
-
 @app.command("compare")
 def compare_command(
     scenario: ScenarioName,
@@ -77,7 +64,7 @@ def compare_command(
 
     names = None if regimes is None else ",".join(regimes).replace(",", " ").split()
     job = partial(compare, regimes=names, seed=seed, replications=replications)
-    _run(job, COMPARISON_FILES, scenario, settings, out, force)
+    run(job, COMPARISON_FILES, scenario, settings, out, force)
 
 
 @app.command("explain")
@@ -93,7 +80,7 @@ def explain_command(
     """Split the gap between a regime's developers and the planner into its causes."""
     from experiments.explanation import FILES, explain
 
-    _run(partial(explain, regime=regime, seed=seed, replications=replications), FILES, scenario, settings, out, force)
+    run(partial(explain, regime=regime, seed=seed, replications=replications), FILES, scenario, settings, out, force)
 
 
 @app.command("curtailment")
@@ -113,13 +100,13 @@ def curtailment_command(
     force: Force = False,
 ) -> None:
     """Show one fleet's average and marginal curtailment and costs, with no agents."""
-    from experiments.cli.fleet import parse_fleet
+    from experiments.cli.pairs import parse_fleet
     from experiments.fleet_study import FILES, curtailment
 
     def job(loaded: "Scenario") -> Result:
         return curtailment(loaded, parse_fleet(fleet or []), year=year, grow=grow)
 
-    _run(job, FILES, scenario, settings, out, force)
+    run(job, FILES, scenario, settings, out, force)
 
 
 @app.command("reproduce")
@@ -136,52 +123,16 @@ def reproduce_command(
     """Recompute the numbers that the five papers print, and redraw their main figures."""
     from experiments.papers.reproduction import FILES, reproduce
 
-    with _exit_on_bad_input():
-        result = _save(partial(reproduce, paper, data=data), FILES, (), "reproduction", out, force)
+    with exit_on_bad_input():
+        result = save(partial(reproduce, paper, data=data), FILES, (), "reproduction", out, force)
     if result.failures:
         raise typer.Exit(1)
 
 
-def _run(
-    job: "Callable[[Scenario], Result]",
-    files: Sequence[str],
-    scenario: str,
-    settings: list[str] | None,
-    out: str | None,
-    force: bool,
-) -> None:
-    from abm import load_scenario
-    from abm.scenario.document import parse_settings
-
-    with _exit_on_bad_input():
-        loaded = load_scenario(scenario, parse_settings(settings or []))
-        _save(partial(job, loaded), files, loaded.files, scenario, out, force)
-
-
-def _save(
-    job: Callable[[], Saved], files: Sequence[str], inputs: Sequence[Path], name: str, out: str | None, force: bool
-) -> Saved:
-    from abm import InputError
-    from experiments.folder import check_writable, new_folder
-
-    if out is not None and not out.strip():
-        raise InputError("--out is empty. Name a folder, or leave --out out.")
-    check_writable(Path(out or new_folder(name)), force, inputs, files)
-    result = job()
-    try:
-        folder = result.save(out or new_folder(name), force=force)
-    finally:
-        print(result)
-    print(f"\nTables and figures are in {folder}")
-    return result
-
-
-@contextmanager
-def _exit_on_bad_input() -> Iterator[None]:
-    from abm import InputError
-
-    try:
-        yield
-    except InputError as error:
-        print(error, file=sys.stderr)
-        raise typer.Exit(BAD_INPUT) from None
+app.command("new")(studies.new_command)
+app.command("check")(studies.check_command)
+app.command("series")(studies.series_command)
+app.command("fit")(studies.fit_command)
+app.command("schema")(studies.schema_command)
+app.command("import-pypsa")(networks.import_command)
+app.command("export-pypsa")(networks.export_command)

@@ -11,6 +11,7 @@ import numpy as np
 from abm import InputError, Scenario
 from abm.arrays import HOURS_PER_YEAR, Floats
 from abm.errors import suggest
+from abm.fields import LARGEST
 from abm.grid.fleet import Connection, offered_by_site
 from abm.grid.operation import Operation
 from abm.grid.plan import Rules
@@ -19,7 +20,6 @@ from abm.market.accounts import Accounts, own_store_loss_mwh, physical_accounts
 from abm.market.prices import price_paid
 from abm.model import check_whole_number
 from abm.ranges import Range
-from abm.scenario.fields import LARGEST
 from abm.scenario.scenario import Site
 from experiments.equilibria.benchmark import PROBE_MW
 from regimes import ConnectionTerms

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Floats, Ints, runs
 from abm.ranges import NonNegative, NonNegativeSeries, Positive, PositiveShare, Share, checked, require
 
 
@@ -51,8 +51,8 @@ def marginal_stored_share(run: BatteryRun, with_lower_limit: BatteryRun) -> floa
 def spell_hours(output_mw: NonNegativeSeries, limit_mw: NonNegative) -> Ints:
     """The length of each unbroken spell of output above the limit, in time order. EPRG 2608, figure A1."""
     require(output_mw.ndim == 1, "spell_hours needs one series of output", f"it has {len(output_mw)}")
-    edges = np.flatnonzero(np.diff(output_mw > limit_mw, prepend=False, append=False))
-    return edges[1::2] - edges[::2]
+    starts, ends = runs(output_mw > limit_mw)
+    return ends - starts
 
 
 @checked

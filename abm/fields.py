@@ -1,5 +1,6 @@
 """The kinds of value that a scenario key may hold."""
 
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
@@ -16,7 +17,18 @@ def _as_year(value: object) -> int:
     return int(str(value))
 
 
+def _as_day(value: object) -> date:
+    try:
+        day = date.fromisoformat(str(value))
+    except ValueError:
+        day = date.min
+    if not 1800 <= day.year <= 2200:
+        raise ValueError(f"is {str(value)[:40]}. Write a date like 2024-01-31.")
+    return day
+
+
 MOST_YEARS = 1000
+Day = Annotated[date, BeforeValidator(_as_day)]
 Name = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
 # Far above any real figure, and low enough that sums and products of them cannot overflow.
 LARGEST = 1e12

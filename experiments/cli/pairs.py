@@ -1,4 +1,4 @@
-"""Reads `--fleet SITE=MW`."""
+"""Reads options that pair a name with a value."""
 
 from collections.abc import Iterable
 
@@ -21,3 +21,13 @@ def parse_fleet(options: Iterable[str]) -> dict[str, float]:
             raise InputError(f"--fleet gives {site} twice. Give its whole capacity once.")
         fleet[site] = value
     return fleet
+
+
+def parse_where(options: Iterable[str]) -> dict[str, str]:
+    where: dict[str, str] = {}
+    for option in options:
+        column, _, value = (part.strip() for part in option.partition("="))
+        if not column or not value or column in where:
+            raise InputError(f"--where {option}: write it like --where REGION=QLD1, once for each column.")
+        where[column] = value
+    return where

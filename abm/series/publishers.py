@@ -1,0 +1,71 @@
+"""Recognises publishers' files by their headers, and knows the conventions that those files leave unsaid."""
+
+import re
+from dataclasses import dataclass
+
+from abm.series.table import Table
+
+_NEM_TIME = "UTC+10"
+"""Australia's market keeps this all year, in every state."""
+_EUROPEAN_ZONES = {"utc": "UTC", "cet": "CET", "eet": "EET", "wet": "WET"}
+
+
+@dataclass(frozen=True)
+class Convention:
+    publisher: str = ""
+    zone: str | None = None
+    """Of the times, where they have no offset."""
+    local_zone: str | None = None
+    """Where that is not the place's own."""
+    stamps: str | None = None
+    dates: str | None = None
+    time_column: int | None = None
+    capacity: float | None = None
+    """What the column `electricity` is a share of."""
+    needs_zone: bool = False
+    """Whether its times are known to be local, but not where."""
+    lists_skipped_hour: bool = False
+
+
+def recognise(table: Table) -> Convention:
+    named = table.named
+    if "renewables.ninja" in table.titles.lower():
+        capacity = re.search(r"\bcapacity\W+(\d+(?:\.\d+)?(?:e\+?\d+)?)", table.titles, re.IGNORECASE)
+        local = re.search(r"local_time in ([\w/+-]+)", table.titles)
+        size = float(capacity[1]) if capacity else None
+        return Convention(
+            "Renewables.ninja", "UTC", local and local[1], "start", time_column=named("time"), capacity=size
+        )
+    if named("settlementperiod") is not None and named("settlementdate", "starttime") is not None:
+        is_elexon = named("starttime", "dataprovider", "dataset", "publishtime") is not None
+        publisher = "Elexon" if is_elexon else "NESO, by settlement period"
+        return Convention(publisher, "UTC", "Europe/London", "start", "day_first", named("starttime"))
+    if named("settlementdate") is not None and named("region", "regionid", "rrp") is not None:
+        return Convention("AEMO", _NEM_TIME, stamps="end", time_column=named("settlementdate"))
+    if half_hours(table) and len(table.header) - table.header.count("") == 51:
+        return Convention("AEMO trace, a row a day", _NEM_TIME, stamps="start")
+    if named("gmtoffset") is not None and named("datetime") is not None:
+        return Convention("EirGrid workbook", "Europe/Dublin", stamps="start", time_column=named("datetime"))
+    if any(name.upper().replace(" ", "") == "DATE&TIME" for name in table.header) and named("region") is not None:
+        return Convention("EirGrid dashboard", "Europe/Dublin", None, "start", "day_first", lists_skipped_hour=True)
+    for at, name in enumerate(table.header):
+        if found := re.fullmatch(r"mtu(?: ?\((\w+).*\))?|time ?\((\w+)/\w+\)", name.lower()):
+            zone = european_zone(found[1] or found[2] or "")
+            return Convention("ENTSO-E", zone, None, "start", "day_first", at, lists_skipped_hour=True)
+    if named("utctimestamp") is not None:
+        return Convention("Open Power System Data", "UTC", stamps="start", time_column=named("utctimestamp"))
+    if named("date") == 0 and any(re.search(r" -\s+(MW|AUD/MWh)$", name, re.IGNORECASE) for name in table.header):
+        return Convention("OpenNEM", stamps="end", needs_zone=True)
+    return Convention()
+
+
+def european_zone(name: str) -> str | None:
+    """ENTSO-E writes CET for Central Europe's local time, in summer too."""
+    return _EUROPEAN_ZONES.get(name.partition("/")[0])
+
+
+def half_hours(table: Table) -> list[int]:
+    """The columns of a table that has Year, Month, Day, and then the day's 48 half hours. Else none."""
+    numbered = [at for at, name in enumerate(table.header) if name.isdecimal()]
+    has_date = all(table.named(name) is not None for name in ("year", "month", "day"))
+    return numbered if has_date and [int(table.header[at]) for at in numbered] == list(range(1, 49)) else []

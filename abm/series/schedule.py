@@ -1,0 +1,110 @@
+"""When each row of a table is: its zone, and whether its time marks a start or an end."""
+
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from functools import cached_property
+
+import numpy as np
+
+from abm.arrays import Floats, Ints
+from abm.errors import InputError
+from abm.series import zones
+from abm.series.publishers import Convention, european_zone, half_hours
+from abm.series.source import Source, zone_named
+from abm.series.stamps import DAY
+from abm.series.table import Table
+from abm.series.timing import Timing, timing_of
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A row for each interval. Where a table has a row a day, `row` repeats."""
+
+    table: Table
+    source: Source
+    convention: Convention
+    timing: Timing
+    row: Ints
+    default_zone: str | None
+    notes: tuple[str, ...]
+
+    @property
+    def are_ends(self) -> bool:
+        if self.timing.step_minutes and self.source.stamps == "end":
+            raise InputError(f"{self.table.name} has numbered half hours, which are whole intervals. Remove `stamps`.")
+        return (self.source.stamps or self.timing.marks or self.convention.stamps) == "end"
+
+    @property
+    def _has_offsets(self) -> bool:
+        written = ~np.isnan(self.timing.stamps.offset)
+        if written.any() and not written.all():
+            at = np.argmax(written != written[0])
+            raise self.table.fault(self.row[at], "some times have a UTC offset and some do not. Give all or none one.")
+        return bool(written.all())
+
+    @property
+    def zone_name(self) -> str | None:
+        stated = self.convention.zone or self.timing.zone or european_zone(self.timing.stamps.named_zone)
+        return self.source.timezone or stated or self.default_zone
+
+    @property
+    def description(self) -> str:
+        if not self._has_offsets:
+            return self.zone_name or "not stated"
+        if self.timing.step_minutes:
+            return "Europe/London"
+        offsets = [int(one) for one in np.unique(self.timing.stamps.offset)[:4]]
+        return " and ".join(
+            f"UTC{'-' if one < 0 else '+'}{abs(one) // 60:02}:{abs(one) % 60:02}" if one else "UTC" for one in offsets
+        )
+
+    @cached_property
+    def in_utc(self) -> tuple[Floats, Ints | None]:
+        """The times, and how far the local clock is ahead. With no zone, the times as they are."""
+        stamps = self.timing.stamps
+        if self._has_offsets:
+            times, local = stamps.minutes - stamps.offset, self.source.timezone or self.convention.local_zone
+        elif self.zone_name is None:
+            return stamps.minutes.astype(float), None
+        else:
+            times = zones.to_utc(stamps.minutes, zone_named(self.zone_name), self.are_ends)
+            local = None if self.source.timezone else self.convention.local_zone
+        known = np.where(np.isnan(times), stamps.minutes, times).astype(np.int64)
+        zone = _zone_or_none(local)
+        return times, zones.offsets_at(known, zone) if zone else stamps.minutes - known
+
+    def refuse_unclear_marks(self, kept: Ints, step: Ints) -> None:
+        """Whole days from 00:30 to 00:00 look like the ends of intervals, but only the user knows."""
+        written = self.timing.stamps.minutes[kept[[0, -1]]]
+        is_told = self.source.stamps or self.timing.marks or self.convention.stamps
+        is_ours = self.table.header == ["time", "value"] and self.description == "UTC"
+        if not is_told and not is_ours and list(written % DAY) == [step[0], 0]:
+            raise InputError(
+                f"{self.table.name} runs from {zones.shown(written[0])} to {zones.shown(written[1])}, so its times "
+                "may mark the end of each interval. Say which, with `stamps: end` or `stamps: start`."
+            )
+
+
+def _zone_or_none(name: str | None) -> tzinfo | None:
+    try:
+        return zone_named(name) if name else None
+    except ValueError:
+        return None
+
+
+def schedule_of(table: Table, source: Source, convention: Convention, default_zone: str | None) -> Schedule | None:
+    """None if the rows have no times."""
+    notes: list[str] = []
+    timing, row = timing_of(table, source, convention, notes), np.arange(len(table))
+    if timing is None:
+        for key in ("timezone", "stamps", "dates"):
+            if getattr(source, key) is not None:
+                raise InputError(
+                    f"{table.name} has no times, so `{key}` does not apply. Remove it, or give `time_column`."
+                )
+        return None
+    if wide := half_hours(table):
+        row, minutes = np.repeat(row, len(wide)), (timing.stamps.minutes[:, None] + np.arange(0, DAY, 30)).ravel()
+        stamps = replace(timing.stamps, minutes=minutes, offset=timing.stamps.offset[row])
+        timing = replace(timing, stamps=stamps, marks="start", step_minutes=30)
+    return Schedule(table, source, convention, timing, row, default_zone, tuple(notes))

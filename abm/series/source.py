@@ -1,0 +1,78 @@
+"""The keys that say which series to take from a file, and settle what the file leaves open."""
+
+import re
+from datetime import UTC, timedelta, timezone, tzinfo
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from abm.errors import suggest
+from abm.fields import Name, Positive, Section
+
+FILL_GAPS_HOURS = 3
+
+
+def zone_named(name: str) -> tzinfo:
+    """An IANA name, or a fixed offset like UTC+10."""
+    if name.upper() in ("UTC", "GMT", "Z"):
+        return UTC
+    offset = re.fullmatch(r"(?:UTC|GMT)? ?([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?", name, re.IGNORECASE)
+    if offset:
+        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
+    known = {zone.lower(): zone for zone in _ZONES}
+    if name.lower() not in known:
+        mend = suggest(name, _ZONES)
+        mend = mend if mend.startswith("Did") else "Write it like Europe/London, UTC or UTC+10."
+        raise ValueError(f'is "{name}", which is not a time zone. {mend}')
+    return ZoneInfo(known[name.lower()])
+
+
+def _known_zone(name: str) -> str:
+    zone_named(name)
+    return name
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise ValueError(f'is "{name}", which is not a text encoding. Write it like utf-8 or cp1250.') from None
+    return name
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_text(value: object) -> object:
+    return str(value).lower() if isinstance(value, bool) else str(value) if isinstance(value, float) else value
+
+
+_ZONES = sorted(available_timezones())
+Names = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(_as_list)]
+Zone = Annotated[Name, AfterValidator(_known_zone)]
+GapHours = Annotated[float, Field(strict=True, ge=0, le=8760)]
+
+
+class Source(Section):
+    """docs/data.md explains each key."""
+
+    file: Names | None = None
+    column: Names | None = None
+    sheet: Name | None = None
+    where: dict[Name, Annotated[Name, BeforeValidator(_as_text)]] | None = None
+    capacity_mw: Positive | None = None
+    capacity_column: Names | None = None
+    time_column: Names | None = None
+    timezone: Zone | None = None
+    stamps: Literal["start", "end"] | None = None
+    dates: Literal["day_first", "month_first"] | None = None
+    step_minutes: Annotated[int, Field(strict=True, ge=1, le=60)] | None = None
+    decimal: Literal["dot", "comma"] | None = None
+    encoding: Annotated[Name, AfterValidator(_known_encoding)] | None = None
+    fill_gaps_hours: GapHours | None = None
+
+    @property
+    def has_capacity(self) -> bool:
+        return self.capacity_mw is not None or self.capacity_column is not None

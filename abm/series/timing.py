@@ -1,0 +1,241 @@
+"""Finds the columns that say when each row is, and reads them as the clock showed them."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from abm.arrays import Floats, Ints
+from abm.errors import InputError
+from abm.series import stamps
+from abm.series.cells import Kind
+from abm.series.numbers import matching
+from abm.series.publishers import Convention, half_hours
+from abm.series.source import Source
+from abm.series.stamps import DAY, Stamps
+from abm.series.table import Table
+
+_TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|heure|snapshot|__index", re.IGNORECASE)
+_NOT_THE_TIME = re.compile(r"publish|creat|updat|issued|modified|lastchanged", re.IGNORECASE)
+_END_NAME = re.compile(r"(?<![a-z])end|ending|end$|^he$|^to$", re.IGNORECASE)
+_HOUR_NAMES = ("hour", "hourending", "hourbeginning", "he", "hr", "hourofday", "stunde", "hora", "heure", "time")
+_PERIOD_NAMES = ("settlementperiod", "period", "sp")
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    columns: list[int]
+    stamps: Stamps
+    marks: str | None = None
+    """Whether they mark the start or the end of each interval, if the file shows it."""
+    step_minutes: int | None = None
+    zone: str | None = None
+    """As the header has it."""
+
+
+def timing_of(table: Table, source: Source, convention: Convention, notes: list[str]) -> Timing | None:
+    """None if the rows have no times."""
+    reader = _Reader(table, source, convention, notes)
+    given = [table.find(name) for name in source.time_column or ()]
+    if len(given) > 2:
+        raise InputError("`time_column` takes one column, or a date's and then a time's.")
+    parts = [table.named(name) for name in ("year", "month", "day")]
+    if given:
+        found = reader.dated(given[0], *given[1:])
+    elif convention.time_column is not None:
+        found = reader.dated(convention.time_column)
+    elif (column := _date_column(table)) is not None:
+        found = reader.dated(column)
+    elif None not in parts:
+        found = reader.by_parts([at for at in parts if at is not None])
+    else:
+        _refuse_unread_times(table)
+        return None
+    if (offsets := table.named("gmtoffset", "utcoffset")) is not None and np.isnan(found.stamps.offset).all():
+        offset = 60 * reader.within(offsets, -12, 14, whole=False)
+        return replace(found, columns=[*found.columns, offsets], stamps=replace(found.stamps, offset=offset))
+    return found
+
+
+def _date_column(table: Table) -> int | None:
+    def rank(at: int) -> tuple[bool, ...]:
+        name, first = table.header[at].lower(), table.cells(at)[:50]
+        has_clock = bool(matching(first, r"\d:\d\d").any()) or table.kinds[at] is Kind.NUMBER
+        is_utc = bool(re.search("utc|gmt", name) or matching(first, r"(Z|[-+]\d\d:?\d\d)$").all())
+        return bool(_NOT_THE_TIME.search(name)), not has_clock, not is_utc, bool(_END_NAME.search(name))
+
+    dated = [at for at, kind in enumerate(table.kinds) if kind is Kind.DATE]
+    return min(
+        dated or [at for at in range(min(len(table.header), 5)) if _is_numeric_time(table, at)], key=rank, default=None
+    )
+
+
+def _is_numeric_time(table: Table, column: int) -> bool:
+    """Demand in MW can look like Excel's dates, so it needs a time's name, or to move on by the hour or less."""
+    if table.kinds[column] is not Kind.NUMBER:
+        return False
+    try:
+        values = table.numbers(column)
+    except InputError:
+        return False
+    if _is_compact(values) or stamps.from_numbers(values) is None:
+        return _is_compact(values) and bool(_TIME_NAME.search(table.header[column]))
+    steps = np.abs(np.diff(values[:200]))
+    is_steady = (
+        len(steps) > 1 and np.mean((steps > 1e-4) & (steps < 0.042)) > 0.9 and np.ptp(np.sort(steps)[:-1]) < 0.011
+    )
+    return bool(is_steady or _TIME_NAME.search(table.header[column]))
+
+
+def _is_compact(values: Floats) -> bool:
+    """Like 20240131, 2024013113 or 202401311300."""
+    return any(1.9e7 < np.min(values) / scale <= np.max(values) / scale < 2.2e7 for scale in (1, 1e2, 1e4, 1e6))
+
+
+def _refuse_unread_times(table: Table) -> None:
+    for at, name in enumerate(table.header):
+        if table.kinds[at] is Kind.TIME_OF_DAY or (table.kinds[at] is Kind.TEXT and _TIME_NAME.search(name)):
+            raise table.fault(
+                0, f'{name} is "{table.cell(at, 0)}", which is not a date and time. Write it like 2024-01-31 13:00.'
+            )
+
+
+@dataclass(frozen=True)
+class _Reader:
+    table: Table
+    source: Source
+    convention: Convention
+    notes: list[str]
+
+    def dated(self, column: int, second: int | None = None) -> Timing:
+        table, name = self.table, self.table.header[column]
+        found = self._stamps(column)
+        zone = "UTC" if re.search(r"(?<![a-z])(utc|gmt)(?![a-z]| ?[-+])", name.lower()) else None
+        if offset := re.search(r"(?:utc|gmt) ?[-+](?:1[0-4]|0?\d)(?::[0-5]\d)?(?![\d.])", name.lower()):
+            zone = offset[0]
+        if second is not None or not np.any(found.minutes % DAY):
+            with_time = self._add_time(Timing([column], found, zone=zone), second)
+            if with_time is not None:
+                return with_time
+        marks = "start" if found.is_range or re.search("start|begin", name.lower()) else None
+        return Timing(
+            [column],
+            found,
+            marks or ("end" if found.has_hour_24 or _END_NAME.search(table.header[column]) else None),
+            zone=zone,
+        )
+
+    def by_parts(self, columns: list[int]) -> Timing:
+        year, month, day = (
+            self.within(at, *span) for at, span in zip(columns, ((1800, 2200), (1, 12), (1, 31)), strict=True)
+        )
+        dates = pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day}), errors="coerce")
+        if dates.isna().any():
+            raise self.table.fault(int(np.argmax(dates.isna())), "this year, month and day are not in the calendar.")
+        days = Timing(columns, Stamps(dates.to_numpy("datetime64[m]").astype(np.int64), np.full(len(dates), np.nan)))
+        return days if half_hours(self.table) else self._add_time(days, None) or days
+
+    def within(self, column: int, low: float, high: float, whole: bool = True) -> Floats:
+        values = self.table.numbers(column, self.source.decimal)
+        right = (values >= low) & (values <= high) & ((values == np.round(values)) | (not whole))
+        if not right.all():
+            row, kind = np.argmin(right), "a whole number" if whole else "a number"
+            raise self.table.fault(
+                row,
+                f'{self.table.header[column]} is "{self.table.cell(column, row)}". '
+                f"It must be {kind} from {low} to {high}.",
+            )
+        return values
+
+    def _stamps(self, column: int, time_of_day: bool = False) -> Stamps:
+        table = self.table
+
+        def fault(row: int, what: str) -> InputError:
+            return table.fault(row, f'{table.header[column] or "the time"} is "{table.cell(column, row)}", {what}.')
+
+        cells = table.cells(column)
+        if time_of_day:
+            starts = pc.replace_substring_regex(cells, r" ?- ?\d\d?:\d\d(:\d\d)?$", " - 0")
+            cells = pc.binary_join_element_wise("1970-01-01", starts, " ")
+        elif table.kinds[column] is Kind.NUMBER:
+            values = table.numbers(column, self.source.decimal)
+            if not _is_compact(values) and (found := stamps.from_numbers(values)):
+                return found
+        return stamps.from_text(cells, (self.source.dates, self.convention.dates), fault, self.notes)
+
+    def _add_time(self, days: Timing, column: int | None) -> Timing | None:
+        """From a column of times of day, of hours, or of Britain's settlement periods."""
+        table = self.table
+        if column is None:
+            clocks = [at for at, kind in enumerate(table.kinds) if kind is Kind.TIME_OF_DAY]
+            column = min(clocks, key=lambda at: bool(_END_NAME.search(table.header[at])), default=None)
+            column = table.named("settlementperiod") if table.named("settlementperiod") is not None else column
+        if column is None:
+            column = next(
+                (
+                    at
+                    for name in (*_HOUR_NAMES, *_PERIOD_NAMES)
+                    if (at := table.named(name)) not in (None, *days.columns)
+                ),
+                None,
+            )
+        if column is None:
+            return None
+        columns, name = [*days.columns, column], table.header[column]
+        marks = "end" if _END_NAME.search(name) else None
+        if table.kinds[column] is not Kind.NUMBER:
+            clock = self._stamps(column, time_of_day=True)
+            marks = "start" if clock.is_range else "end" if clock.has_hour_24 else marks
+            return replace(
+                days,
+                columns=columns,
+                stamps=replace(days.stamps, minutes=days.stamps.minutes + clock.minutes, offset=clock.offset),
+                marks=marks,
+            )
+        if column == table.named("settlementperiod", "sp"):
+            return Timing(columns, self._settlement_periods(days.stamps, column), "start", 30)
+        minutes, marks = self._numbered(column, marks)
+        if (minute := table.named("minute", "min")) is not None:
+            minutes, columns = minutes + self.within(minute, 0, 59).astype(np.int64), [*columns, minute]
+        return replace(
+            days, columns=columns, stamps=replace(days.stamps, minutes=days.stamps.minutes + minutes), marks=marks
+        )
+
+    def _numbered(self, column: int, marks: str | None) -> tuple[Ints, str | None]:
+        """Hours from 0 or from 1, a day's 48 or 96 periods, or Excel's fractions of a day."""
+        values = self.within(column, 0, 96, whole=False)
+        if np.any(values % 1):
+            return np.round(DAY * self.within(column, 0, 1, whole=False)).astype(np.int64), marks
+        most = int(values.max())
+        if most not in (24, 48, 96) and (most > 23 or column == self.table.named("period")):
+            raise self.table.fault(
+                np.argmax(values),
+                f"{self.table.header[column]} runs to {most}, so these are not a day's 24 hours, "
+                "nor its 48 or 96 periods. "
+                "For Britain's half hours, name it settlement_period. Otherwise write times like 2024-01-31 13:00.",
+            )
+        if most < 24:
+            return (60 * values).astype(np.int64), marks
+        return (self.within(column, 1, most) * (DAY // most)).astype(np.int64), "end"
+
+    def _settlement_periods(self, days: Stamps, column: int) -> Stamps:
+        """Half hours from local midnight, so a day has 46 or 50 when the clocks change."""
+        period = self.within(column, 1, 50).astype(np.int64)
+        midnight, next_midnight = (
+            pd.DatetimeIndex((days.minutes // DAY * DAY + ahead).astype("datetime64[m]"))
+            .tz_localize("Europe/London")
+            .tz_convert(None)
+            .to_numpy("datetime64[m]")
+            .astype(np.int64)
+            for ahead in (0, DAY)
+        )
+        starts = midnight + 30 * (period - 1)
+        if np.any(late := starts >= next_midnight):
+            row = np.argmax(late)
+            periods = (next_midnight[row] - midnight[row]) // 30
+            raise self.table.fault(
+                row, f"there is a settlement period {period[row]}, but that day has {periods}. Check the date."
+            )
+        return replace(days, minutes=starts, offset=np.zeros(len(starts)))

@@ -1,0 +1,48 @@
+"""Moves times between a local clock and UTC. All are minutes since 1970."""
+
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.arrays import Floats, Ints
+
+_ROUNDING_MINUTES = 1
+
+
+def shown(minutes: float | np.integer) -> str:
+    return str(np.datetime64(int(minutes), "m")).replace("T", " ")
+
+
+def _index(minutes: Ints) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(minutes.astype("datetime64[m]"))
+
+
+def _minutes(index: pd.DatetimeIndex) -> Floats:
+    return np.where(index.isna(), np.nan, index.to_numpy("datetime64[m]").astype(np.int64))
+
+
+def offsets_at(utc: Ints, zone: tzinfo) -> Ints:
+    return _minutes(_index(utc).tz_localize("UTC").tz_convert(zone).tz_localize(None)).astype(np.int64) - utc
+
+
+def to_utc(local: Ints, zone: tzinfo, are_ends: bool) -> Floats:
+    """NaN in the hour that the clocks skip. Of the hour that they repeat, the earlier rows are taken as summer time."""
+    order = slice(None, None, -1) if np.mean(np.diff(local) < 0 if len(local) > 1 else 0) > 0.5 else slice(None)
+    is_first = ~pd.Index(local[order]).duplicated()[order]
+
+    def convert(back: int) -> Floats:
+        aware = _index(local - back).tz_localize(zone, ambiguous=is_first, nonexistent="NaT")
+        return _minutes(aware.tz_convert(None)) + back
+
+    # An interval that ends as the clocks change may be stamped on either side of the change.
+    options = [convert(back) for back in ((0, _ROUNDING_MINUTES) if are_ends else (0,))]
+    return min(options, key=lambda utc: len(utc) - len(np.unique(utc[~np.isnan(utc)])))
+
+
+def clock_change(local: Ints, is_break: NDArray[np.bool_]) -> int | None:
+    """The first of these breaks that falls where clocks change: early on a Sunday, in spring or autumn."""
+    times = _index(local[is_break])
+    likely = (times.day_of_week == 6) & (times.hour <= 3) & times.month.isin([3, 4, 9, 10, 11])
+    return int(np.flatnonzero(is_break)[np.argmax(likely)]) if likely.any() else None

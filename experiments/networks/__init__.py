@@ -1,0 +1,1 @@
+"""Exchanges networks with PyPSA, which is the extra `pypsa`."""

@@ -1,0 +1,29 @@
+"""PyPSA itself: imported late, kept quiet, and kept off the network."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from abm import InputError
+
+LOST_LOAD = "load shedding"
+SITE = "wind or solar"
+
+
+@contextmanager
+def pypsa_library() -> Iterator[Any]:
+    try:
+        import pypsa
+    except ImportError:
+        raise InputError('This needs PyPSA. Install it with: pip install "gridentry[pypsa]"') from None
+    logger = logging.getLogger("pypsa")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(), pypsa.option_context("general.allow_network_requests", False):
+            warnings.simplefilter("ignore", FutureWarning)
+            yield pypsa
+    finally:
+        logger.setLevel(level)

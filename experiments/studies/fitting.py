@@ -1,0 +1,191 @@
+"""`gridentry fit`: fits the synthetic generator to a user's series, and says how well it fits."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import getitem
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm import InputError, Scenario, limits
+from abm.arrays import HOURS_PER_YEAR, Floats, weather_years
+from abm.model import check_whole_number
+from abm.scenario.load import data_folder
+from abm.scenario.record import hourly_quantities
+from abm.scenario.schema import Series
+from abm.scenario.writing import to_yaml
+from abm.series.align import Period, align
+from abm.series.clock import Clock
+from abm.series.fit import fit_profile
+from abm.series.misfit import LIMITS, misfit
+from abm.series.reading import Reader
+from abm.series.synthetic import PROFILES, Profile, generate
+from abm.series.values import ColumnNeededError
+from experiments.folder import staged, write_table
+from experiments.studies import fit_report
+from experiments.studies.series import Files, source_of
+
+FILES = ("profile.json", "synthetic.csv", "fit.csv", "fit.txt", "fit.png", "study.yaml")
+_DIGITS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class _Real:
+    series: pd.DataFrame
+    clock: Clock | None
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+    study: dict[str, Any] | None = None
+    """The scenario's keys, with its series taken from the profile."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What `fit` returns. Printing it gives the command's report."""
+
+    table: pd.DataFrame
+    """Indexed by series: its real and synthetic statistics, and the widest gaps between them."""
+    synthetic: pd.DataFrame
+    """A column for each series, by the local time of made-up years from 2001."""
+    warnings: tuple[str, ...]
+    _real: _Real
+    _profile: Profile
+
+    def __repr__(self) -> str:
+        return fit_report.report(self.table, len(self._real.series), len(self.synthetic), self.warnings)
+
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False, figures: bool = True) -> Path:
+        """Writes the profile, the series, the report and, if a scenario was fitted, that scenario on the profile."""
+        profile, series, table, report, figure, study = FILES
+        with staged(Path(folder), force, self._real.files, FILES) as stage:
+            (stage / profile).write_text(self._profile.to_json(), encoding="utf-8")
+            write_table(self.synthetic.round(_DIGITS).assign(data="synthetic"), stage / series)
+            write_table(self.table, stage / table)
+            (stage / report).write_text(f"{self}\n", encoding="utf-8")
+            if self._real.study:
+                comment = f"The series in {profile} are SYNTHETIC, fitted to real ones. {report} says how well."
+                (stage / study).write_text(to_yaml(self._real.study, [comment]), encoding="utf-8")
+            if figures:
+                from experiments.report.plots import save_charts  # matplotlib is slow to import
+
+                assert self._real.clock is not None
+                chart = fit_report.chart(self.table, self._real.series, self._real.clock, self.synthetic)
+                save_charts({figure: chart}, stage)
+        return Path(folder)
+
+
+def fit(
+    source: Scenario | Files, columns: Sequence[str] | None = None, *, years: int = 10, seed: int = 0, **keys: object
+) -> Fit:
+    """Fits all of a scenario's series that come from files, or some columns of one table, and makes weather years.
+
+    `keys` are those of `read_series`. With no `columns`, every column of numbers is fitted.
+    """
+    check_whole_number("years", years, 1)
+    check_whole_number("seed", seed, 0)
+    limits.within(years, limits.HOURS // HOURS_PER_YEAR, "years", "weather years", "Ask for fewer.")
+    if not isinstance(source, Scenario):
+        real = _of_files(source, [columns] if isinstance(columns, str) else columns, keys)
+    elif columns or any(value is not None for value in keys.values()):
+        raise InputError("A scenario already says which series it has, and how to read them. Give no more than it.")
+    else:
+        real = _of_scenario(source, {"years": years, "seed": seed})
+    clock = _checked_clock(real)
+    profile = fit_profile({str(name): values.to_numpy() for name, values in real.series.items()}, clock, _DIGITS)
+    times = pd.date_range("2001", str(2001 + years), freq="h", inclusive="left", name="time")
+    made_clock = Clock(times.to_numpy("datetime64[m]").astype(np.int64))
+    made = pd.DataFrame(generate(profile, made_clock, seed), times)
+    gaps = misfit(real.series, clock, made.reset_index(drop=True), made_clock)
+    sides = {"real": real.series, "synthetic": made}
+    columns_by_name = {f"{side}_mean": frame.mean() for side, frame in sides.items()}
+    columns_by_name |= {f"{side}_yearly_spread": frame.apply(_yearly_spread) for side, frame in sides.items()}
+    table = pd.concat([pd.DataFrame(columns_by_name), gaps], axis=1).rename_axis("series")
+    return Fit(table, made, (*real.warnings, *_warnings(table)), real, profile)
+
+
+def _of_files(files: Files, columns: Sequence[str] | None, keys: dict[str, object]) -> _Real:
+    reader = Reader(Path())
+    try:
+        readings = {name: reader.read(source_of(files, column=name, **keys)) for name in columns or ()}
+        readings = readings or {"value": reader.read(source_of(files, **keys))}
+    except ColumnNeededError as error:
+        readings = {name: reader.read(source_of(files, column=name, **keys)) for name in error.columns}
+    aligned = align(readings, Period())
+    found = {name: one.as_availability() if one.is_availability else one for name, one in aligned.readings.items()}
+    for one in found.values():
+        one.refuse_long_gaps()
+    notes = [*aligned.notes, *(f"{one.name}: {note}" for one in found.values() for note in one.warnings)]
+    series = pd.DataFrame({name: one.hours.values for name, one in found.items()})
+    if clash := {"time", "data"} & set(series):
+        raise InputError(f'A series cannot be named "{clash.pop()}", as synthetic.csv has such a column. Rename it.')
+    return _Real(series, aligned.clock, tuple(reader.hashes), tuple(notes))
+
+
+def _of_scenario(scenario: Scenario, synthetic: dict[str, int]) -> _Real:
+    """A column that serves several keys is fitted once, and keeps each key's scale or mean."""
+    if not scenario.readings:
+        raise InputError(f"{scenario.name} takes no series from a file, so there is nothing to fit.")
+    study = scenario.spec.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    study.pop("record", None)
+    series: dict[str, Floats] = {}
+    for key, form in hourly_quantities(scenario.spec).items():
+        if not isinstance(form, Series) or not (form.file or form.synthetic):
+            continue
+        section = reduce(getitem, key[:-1], study)
+        if form.synthetic:
+            if form.synthetic not in PROFILES:
+                section[key[-1]]["synthetic"] = str((data_folder(scenario.files[0]) / form.synthetic).absolute())
+            continue
+        values = scenario.readings[key].hours.values
+        if np.ptp(values) == 0:
+            section[key[-1]] = float(scenario.hourly[key][0])
+            continue
+        own = "".join(form.column or ()) if len(form.column or ()) == 1 else ""
+        own = ".".join(key[1:]) if own in ("", "time", "data", *series) else own
+        name = next((name for name, other in series.items() if np.array_equal(other, values)), own)
+        series[name] = values
+        # An availability's reading is already scaled.
+        level = form.model_dump(include={"mean"} if key[-1] == "availability" else {"mean", "scale"}, exclude_none=True)
+        section[key[-1]] = {"synthetic": FILES[0], "column": name, **level}
+    return _Real(
+        pd.DataFrame(series), scenario.clock, scenario.files, scenario.warnings, study | {"synthetic": synthetic}
+    )
+
+
+def _checked_clock(real: _Real) -> Clock:
+    if real.series.empty or (flat := list(real.series.columns[real.series.nunique() == 1])):
+        which = "every series" if real.series.empty else ", ".join(flat)
+        raise InputError(f"There is nothing to fit in {which}, as it never changes. Choose others with `column`.")
+    limits.within(real.series.shape[1], limits.FITTED_SERIES, "The fit", "series", "Choose fewer.")
+    if real.clock is None:
+        raise InputError("A fit needs the date of each hour. Add a column of times.")
+    if len(real.series) < HOURS_PER_YEAR - 48:
+        raise InputError(
+            f"A fit needs a whole year, to see every season. These series have {len(real.series):,} hours."
+        )
+    return real.clock
+
+
+def _yearly_spread(values: "pd.Series[float]") -> float:
+    """The standard deviation of the years' means, as a share of the mean."""
+    means = [part.mean() for part in np.array_split(values.to_numpy(), weather_years(len(values)))]
+    return float(np.std(means, ddof=1) / abs(np.mean(means))) if len(means) > 2 and np.mean(means) else np.nan
+
+
+def _warnings(table: pd.DataFrame) -> Iterator[str]:
+    for kind, most in LIMITS.items():
+        if poor := list(table.index[table[kind] > most]):
+            yield f"The {kind} gap is over {most:g} for {', '.join(poor[:8])}. The built-in profiles all fit better."
+    if table["real_yearly_spread"].isna().all():
+        yield (
+            "Fewer than three years cannot show how much real years differ. The synthetic ones differ by chance alone."
+        )
+    elif calm := list(table.index[table["synthetic_yearly_spread"] < 0.6 * table["real_yearly_spread"]]):
+        yield (
+            f"Real years differ more than the synthetic ones for {', '.join(calm[:8])}. "
+            "Trends and long swings are not fitted."
+        )

@@ -1,0 +1,304 @@
+"""Any table gives the clean result, however it was saved, or a message that names the cause."""
+
+import contextlib
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from files import DEMAND, TIMES, WIND, lines, read, saved
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from abm import InputError, limits
+from experiments import read_series
+
+CLEAN = lines()
+
+
+def german(value):
+    return f"{value:,}".translate(str.maketrans(",.", ".,"))
+
+
+def serial(time):
+    return f"{(time - pd.Timestamp('1899-12-30')) / pd.Timedelta(days=1):.6f}"
+
+
+def workbook(**sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()
+
+
+def parquet(frame):
+    return frame.to_parquet()
+
+
+FRAME = pd.DataFrame({"demand": DEMAND, "wind": WIND}, TIMES)
+CELLS = [["Time", "Demand", "Wind"], *zip(TIMES.to_pydatetime(), DEMAND.tolist(), WIND.tolist(), strict=True)]
+FORMS = {
+    "clean": CLEAN,
+    **{name: "\r\n".join(CLEAN).encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
+    "code page": "\r\n".join(["Éire – été", *CLEAN]).encode("cp1252"),  # noqa: RUF001
+    "old Mac": "\r".join(CLEAN).encode(),
+    "tabs": lines(mark="\t"),
+    "bars": lines(mark="|"),
+    "semicolons": lines(mark=";"),
+    "declared": ["sep=;", *lines(mark=";")],
+    "decimal commas": lines("%d.%m.%Y %H:%M", german, german, ";"),
+    "quoted decimal commas": lines(demand=lambda mw: f'"{german(mw)}"', wind=lambda share: f'"{german(share)}"'),
+    "thousands": lines(demand='"{:,}"'.format),
+    "spaced thousands": lines(demand=lambda mw: german(mw).replace(".", "\u202f"), wind=german, mark=";"),
+    "Swiss thousands": lines(demand=lambda mw: f"{mw:,}".replace(",", "'")),
+    "percent": lines(wind="{:.0%}".format),
+    "money and exponents": lines(demand="£{:.2f}".format, wind="{:.3E}".format),
+    "padded": lines(mark=" , ", head=(" TIME", "  Demand (MW) ", "WIND  ")),
+    "titles": ["Hourly data, final", "Made,2024-05-01", "", ",,", *CLEAN],
+    "comments": ["# a note, with, commas", *CLEAN[:9], "# another", *CLEAN[9:]],
+    "commented header": [f"# {CLEAN[0]}", *CLEAN[1:]],
+    "units": [CLEAN[0], "UTC,MW,%", *CLEAN[1:]],
+    "blank rows": [line for row in CLEAN for line in (row, "", ",,")],
+    "footer": [*CLEAN, "", "Total,9999,9", "Source: made up"],
+    "repeated header": [*CLEAN[:30], CLEAN[0], *CLEAN[30:]],
+    "trailing delimiters": [CLEAN[0], *(f"{line},," for line in CLEAN[1:])],
+    "empty first column": [f",{line}" for line in CLEAN],
+    "unnamed times": lines(head=("", "demand", "wind")),
+    "newest first": [CLEAN[0], *CLEAN[:0:-1]],
+    "shuffled": [CLEAN[0], *np.random.default_rng(0).permutation(CLEAN[1:])],
+    "rows twice": [*CLEAN, *CLEAN[5:9]],
+    **{
+        form: lines(form)
+        for form in (
+            *("%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M", "%m/%d/%y %I:%M:%S %p", "%d-%m-%y %H:%M", "%y-%m-%d %H:%M"),
+            *("%d-%b-%y %H:%M", "%d %B %Y %H.%M", '"%a, %b %d, %Y %H:%M"', "%Y/%m/%d %H:%M:%S.000", "%Y%m%d%H"),
+            "%Y%m%d:%H%M",
+        )
+    },
+    "midnight as a date": lines(lambda time: time.strftime("%d/%m/%Y %H:%M").removesuffix(" 00:00")),
+    "drifting seconds": lines(lambda time: str(time - pd.Timedelta(milliseconds=time.hour))),
+    "serial dates": lines(serial),
+    "serial dates with no name": lines(serial, head=("x", "demand", "wind")),
+    "date and time": lines("%d/%m/%Y,%H:%M", head=("Date", "Time", "demand", "wind")),
+    "date and hour": lines("%Y-%m-%d,%H", head=("date", "hour", "demand", "wind")),
+    "hour ending": lines(lambda time: f"{time.date()},{time.hour + 1}", head=("date", "hour", "demand", "wind")),
+    "24:00": lines(lambda time: f"{time.date()} {time.hour + 1}:00"),
+    "parts": lines("%Y,%m,%d,%H", head=("Year", "Month", "Day", "Hour", "demand", "wind")),
+    "end and start": lines(
+        lambda time: f"{time + pd.Timedelta(hours=1)},{time}", head=("End", "Start", "demand", "wind")
+    ),
+    "workbook": workbook(Notes=[["About this file"]], Data=[["Title"], [], *CELLS]),
+    "workbook of text": workbook(Data=[line.split(";") for line in lines("%d.%m.%Y %H:%M", german, german, ";")]),
+    "Parquet": parquet(FRAME),
+    "Parquet of narrow floats": parquet(FRAME.astype("float32").rename_axis("time").reset_index()),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_clean_result(form, tmp_path):
+    for column, expected in (("demand", DEMAND), ("wind", WIND)):
+        found = read(tmp_path, FORMS[form], column).values
+        assert list(found.index) == list(TIMES)
+        assert found.tolist() == expected.tolist()
+
+
+YEAR = np.round(np.linspace(0.1, 0.9, 8760), 4)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        [*map(str, YEAR)],
+        ["wind", "", *map(str, YEAR), ""],
+        ["2019", *map(str, YEAR)],
+        [*map(german, YEAR)],
+        ["Wind", *(line for value in YEAR for line in (german(value), ""))],
+        ["hour,wind", *(f"{hour},{value}" for hour, value in enumerate(YEAR)), "Mean,0.5"],
+        [*map(str, YEAR[:99]), "", *map(str, YEAR[100:])],
+    ],
+    ids=range(7),
+)
+def test_a_bare_column_is_a_year_of_hours(content, tmp_path):
+    found = read(tmp_path, content)
+    assert found.values.to_numpy() == pytest.approx(YEAR, abs=1e-4)
+    assert any("consecutive hours" in warning for warning in found.warnings)
+
+
+def test_a_counter_and_whole_numbers_are_not_taken_for_decimals(tmp_path):
+    assert read(tmp_path, [f"{hour},{500 + 3 * hour}" for hour in range(5)]).values.tolist() == [
+        500,
+        503,
+        506,
+        509,
+        512,
+    ]
+
+
+def test_negative_numbers_in_each_spelling(tmp_path):
+    content = ["price", "-1.5", "\u22122.5", "(3.5)", "-£4.5", "$-5.5", "6.5e-1"]
+    assert read(tmp_path, content).values.tolist() == [-1.5, -2.5, -3.5, -4.5, -5.5, 0.65]
+
+
+def test_a_mark_that_could_be_either_is_settled_by_other_columns_or_by_a_key(tmp_path):
+    unclear = lines(demand=lambda mw: german(int(mw)), wind=lambda _: "1", mark=";")
+    with pytest.raises(InputError, match=r'line 2: demand is "1.000".*`decimal: dot` or `decimal: comma`'):
+        read(tmp_path, unclear, "demand")
+    assert [read(tmp_path, unclear, "demand", decimal=mark).values.iloc[2] for mark in ("comma", "dot")] == [
+        1025,
+        1.025,
+    ]
+    assert (
+        read(tmp_path, lines(demand=lambda mw: german(int(mw)), wind=german, mark=";"), "demand").values.iloc[2] == 1025
+    )
+    english = read(tmp_path, lines(demand=lambda mw: f'"{int(mw):,}"', wind=lambda _: "1"), "demand")
+    assert (english.values.iloc[2], "is read as 1000" in english.warnings[0]) == (1025, True)
+
+
+def test_a_column_is_found_in_another_code_page(tmp_path):
+    path = saved(tmp_path, lines(head=("time", "Спрос", "wind")), encoding="cp1251")
+    assert read_series(path, "Спрос").values.tolist() == read_series(path, "спрос", encoding="cp1251").values.tolist()
+
+
+def test_columns_are_summed_rows_filtered_and_mw_turned_into_shares(tmp_path):
+    rows = [
+        f"{time},{zone},{mw},10,{2000 + 20 * time.day}" for time, mw in zip(TIMES, DEMAND, strict=True) for zone in "NS"
+    ]
+    content = ["time,zone,a,b,installed", *(row.replace("S,1", "S,2") for row in rows)]
+    with pytest.raises(InputError, match=r"line 3: this is the same time as line 2.*\(N, S\).*`where: \{zone: N\}`"):
+        read(tmp_path, content, "a")
+    found = read(tmp_path, content, ["a", "b"], where={"zone": "n"}, capacity_column="installed")
+    assert found.values.to_numpy() == pytest.approx((DEMAND + 10) / (2000 + 20 * TIMES.day))
+    clipped = read(tmp_path, CLEAN, "demand", capacity_mw=1800)
+    assert clipped.values.to_numpy() == pytest.approx(np.minimum(DEMAND / 1800, 1))
+    assert "7 of its hours are over 1, as far as 1.0486" in clipped.warnings[0]
+    with pytest.raises(InputError, match=r"1\.1\d* at line 55 of hours.csv.*Check the capacity"):
+        read(tmp_path, CLEAN, "demand", capacity_mw=1500)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (lines(head=("time", "demand (GW)", "wind")), "says GW"),
+        (lines(demand=lambda mw: "-9999" if mw == 1100 else str(mw)), "value -9999"),
+        (lines(demand=lambda _: "0"), "Every value is 0"),
+        (FORMS["shuffled"], "not in time order"),
+        (FORMS["footer"], "2 rows that are not data"),
+    ],
+)
+def test_what_is_doubtful_is_pointed_out(content, warning, tmp_path):
+    assert any(warning in one for one in read(tmp_path, content, "demand").warnings)
+
+
+def archive():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as file:
+        file.writestr("hours.csv", "\n".join(CLEAN))
+    return content.getvalue()
+
+
+def edited(line, old, new, content=CLEAN):
+    return [one.replace(old, new) if at + 1 == line else one for at, one in enumerate(content)]
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "message"),
+    [
+        (b"", {}, "has no data"),
+        (CLEAN[:1], {}, "has no data"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), {}, "old or password-protected"),
+        (b"<!DOCTYPE html><html>", {}, "web page"),
+        (archive(), {}, "archive"),
+        (FORMS["workbook"][:900], {}, "damaged workbook"),
+        (FORMS["Parquet"][:900], {}, "damaged Parquet"),
+        (workbook(a=CELLS, b=CELLS), {}, "`sheet: a`"),
+        (FORMS["workbook"], {"sheet": "Dat"}, 'Did you mean "Data"'),
+        (CLEAN, {"column": None}, "Choose one with `column`: demand, wind"),
+        (CLEAN, {"column": "demnd"}, 'Did you mean "demand"'),
+        (CLEAN, {"column": "time"}, "gives the time"),
+        (CLEAN, {"where": {"wind": "7"}}, 'no row where wind is "7"'),
+        (CLEAN, {"timezone": "London"}, "Europe/London"),
+        (CLEAN, {"time_zone": "UTC"}, 'Did you mean "timezone"'),
+        (CLEAN, {"encoding": "hex"}, "not a text encoding"),
+        (lines(head=("time", "Demand", "DEMAND")), {}, "more than one"),
+        (edited(4, "1025.0", "high"), {}, 'line 4: demand is "high", which is not a number'),
+        (edited(4, "1025.0", "inf"), {}, "not a number"),
+        (edited(4, "1025.0", "1e400"), {}, "too large"),
+        (edited(4, "1025.0", "1,025.0"), {}, "line 4: there are 4 values"),
+        (edited(73, ",0.55", ""), {}, "line 73: there are 2 values"),
+        (edited(4, "1025.0", "1025,5", FORMS["semicolons"]), {}, "other rows have a decimal dot"),
+        (edited(4, "1025.0", "25%"), {}, "percent sign"),
+        (edited(4, "2024-02-11", "soon"), {}, "line 4: time is .*other rows have a date"),
+        (edited(4, "02-11", "02-30"), {}, "not a date in the calendar"),
+        (edited(4, "02:00", "25:00"), {}, "no time of day"),
+        (edited(4, "02:00", "02:00Z"), {}, "some times have a UTC offset"),
+        (edited(4, "02:00", "02:07"), {}, "67 minutes after"),
+        (edited(4, "02:00", "01:00"), {}, "line 4: this is the same time as line 3"),
+        (edited(4, "2024", "1824"), {}, "878,400 hours"),
+        (lines("%H:%M"), {}, "not a date and time"),
+        (lines("day %j at %H"), {}, "not a date and time"),
+        (CLEAN[:1] + CLEAN[1::3], {}, "a row every 3 hours"),
+        (["demand", "1", "2", "", "4", "5"], {}, "line 5: there is a blank line"),
+        (["demand", "NaN", "2", "3"], {}, "missing at the very start"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_cannot_be_read_is_refused_with_its_cause(content, keys, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content, **{"column": "demand", **keys})
+
+
+@pytest.mark.parametrize(("limit", "things"), [("DATA_FILE_BYTES", "bytes"), ("ROWS", "rows"), ("COLUMNS", "columns")])
+@pytest.mark.parametrize("form", ["clean", "workbook", "Parquet"])
+def test_each_limit_holds_for_each_format(limit, things, form, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, limit, 2)
+    with pytest.raises(InputError, match=f"more than 2 {things}"):
+        read(tmp_path, FORMS[form], "demand")
+
+
+PIECES = [
+    b"",
+    b",",
+    b";",
+    b"\t",
+    b'"',
+    b"\n",
+    b"\r",
+    b"\0",
+    b"-",
+    b":",
+    b".",
+    b"%",
+    b"9",
+    b"99999999",
+    b" ",
+    b"e",
+    b"Z",
+    b"\xff",
+    b"#",
+    b"+",
+]
+
+
+@settings(max_examples=250)
+@given(
+    st.sampled_from(sorted(FORMS)),
+    st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(PIECES)), min_size=1, max_size=4),
+    st.booleans(),
+)
+def test_a_damaged_file_gives_a_series_or_a_message(tmp_path_factory, form, edits, is_short):
+    content = (
+        FORMS[form] if isinstance(FORMS[form], bytes) else "\n".join(FORMS[form][: 5 if is_short else None]).encode()
+    )
+    for where, length, piece in edits:
+        at = int(where * len(content))
+        content = content[:at] + piece + content[at + length :]
+    with contextlib.suppress(InputError):
+        found = read(tmp_path_factory.getbasetemp(), content, "demand")
+        assert np.isfinite(found.values).all()
+        assert "nan" not in str(found).lower().partition("mean")[2][:60]
