@@ -91,7 +91,7 @@ def test_every_output_says_that_the_data_is_synthetic(monkeypatch):
                 *("textbook", "--set", "zones.south.demand_mw={file: HERE/a.csv, column: x}"),
                 *("--set", "zones.north.demand_mw={file: two.csv, column: x}"),
             ],
-            "same length",
+            "as long as the others",
         ),
         (["textbook", "--set", "links.border.between=[north, east]"], "not a zone"),
         (["textbook", "--regimes", "fifo"], 'Did you mean "lifo"'),
