@@ -95,6 +95,7 @@ FORMS = {
     ),
     "workbook": workbook(Notes=[["About this file"]], Data=[["Title"], [], *CELLS]),
     "workbook of text": workbook(Data=[line.split(";") for line in lines("%d.%m.%Y %H:%M", german, german, ";")]),
+    "units with a currency": [CLEAN[0], ",€,-", *CLEAN[1:]],
     "Parquet": parquet(FRAME),
     "Parquet of narrow floats": parquet(FRAME.astype("float32").rename_axis("time").reset_index()),
 }
@@ -117,12 +118,13 @@ YEAR = np.round(np.linspace(0.1, 0.9, 8760), 4)
         [*map(str, YEAR)],
         ["wind", "", *map(str, YEAR), ""],
         ["2019", *map(str, YEAR)],
+        ["A title", '""', "wind", *map(str, YEAR)],
         [*map(german, YEAR)],
         ["Wind", *(line for value in YEAR for line in (german(value), ""))],
         ["hour,wind", *(f"{hour},{value}" for hour, value in enumerate(YEAR)), "Mean,0.5"],
         [*map(str, YEAR[:99]), "", *map(str, YEAR[100:])],
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_bare_column_is_a_year_of_hours(content, tmp_path):
     found = read(tmp_path, content)
@@ -187,6 +189,8 @@ def test_columns_are_summed_rows_filtered_and_mw_turned_into_shares(tmp_path):
         (lines(head=("time", "demand (GW)", "wind")), "says GW"),
         (lines(demand=lambda mw: "-9999" if mw == 1100 else str(mw)), "value -9999"),
         (lines(demand=lambda _: "0"), "Every value is 0"),
+        (["demand", "", "5", "6"], "start on line 3"),
+        (["A title", "demand", "5", "6"], "start on line 3"),
         (FORMS["shuffled"], "not in time order"),
         (FORMS["footer"], "2 rows that are not data"),
     ],

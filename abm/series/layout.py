@@ -15,7 +15,7 @@ from abm.errors import InputError
 from abm.series.cells import SPACES, Kind, kind_of
 from abm.series.sheets import SAMPLE_ROWS, Row, Sheet
 
-_UNIT = re.compile(r"[(\[].*[)\]]|[kmg]wh?|%|p\.?u\.?|utc|-|\S{1,4} ?/ ?[km]wh|m/s|[dmyh:/. -]{5,}", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]|[kmg]wh?|p\.?u\.?|utc|[-%£€$]|\S{1,4} ?/ ?[km]wh|m/s|[dmyh:/. -]{5,}", re.IGNORECASE)
 _MOST_FOOTER_ROWS = 20
 _CHUNK_CELLS = 500_000
 
@@ -45,6 +45,8 @@ def lay_out(sheet: Sheet, name: str) -> Layout:
             f"{name} has no data: no rows of numbers{f', but such as {shown!r}' * bool(shown)}. "
             "It needs a header, then one row for each time."
         )
+    if len(usual) == 1:
+        first = _below_titles(kinds, first)
     layout = _head(sample[:first], usual)
     # A workbook and Excel's own CSV both leave out empty cells at the end of a row, but only the first can be trusted.
     body = _Body(name, layout, key, usual[key], may_be_short=not sheet.delimiter)
@@ -55,7 +57,28 @@ def lay_out(sheet: Sheet, name: str) -> Layout:
         layout.notes.append(
             f"Its first value, {layout.header[0]}, is taken as a header, as whole years of hours follow."
         )
+    if usual[key] is Kind.NUMBER and not is_whole_years(len(layout.lines)):
+        layout.notes += _doubts_of_start(sample[:first], layout)
     return layout
+
+
+def _below_titles(kinds: list[list[Kind]], first: int) -> int:
+    """In a lone column, an empty cell above the header is not a missing value."""
+    for at, row in enumerate(kinds[first:], first):
+        if Kind.NUMBER in row or Kind.DATE in row:
+            break
+        first = at + 1 if Kind.TEXT in row else first
+    return first
+
+
+def _doubts_of_start(above: list[Row], layout: Layout) -> list[str]:
+    """With no times, a first value that is lost among the titles would move every other by an hour."""
+    lines = [line for line, cells in above if any(cell.strip(SPACES) for cell in cells) and not _is_comment(cells)]
+    has_blank = bool(lines) and layout.lines[0] > lines[-1] + 1
+    has_two_heads = len(lines) > 1 and lines[-1] == lines[-2] + 1 and not layout.units
+    if not (has_blank or has_two_heads):
+        return []
+    return [f"Its values are taken to start on line {layout.lines[0]}. If line {layout.lines[0] - 1} is one, mend it."]
 
 
 def _is_comment(cells: list[str]) -> bool:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from abm.series.table import Table
+from abm.series.table import Table, folded
 
 _NEM_TIME = "UTC+10"
 """Australia's market keeps this all year, in every state."""
@@ -49,12 +49,14 @@ def recognise(table: Table) -> Convention:
     if any(name.upper().replace(" ", "") == "DATE&TIME" for name in table.header) and named("region") is not None:
         return Convention("EirGrid dashboard", "Europe/Dublin", None, "start", "day_first", lists_skipped_hour=True)
     for at, name in enumerate(table.header):
-        if found := re.fullmatch(r"mtu(?: ?\((\w+).*\))?|time ?\((\w+)/\w+\)", name.lower()):
+        if found := re.fullmatch(r"mtu(?: ?\((\w+).*\))?|time ?\((\w+)/\w+\)", folded(name)):
             zone = european_zone(found[1] or found[2] or "")
             return Convention("ENTSO-E", zone, None, "start", "day_first", at, lists_skipped_hour=True)
     if named("utctimestamp") is not None:
         return Convention("Open Power System Data", "UTC", stamps="start", time_column=named("utctimestamp"))
-    if named("date") == 0 and any(re.search(r" -\s+(MW|AUD/MWh)$", name, re.IGNORECASE) for name in table.header):
+    if named("date") is not None and any(
+        re.search(r" -\s+(MW|AUD/MWh)$", name, re.IGNORECASE) for name in table.header
+    ):
         return Convention("OpenNEM", stamps="end", needs_zone=True)
     return Convention()
 

@@ -75,7 +75,7 @@ class Table:
 
     def find(self, name: str) -> int:
         """By its exact name; else whatever the case and spacing; else without its punctuation, or its unit."""
-        spellings: list[Callable[[str], str]] = [str, _folded, _bare, lambda text: _bare(_without_unit(text))]
+        spellings: list[Callable[[str], str]] = [str, folded, _bare, lambda text: _bare(_without_unit(text))]
         headers = [self.header, *(_recoded(self.header, page) for page in _CODE_PAGES if self._is_western)]
         for header in headers:
             for spell in spellings:
@@ -200,16 +200,16 @@ def _kind(column: pa.ChunkedArray) -> Kind:
     )
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _bare(name: str) -> str:
-    return "".join(filter(str.isalnum, _folded(name)))
+    return "".join(filter(str.isalnum, folded(name)))
 
 
 def _without_unit(name: str) -> str:
-    return re.sub(r"\s*(\([^()]*\)|\[[^\[\]]*\]|\s-\s+\S+)$", "", name)
+    return re.sub(r"\s*(\([^()]*\)|\[[^\[\]]*\]|\s-\s+\S+)$", "", folded(name))
 
 
 def _recoded(header: list[str], code_page: str) -> list[str]:
