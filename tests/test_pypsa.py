@@ -190,6 +190,28 @@ def test_all_that_is_dropped_or_approximated_is_listed(tmp_path):
     assert spec.links["b"].expansion[0].model_dump() == {"cost_per_mw_year": 8760, "up_to_mw": 40}
 
 
+def test_a_name_alone_makes_nothing_a_site_or_lost_load_and_a_stores_links_keep_their_limits(tmp_path):
+    network = own_network()
+    plants = {"Windsor CCGT": "", "nuclear": "base load", "response": "load shedding"}
+    network.add("Generator", list(plants), bus="=south", carrier=list(plants.values()), p_nom=20, marginal_cost=-1)
+    network.add("Generator", "pv", bus="NO", carrier="solar", p_nom=90, p_nom_max=30, p_nom_extendable=True)
+    network.add("Bus", "cells", carrier="battery")
+    network.add("Store", "pack", bus="cells", e_nom=100)
+    ends = ["NO", "cells"]
+    network.add("Link", ["in", "out"], bus0=ends, bus1=ends[::-1], p_nom=50, p_max_pu=0.1, marginal_cost=9)
+    network.snapshot_weightings["stores"] = 1.0
+    scenario, notes = imported(network, tmp_path)
+    assert set(plants) < set(scenario.spec.plants)
+    assert (scenario.spec.storage["pack"].power_mw, scenario.spec.sites["pv"].existing_mw) == (5, 30)
+    for part in ("marginal_cost: in, out", "store weightings", "cost less to run", "counts as built"):
+        assert part in notes
+    with pytest.raises(InputError, match="not been solved"):
+        import_pypsa(network, optimised=True)
+    network.add("Generator", "stepped", bus="NO", p_nom=9, marginal_cost={0.0: 0.0, 0.5: 40.0, 1.0: 90.0})
+    with pytest.raises(InputError, match="stepped has a piecewise marginal_cost"):
+        import_pypsa(network)
+
+
 def test_bad_input_is_refused(tmp_path, monkeypatch):
     (tmp_path / "bad.nc").write_text("not netCDF")
     several = own_network()

@@ -63,7 +63,7 @@ FORMS = {
     "titles": ["Hourly data, final", "Made,2024-05-01", "", ",,", *CLEAN],
     "comments": ["# a note, with, commas", *CLEAN[:9], "# another", *CLEAN[9:]],
     "commented header": [f"# {CLEAN[0]}", *CLEAN[1:]],
-    "units": [CLEAN[0], "UTC,MW,%", *CLEAN[1:]],
+    "units": [CLEAN[0], "hh:mm,MW,%", *CLEAN[1:]],
     "blank rows": [line for row in CLEAN for line in (row, "", ",,")],
     "footer": [*CLEAN, "", "Total,9999,9", "Source: made up"],
     "repeated header": [*CLEAN[:30], CLEAN[0], *CLEAN[30:]],

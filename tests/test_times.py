@@ -179,6 +179,13 @@ def test_series_in_different_zones_meet_by_their_times_and_months_follow_the_loc
     assert "scaled up from it 38.1 times" in warnings
 
 
+def test_the_one_local_clock_sets_the_days_even_if_its_file_is_the_shorter(line_up):
+    files = hours("2023-01-01", 8760, "Australia/Brisbane"), hours("2022-12-01", 10_000)
+    demand, wind, *_ = line_up(*files, start="2023-01-01", end="2023-12-31")
+    assert (len(demand), demand) == (8760, wind)
+    assert line_up(*files, match="calendar")[2].index(1) == 31 * 24 - 10
+
+
 def test_a_gap_outside_the_record_does_no_harm_and_a_period_can_be_chosen(line_up):
     wind = hours("2024-01-01", 2400)
     with pytest.raises(InputError, match=r"set record.start and record.end to use only the 240 hours"):
@@ -221,3 +228,50 @@ def test_hours_that_start_on_the_half_hour_are_shared_out(line_up):
     demand, wind, _, warnings = line_up(hours("2024-06-01", 240), hours("2024-06-01 09:00", 240, "Australia/Darwin"))
     assert np.abs(np.subtract(wind, demand)).max() == pytest.approx(0.5), "each is labelled by the hour of its start"
     assert "weighted mean of two" in warnings
+
+
+SUMMER = pd.date_range("2023-06-01", periods=48, freq="h")
+
+
+@pytest.mark.parametrize(
+    ("head", "form", "hours_ahead"),
+    [
+        ("Date,Time (UTC),value", "%Y-%m-%d,%H:%M", 0),
+        ("TimestampUTC,value", "%Y-%m-%d %H:%M", 0),
+        ("PeriodEndUTC,value", "%Y-%m-%d %H:%M", 1),
+        ("time,value\nUTC,MW", "%Y-%m-%d %H:%M", 0),
+        ("Time (AEST),value", "%Y-%m-%d %H:%M", 10),
+        ("Timestamp (GMT/BST),value", "%Y-%m-%d %H:%M", 1),
+        ("time,timezone,value", "%Y-%m-%d %H:%M,Europe/Berlin", 2),
+        ("time_utc,utc_offset,value", "%Y-%m-%d %H:%M,10", 0),
+    ],
+)
+def test_a_zone_that_a_header_or_column_states_counts_once(head, form, hours_ahead, tmp_path):
+    found = read(tmp_path, stamped(SUMMER, range(48), form, head), "value").values
+    assert found.index[0] == SUMMER[0].tz_localize("UTC") - pd.Timedelta(hours=hours_ahead)
+
+
+def test_a_users_own_column_of_times_does_not_move_settlement_periods(tmp_path):
+    rows = [f"{time},{time.date()},{2 * time.hour + half},5" for time in SUMMER for half in (1, 2)]
+    found = read(tmp_path, ["Local time,Settlement Date,Settlement Period,mw", *rows]).values
+    assert found.index[0] == SUMMER[0].tz_localize("Europe/London")
+
+
+def test_ninjas_local_times_and_capacity_are_its_own(tmp_path):
+    title = '# Renewables.ninja\n# time in UTC, local_time in Australia/Brisbane\n# {"capacity": "100"}\n'
+    rows = [title + "time,local_time,electricity", *(f"{one},{one + pd.Timedelta(hours=10)},50" for one in SUMMER)]
+    assert read(tmp_path, rows, time_column="local_time").values.equals(read(tmp_path, rows).values)
+    assert "has them in UTC" in read(tmp_path, rows, timezone="Australia/Brisbane").warnings[0]
+    with pytest.raises(InputError, match="output of 100 kW"):
+        read(tmp_path, rows, capacity_mw=2)
+
+
+def test_a_day_that_ends_with_00_00_keeps_its_last_hour(tmp_path):
+    rows = [f"{time.date()},{(time.hour + 1) % 24:02}:00,{at}" for at, time in enumerate(SUMMER)]
+    assert read(tmp_path, ["date,time,value", *rows]).values.to_dict() == dict(zip(SUMMER, range(48), strict=True))
+
+
+def test_energy_by_the_half_hour_and_a_tiny_availability_are_doubted(tmp_path):
+    rows = stamped(pd.date_range("2023-06-01", periods=8, freq="30min"), [20] * 8, head="time,Output (MWh)")
+    assert "says MWh" in read(tmp_path, rows, capacity_mw=100).warnings[0]
+    assert "never exceeds 0.002" in read(tmp_path, rows, capacity_mw=10_000).warnings[0]

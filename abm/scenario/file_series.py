@@ -50,7 +50,9 @@ class FileSeries:
         names: dict[tuple[str, str], list[str]] = {}
         for key, reading in self.readings.items():
             form = self._forms[key]
-            is_as_written = form.scale is None and form.mean is None and key[-1] != "availability"
+            is_as_written = (
+                form.scale is None and form.mean is None and (key[-1] != "availability" or form.has_capacity)
+            )
             for note in (*reading.warnings, *(reading.unit_doubts() if is_as_written else ())):
                 names.setdefault((reading.about["Files"], note), []).append(reading.name)
         for (files, note), found in names.items():

@@ -58,11 +58,12 @@ def align(readings: Mapping[Key, Reading], period: Period) -> Aligned[Key]:
     _refuse_mixed_zones([one for key, one in dated.items() if readings[key].hours.is_dated])
     longest = dated[max(dated, key=lambda key: (readings[key].hours.is_dated, len(dated[key].hours.values)))]
     dated = {key: _in_phase(one, longest.hours.start) for key, one in dated.items()}
-    start, end = _period_minutes(period, longest.hours)
+    guide = next((one.hours for one in dated.values() if _is_local(one)), longest.hours)
+    start, end = _period_minutes(period, guide)
     if period.by_calendar:
         start, end = _shared([longest], start, end, is_told=True)
         # A year that was given no times is on the local clock, which is ahead by its winter offset.
-        ahead = 0 if longest.hours.offset is None else int(longest.hours.offset.min()) // 60 * 60
+        ahead = 0 if guide.offset is None else int(_local_offsets(guide, period.timezone).min()) // 60 * 60
         for key, one in dated.items():
             if not readings[key].hours.is_dated:
                 one = replace(one, hours=replace(one.hours, start=one.hours.start - ahead))
@@ -75,7 +76,18 @@ def align(readings: Mapping[Key, Reading], period: Period) -> Aligned[Key]:
     timeline = longest.hours.between(start, end)
     _refuse_other_lengths({key: one for key, one in found.items() if key not in dated}, longest.name, timeline)
     clock, doubt = _local_clock(timeline, list(dated.values()), period.timezone)
+    if (local_start := zones.shown(clock.minutes[0]))[5:] != "01-01 00:00":
+        first_hour = f"Its first value is taken to be for {local_start}, local time, when the other series start."
+        found = {key: replace(one, notes=(*one.notes, first_hour)) for key, one in found.items()}
     return Aligned(found | dated, timeline, clock, notes, doubt)
+
+
+def _is_local(reading: Reading) -> bool:
+    return reading.hours.offset is not None and bool(reading.hours.offset.any())
+
+
+def _local_offsets(hours: Hours, timezone: str | None) -> Ints:
+    return zones.offsets_at(hours.starts, zone_named(timezone)) if timezone else np.asarray(hours.offset)
 
 
 def _refuse_other_lengths(readings: Mapping[Key, Reading], name: str, timeline: Hours) -> None:
@@ -195,7 +207,8 @@ def _by_calendar(reading: Reading, start: int, end: int) -> Reading:
     wanted = np.arange(start, end, 60)
     position = (_same_dates(wanted, hours) - hours.start) // 60
     has = (position >= 0) & (position < len(hours.values))
-    values = np.where(has, hours.values[np.clip(position, 0, len(hours.values) - 1)], np.nan)
+    position = np.clip(position, 0, len(hours.values) - 1)
+    values = np.where(has, hours.values[position], np.nan)
     starts, ends = runs(~has)
     if not has.any() or np.any(ends - starts > reading.fill_hours):
         missing = pd.Timestamp(zones.shown(wanted[starts[np.argmax(ends - starts)]]))
@@ -208,7 +221,8 @@ def _by_calendar(reading: Reading, start: int, end: int) -> Reading:
         f"It runs from {hours.span}, and is matched to other years by day and hour. So it shares neither weather nor "
         "weekdays with the other series, and 28 February may stand in for the 29th."
     )
-    moved = replace(hours, start=start, values=filled(values, starts, ends), offset=None, gaps=gaps)
+    offset = None if hours.offset is None else hours.offset[position]
+    moved = replace(hours, start=start, values=filled(values, starts, ends), offset=offset, gaps=gaps)
     return replace(reading, hours=moved, notes=(*reading.warnings, note), is_moved=True)
 
 
@@ -228,7 +242,9 @@ def _same_dates(wanted: Ints, hours: Hours) -> Ints:
 
 def _local_clock(timeline: Hours, readings: list[Reading], timezone: str | None) -> tuple[Clock, str]:
     """A file in UTC may be from anywhere, so a file with a clock of its own has the say."""
-    local = [one for one in readings if one.hours.offset is not None and one.hours.offset.any()]
+    local = [one for one in readings if _is_local(one)]
+    # Clocks change on other dates in other years.
+    local = [one for one in local if not one.is_moved] or local[:1]
     offset, doubt = np.zeros(len(timeline.values), dtype=np.int64), ""
     if timezone and timeline.offset is not None:
         offset = zones.offsets_at(timeline.starts, zone_named(timezone))

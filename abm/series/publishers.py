@@ -1,7 +1,7 @@
 """Recognises publishers' files by their headers, and knows the conventions that those files leave unsaid."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from abm.series.table import Table, folded
 
@@ -20,11 +20,13 @@ class Convention:
     stamps: str | None = None
     dates: str | None = None
     time_column: int | None = None
+    """The column that `zone` is for."""
     capacity: float | None = None
     """What the column `electricity` is a share of."""
     needs_zone: bool = False
     """Whether its times are known to be local, but not where."""
     lists_skipped_hour: bool = False
+    period_column: int | None = None
 
 
 def recognise(table: Table) -> Convention:
@@ -33,13 +35,16 @@ def recognise(table: Table) -> Convention:
         capacity = re.search(r"\bcapacity\W+(\d+(?:\.\d+)?(?:e\+?\d+)?)", table.titles, re.IGNORECASE)
         local = re.search(r"local_time in ([\w/+-]+)", table.titles)
         size = float(capacity[1]) if capacity else None
-        return Convention(
-            "Renewables.ninja", "UTC", local and local[1], "start", time_column=named("time"), capacity=size
-        )
+        zone = "UTC" if named("time") is not None else None
+        return Convention("Renewables.ninja", zone, local and local[1], "start", None, named("time"), size)
     if named("settlementperiod") is not None and named("settlementdate", "starttime") is not None:
         is_elexon = named("starttime", "dataprovider", "dataset", "publishtime") is not None
         publisher = "Elexon" if is_elexon else "NESO, by settlement period"
-        return Convention(publisher, "UTC", "Europe/London", "start", "day_first", named("starttime"))
+        convention = Convention(publisher, "UTC", "Europe/London", "start", "day_first", start := named("starttime"))
+        # A column of times with no zone may be one that the user added, on the local clock.
+        if named("settlementdate") is None or (start is not None and table.cell(start, 0).endswith("Z")):
+            return convention
+        return replace(convention, time_column=named("settlementdate"), period_column=named("settlementperiod"))
     if named("settlementdate") is not None and named("region", "regionid", "rrp") is not None:
         return Convention("AEMO", _NEM_TIME, stamps="end", time_column=named("settlementdate"))
     if half_hours(table) and len(table.header) - table.header.count("") == 51:

@@ -21,6 +21,7 @@ from abm.series.table import Table
 from abm.series.text import find_files
 
 _LITTLE_OVER, _LITTLE_UNDER = 1.1, -0.02
+_SUSPICIOUSLY_LOW = 0.05
 _OF_TIME = {"where", "time_column", "timezone", "stamps", "dates", "decimal"}
 
 
@@ -74,9 +75,10 @@ class Reading:
             yield "Every value is 0."
 
     def unit_doubts(self) -> Iterator[str]:
-        """For a series that is used as it is, in MW or per MWh."""
-        label = self.about["Column"]
-        if unit := re.search(r"(?<![a-z])[kg]wh?(?![a-z])", label, re.IGNORECASE):
+        """For a series that is taken to be in MW or per MWh."""
+        label, _, capacity = self.about["Column"].partition(" over ")
+        unit = re.search(r"(?<![a-z])[kg]wh?(?![a-z])", label, re.IGNORECASE)
+        if unit and unit[0].lower() not in capacity.lower():
             yield f"Its name says {unit[0]}, but gridentry works in MW and MWh. Convert it with `scale`."
         elif (
             re.search(r"(?<![/a-z])(?<!per.)mwh(?![a-z])", label, re.IGNORECASE) and self.about["Step"] != "60 minutes"
@@ -99,6 +101,8 @@ class Reading:
                 f"of capacity, from 0 to 1, and only values from {_LITTLE_UNDER} to {_LITTLE_OVER} are clipped. {mend}"
             )
         notes = list(self.notes)
+        if 0 < np.nanmax(values) < _SUSPICIOUSLY_LOW:
+            notes.append(f"It never exceeds {np.nanmax(values):.2g} of capacity. Check its unit, and any `scale`.")
         for is_beyond, words, edge in (
             (values > 1, "over 1", np.nanmax(values)),
             (values < 0, "under 0", np.nanmin(values)),
@@ -134,7 +138,7 @@ class Reader:
         about = {key: "; ".join(dict.fromkeys(part.about[key] for part in parts)) for key in parts[0].about}
         steps = dict.fromkeys(int(step) for part in parts for step in pd.unique(part.minutes))
         about["Step"] = f"{', then '.join(map(str, steps))} minutes"
-        name = f"{parts[0].about['Column']} in {files}"
+        name = f"{parts[0].about['Column'].partition(' over ')[0]} in {files}"
         notes = list(dict.fromkeys(note for part in parts for note in part.notes))
         fill_hours = self._fill_hours if source.fill_gaps_hours is None else source.fill_gaps_hours
         hours = to_hours(parts, name, fill_hours, notes)

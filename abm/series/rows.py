@@ -37,7 +37,7 @@ class Rows:
 
 def rows_of(whole: Table, table: Table, source: Source, convention: Convention, schedule: Schedule | None) -> Rows:
     """`table` is the part of `whole` that the source asks for."""
-    notes = [*whole.notes, *(schedule.notes if schedule else ())]
+    notes = [*whole.notes, *([*schedule.notes, *schedule.zone_doubts] if schedule else ())]
     values, label, is_share = values_of(table, source, convention, schedule.timing.columns if schedule else [], notes)
     about = {"Format": f"{convention.publisher or 'Table'} ({table.form})", "Column": label}
     if schedule is None:

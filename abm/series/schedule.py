@@ -43,9 +43,27 @@ class Schedule:
         return bool(written.all())
 
     @property
+    def _stated_zone(self) -> str | None:
+        convention, timing = self.convention, self.timing
+        if convention.zone and convention.time_column in (None, *timing.columns):
+            return convention.zone
+        is_local = "local" in self.table.header[timing.columns[0]].lower() and _zone_or_none(convention.local_zone)
+        return timing.zone or european_zone(timing.stamps.named_zone) or (convention.local_zone if is_local else None)
+
+    @property
     def zone_name(self) -> str | None:
-        stated = self.convention.zone or self.timing.zone or european_zone(self.timing.stamps.named_zone)
-        return self.source.timezone or stated or self.default_zone
+        return self.source.timezone or self._stated_zone or self.default_zone
+
+    @cached_property
+    def zone_doubts(self) -> list[str]:
+        given, stated = self.source.timezone, self._stated_zone
+        if not given or not stated or self._has_offsets:
+            return []
+        ours, theirs = (zones.offsets_at(self.timing.stamps.minutes, zone_named(one)) for one in (given, stated))
+        doubt = (
+            f"Its times are read as {given}, though the file has them in {stated}. Remove `timezone` if it is right."
+        )
+        return [doubt] * bool(np.any(ours != theirs))
 
     @property
     def description(self) -> str:

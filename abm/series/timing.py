@@ -9,17 +9,17 @@ import pyarrow.compute as pc
 
 from abm.arrays import Floats, Ints
 from abm.errors import InputError
-from abm.series import stamps
+from abm.series import stamps, zones
 from abm.series.cells import Kind
 from abm.series.numbers import matching
 from abm.series.publishers import Convention, half_hours
-from abm.series.source import Source
+from abm.series.source import Source, zone_named
 from abm.series.stamps import DAY, Stamps
 from abm.series.table import Table
 
 _TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|heure|snapshot|__index", re.IGNORECASE)
 _NOT_THE_TIME = re.compile(r"publish|creat|updat|issued|modified|lastchanged", re.IGNORECASE)
-_END_NAME = re.compile(r"(?<![a-z])end|ending|end$|^he$|^to$", re.IGNORECASE)
+_END_NAME = re.compile(r"(?<![a-z])end|ending|end$|(?-i:End(?![a-z]))|^he$|^to$", re.IGNORECASE)
 _HOUR_NAMES = ("hour", "hourending", "hourbeginning", "he", "hr", "hourofday", "stunde", "hora", "heure", "time")
 _PERIOD_NAMES = ("settlementperiod", "period", "sp")
 
@@ -45,7 +45,7 @@ def timing_of(table: Table, source: Source, convention: Convention, notes: list[
     if given:
         found = reader.dated(given[0], *given[1:])
     elif convention.time_column is not None:
-        found = reader.dated(convention.time_column)
+        found = reader.dated(convention.time_column, convention.period_column)
     elif (column := _date_column(table)) is not None:
         found = reader.dated(column)
     elif None not in parts:
@@ -53,18 +53,43 @@ def timing_of(table: Table, source: Source, convention: Convention, notes: list[
     else:
         _refuse_unread_times(table)
         return None
-    if (offsets := table.named("gmtoffset", "utcoffset")) is not None and np.isnan(found.stamps.offset).all():
+    zone = zones.named_in(" ".join(map(table.label, found.columns))) or _zone_in_column(table)
+    found = replace(_with_closing_midnights(found, notes), zone=zone)
+    offsets = None if zone else table.named("gmtoffset", "utcoffset")
+    if offsets is not None and np.isnan(found.stamps.offset).all():
         offset = 60 * reader.within(offsets, -12, 14, whole=False)
         return replace(found, columns=[*found.columns, offsets], stamps=replace(found.stamps, offset=offset))
     return found
+
+
+def _zone_in_column(table: Table) -> str | None:
+    if (column := table.named("timezone", "tz")) is None or len(table.cells(column).unique()) > 1:
+        return None
+    try:
+        zone_named(name := table.cell(column, 0))
+    except ValueError:
+        return zones.named_in(name)
+    return name
+
+
+def _with_closing_midnights(timing: Timing, notes: list[str]) -> Timing:
+    """A day may run from 01:00 to 00:00 under one date, as Excel shows 24:00."""
+    minutes = timing.stamps.minutes
+    steps, is_midnight = np.diff(minutes, prepend=minutes[0]), minutes % DAY == 0
+    closes = is_midnight & (steps > -DAY) & (steps <= 60 - DAY)
+    if not closes.any() or np.any(is_midnight & ~closes) or np.mean(steps < 0) > 0.25:
+        return timing
+    notes.append("Each date ends with 00:00, which is taken as 24:00.")
+    return replace(timing, stamps=replace(timing.stamps, minutes=minutes + DAY * closes), marks=timing.marks or "end")
 
 
 def _date_column(table: Table) -> int | None:
     def rank(at: int) -> tuple[bool, ...]:
         name, first = table.header[at].lower(), table.cells(at)[:50]
         has_clock = bool(matching(first, r"\d:\d\d").any()) or table.kinds[at] is Kind.NUMBER
-        is_utc = bool(re.search("utc|gmt", name) or matching(first, r"(Z|[-+]\d\d:?\d\d)$").all())
-        return bool(_NOT_THE_TIME.search(name)), not has_clock, not is_utc, bool(_END_NAME.search(name))
+        is_utc = bool(zones.named_in(table.header[at]) == "UTC" or matching(first, r"(Z|[-+]\d\d:?\d\d)$").all())
+        is_end = bool(_END_NAME.search(table.header[at]))
+        return bool(_NOT_THE_TIME.search(name)), not has_clock, not is_utc, is_end, "local" not in name
 
     dated = [at for at, kind in enumerate(table.kinds) if kind is Kind.DATE]
     return min(
@@ -112,11 +137,8 @@ class _Reader:
     def dated(self, column: int, second: int | None = None) -> Timing:
         table, name = self.table, self.table.header[column]
         found = self._stamps(column)
-        zone = "UTC" if re.search(r"(?<![a-z])(utc|gmt)(?![a-z]| ?[-+])", name.lower()) else None
-        if offset := re.search(r"(?:utc|gmt) ?[-+](?:1[0-4]|0?\d)(?::[0-5]\d)?(?![\d.])", name.lower()):
-            zone = offset[0]
         if second is not None or not np.any(found.minutes % DAY):
-            with_time = self._add_time(Timing([column], found, zone=zone), second)
+            with_time = self._add_time(Timing([column], found), second)
             if with_time is not None:
                 return with_time
         marks = "start" if found.is_range or re.search("start|begin", name.lower()) else None
@@ -124,7 +146,6 @@ class _Reader:
             [column],
             found,
             marks or ("end" if found.has_hour_24 or _END_NAME.search(table.header[column]) else None),
-            zone=zone,
         )
 
     def by_parts(self, columns: list[int]) -> Timing:
@@ -199,6 +220,8 @@ class _Reader:
         minutes, marks = self._numbered(column, marks)
         if (minute := table.named("minute", "min")) is not None:
             minutes, columns = minutes + self.within(minute, 0, 59).astype(np.int64), [*columns, minute]
+            if np.any(minutes > DAY):
+                raise table.fault(np.argmax(minutes), "this hour and minute are past 24:00. Count hours from 0.")
         return replace(
             days, columns=columns, stamps=replace(days.stamps, minutes=days.stamps.minutes + minutes), marks=marks
         )

@@ -56,12 +56,18 @@ def values_of(
         values = np.where(untraded, np.nan, values)
 
     if convention.publisher == "Renewables.ninja" and columns == [table.named("electricity")]:
-        capacity_kw = 1000 * source.capacity_mw if source.capacity_mw else convention.capacity
+        given_kw = 1000 * (source.capacity_mw or 0)
+        capacity_kw = convention.capacity or given_kw
+        if capacity_kw and source.has_capacity and not np.isclose(given_kw, capacity_kw):
+            raise InputError(
+                f"{table.name} says that it is the output of {capacity_kw:,.10g} kW. "
+                "Remove `capacity_mw` or `capacity_column`."
+            )
         if not capacity_kw:
             raise InputError(
                 f"{table.name} gives kW, and its header does not say of what capacity. Give `capacity_mw`."
             )
-        return values / capacity_kw, f"{label} over its capacity, {capacity_kw:,.10g} kW", True
+        return values / capacity_kw, f"{label} over {capacity_kw:,.10g} kW", True
     if source.capacity_column:
         named = [table.find(name) for name in source.capacity_column]
         capacity = total(named)

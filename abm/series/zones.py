@@ -1,5 +1,6 @@
 """Moves times between a local clock and UTC. All are minutes since 1970."""
 
+import re
 from datetime import tzinfo
 
 import numpy as np
@@ -9,6 +10,25 @@ from numpy.typing import NDArray
 from abm.arrays import Floats, Ints
 
 _ROUNDING_MINUTES = 1
+_ABBREVIATIONS = {
+    "bst": "Europe/London",
+    "aedt": "Australia/Sydney",
+    "aest": "UTC+10",
+    "awst": "UTC+8",
+    "ces?t": "CET",
+    "ees?t": "EET",
+    "utc|gmt": "UTC",
+}
+"""The first that fits counts, so GMT/BST is London's clock."""
+
+
+def named_in(header: str) -> str | None:
+    """The zone that a column's name states, as in Time (AEST) or TimestampUTC."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", header).lower()
+    if offset := re.search(r"(?:utc|gmt) ?[-+](?:1[0-4]|0?\d)(?::[0-5]\d)?(?![\d.])", words):
+        return offset[0]
+    patterns = {rf"(?<![a-z])({short})(?![a-z]| ?[-+] ?\d)": zone for short, zone in _ABBREVIATIONS.items()}
+    return next((zone for pattern, zone in patterns.items() if re.search(pattern, words)), None)
 
 
 def shown(minutes: float | np.integer) -> str:

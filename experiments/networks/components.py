@@ -63,6 +63,15 @@ class Components:
             raise InputError(
                 "The network has several investment periods or scenarios. Save one as a network by itself."
             )
+        for component in network.components.values():
+            for attribute, points in getattr(component, "piecewise", {}).items():
+                if not points.empty:
+                    name = points.columns.get_level_values(0)[0]
+                    raise InputError(
+                        f"{component.name} {name} has a piecewise {attribute}. Split it into one for each segment."
+                    )
+        if optimised and not network.is_solved:
+            raise InputError("The network has not been solved, so it has no optimised capacities. Solve it first.")
         self.network, self._optimised = network, optimised
         self._notes: dict[str, list[str]] = {}
         self._weights = network.snapshot_weightings["objective"].to_numpy(dtype=float)
@@ -78,6 +87,9 @@ class Components:
                 "Snapshots are turned into hours by their objective weightings: long ones are repeated, "
                 "and short ones averaged"
             )
+        has_stores = len(network.storage_units) or len(network.stores)
+        if has_stores and not np.allclose(network.snapshot_weightings["stores"], self._weights):
+            self.note("The store weightings differ and are dropped, so stores fill and empty at another pace")
         if abs(self.per_year - 1) > 0.01:
             self.note(f"Capital costs are taken to be for the network's {total:,.6g} hours, and are scaled to a year")
 
@@ -86,10 +98,9 @@ class Components:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        def some(names: list[str]) -> str:
-            return f": {', '.join(names[:6])}" * bool(names) + f" and {len(names) - 6:,} more" * (len(names) > 6)
-
-        return tuple(f"{what}{some(list(dict.fromkeys(names)))}." for what, names in self._notes.items())
+        return tuple(
+            f"{what}{': ' * bool(names)}{', '.join(dict.fromkeys(names))}." for what, names in self._notes.items()
+        )
 
     def active(self, kind: str) -> pd.DataFrame:
         static: pd.DataFrame = self.network.components[kind].static
@@ -123,8 +134,10 @@ class Components:
         built = float(row[f"{attribute}_opt"])
         if self._optimised:
             return built
-        # PyPSA itself ignores the nominal size of an extendable component, and starts from its least.
         start = max(float(row[attribute]), float(row[f"{attribute}_min"]))
+        start = min(start, float(row[f"{attribute}_max"]))
+        if start > float(row[f"{attribute}_min"]):
+            self.note("The nominal size counts as built, though PyPSA ignores it where it is extendable", name)
         if built > start + 1e-6:
             self.note("The capacity that PyPSA optimised is not taken as built, as `optimised` is not set", name)
         return start

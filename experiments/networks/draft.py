@@ -24,6 +24,8 @@ class Draft:
     demand_mw: dict[str, Floats] = field(default_factory=dict)
     lost_load: dict[str, float] = field(default_factory=dict)
     dearest: float = 0.0
+    cheapest_plant: float = np.inf
+    """Of those that need not run."""
 
     def hourly(self, what: str, name: str, values: Floats) -> object:
         if not np.isfinite(values).all():
@@ -46,6 +48,7 @@ class Draft:
     def add_plant(self, name: str, zone: str, mw: Floats, cost: Floats, tco2: float, must_run: bool = False) -> None:
         while name in self.keys["plants"]:
             name += "'"
+        self.cheapest_plant = min(self.cheapest_plant, np.inf if must_run else float(cost.min()))
         plant = {
             "zone": zone,
             "capacity_mw": self.hourly("capacity", name, mw),

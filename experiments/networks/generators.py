@@ -9,7 +9,10 @@ from abm.scenario.schema import Market
 from experiments.networks.draft import SIZE, Draft, Keys
 
 _WEATHER = re.compile(r"wind|solar|pv|photovolt", re.IGNORECASE)
-_SHEDDING = re.compile(r"shed|lost.?load|voll|unserved|(^|[ _-])load$", re.IGNORECASE)
+_WEATHER_NAME = re.compile(r"(?<![a-z])((on|off)?wind|solar|pv)(?![a-z])", re.IGNORECASE)
+_SHEDDING = re.compile(r"shed|lost.?load|voll|unserved", re.IGNORECASE)
+_LOAD = re.compile(r"(^|[ _-])load$", re.IGNORECASE)
+_DEARER_THAN_PLANT = 500
 _STAND_IN_COST = 100_000.0
 
 
@@ -21,7 +24,10 @@ def add_generators(draft: Draft) -> None:
         # A committable plant's least output holds only while it runs.
         least = np.minimum(least, 0) if row["committable"] else least
         cost = parts.hourly("Generator", name, "marginal_cost") / sign
-        if _SHEDDING.search(row["carrier"]) or (_SHEDDING.search(name) and cost.min() >= 500):
+        covers_demand = (
+            np.all(sign * size_mw * most >= draft.demand_mw[row["bus"]] - 1e-6) if size_mw < np.inf else True
+        )
+        if _sheds_load(name, row["carrier"], cost, bool(covers_demand)):
             draft.lost_load[name] = float(cost.mean())
             continue
         with np.errstate(invalid="ignore"):
@@ -38,12 +44,8 @@ def add_generators(draft: Draft) -> None:
                 _tco2(draft, name, row),
                 True,
             )
-        if (
-            sign == 1
-            and least.min() >= 0
-            and _WEATHER.search(row["carrier"] or name)
-            and "thermal" not in row["carrier"]
-        ):
+        is_weather = _WEATHER.search(row["carrier"]) if row["carrier"] else _WEATHER_NAME.search(name)
+        if sign == 1 and least.min() >= 0 and is_weather and "thermal" not in row["carrier"]:
             _site(draft, name, row, size_mw, np.maximum(most - least, 0), cost)
             continue
         if row["p_nom_extendable"]:
@@ -58,10 +60,24 @@ def add_generators(draft: Draft) -> None:
             *found.index[found["committable"]],
         )
     parts.note_unused("Generator", found.index, (*SIZE, "sign", "marginal_cost", "efficiency", "committable"))
-    if len({site["variable_cost_per_mwh"] for site in draft.keys["sites"].values()}) > 1:
+    site_costs = {site["variable_cost_per_mwh"] for site in draft.keys["sites"].values()}
+    if draft.cheapest_plant < max(site_costs, default=-np.inf):
+        parts.note(
+            "Some plants cost less to run than a site. PyPSA and the planner run them first, and the regimes do not"
+        )
+    if any(plant.get("must_run") for plant in draft.keys["plants"].values()):
+        parts.note("Must-run output that has nowhere to go is not produced. PyPSA would have to store or export it")
+    if len(site_costs) > 1:
         parts.note(
             "Sites differ in variable cost. PyPSA and the planner curtail the dearest first, and the regimes do not"
         )
+
+
+def _sheds_load(name: str, carrier: str, cost: Floats, covers_demand: bool) -> bool:
+    """A name is not enough: "base load" is a plant, and so is a small, cheap block of demand response."""
+    if cost.min() >= _DEARER_THAN_PLANT:
+        return any(pattern.search(text) for pattern in (_SHEDDING, _LOAD) for text in (name, carrier))
+    return covers_demand and bool(_SHEDDING.search(carrier))
 
 
 def _tco2(draft: Draft, name: str, row: Keys) -> float:
@@ -85,6 +101,7 @@ def _site(draft: Draft, name: str, row: Keys, size_mw: float, availability: Floa
     }
     notes = {
         "Capacity is scaled up by the highest p_max_pu, which is over 1": over > 1,
+        "With no carrier, these are taken as wind or solar by their names": not row["carrier"],
         "A site's marginal cost is averaged over the hours": np.ptp(cost) > 0,
         "These are not extendable, so max_mw is 0. Remove that to let developers build": not row["p_nom_extendable"],
         f"With no capital cost, these have a stand-in fixed cost of {_STAND_IN_COST:,.0f} and a max_mw of 0": fixed

@@ -1,6 +1,8 @@
 """`gridentry import-pypsa`: a zonal PyPSA network as a scenario."""
 
 import os
+import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,11 +33,16 @@ class PypsaImport:
     _inputs: tuple[Path, ...]
 
     def __repr__(self) -> str:
+        return self._report(
+            [textwrap.shorten(note, 280, placeholder=" ... (all are in import.txt)") for note in self.notes]
+        )
+
+    def _report(self, notes: Sequence[str]) -> str:
         counts = ", ".join(
             f"{name}: {len(self._keys.get(name, ())):,}" for name in ("zones", "links", "plants", "storage", "sites")
         )
         return "\n\n".join(
-            [wrap(f"{self._keys['name']}. {counts.capitalize()}."), *bullets("Dropped or approximated", self.notes)]
+            [wrap(f"{self._keys['name']}. {counts.capitalize()}."), *bullets("Dropped or approximated", notes)]
         )
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
@@ -46,7 +53,7 @@ class PypsaImport:
             (stage / study).write_text(to_yaml(self._keys, comments), encoding="utf-8")
             # Each column's name starts with a word of ours, and the values keep all their digits.
             self._hours.to_csv(stage / hours, index=False, lineterminator="\n")
-            (stage / report).write_text(f"{self}\n", encoding="utf-8")
+            (stage / report).write_text(f"{self._report(self.notes)}\n", encoding="utf-8")
             (stage / schema).write_bytes(SCHEMA.read_bytes())
             try:
                 load_scenario(stage / study)

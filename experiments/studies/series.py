@@ -42,7 +42,7 @@ class HourlySeries:
     @property
     def warnings(self) -> tuple[str, ...]:
         reading, values = self._reading, self._reading.hours.values
-        more = list(reading.unit_doubts()) if not reading.is_availability else []
+        more = list(reading.unit_doubts())
         if reading.hours.is_dated and reading.hours.offset is None:
             more.append(
                 "The file does not say which zone its times are in, so they stay as written. Give `timezone` for UTC."
