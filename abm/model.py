@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import deque
 from numbers import Integral
 from typing import Self
 
@@ -38,8 +39,8 @@ def check_whole_number(name: str, value: object, least: int) -> None:
 class EntryModel(mesa.Model):  # type: ignore[misc]
     """Developers enter, year by year, under one access regime. If the scenario has a reform, it brings that regime in.
 
-    Call `step()` for one year, or `run()` for all that remain. The tables can be read at any point, and have the
-    columns that docs/outputs.md describes.
+    Call `decide()` for one decision, `step()` for the rest of the year, or `run()` for all that remain. The tables can
+    be read at any point, and have the columns that docs/outputs.md describes.
     """
 
     def __init__(self, scenario: Scenario, regime: str | Regime = "pro_rata", *, seed: int = 0) -> None:
@@ -63,6 +64,8 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         self._years: list[dict[str, object]] = []
         self._stop = -1, StoppedBy.YEARS
         self._totals = dict.fromkeys(_DISCOUNTED, 0.0)
+        self._turns: deque[tuple[Developer, int]] = deque()
+        """Who is still to decide this year, each with the number of its project."""
         self._owners: dict[int, tables.Owner] = {}
         for name, group in developers.by_group.items():
             for _ in range(group.count):
@@ -72,10 +75,22 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
 
     def step(self) -> None:
         """Simulates the next year. After the scenario's last year, `running` is False and this does nothing."""
-        if not self.running:
-            return
+        if self.running:
+            self._enter()
+            self._close_year()
+
+    def decide(self) -> None:
+        """Simulates the next decision, and closes the year if that was its last. An auction's round counts as one."""
+        if self.running:
+            if not self._turns:
+                self._open_year()
+            if self._turns:
+                self._take_turn()
+            if not self._turns:
+                self._close_year()
+
+    def _close_year(self) -> None:
         spec = self._scenario.spec
-        self._enter()
         if self._unreformed:
             self._unreformed._enter()
         if self.year > 1 and has_paths(spec):
@@ -92,6 +107,19 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
                 model._queue.release()
 
     def _enter(self) -> None:
+        if not self._turns:
+            self._open_year()
+        while self._turns:
+            self._take_turn()
+
+    def _take_turn(self) -> None:
+        developer, number = self._turns.popleft()
+        if decision := developer.decide(number, self._ties):
+            self._history.decisions.append(decision)
+            if decision.signed and number + 1 < developer.group.projects_per_year:
+                self._turns.appendleft((developer, number + 1))
+
+    def _open_year(self) -> None:
         self.year += 1
         if self.year > 1:
             self._register.next_year()
@@ -104,7 +132,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         if self._auction:
             self._history.decisions += self._auction.hold_round(list(self.agents.shuffle()))
         else:
-            self.agents.shuffle_do("act", self._history.decisions, self._ties)
+            self._turns.extend((developer, 0) for developer in self.agents.shuffle())
 
     def _new_auction(self) -> Auction | None:
         return Auction(self._queue, self._ties) if self._register.scenario.has_auction else None
@@ -154,7 +182,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
     @property
     def years(self) -> pd.DataFrame:
         """The summary's figures at the end of each year so far."""
-        return pd.DataFrame(self._years or [self._figures(self._gains())]).head(self.year)
+        return pd.DataFrame(self._years or [self._figures(self._gains())]).head(len(self._years))
 
     @property
     def capacity(self) -> pd.DataFrame:

@@ -11,6 +11,7 @@ import numpy as np
 
 from abm.developers import finance
 from abm.developers.appraisal import Appraisal
+from abm.developers.offer import Offer
 from abm.developers.portfolio import Portfolio
 from abm.developers.project import Decision, Project
 from abm.developers.queue import ConnectionQueue
@@ -19,6 +20,8 @@ from abm.scenario.developers import Group
 
 # Each kind of chance has its own stream, keyed by who draws and when. So every regime sees the same draws.
 _RATE, _ERROR, _FATE = range(3)
+_SLACK = 1e-6
+"""Added to a ceiling, for rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,26 +111,48 @@ class Developer(mesa.Agent):  # type: ignore[misc]
             self._portfolio = register.version, Portfolio(register, self.unique_id)
         return self._portfolio[1]
 
-    def valuations(self) -> list[Valuation]:
-        """Of one project at each site that has room."""
-        return [Valuation(appraisal, self) for appraisal in self._queue.appraisals(self.group)]
+    def _ceilings(self) -> list[tuple[float, Offer]]:
+        """For one project at each site that has room, a merit that it cannot exceed. The highest comes first."""
+        scenario, ceilings = self._queue.register.scenario, []
+        for offer in self._queue.offers(self.group):
+            one, most = offer.offered.connection, offer.most_margin
+            error = self.error_at(one.site.name)
+            # The output that an error scales down is known only if the export limit is.
+            if math.isfinite(most) and (error > 0 or one.terms.charge_per_export_mw_year <= 0):
+                most += error * offer.most_on_output
+            ceilings.append((most / finance.cost_per_year(scenario, one, self.rate) - 1 + _SLACK, offer))
+        return sorted(ceilings, key=lambda pair: -pair[0])
 
-    def act(self, record: list[Decision], chance: random.Random) -> None:
-        for number in range(self.group.projects_per_year):
-            options = sorted(self.valuations(), key=lambda one: -one.most_per_cost)
-            if not options:
-                return
-            contenders = options[:1]
-            for option in options[1:]:
-                if option.most_per_cost >= max(one.merit for one in contenders) - 1e-9:
-                    contenders.append(option)
-            best = best_of(contenders, lambda one: one.merit, chance)
-            project, appraisal = self.with_fate(best.project(), number), best.appraisal
-            expected = appraisal.expected.plus(best.error)
-            record.append(Decision(project, best.pays, expected, appraisal.risk_premium, best.own_harm))
-            if not best.pays:
-                return
+    def would_sign(self) -> bool:
+        return any(ceiling >= 0 and Valuation(offer.appraisal, self).pays for ceiling, offer in self._ceilings())
+
+    def _contenders(self) -> list[Valuation]:
+        """Each step is slower than the last, and is taken only for projects that could still be the best."""
+        ceilings, valued, contenders = self._ceilings(), list[Valuation](), list[Valuation]()
+        while ceilings or valued:
+            to_beat = max((one.merit for one in contenders), default=-math.inf) - 1e-9
+            leader = max(valued, key=lambda one: one.most_per_cost, default=None)
+            if ceilings and ceilings[0][0] >= max(to_beat, leader.most_per_cost if leader else -math.inf):
+                valued.append(Valuation(ceilings.pop(0)[1].appraisal, self))
+            elif leader and leader.most_per_cost >= to_beat:
+                valued.remove(leader)
+                contenders.append(leader)
+            else:
+                break
+        return contenders
+
+    def decide(self, number: int, chance: random.Random) -> Decision | None:
+        """On its `number`-th project of the year, counted from 0. None if no site has room."""
+        if not (contenders := self._contenders()):
+            return None
+        best = best_of(contenders, lambda one: one.merit, chance)
+        project, appraisal = self.with_fate(best.project(), number), best.appraisal
+        decision = Decision(
+            project, best.pays, appraisal.expected.plus(best.error), appraisal.risk_premium, best.own_harm
+        )
+        if decision.signed:
             self._queue.register.add(project)
+        return decision
 
     def with_fate(self, project: Project, number: int) -> Project:
         """Whether, and when, its `number`-th project of the year will be abandoned."""

@@ -18,7 +18,7 @@ from abm.market.earnings import Earnings, Worth, break_even_strike, weighted
 from abm.market.outlook import Outlook
 from abm.scenario.developers import Expectations, Group
 
-_SIGHT = {
+SIGHT = {
     Expectations.CURRENT: Sight.OPERATING,
     Expectations.PIPELINE: Sight.SIGNED,
     Expectations.RATIONAL: Sight.FORESEEN,
@@ -106,7 +106,7 @@ class Appraisal:
             added_mw = expansion.in_service_mw(ahead, booked_mw)
             others = [*(one.connection for one in self.imagined.ahead), *(one.in_year(year) for one in later)]
             if self.group.expectations is not Expectations.BACKWARD:
-                grids = register.grids(year, _SIGHT[self.group.expectations])
+                grids = register.grids(year, SIGHT[self.group.expectations])
                 yield _Scene(weight, self._outlook(grids, added_mw, connection, others), None)
                 continue
             own_mw, memories = (

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from abm.developers.appraisal import Appraisal, Imagined
-from abm.developers.export_limit import with_best_export_limit, with_lowest_bid
 from abm.developers.foresight import Foresight
+from abm.developers.offer import Offer
 from abm.developers.project import Project
 from abm.developers.register import Register
 from abm.grid.expansion import Expansion
@@ -29,31 +29,33 @@ class ConnectionQueue:
         existing = [Project(rules.existing(site, expansion.route(site.zone, site.existing_mw))) for site in sites]
         self.register = Register(scenario, existing, expansion)
         self._version = -1
-        self._appraisals: dict[Group, list[Appraisal]] = {}
+        self._offers: dict[Group, list[Offer]] = {}
         self._foresight = Foresight(self)
 
-    def appraisals(self, group: Group) -> list[Appraisal]:
+    def offers(self, group: Group) -> list[Offer]:
         """One project at each site that has room left. The last one under a site limit or a cap may be smaller."""
         if self._version != self.register.version:
-            self._version, self._appraisals = self.register.version, {}
-        if group not in self._appraisals:
-            self._appraisals[group] = [self.appraise(site, mw, group) for site, mw in self.next_mw(group).items()]
-        return self._appraisals[group]
+            self._version, self._offers = self.register.version, {}
+        if group not in self._offers:
+            self._offers[group] = [self._offer_to(group, site, mw) for site, mw in self.next_mw(group).items()]
+        return self._offers[group]
 
     def release(self) -> None:
-        self._appraisals = {}
+        self._offers = {}
         self.register.release()
 
     def next_mw(self, group: Group) -> dict[Site, float]:
         return {site: min(group.project_mw, mw) for site, mw in self.room_mw(group).items() if mw > TINY_MW}
 
     def appraise(self, site: Site, capacity_mw: float, group: Group, expansion: Expansion | None = None) -> Appraisal:
+        return self._offer_to(group, site, capacity_mw, expansion).appraisal
+
+    def _offer_to(self, group: Group, site: Site, capacity_mw: float, expansion: Expansion | None = None) -> Offer:
         if self.register.scenario.has_auction:
             # Bidders know all that is signed, and that nothing else is built without a contract.
             group = group.model_copy(update={"expectations": Expectations.PIPELINE})
         imagined = self._foresight.beside(site, capacity_mw, group)
-        offer = self.offer(site, capacity_mw, group, expansion or self.register.expansion, imagined)
-        return with_lowest_bid(offer) if self.register.scenario.has_auction else with_best_export_limit(offer)
+        return Offer(self.offer(site, capacity_mw, group, expansion or self.register.expansion, imagined))
 
     def terms(self, site: Site, capacity_mw: float, position: int, expansion: Expansion) -> ConnectionTerms:
         terms = self.rules.terms(site, capacity_mw, position, expansion.route(site.zone, capacity_mw))

@@ -79,6 +79,7 @@ class Register:
         self.signed_mw: dict[Site, float] = dict.fromkeys(self.scenario.sites, 0.0)
         self.claimed_mw = np.zeros(len(self.scenario.spec.links))
         self._at_site: dict[Site, list[Project]] = {site: [] for site in self.scenario.sites}
+        self._last_firm_year = 0
         self._last_ended = max((project.position for project in self.ended), default=0)
         self.expansion.cancel_bookings()
         self.expansion.set_aside(sum(project.aside_mw for project in projects))
@@ -88,6 +89,7 @@ class Register:
 
     def add(self, project: Project) -> None:
         self.projects.append(project)
+        self._last_firm_year = max(self._last_firm_year, project.firm_year)
         if project.position:
             self.signed_mw[project.connection.site] += project.connection.capacity_mw
         self._at_site[project.connection.site].append(project)
@@ -177,7 +179,7 @@ class Register:
         A phase ends when the project stops waiting, when every other one has, and when its links are built.
         """
         built = self.year + self.expansion.years_to_build(more_booked_mw, project.booked_mw)
-        ends = project.firm_year, max((one.firm_year for one in self.projects), default=0), built
+        ends = project.firm_year, self._last_firm_year, built
         changes = [year - project.start_year for year in ends]
         weights = phase_weights(self.scenario.spec, changes, project.end_year - project.start_year)
         return [(weight, project.start_year + ahead) for ahead, weight in weights.items()]

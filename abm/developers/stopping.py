@@ -23,7 +23,7 @@ class StoppedBy(StrEnum):
 def stopped_by(queue: ConnectionQueue, developers: Iterable[Developer]) -> StoppedBy:
     """Why there is no more entry, if the run ends here."""
     register, kinds = queue.register, list({one.kind: one for one in developers}.values())
-    if any(valuation.pays for developer in kinds for valuation in developer.valuations()):
+    if any(developer.would_sign() for developer in kinds):
         return StoppedBy.YEARS
     groups = {developer.group: queue.next_mw(developer.group) for developer in kinds}
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
 from abm.arrays import Floats
+from abm.grid.ceilings import Pools, reaches_demand
 from abm.grid.dispatch import Dispatch
 from abm.grid.fleet import Connection, Fleet, by_rank
 from abm.grid.operation import Change, Operation, accept
@@ -16,6 +17,9 @@ from abm.grid.stack import Stack
 from abm.grid.system import System
 from abm.scenario.scenario import Site
 from regimes import Cause
+
+_MOST_KEPT = 12
+"""Trials that are kept in case their project is signed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,23 @@ class Trial:
     """What the entrant changes for the ranks ahead of it, where their stores run as one with others."""
 
 
+@dataclass(frozen=True, eq=False)
+class _Accepted:
+    """A fleet with all its ranks accepted, and how one of those ranks fared."""
+
+    stack: Stack
+    offered_mw: dict[Site, Floats]
+    share: dict[Site, Floats]
+
+    @cached_property
+    def dispatch(self) -> Dispatch:
+        return self.stack.finish()
+
+    @cached_property
+    def pools(self) -> Pools:
+        return Pools.of(self.stack.system.network, self.offered_mw, self.share)
+
+
 class RankedGrid:
     """One grid with a growing fleet on it. It keeps the ranks ahead of the last entrant ready dispatched."""
 
@@ -38,22 +59,62 @@ class RankedGrid:
         self._without: tuple[object, Operation] | None = None
         self._seniors: Stack | None = None
         self._senior_ranks: list[tuple[int, int]] = []
-
-    @cached_property
-    def _start(self) -> Stack:
-        return Stack(self.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
+        self._is_open: Floats | None = None
+        self._size = len(fleet.connections)
+        self._tried: dict[Connection, _Accepted] = {}
+        self._today: dict[int, _Accepted] = {}
+        """By rank: the fleet with no entrant."""
 
     def trial(self, entrant: Connection, extra: Sequence[Connection] = ()) -> Trial:
         """`extra` joins the fleet for this trial alone."""
         if self.system.responds:
             return self._from_scratch(entrant, extra)
-        joining = {rank[0].terms.rank: rank for rank in by_rank([entrant, *extra])}
-        ranks, first = sorted({*self._fleet.ranks, *joining}), min(joining)
+        self._catch_up()
+        found = self._accept(entrant.terms.rank, [entrant, *extra])
+        if not extra and len(self._tried) < _MOST_KEPT:
+            self._tried[entrant] = found
+        return Trial(found.share[entrant.site], lambda: found.dispatch)
+
+    def today(self, rank: int) -> Dispatch:
+        """With no entrant. The system must not respond to the fleet."""
+        return self._as_it_is(rank).dispatch
+
+    def most_share(self, entrant: Connection) -> Floats:
+        """A trial would give no higher share in any hour. The system must not respond to the fleet."""
+        rank, node = entrant.terms.rank, self.system.network.node_of[entrant.site.zone]
+        if self._fleet.of_rank(rank):
+            return self._as_it_is(rank).pools.most_share(node, entrant.offered_mw)
+        seniors = self._after([one for one in self._fleet.ranks if one < rank])
+        if self._is_open is None:
+            self._is_open = reaches_demand(seniors.room, *self.system.network.adjacency)
+        return np.asarray(self._is_open[node])
+
+    def _catch_up(self) -> None:
+        """The trial of the project that was then signed is the fleet as it now is."""
+        new = self._fleet.connections[self._size :]
+        if new:
+            found = self._tried.get(new[0]) if len(new) == 1 else None
+            self._today = {new[0].terms.rank: found} if found else {}
+            self._size, self._tried = self._size + len(new), {}
+
+    def _as_it_is(self, rank: int) -> _Accepted:
+        self._catch_up()
+        if self._today and not self._fleet.of_rank(rank):
+            return next(iter(self._today.values()))
+        if rank not in self._today:
+            self._today[rank] = self._accept(rank, [])
+        return self._today[rank]
+
+    def _accept(self, own: int, entrants: Sequence[Connection]) -> _Accepted:
+        joining = {rank[0].terms.rank: rank for rank in by_rank(entrants)}
+        ranks, first = sorted({*self._fleet.ranks, *joining}), min(joining, default=own)
         stack = self._after([rank for rank in ranks if rank < first]).copy()
-        shares = {
-            rank: accept(stack, self._fleet.offered_mw(rank, *joining.get(rank, ()))) for rank in ranks if rank >= first
-        }
-        return Trial(shares[entrant.terms.rank][entrant.site], cache(stack.finish))
+        found = _Accepted(stack, {}, {})
+        for rank in ranks:
+            if rank >= first:
+                shares = accept(stack, offered_mw := self._fleet.offered_mw(rank, *joining.get(rank, ())))
+                found = _Accepted(stack, offered_mw, shares) if rank == own else found
+        return found
 
     def _from_scratch(self, entrant: Connection, extra: Sequence[Connection]) -> Trial:
         """Storage and adaptive plants respond to the entrant, and that changes every rank's dispatch."""
@@ -77,9 +138,11 @@ class RankedGrid:
     def _after(self, ranks: list[int]) -> Stack:
         wanted = [(rank, len(self._fleet.of_rank(rank))) for rank in ranks]
         if self._seniors is None or wanted[: len(self._senior_ranks)] != self._senior_ranks:
-            self._seniors, self._senior_ranks = self._start.copy(), []
+            self._seniors = Stack.start(self.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
+            self._senior_ranks, self._is_open = [], None
         for rank in ranks[len(self._senior_ranks) :]:
             accept(self._seniors, self._fleet.offered_mw(rank))
+            self._is_open = None
         self._senior_ranks = wanted
         return self._seniors
 

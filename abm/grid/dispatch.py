@@ -109,7 +109,7 @@ class Dispatch:
                 offer = cycle.offer(others[node], cycle.store.least_cost_per_mwh)
                 by_node[node] = np.minimum(by_node[node], np.where(offer < system.value_of_lost_load, offer, np.inf))
             by_node = self._spread(by_node)
-        cheapest = by_node[node_of]
+        cheapest = system.network.by_zone(by_node)
         if system.price_shift is None:
             return cheapest
         return np.where(
@@ -130,11 +130,15 @@ class Dispatch:
         return self._spread(brought)[node_of]
 
     def _spread(self, by_node: Floats) -> Floats:
-        return kernels.spread_prices(by_node, self._stack.room, *self.system.network.adjacency)
+        network = self.system.network
+        return kernels.spread_prices(by_node, self._stack.room, *network.adjacency) if len(network.ends) else by_node
 
     @cached_property
     def price(self) -> Floats:
-        return np.minimum(self.cheapest_unused, self.system.value_of_lost_load)
+        cheapest = self.cheapest_unused
+        if self.system.network.nodes == 1:
+            return self.system.network.by_zone(np.minimum(cheapest[:1], self.system.value_of_lost_load))
+        return np.minimum(cheapest, self.system.value_of_lost_load)
 
     @property
     def floor_shortfall_mw(self) -> Floats:

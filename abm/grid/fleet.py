@@ -46,7 +46,8 @@ class Connection:
 
     @property
     def offered_mw(self) -> Floats:
-        return np.minimum(self.available_mw, self.terms.export_limit_mw)
+        limit_mw = self.terms.export_limit_mw
+        return self.available_mw if limit_mw == np.inf else np.minimum(self.available_mw, limit_mw)
 
     @property
     def charge_per_year(self) -> float:

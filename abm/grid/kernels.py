@@ -159,10 +159,39 @@ def accept(
     """
     zones = len(first_arc) - 1
     share = np.zeros(offered.shape)
-    tiers = np.tile(np.arange(len(offered), dtype=np.int64), (3, 1))
+    tiers = np.empty((3, len(offered)), dtype=np.int64)
+    tiers[_ORDER] = np.arange(len(offered))
+    if room.shape[1] == 1 and merit.shape[1] == 1:
+        _accept_alone(room[:, 0], zone_of, offered, merit, kind, share, tiers)
+        return share
     scratch = tiers, np.zeros((5, zones), np.int64), np.zeros((3, zones)), np.zeros(room.shape[1])
     _accept(room, first_arc, arcs, zone_of, offered, merit, kind, share, scratch)
     return share
+
+
+@njit(cache=True, error_model="numpy")
+def _accept_alone(
+    room: Floats, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints, share: Floats, tiers: Ints
+) -> None:
+    """The same for a lone zone and a fixed order. With the hours innermost, the processor does several at once."""
+    _sort(tiers, zone_of, merit, 0, kind)
+    start = 0
+    while start < len(offered):
+        end, first = tiers[_END, start], share[tiers[_ORDER, start]]
+        for place in range(start, end):
+            mw = offered[tiers[_ORDER, place]]
+            for hour in range(len(room)):
+                first[hour] += mw[hour]
+        for hour in range(len(room)):
+            wanted, is_open = first[hour], (start == 0) | (room[hour] > TINY_MW)
+            taken = min(wanted, room[hour]) if is_open else 0.0
+            room[hour] -= taken
+            first[hour] = (1 - (wanted - taken) / wanted if wanted - taken > TINY_MW else 1.0) if is_open else 0.0
+        for place in range(start + 1, end):
+            other = share[tiers[_ORDER, place]]
+            for hour in range(len(room)):
+                other[hour] = first[hour]
+        start = end
 
 
 # The loop allocates nothing, so it is compiled without reference counts, which would take most of its time.
@@ -211,10 +240,24 @@ def _accept(
 def note_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats, cost: Floats) -> None:
     """Lowers each zone's cheapest unused offer to the cost of any of these that was not wholly accepted."""
     for offer in range(len(zone_of)):
-        zone = zone_of[offer]
-        for hour in range(offered.shape[1]):
-            if offered[offer, hour] * (1 - share[offer, hour]) > TINY_MW:
-                cheapest[zone, hour] = min(cheapest[zone, hour], cost[offer, min(hour, cost.shape[1] - 1)])
+        lowest, mw, taken, per_mwh = cheapest[zone_of[offer]], offered[offer], share[offer], cost[offer]
+        if len(per_mwh) == 1:
+            fixed = per_mwh[0]
+            for hour in range(len(mw)):
+                lowest[hour] = min(lowest[hour], fixed if mw[hour] * (1 - taken[hour]) > TINY_MW else np.inf)
+        else:
+            for hour in range(len(mw)):
+                lowest[hour] = min(lowest[hour], per_mwh[hour] if mw[hour] * (1 - taken[hour]) > TINY_MW else np.inf)
+
+
+@njit(cache=True)
+def is_short(room: Floats, zones: int) -> bool:
+    """Whether any demand is still to be served."""
+    for hour in range(len(room)):
+        for zone in range(zones):
+            if room[hour, zone] > TINY_MW:
+                return True
+    return False
 
 
 @njit(cache=True)

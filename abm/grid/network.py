@@ -19,12 +19,19 @@ class Network:
     capacity_mw: Floats
     """By link and hour."""
 
-    @property
+    @cached_property
     def nodes(self) -> int:
         return int(self.node_of.max()) + 1
 
+    def by_zone(self, by_node: Floats) -> Floats:
+        """Read-only if all zones are one node."""
+        shape = len(self.node_of), by_node.shape[1]
+        return np.broadcast_to(by_node, shape) if self.nodes == 1 else by_node[self.node_of]
+
     def expanded(self, added_mw: Floats) -> Self:
-        return replace(self, capacity_mw=self.capacity_mw + added_mw[:, None])
+        wider = replace(self, capacity_mw=self.capacity_mw + added_mw[:, None])
+        vars(wider)["adjacency"] = self.adjacency
+        return wider
 
     def unlimited(self) -> "Network":
         """The same grid with no limit on any link: one node for each connected group of zones."""

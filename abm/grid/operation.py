@@ -33,7 +33,7 @@ class Operation:
 
     def shares(self) -> Iterator[dict[Site, Floats]]:
         """The accepted shares of each rank in turn. They are not stored, as there may be thousands of ranks."""
-        stack = Stack(self.plan.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
+        stack = Stack.start(self.plan.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
         for rank in self._ranks:
             yield accept(stack, offered_by_site(pooled(rank), self.plan.shift))
         self._accepted = stack

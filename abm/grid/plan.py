@@ -69,7 +69,7 @@ def make_plan(system: System, connections: Sequence[Connection], rules: Rules) -
 def dispatch_plan(plan: Plan, fleet: Sequence[Connection], rules: Rules) -> tuple[Dispatch, Offers]:
     """The fleet as one rank, or with none. Also gives its lost output, where that is not among the unused offers."""
     offers = offers_of(offered_by_site(fleet, plan.shift), plan.system.hours)
-    stack = Stack(plan.system, rules.most_vre_mw, rules.cheap_markets_first)
+    stack = Stack.start(plan.system, rules.most_vre_mw, rules.cheap_markets_first)
     if not rules.ranked:
         return stack.finish(offers), offers.only(offers.zone[:0])
     share = stack.accept_rank(offers)

@@ -21,6 +21,7 @@ class Stack:
 
     def __init__(self, system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> None:
         self.system = system
+        self._has_refused = False
         export_mw, import_mw = _trade_limits(system, most_vre_mw)
         demand_mw = system.demand_mw.copy()
         for zone, mw in zip(system.imports.zone, export_mw, strict=True):
@@ -32,7 +33,7 @@ class Stack:
 
         self.plant_mw = np.zeros_like(system.plants.mw)
         must_run = system.plants.only(system.must_run)
-        self.plant_mw[system.must_run] = must_run.mw * self._accept(must_run)
+        self.plant_mw[system.must_run] = self._accept_first(must_run)
         self._meet_floor()
 
         markets = replace(system.imports, mw=export_mw + import_mw)
@@ -40,11 +41,36 @@ class Stack:
         cheap = markets.cost_per_mwh < system.lowest_site_cost_per_mwh
         if cheap_markets_first and cheap.any():
             first = replace(markets, mw=markets.mw * cheap)
-            taken = first.mw * self._accept(first, by_cost=True)
+            taken = self._accept_first(first, by_cost=True)
             self.import_mw += taken
             markets = replace(markets, mw=markets.mw - taken)
         spare = replace(system.plants, mw=system.plants.mw - self.plant_mw)
         self.rest = Offers.join(spare.only(system.flexible), markets)
+
+    @classmethod
+    def start(cls, system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> "Stack":
+        """The same as a new one, but each system's is worked out only once."""
+        is_bounded = not (np.isinf(system.export_mw).any() or np.isinf(system.imports.mw).any())
+        key, bound = (cls, cheap_markets_first), None if is_bounded else most_vre_mw
+        if key not in system.kept or system.kept[key][0] != bound:
+            start = None
+            if "narrower" in system.kept and (is_bounded or len(system.export_mw) == 1):
+                narrower, added_mw = system.kept["narrower"]
+                start = cls.start(narrower, most_vre_mw, cheap_markets_first)._widened(added_mw)
+            start = start or cls(system, most_vre_mw, cheap_markets_first)
+            # Were it to refer to the system that keeps it, Python would be slow to free them both.
+            del start.system
+            system.kept[key] = bound, start
+        fresh: Stack = system.kept[key][1].copy()
+        fresh.system = system
+        return fresh
+
+    def _widened(self, added_mw: Floats) -> Self | None:
+        """Wider links change nothing so far, unless something was refused."""
+        if self._has_refused:
+            return None
+        self.room[:, self.system.network.nodes :] += np.tile(added_mw, 2)
+        return self
 
     def copy(self) -> Self:
         twin = copy.copy(self)
@@ -73,9 +99,15 @@ class Stack:
     def _shed_load(self) -> Floats:
         """Lost load is shared pro rata, like a last rank of supply as large as each zone's demand."""
         demand_mw = self.system.demand_mw
-        if self.room[:, : self.system.network.nodes].max() <= kernels.TINY_MW:
+        if not kernels.is_short(self.room, self.system.network.nodes):
             return np.zeros((1, 1))
         return self._accept(Offers(np.arange(len(demand_mw)), demand_mw, np.zeros((len(demand_mw), 1))))
+
+    def _accept_first(self, offers: Offers, by_cost: bool = False) -> Floats:
+        """For what goes before wind and solar. Returns MW."""
+        mw = offers.mw * self._accept(offers, by_cost)
+        self._has_refused |= not np.array_equal(mw, offers.mw)
+        return mw
 
     def _accept(self, offers: Offers, by_cost: bool = False, kind: Ints | None = None) -> Floats:
         network, count = self.system.network, len(offers.zone)
@@ -104,7 +136,7 @@ class Stack:
         lone_zone = np.zeros(2, dtype=np.int64), np.zeros((0, 3), dtype=np.int64)
         share = kernels.accept(needed_mw.reshape(-1, 1), *lone_zone, zeros, plants.mw, plants.cost_per_mwh, zeros)
         called = replace(plants, mw=plants.mw * share)
-        self.plant_mw[rows] = called.mw * self._accept(called, by_cost=True)
+        self.plant_mw[rows] = self._accept_first(called, by_cost=True)
 
 
 def _trade_limits(system: System, most_vre_mw: float) -> tuple[Floats, Floats]:

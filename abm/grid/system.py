@@ -1,8 +1,8 @@
 """Everything that dispatch needs, apart from the wind and solar."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -66,6 +66,8 @@ class System:
     """At the hub, in hours when an adaptive plant is exactly full."""
     price_shift: Floats | None = None
     """By zone and hour: with storage, what adaptive plants need added to the price to just cover their fixed costs."""
+    kept: dict[object, Any] = field(default_factory=dict, init=False)
+    """What is worked out once for all its dispatches. A changed copy starts with nothing."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -141,10 +143,18 @@ class System:
         return bool(np.any(self.imports.cost_per_mwh < self.lowest_site_cost_per_mwh))
 
     def expanded(self, added_mw: Floats) -> Self:
-        return replace(self, network=self.network.expanded(added_mw))
+        if not added_mw.any():
+            return self
+        wider = replace(self, network=self.network.expanded(added_mw))
+        if np.all(added_mw >= 0):
+            wider.kept["narrower"] = self, added_mw.copy()
+        return wider
 
-    def unlimited(self) -> Self:
-        return replace(self, network=self.network.unlimited())
+    def unlimited(self) -> "System":
+        if "unlimited" not in self.kept:
+            self.kept["unlimited"] = replace(self, network=self.network.unlimited())
+        unlimited: System = self.kept["unlimited"]
+        return unlimited
 
 
 def _grid_stores(scenario: Scenario) -> tuple[Store, ...]:

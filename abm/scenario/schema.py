@@ -72,10 +72,18 @@ class OutsideMarket(Section):
     export_mw: Hourly | None = None
 
 
+class Coordinates(Section):
+    """For the map alone."""
+
+    latitude: Annotated[Number, Field(ge=-90, le=90)]
+    longitude: Annotated[Number, Field(ge=-180, le=360)]
+
+
 class Zone(Section):
     demand_mw: Hourly = 0.0
     outside_market: OutsideMarket | None = None
     outside_markets: dict[Name, OutsideMarket] = {}
+    coordinates: Coordinates | None = None
 
 
 class ExpansionStep(Section):

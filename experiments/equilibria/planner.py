@@ -98,7 +98,7 @@ class _Choice:
         new_mw, added_mw = self.split(mw)
         plan, dispatch = self._operate(self._fleet(np.maximum(new_mw, PROBE_MW)), added_mw)
         price = dispatch.cheapest_unused
-        price[np.isinf(price)] = self.system.value_of_lost_load
+        price = np.where(np.isinf(price), self.system.value_of_lost_load, price)
         by_site = []
         for site, built in zip(self.scenario.sites, new_mw, strict=True):
             shift, cost = plan.shift.get(site, np.zeros(1)), site.variable_cost_per_mwh

@@ -10,9 +10,15 @@ years: 11
 discount_rate: 0.035  # illustrative: the social rate
 
 zones:  # illustrative: each zone's share of demand
-  north_scotland: {demand_mw: {synthetic: gb, column: demand_mw, scale: 0.03}}
-  south_scotland: {demand_mw: {synthetic: gb, column: demand_mw, scale: 0.06}}
-  england_wales: {demand_mw: {synthetic: gb, column: demand_mw, scale: 0.91}}
+  north_scotland:
+    demand_mw: {synthetic: gb, column: demand_mw, scale: 0.03}
+    coordinates: {latitude: 57.6, longitude: -4.5}
+  south_scotland:
+    demand_mw: {synthetic: gb, column: demand_mw, scale: 0.06}
+    coordinates: {latitude: 55.5, longitude: -3.7}
+  england_wales:
+    demand_mw: {synthetic: gb, column: demand_mw, scale: 0.91}
+    coordinates: {latitude: 52.5, longitude: -1.8}
 
 links:
   B4:

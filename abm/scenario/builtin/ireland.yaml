@@ -11,6 +11,7 @@ zones:
   island:
     demand_mw: {synthetic: ireland, column: demand_mw, mean: 5274}
     outside_market: {price: 20, import_mw: 0, export_mw: 390}
+    coordinates: {latitude: 53.4, longitude: -7.9}
 
 plants:
   ccgt: {zone: island, capacity_mw: 5200, variable_cost_per_mwh: 61, tco2_per_mwh: 0.377}

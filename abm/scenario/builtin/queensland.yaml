@@ -8,11 +8,13 @@ currency: AUD
 years: 30
 
 zones:
-  western_downs: {}
+  western_downs:
+    coordinates: {latitude: -26.9, longitude: 150.7}
   queensland:
     demand_mw: {synthetic: queensland, column: demand_mw}
     outside_market:
       price: {synthetic: queensland, column: price, mean: 75.59}
+    coordinates: {latitude: -27.5, longitude: 153}
 
 links:
   rez_line:

@@ -6,10 +6,12 @@ currency: GBP
 years: 30
 
 zones:
-  north: {}
+  north:
+    coordinates: {latitude: 56, longitude: -4}
   south:
     demand_mw: 10000
     outside_market: {price: 55}
+    coordinates: {latitude: 52.5, longitude: -1.5}
 
 links:
   border:
