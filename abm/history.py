@@ -50,11 +50,12 @@ class History:
         self.decisions: list[Decision] = []
         self.stories: dict[int, Story] = {}
         """By position in the queue."""
-        self._read = 0
+
+    def add(self, *decisions: Decision) -> None:
+        self.decisions += decisions
+        self.stories |= {one.project.position: Story(one) for one in decisions if one.signed}
 
     def close_year(self, register: Register) -> None:
-        self.stories |= {one.project.position: Story(one) for one in self.decisions[self._read :] if one.signed}
-        self._read = len(self.decisions)
         for project in register.ended:
             is_abandoned = math.isfinite(project.abandon_year)
             self.stories[project.position].status = Status.ABANDONED if is_abandoned else Status.RETIRED

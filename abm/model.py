@@ -21,8 +21,10 @@ from abm.developers.stopping import StoppedBy, stopped_by
 from abm.errors import InputError
 from abm.grid.fleet import Connection
 from abm.history import History
+from abm.market.accounts import Accounts
 from abm.market.figures import GAINS, figures
 from abm.market.settlement import settle_no_entry
+from abm.moment import Moment
 from abm.rulebook import rulebook
 from abm.scenario.paths import discount_factor, has_paths
 from abm.scenario.scenario import Scenario
@@ -59,7 +61,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         # Where developers differ, a tie under one regime must not change the order in which they act afterwards.
         self._ties = random.Random(int(seed) + 1) if developers.behaviours or developers.groups else self.random
         self._auction = self._new_auction()
-        self._baseline = settle_no_entry(scenario.in_year(1))
+        self._no_entry: dict[int, Accounts] = {}
         self._history = History()
         self._years: list[dict[str, object]] = []
         self._stop = -1, StoppedBy.YEARS
@@ -91,10 +93,6 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
 
     def _close_year(self) -> None:
         spec = self._scenario.spec
-        if self._unreformed:
-            self._unreformed._enter()
-        if self.year > 1 and has_paths(spec):
-            self._baseline = settle_no_entry(self._scenario.in_year(self.year))
         self._history.close_year(self._register)
         gains = self._gains()
         for name in _DISCOUNTED:
@@ -115,7 +113,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
     def _take_turn(self) -> None:
         developer, number = self._turns.popleft()
         if decision := developer.decide(number, self._ties):
-            self._history.decisions.append(decision)
+            self._history.add(decision)
             if decision.signed and number + 1 < developer.group.projects_per_year:
                 self._turns.appendleft((developer, number + 1))
 
@@ -123,6 +121,8 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         self.year += 1
         if self.year > 1:
             self._register.next_year()
+        if self._unreformed:
+            self._unreformed._enter()
         change = self._scenario.spec.reform
         if change and self._unreformed and self.year == change.year:
             support = self._register.scenario.spec.support
@@ -130,12 +130,19 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
             if self._rules.scenario.spec.support != support:
                 self._auction = self._new_auction()
         if self._auction:
-            self._history.decisions += self._auction.hold_round(list(self.agents.shuffle()))
+            self._history.add(*self._auction.hold_round(list(self.agents.shuffle())))
         else:
             self._turns.extend((developer, 0) for developer in self.agents.shuffle())
 
     def _new_auction(self) -> Auction | None:
         return Auction(self._queue, self._ties) if self._register.scenario.has_auction else None
+
+    @property
+    def _baseline(self) -> Accounts:
+        year = max(self.year, 1) if has_paths(self._scenario.spec) else 1
+        if year not in self._no_entry:
+            self._no_entry = {year: settle_no_entry(self._scenario.in_year(year))}
+        return self._no_entry[year]
 
     def _gains(self) -> dict[str, float]:
         accounts = self._register.settlement().accounts
@@ -173,6 +180,11 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         for project in self._register.operating:
             mw[project.connection.site] += project.connection.capacity_mw * bool(project.position)
         return np.array(list(mw.values()))
+
+    @property
+    def decisions_left(self) -> int:
+        """How many developers are still to act this year."""
+        return len(self._turns)
 
     def run(self) -> Self:
         while self.running:
@@ -214,6 +226,11 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
 
 
 def standing(model: EntryModel) -> tuple[list[Connection], Floats]:
-    """The fleet that operates this year, and the MW added to each link."""
+    """The fleet that operates this year, in order of signing, and the MW added to each link."""
     register = model._register
     return register.fleet(register.year, Sight.OPERATING), register.expansion.in_service_mw()
+
+
+def moment(model: EntryModel) -> Moment:
+    """As things stand, even part of the way through a year."""
+    return Moment.of(model.year, model._register, model._baseline)

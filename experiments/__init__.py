@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from experiments.networks.importing import import_pypsa
     from experiments.papers.reproduction import Reproduction, reproduce
     from experiments.results import Comparison
+    from experiments.saved import rebuild_report
     from experiments.studies.fitting import fit
     from experiments.studies.series import read_series
 
@@ -28,6 +29,7 @@ __all__ = [
     "hourly",
     "import_pypsa",
     "read_series",
+    "rebuild_report",
     "reproduce",
     "theory",
 ]
@@ -42,6 +44,7 @@ _MODULE_OF = {
     "Reproduction": "papers.reproduction",
     "reproduce": "papers.reproduction",
     "read_series": "studies.series",
+    "rebuild_report": "saved",
     "fit": "studies.fitting",
     "import_pypsa": "networks.importing",
     "export_pypsa": "networks.export",

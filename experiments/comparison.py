@@ -5,12 +5,14 @@ from functools import partial
 
 from abm import EntryModel, InputError, Scenario
 from abm.arrays import Floats
+from abm.model import standing
 from abm.rulebook import rulebook
 from experiments import tables
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
 from experiments.equilibria.charges import corrective_charges
 from experiments.equilibria.last_mw import StaticTerms, expands_links
+from experiments.recording import Recording, replay_tables
 from experiments.results import Comparison
 from experiments.runs import check_run, name_regimes, progress_bar
 from regimes import PRESETS, Regime
@@ -41,20 +43,27 @@ def compare(
 
     with progress_bar(progress, len(named) * replications * scenario.spec.years + len(benchmarks)) as advance:
         runs: dict[str, list[tables.Tables]] = {name: [] for name in named}
+        recordings, fleets = {}, {}
         for name, regime in named.items():
             for run_seed in seeds:
                 model = EntryModel(scenario, regime, seed=run_seed)
+                recording = None if name in recordings else Recording(model)
                 while model.running:
                     advance(name)
                     model.step()
+                    if recording:
+                        recording.note(model)
                 runs[name].append(tables.of_model(model))
+                if recording:
+                    recordings[name], fleets[name] = recording, standing(model)
         solved = {}
         for name, solve in benchmarks.items():
             advance(name)
             solved[name] = solve(scenario)
 
     charges = _corrective_charges(scenario, named, solved["planner"])
-    return Comparison(scenario, seeds, **tables.gather(scenario, runs, solved, theory, charges))
+    found = tables.gather(scenario, runs, solved, theory, charges) | replay_tables(recordings, scenario.data)
+    return Comparison(scenario, seeds, **found, _standing=fleets)
 
 
 def _corrective_charges(scenario: Scenario, named: dict[str, str | Regime], planner: Benchmark) -> dict[str, Floats]:

@@ -13,11 +13,18 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from abm import InputError
-from experiments.tables import NAMES
+from experiments.tables import NAMES, OF_REPORT
 
 Cell = TypeVar("Cell")
-FIGURES = ("capacity_by_site.png", "entry_over_time.png", "who_gains.png", "strike_price.png", "returns_by_vintage.png")
-COMPARISON_FILES = ("run.json", "report.txt", *(f"{name}.csv" for name in NAMES), *FIGURES)
+FIGURES = (
+    *("capacity_by_site", "entry_over_time", "who_gains", "consumer_bill", "revenue_and_cost", "windy_week"),
+    *("strike_price", "returns_by_vintage"),
+)
+COMPARISON_FILES = (
+    *("run.json", "report.txt", "report.html", "summary.xlsx"),
+    *(f"{name}.csv" for name in (*NAMES, *OF_REPORT)),
+    *(f"{name}.{kind}" for name in FIGURES for kind in ("png", "svg")),
+)
 
 
 def new_folder(scenario: str) -> Path:

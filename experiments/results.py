@@ -1,18 +1,25 @@
 """The result of a comparison, and saving it."""
 
+import json
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import pandas as pd
 
 from abm import Scenario
 from experiments import tables
+from experiments.equilibria.curves import curves
 from experiments.folder import COMPARISON_FILES, staged, write_table
+from experiments.page import document
 from experiments.report import findings, terminal, warnings
+from experiments.report.cases import heading
 from experiments.report.view import View
 from experiments.runs import run_record
+from experiments.week import Standing, week_tables
+from experiments.workbook import write_workbook
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,21 +40,39 @@ class Comparison:
     corrective_charges: pd.DataFrame
     vintages: pd.DataFrame
     differences: pd.DataFrame
+    replay_years: pd.DataFrame
+    replay_sites: pd.DataFrame
+    replay_links: pd.DataFrame
+    _standing: Mapping[str, Standing]
+
+    @cached_property
+    def _week(self) -> tables.Tables:
+        return week_tables(self.scenario, self._standing)
+
+    @property
+    def week(self) -> pd.DataFrame:
+        return self._week["week"]
+
+    @property
+    def week_sites(self) -> pd.DataFrame:
+        return self._week["week_sites"]
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        return tables.stacked(curves(self.scenario, self._view.new_mw), self.scenario.data)
 
     @cached_property
     def _view(self) -> View:
-        return View(
-            self.scenario,
-            len(self.seeds),
-            self.summary,
-            self.capacity,
-            self.links,
-            self.years,
-            self.projects,
-            self.corrective_charges,
-            self.differences,
-            self.vintages,
-        )
+        return View.of(self.scenario, len(self.seeds), partial(getattr, self))
+
+    @property
+    def _tables(self) -> tables.Tables:
+        return {name: getattr(self, name) for name in (*tables.NAMES, *tables.OF_REPORT)}
+
+    @cached_property
+    def _record(self) -> str:
+        about = {"regimes": self._view.regimes, "findings": self.findings, "warnings": self.warnings}
+        return run_record(self.scenario, self.seeds, about)
 
     @property
     def findings(self) -> tuple[str, ...]:
@@ -62,19 +87,32 @@ class Comparison:
     def __repr__(self) -> str:
         return terminal.report(self._view, self.findings, self.warnings)
 
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False, figures: bool = True) -> Path:
-        """Writes the tables, the report, the figures and run.json: all of them, or none.
+    def _repr_html_(self) -> str:
+        return document.summary(self._view, self.findings, self.warnings)
 
-        Raises `InputError` if the folder holds earlier results, unless `force` is set. Other files are left alone.
+    def to_html(self) -> str:
+        """The whole of report.html."""
+        return document.report(self._view, self._tables, json.loads(self._record))
+
+    def save(
+        self, folder: str | os.PathLike[str], *, force: bool = False, figures: bool = True, report: bool = True
+    ) -> Path:
+        """Writes the tables, the reports, the figures and run.json: all of them, or none.
+
+        `report` says whether report.html is among them. Raises `InputError` if the folder holds earlier results, unless
+        `force` is set. Other files are left alone.
         """
         with staged(Path(folder), force, self.scenario.files, COMPARISON_FILES) as stage:
-            for name in tables.NAMES:
-                write_table(getattr(self, name), stage / f"{name}.csv")
+            for name, table in self._tables.items():
+                write_table(table, stage / f"{name}.csv")
+            notes = [self.scenario.name, *heading(self._view), *self.findings, *self.warnings]
+            write_workbook(self._tables | {"notes": pd.DataFrame({"note": notes})}, stage / "summary.xlsx")
             (stage / "report.txt").write_text(f"{self}\n", encoding="utf-8")
-            about = {"regimes": self._view.regimes, "findings": self.findings, "warnings": self.warnings}
-            (stage / "run.json").write_text(run_record(self.scenario, self.seeds, about), encoding="utf-8")
+            (stage / "run.json").write_text(self._record, encoding="utf-8")
+            if report:
+                (stage / "report.html").write_text(self.to_html(), encoding="utf-8")
             if figures:
                 from experiments.report.figures import save_figures  # matplotlib is slow to import
 
-                save_figures(self._view, stage)
+                save_figures(self._view, self._tables, stage)
         return Path(folder)

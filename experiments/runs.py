@@ -67,6 +67,7 @@ def run_record(scenario: Scenario, seeds: tuple[int, ...], about: Mapping[str, o
     """All that is needed to repeat a run, as JSON."""
     record = {
         **({"seed": seeds[0], "replications": len(seeds), "seeds": seeds} if seeds else {}),
+        "name": scenario.name,
         "source": scenario.source,
         "overrides": scenario.changes,
         "data": scenario.data,

@@ -20,6 +20,7 @@ _AVERAGED = ("summary", "capacity", "links", "plants", "years")
 _BY_REPLICATION = ("projects", "decisions", "vintages")
 _OF_MODEL = ("capacity", "links", "plants", "years", *_BY_REPLICATION)
 NAMES = ("summary", *_OF_MODEL, "corrective_charges", "differences")
+OF_REPORT = ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves")
 _NOT_AVERAGED = ("year", "existing_mw")
 
 
@@ -45,18 +46,23 @@ def gather(
         by_site = zip(scenario.spec.sites, charges.get(case, ()), strict=False)
         tables["corrective_charges"] = pd.DataFrame(list(by_site), columns=["site", "charge_per_mw_year"])
     cases |= {case: _of_benchmark(scenario, one, solved["no_entry"].accounts) for case, one in solved.items()}
-    gathered = {}
-    for name in NAMES:
-        parts = {case: tables[name] for case, tables in cases.items() if name in tables}
-        # Building from rows gives a column one type, though it be empty for some cases.
-        columns = list(dict.fromkeys(column for part in parts.values() for column in part))
-        rows = [{"case": case, **row} for case, part in parts.items() for row in part.to_dict("records")]
-        table = pd.DataFrame(rows, columns=["case", *columns]).assign(data=scenario.data)
-        numbers = table.select_dtypes("float").columns
-        table[numbers] = table[numbers].round(9) + 0.0
-        gathered[name] = table
+    gathered = {
+        name: stacked({case: tables[name] for case, tables in cases.items() if name in tables}, scenario.data)
+        for name in NAMES
+    }
     gathered["summary"] = gathered["summary"].set_index("case")
     return gathered
+
+
+def stacked(parts: Mapping[str, pd.DataFrame], data: str) -> pd.DataFrame:
+    """One table from one for each case."""
+    # Building from rows gives a column one type, though it be empty for some cases.
+    columns = list(dict.fromkeys(column for part in parts.values() for column in part))
+    rows = [{"case": case, **row} for case, part in parts.items() for row in part.to_dict("records")]
+    table = pd.DataFrame(rows, columns=["case", *columns]).assign(data=data)
+    numbers = table.select_dtypes("float").columns
+    table[numbers] = table[numbers].round(9) + 0.0
+    return table.copy()  # which joins its columns up again
 
 
 def _of_replications(replications: Sequence[Tables]) -> Tables:

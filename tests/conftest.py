@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,42 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--forbid-skips"):
         report.outcome, report.longrepr = "failed", f"Skipping is forbidden: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = "chromium", "chromium-browser", "google-chrome", "chrome", "msedge"
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("No Chromium is on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. The test fails if the page logs an error, opens a dialog or asks for anything from elsewhere."""
+    context, faults = browser.new_context(), []
+
+    def visit(url):
+        def only_own(route):
+            is_own = route.request.url.startswith(url)
+            faults.extend([] if is_own else [route.request.url])
+            (route.continue_ if is_own else route.abort)()
+
+        page = context.new_page()
+        page.route("**/*", only_own)
+        page.on("websocket", lambda socket: socket.url.startswith("ws" + url[4:]) or faults.append(socket.url))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.goto(url)
+        return page
+
+    yield visit
+    context.close()
+    assert faults == []
 
 
 @pytest.fixture(scope="session")

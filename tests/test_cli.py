@@ -18,9 +18,13 @@ QUICK = ["--set", "developers.project_mw=200", "--set", "years=3"]
 FILES = {
     *(f"{name}.csv" for name in ("summary", "capacity", "links", "plants", "years", "projects", "decisions")),
     *(f"{name}.csv" for name in ("corrective_charges", "vintages", "differences")),
-    *(f"{name}.png" for name in ("capacity_by_site", "entry_over_time", "who_gains")),
-    "report.txt",
-    "run.json",
+    *(f"{name}.csv" for name in ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves")),
+    *("report.txt", "report.html", "summary.xlsx", "run.json"),
+}
+FIGURES = {
+    f"{name}.{kind}"
+    for name in ("capacity_by_site", "entry_over_time", "who_gains", "consumer_bill", "revenue_and_cost", "windy_week")
+    for kind in ("png", "svg")
 }
 
 
@@ -29,8 +33,8 @@ def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def run(*arguments):
-    return CliRunner().invoke(app, ["compare", *arguments], catch_exceptions=False)
+def run(*arguments, figures=False):
+    return CliRunner().invoke(app, ["compare", *arguments, *["--no-figures"] * (not figures)], catch_exceptions=False)
 
 
 def contents(folder):
@@ -45,7 +49,7 @@ def test_the_command_writes_what_python_returns_into_a_new_folder_each_time():
     outputs = [run("textbook", *QUICK, "--seed", "7") for _ in range(2)]
     first, second = sorted(Path("outputs").iterdir())
     assert contents(first).keys() == FILES
-    assert contents(first) == contents(second)
+    assert contents(first) | {"summary.xlsx": "has the time"} == contents(second) | {"summary.xlsx": "has the time"}
 
     result = compare(textbook(), seed=7)
     assert outputs[0].stdout.startswith(str(result))
@@ -71,9 +75,10 @@ def test_every_output_says_that_the_data_is_synthetic(monkeypatch):
 
     texts = []
     monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: texts.append(str(figure.texts)))
-    output = run("queensland", *QUICK, "--out", "out").stdout
-    assert len(texts) == 3
-    for text in (output, *texts, *(content.decode() for content in contents("out").values())):
+    output = run("queensland", *QUICK, "--out", "out", figures=True).stdout
+    assert len(texts) == len(FIGURES)
+    texts.append(pd.read_excel("out/summary.xlsx", "notes", engine="openpyxl").to_csv())
+    for text in (output, *texts, *(one.decode() for name, one in contents("out").items() if name != "summary.xlsx")):
         assert "synthetic" in text.lower() or text == "case,plant,capacity_mw,data\n"
 
 
@@ -166,7 +171,7 @@ def test_the_report_fits_100_columns_and_keeps_odd_names_and_large_figures_whole
     assert "…" not in text
     assert f"{result.summary.loc['firm', 'welfare_gain'] / 1e6:,.1f}" in text
     assert "The other 7 sites are in capacity.csv" in text
-    assert contents(result.save("out")).keys() == FILES
+    assert contents(result.save("out")).keys() == FILES | FIGURES
 
 
 @pytest.mark.parametrize(
@@ -189,7 +194,8 @@ def test_the_sentences_follow_the_results(overrides, sentences):
     result = compare(textbook(**overrides))
     for sentence in sentences:
         assert sentence in " ".join(result.findings + result.warnings)
-    assert contents(result.save("out")).keys() == FILES
+    has_nothing_to_draw = any("nothing" in one or "no demand" in one for one in sentences)
+    assert contents(result.save("out", figures=has_nothing_to_draw)).keys() >= FILES
 
 
 def test_help_does_not_load_the_model():

@@ -13,7 +13,7 @@ from abm import load_scenario
 from abm.scenario import schema
 from experiments import compare, hourly, theory
 from experiments.cli.main import app
-from experiments.tables import NAMES
+from experiments.tables import NAMES, OF_REPORT
 
 ROOT = Path(__file__).parent.parent
 
@@ -43,7 +43,9 @@ def test_the_example_scenario_runs_and_every_column_is_described(tmp_path):
     (tmp_path / "example.yaml").write_text(blocks("docs/scenarios.md", "yaml")[0])
     result = compare(load_scenario(tmp_path / "example.yaml"))
     assert len(result.warnings) == 1
-    assert {column for name in NAMES for column in getattr(result, name)} <= words_in_code("docs/outputs.md")
+    assert {column for name in NAMES + OF_REPORT for column in getattr(result, name)} <= words_in_code(
+        "docs/outputs.md"
+    )
 
 
 def test_every_formula_is_listed():
@@ -70,7 +72,7 @@ def test_each_example_of_keys_fits_the_example_scenario(keys, tmp_path):
 @pytest.mark.parametrize("study", page("docs/studies.md").split("\n## ")[1:], ids=lambda study: study.split()[0])
 def test_each_study_gives_the_figures_in_its_table(study, tmp_path):
     command = re.search(r"```sh\ngridentry (.*?)```", study, re.DOTALL)[1].replace("\\\n", " ")
-    assert CliRunner().invoke(app, [*shlex.split(command), "--out", str(tmp_path)]).exit_code == 0
+    assert CliRunner().invoke(app, [*shlex.split(command), "--out", str(tmp_path), "--no-figures"]).exit_code == 0
     summary = pd.read_csv(tmp_path / "summary.csv", index_col="case")
     head, _, *rows = (line.strip("|").split("|") for line in study.splitlines() if line.startswith("|"))
     columns = {"New MW": ("new_mw", 1), "Curtailed": ("curtailed_share", 100), "Strike": ("strike_price", 1)}

@@ -141,6 +141,17 @@ class Dispatch:
         return np.minimum(cheapest, self.system.value_of_lost_load)
 
     @property
+    def congested_share(self) -> Floats:
+        """By link: the share of hours in which it is full and the price differs across it.
+
+        On a meshed grid a link can be full merely because the flows took that path, so being full is not enough.
+        """
+        network = self.system.network
+        is_full = np.abs(self.flow_mw) >= network.capacity_mw - 10 * kernels.TINY_MW
+        differs = np.abs(self.price[network.ends[:, 0]] - self.price[network.ends[:, 1]]) > 1e-6
+        return np.asarray((is_full & differs).mean(axis=1))
+
+    @property
     def floor_shortfall_mw(self) -> Floats:
         return np.asarray(np.maximum(self.system.floor_mw - self._stack.plant_mw.sum(axis=0), 0))
 

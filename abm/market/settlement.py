@@ -1,7 +1,7 @@
 """Settles a year: dispatches a fleet, and works out who pays whom."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from abm.market.accounts import Accounts, physical_accounts
 from abm.market.earnings import Earnings, earnings
 from abm.market.prices import price_paid
 from abm.scenario.policy import Pricing
-from abm.scenario.scenario import Scenario
+from abm.scenario.scenario import Scenario, Site
 from regimes import Cause, ConnectionTerms
 from regimes.support import ContractForDifference
 
@@ -26,6 +26,8 @@ from regimes.support import ContractForDifference
 class Settlement:
     accounts: Accounts
     earnings: dict[Connection, Earnings]
+    congested_share: Floats
+    """By link."""
 
 
 def operations(
@@ -40,6 +42,13 @@ def operations(
     return real, unlimited, vre_first
 
 
+def shares_by_rank(grids: Sequence[Operation]) -> Iterator[list[dict[Site, Floats]]]:
+    """For each rank in turn, its accepted shares on each of the `operations`."""
+    distinct = list(dict.fromkeys(grids))
+    for found in zip(*(operation.shares() for operation in distinct), strict=True):
+        yield [found[distinct.index(operation)] for operation in grids]
+
+
 def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], added_mw: Floats) -> Settlement:
     """`added_mw` is by link."""
     ranks = by_rank(fleet)
@@ -50,9 +59,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
 
     earned: dict[Connection, Earnings] = {}
     delivered_mwh = dict.fromkeys(scenario.sites, 0.0)
-    distinct = list(dict.fromkeys(grids))
-    for rank, *found in zip(ranks, *(operation.shares() for operation in distinct), strict=True):
-        shares = [found[distinct.index(operation)] for operation in grids]
+    for rank, shares in zip(ranks, shares_by_rank(grids), strict=True):
         alike: dict[object, Earnings] = {}
         for one in rank:
             kind = one.site, one.capacity_mw, one.terms, one.support, one.new
@@ -89,7 +96,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
         strike_per_mwh=_mean_strike(earned, scenario.has_auction),
     )
     accounts.check_closed()
-    return Settlement(accounts, earned)
+    return Settlement(accounts, earned, dispatch.congested_share)
 
 
 def equal_fleet(scenario: Scenario, new_mw: Floats, terms: ConnectionTerms) -> list[Connection]:

@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import accumulate
 from typing import Any
 
@@ -80,7 +80,7 @@ class Document:
             del node[step]
         else:
             value = node[step] = self._plain(value, path)
-        self.changes.append(f"{dotted}={json.dumps(value, default=str, ensure_ascii=False).replace(chr(34), '')}")
+        self.changes.append(f"{dotted}={_as_setting(value)}")
 
     def _next_step(self, node: object, parts: list[str], dotted: str, path: Key) -> tuple[str | int, list[str]]:
         where = f"--set {dotted}: {'.'.join(path)} in {self.name}"
@@ -122,6 +122,17 @@ class Document:
         if isinstance(node, bool | ScalarBoolean):
             return bool(node)
         return next((kind(node) for kind in (int, float, str) if isinstance(node, kind)), node)
+
+
+def _as_setting(value: object) -> str:
+    """As `--set` would read it back, and with no quotes unless it needs them."""
+    quoted = json.dumps(value, default=str, ensure_ascii=False)
+    if '"' not in quoted:
+        return quoted
+    with suppress(InputError):
+        if parse_yaml(bare := quoted.replace('"', ""), "") == value:
+            return bare
+    return quoted
 
 
 def parse_yaml(text: str, name: str) -> object:

@@ -2,7 +2,10 @@
 
 import os
 from collections.abc import Mapping
+from functools import reduce
+from operator import getitem
 from pathlib import Path
+from typing import Any
 
 from abm import limits
 from abm.errors import InputError, suggest
@@ -14,6 +17,7 @@ from abm.scenario.record import Record, hourly_quantities
 from abm.scenario.scenario import Scenario, sites_of
 from abm.scenario.schema import Series
 from abm.scenario.validation import validate
+from abm.series.synthetic import PROFILES
 from abm.series.text import WESTERN, encoding_of, read_bytes
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.yaml"))}
@@ -62,6 +66,18 @@ def scenario_of(document: Document, path: Path, source: str) -> Scenario:
 def data_folder(path: Path) -> Path:
     """Where a scenario's paths start: at its own folder, or at the working folder if it is built in."""
     return Path() if path in BUILT_IN.values() else path.parent
+
+
+def portable_keys(scenario: Scenario) -> dict[str, Any]:
+    """Its keys as they were given, but with paths that hold from any folder."""
+    keys = scenario.spec.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    folder = data_folder(scenario.files[0]).absolute()
+    for key, form in hourly_quantities(scenario.spec).items():
+        if isinstance(form, Series) and form.file:
+            reduce(getitem, key, keys)["file"] = [str(folder / name) for name in form.file]
+        elif isinstance(form, Series) and form.synthetic and form.synthetic not in PROFILES:
+            reduce(getitem, key, keys)["synthetic"] = str(folder / form.synthetic)
+    return keys
 
 
 def built_in_series(name: str) -> tuple[list[str], dict[str, str]]:

@@ -57,14 +57,50 @@ def compare_command(
     replications: Replications = 1,
     out: Out = None,
     force: Force = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")] = False,
+    no_figures: Annotated[bool, typer.Option("--no-figures", help="Do not write PNG and SVG files.")] = False,
 ) -> None:
     """Compare access regimes with each other and with the benchmarks."""
     from experiments import compare
     from experiments.folder import COMPARISON_FILES
 
-    names = None if regimes is None else ",".join(regimes).replace(",", " ").split()
-    job = partial(compare, regimes=names, seed=seed, replications=replications)
-    run(job, COMPARISON_FILES, scenario, settings, out, force)
+    job = partial(compare, regimes=_names(regimes), seed=seed, replications=replications)
+    run(job, COMPARISON_FILES, scenario, settings, out, force, report=not no_report, figures=not no_figures)
+
+
+def _names(lists: list[str] | None) -> list[str] | None:
+    return None if lists is None else ",".join(lists).replace(",", " ").split()
+
+
+@app.command("report")
+def report_command(folder: Annotated[str, typer.Argument(metavar="DIR", help="A folder of results.")]) -> None:
+    """Write report.html again, from saved results."""
+    from experiments import rebuild_report
+
+    with exit_on_bad_input():
+        print(f"The report is {rebuild_report(folder)}")
+
+
+@app.command("explore")
+def explore_command(
+    scenario: ScenarioName,
+    regimes: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="The two to start with. Default: pro_rata,lifo.")
+    ] = None,
+    settings: Settings = None,
+    seed: Seed = 0,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any other lets in all who can reach it, with no password.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes any free one.")] = 8765,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+) -> None:
+    """Step through entry under two regimes, in a live page."""
+    from abm.scenario.document import parse_settings
+    from experiments.explorer.server import serve
+
+    with exit_on_bad_input():
+        serve(scenario, parse_settings(settings or []), _names(regimes), seed, host, port, not no_browser)
 
 
 @app.command("explain")

@@ -1,7 +1,7 @@
 """What the commands share: their options, saving, and the exit on bad input."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -50,10 +50,11 @@ def run(
     settings: list[str] | None,
     out: str | None,
     force: bool,
+    **options: bool,
 ) -> None:
     with exit_on_bad_input():
         loaded = load(scenario, settings)
-        save(partial(job, loaded), files, loaded.files, scenario, out, force)
+        save(partial(job, loaded), files, loaded.files, scenario, out, force, options=options)
 
 
 def save(
@@ -64,6 +65,7 @@ def save(
     out: str | None,
     force: bool,
     where: str = "Tables and figures are in",
+    options: Mapping[str, bool] | None = None,
 ) -> Saved:
     from experiments.folder import check_writable, new_folder
 
@@ -71,10 +73,12 @@ def save(
     check_writable(Path(out or new_folder(name)), force, inputs, files)
     result = job()
     try:
-        folder = result.save(out or new_folder(name), force=force)
+        folder = result.save(out or new_folder(name), force=force, **(options or {}))
     finally:
         print(result)
     print(f"\n{where} {folder}")
+    if "report.html" in files and (folder / "report.html").exists():
+        print(f"To see them, open {folder / 'report.html'}")
     return result
 
 

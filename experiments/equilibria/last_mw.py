@@ -147,7 +147,7 @@ class StaticTerms:
 
     def profit(self, new_mw: Floats) -> Floats:
         return np.array(
-            [_worth(phases).margin - phases[0][1].connection.fixed_cost_per_year for phases in self.phases(new_mw)]
+            [worth_of(phases).margin - phases[0][1].connection.fixed_cost_per_year for phases in self.phases(new_mw)]
         )
 
     def bids(self, points: Floats, weights: Floats) -> Floats:
@@ -160,13 +160,13 @@ class StaticTerms:
         last = [phases[0][1].connection for phases in by_site]
         return np.array(
             [
-                break_even_strike(one, one.fixed_cost_per_year, _worth(phases))
+                break_even_strike(one, one.fixed_cost_per_year, worth_of(phases))
                 for one, phases in zip(last, by_site, strict=True)
             ]
         )
 
 
-def _worth(phases: list[tuple[float, Outlook]]) -> Worth:
+def worth_of(phases: list[tuple[float, Outlook]]) -> Worth:
     return sum((one.worth * weight for weight, one in phases), Worth())
 
 

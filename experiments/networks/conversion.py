@@ -19,6 +19,10 @@ def convert(draft: Draft, name: str, currency: str | None) -> Keys:
         raise InputError("The network has no bus whose carrier is AC, DC or electricity.")
     limits.within(len(zones), limits.ENTRIES["zones"], "The network", "buses", "Cluster it into zones first.")
     draft.keys["zones"] = {zone: {} for zone in zones}
+    east, north = buses.loc[zones, "x"], buses.loc[zones, "y"]
+    if (east.any() or north.any()) and east.between(-180, 360).all() and north.between(-90, 90).all():
+        for zone in zones:
+            draft.keys["zones"][zone]["coordinates"] = {"latitude": float(north[zone]), "longitude": float(east[zone])}
     draft.demand_mw = {zone: np.zeros(parts.hours) for zone in zones}
     _loads(draft)
     add_generators(draft)

@@ -144,7 +144,9 @@ class _Builder:
         network.set_snapshots(pd.date_range(start, periods=scenario.hours, freq="h"))
         zones = [self.named(zone) for zone in scenario.zones]
         network.add("Carrier", ["AC", SITE, LOST_LOAD, "outside market", "storage"])
-        network.add("Bus", zones, carrier="AC")
+        places = [zone.coordinates for zone in scenario.spec.zones.values()]
+        east, north = ([getattr(one, key, 0.0) for one in places] for key in ("longitude", "latitude"))
+        network.add("Bus", zones, carrier="AC", x=east, y=north)
         for zone, mw in zip(zones, system.demand_mw, strict=True):
             if mw.any():
                 network.add("Load", zone, bus=zone, p_set=self._hourly(mw))

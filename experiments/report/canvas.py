@@ -26,8 +26,10 @@ def house_style() -> Iterator[None]:
         "axes.spines.top": False,
         "axes.spines.right": False,
         "text.parse_math": False,
-        "font.family": ["DejaVu Sans", *sorted(_EAST_ASIAN_FONTS & set(get_font_names()))],
+        "font.family": ["DejaVu Sans", *sorted(_EAST_ASIAN_FONTS & set(get_font_names())), "sans-serif"],
         "savefig.dpi": 130,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "gridentry",
     }
     with matplotlib.rc_context(style), warnings.catch_warnings():
         # A letter that no font has is drawn as a box, which says enough.

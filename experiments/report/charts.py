@@ -17,6 +17,8 @@ class Style(Enum):
     SOLID = auto()
     DASHED = auto()
     DOTS = auto()
+    AREA = auto()
+    """Filled down to zero, over the areas before it."""
     BARS = auto()
     """Their `x` is a list of names."""
 
@@ -28,6 +30,17 @@ class Line:
     y: ArrayLike
     colour: str
     style: Style = Style.SOLID
+    width: float = 1.9
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A row under the x axis: where a regime's benchmark is, and where its developers stopped. NaN if unknown."""
+
+    label: str
+    colour: str
+    benchmark: float
+    developers: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +52,7 @@ class Panel:
     marks: Mapping[str, float] = field(default_factory=dict)
     """Upright lines, by name."""
     y_range: tuple[float | None, float | None] = (0, None)
+    stops: Sequence[Stop] = ()
 
 
 @dataclass(frozen=True, eq=False)

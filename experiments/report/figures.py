@@ -1,45 +1,48 @@
 """The figures. Each title states what its figure finds."""
 
 import textwrap
-from itertools import cycle
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from abm.developers.stopping import StoppedBy
 from experiments.folder import FIGURES
-from experiments.report import auctions, titles
+from experiments.report import auctions, pictures, titles
 from experiments.report.canvas import THOUSANDS, grid, house_style, titled
-from experiments.report.colours import OTHER_COLOURS, PRESET_COLOURS
-from experiments.report.view import View, listed, number
+from experiments.report.plots import draw
+from experiments.report.view import View, number
 
-_PARTIES = {
-    "consumer_gain": "Consumers",
-    "vre_gain": "+ All wind and solar",
-    "other_gain": "+ Other plants",
-    "government_gain": "+ Government",
-    "climate_gain": "+ Climate",
-    "welfare_gain": "= Welfare",
-}
-_OF_CARBON = ("government_gain", "climate_gain")
 _MOST_SITES = 20
 
 
-def save_figures(view: View, folder: Path) -> None:
-    drawings = capacity_by_site, entry_over_time, who_gains, strike_price, returns_by_vintage
-    wanted = True, True, True, view.auctioned, view.scenario.spec.developers.behaviours and len(view.vintages)
+def save_figures(view: View, tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    drawings: dict[str, Callable[[], Figure] | None] = {
+        "capacity_by_site": partial(capacity_by_site, view),
+        "entry_over_time": partial(entry_over_time, view),
+        "who_gains": partial(who_gains, view),
+        "consumer_bill": lambda: draw(pictures.consumer_bill(view)),
+        "revenue_and_cost": lambda: draw(pictures.revenue_and_cost(view, tables["curves"])),
+        "windy_week": lambda: draw(pictures.windy_week(view, tables["week"])),
+        "strike_price": partial(strike_price, view) if view.auctioned else None,
+        "returns_by_vintage": partial(returns_by_vintage, view) if view.has_vintages else None,
+    }
     with house_style():
-        for name, draw, is_wanted in zip(FIGURES, drawings, wanted, strict=True):
-            if is_wanted:
-                draw(view).savefig(folder / name)
+        for name in FIGURES:
+            if drawing := drawings[name]:
+                figure = drawing()
+                figure.savefig(folder / f"{name}.png")
+                figure.set_layout_engine("none")  # It is laid out now, and that is the slow part.
+                figure.savefig(folder / f"{name}.svg", metadata={"Date": None})
 
 
 def capacity_by_site(view: View) -> Figure:
-    colours, built = _colours(view), view.new_mw[view.regimes]
+    colours, built = view.colours, view.new_mw[view.regimes]
     used = view.new_mw[[*view.regimes, *view.benchmark_of.values()]].max(axis=1) > 0
     sites = view.largest_sites(_MOST_SITES)
     sites = [site for site in sites if used[site]] or sites
@@ -69,7 +72,7 @@ def capacity_by_site(view: View) -> Figure:
 
 
 def entry_over_time(view: View) -> Figure:
-    colours, years = _colours(view), view.years
+    colours, years = view.colours, view.years
     paths = {regime: years[years["case"] == regime] for regime in colours}
     last_entry = max(int(path["year"][path["new_mw"] == path["new_mw"].max()].min()) for path in paths.values())
     figure = _figure(view, titles.entry_over_time(view, last_entry), 4.6)
@@ -104,11 +107,11 @@ def entry_over_time(view: View) -> Figure:
 
 
 def who_gains(view: View) -> Figure:
-    colours, (unit, unit_name) = _colours(view), view.money_unit
+    colours, (unit, unit_name) = view.colours, view.money_unit
     figure = _figure(view, titles.who_gains(view), 2.0 + 0.45 * len(colours))
     has_intervals = view.is_uncertain and view.replications > 1
     has_carbon = view.scenario.spec.market.carbon_price_per_t
-    parties = {column: party for column, party in _PARTIES.items() if has_carbon or column not in _OF_CARBON}
+    parties = pictures.parties(view)
     panels = figure.subplots(1, len(parties), sharex=True, sharey=True)
     for axes, (column, party) in zip(panels, parties.items(), strict=True):
         gains = [view.column(column)[regime] for regime in colours]
@@ -137,7 +140,7 @@ def who_gains(view: View) -> Figure:
 
 
 def strike_price(view: View) -> Figure:
-    colours, regimes, currency = _colours(view), view.auctioned, view.scenario.currency
+    colours, regimes, currency = view.colours, view.auctioned, view.scenario.currency
     figure = _figure(view, titles.strike_price(view), 2.0 + 0.45 * len(regimes))
     strike, price = view.column("strike_price"), view.column("consumer_price")
     panels = {
@@ -163,7 +166,7 @@ def strike_price(view: View) -> Figure:
 
 
 def returns_by_vintage(view: View) -> Figure:
-    colours = _colours(view)
+    colours = view.colours
     figure = _figure(view, titles.returns_by_vintage(view), 4.2)
     panels = {"expected_return": "Expected at signing", "realised_return": "Realised, mean over the years operated"}
     all_axes = figure.subplots(1, 2, sharex=True, sharey=True)
@@ -182,22 +185,8 @@ def returns_by_vintage(view: View) -> Figure:
     return figure
 
 
-def _colours(view: View) -> dict[str, str]:
-    others = cycle(OTHER_COLOURS)
-    return {regime: PRESET_COLOURS.get(regime) or next(others) for regime in view.regimes}
-
-
 def _figure(view: View, title: str, height_inches: float) -> Figure:
-    notes = [f"The target is not met under {listed(view.short_of_target)}."] if view.short_of_target else []
-    if unfinished := [one for one in view.cases_stopped_by(StoppedBy.YEARS) if one not in view.auctioned]:
-        notes.append(f"Entry was still going on when the run ended under {listed(unfinished)}.")
-    if view.is_uncertain:
-        notes.append(
-            f"Means of {view.replications} replications."
-            if view.replications > 1
-            else "One replication of many possible."
-        )
-    return titled(view.scenario, title, height_inches, notes)
+    return titled(view.scenario, title, height_inches, view.figure_notes)
 
 
 def _legend(figure: Figure, colours: dict[str, str], *benchmark: Line2D) -> None:

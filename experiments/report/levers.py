@@ -78,6 +78,8 @@ def corrective_charge(view: View) -> Iterator[str]:
             view.changes_over_time or view.scenario.spec.developers.behaviours
         ):
             used = view.new_mw[[str(regime), "planner"]].max(axis=1) > 0
+            if not used.any():
+                continue
             charges = sorted(zip(rows["charge_per_mw_year"], rows["site"], strict=True))
             low, *others = [f"{view.per_mw(charge)} at {site}" for charge, site in charges if used[site]]
             span = f"among the sites that are built, from {low} to {others[-1]}" if others else low

@@ -28,18 +28,34 @@ def draw(chart: Chart) -> Figure:
     columns = 2 if count == 4 else min(count, _MOST_COLUMNS)
     rows = math.ceil(count / columns)
     notes = [line for note in chart.notes for line in textwrap.wrap(note, 135, max_lines=3)]
-    figure = page(chart.title, 4.8 if rows == 1 else 1.6 + 2.6 * rows, notes)
+    stops = max(len(panel.stops) for panel in chart.panels)
+    figure = page(chart.title, (4.8 if rows == 1 else 1.6 + 2.6 * rows) + 0.17 * stops * rows, notes)
+    cells = figure.add_gridspec(rows, columns)
     # The panels share one legend if they show the same things.
     labels = [[line.label for line in panel.lines] for panel in chart.panels]
     is_shared = count > 1 and all(one == labels[0] for one in labels)
     for place, panel in enumerate(chart.panels):
-        axes = figure.add_subplot(rows, columns, place + 1)
+        parts = cells[place].subgridspec(2, 1, height_ratios=[13, stops]) if stops else None
+        axes = figure.add_subplot(parts[0] if parts else cells[place])
         _draw_panel(axes, panel, 100 // columns)
+        if parts:
+            _draw_stops(figure.add_subplot(parts[1], sharex=axes), axes, panel)
         if place % columns and panel.y_label == chart.panels[place - 1].y_label:
             axes.set_ylabel("")
         if len(panel.lines) > 1 and not (is_shared and place):
-            axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
+            axes.legend(fontsize=7.5 if stops and columns > 2 else 8.5, framealpha=0.85, edgecolor="none")
     return figure
+
+
+def _draw_stops(axes: Axes, above: Axes, panel: Panel) -> None:
+    for row, stop in enumerate(panel.stops):
+        axes.plot(stop.benchmark, row, "o", color=stop.colour, markerfacecolor="white", markersize=8, clip_on=False)
+        axes.plot(stop.developers, row, "o", color=stop.colour, markersize=4, clip_on=False)
+    axes.set_yticks(range(len(panel.stops)), [textwrap.shorten(stop.label, 20) for stop in panel.stops], size=8)
+    axes.set(ylim=(len(panel.stops) - 0.4, -0.6), xlabel=above.get_xlabel())
+    above.set_xlabel("")
+    above.tick_params(labelbottom=False)
+    grid(axes, "y")
 
 
 def _draw_panel(axes: Axes, panel: Panel, letters: int) -> None:
@@ -56,9 +72,11 @@ def _draw_panel(axes: Axes, panel: Panel, letters: int) -> None:
             decimals = int(np.nanmax(np.abs(y), initial=0) < 20)
             axes.bar_label(drawn, ["" if np.isnan(one) else number(one, decimals) for one in y], fontsize=8, padding=2)
             axes.set_xticks(range(len(x)), [textwrap.fill(str(name), max(letters // len(x), 9)) for name in x], size=9)
+        elif line.style is Style.AREA:
+            axes.fill_between(x, y, color=line.colour, label=line.label, linewidth=0)
         else:
             pattern = {Style.SOLID: "-", Style.DASHED: "--", Style.DOTS: "o"}[line.style]
-            axes.plot(x, y, pattern, color=line.colour, label=line.label, linewidth=1.9, markersize=6)
+            axes.plot(x, y, pattern, color=line.colour, label=line.label, linewidth=line.width, markersize=6)
     if bars:
         axes.margins(y=0.3 if len(bars) > 1 else 0.1)
     else:

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from abm import Scenario
 from abm.scenario.paths import has_paths
 from abm.scenario.policy import Support
+from experiments.report.colours import regime_colours
 
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
 
@@ -30,6 +31,11 @@ def leaders(
 def number(value: float, decimals: int = 0) -> str:
     """With thousands separators, and never a negative zero."""
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
+def megawatts(mw: float, project_mw: float) -> str:
+    """Whole MW, unless the projects are small enough for a fraction to matter."""
+    return number(mw, 0 if project_mw >= 5 else 1 if project_mw >= 0.5 else 2)
 
 
 def money_unit(scenario: Scenario, largest: float) -> tuple[float, str]:
@@ -87,6 +93,10 @@ class View:
     differences: pd.DataFrame
     vintages: pd.DataFrame
 
+    @classmethod
+    def of(cls, scenario: Scenario, replications: int, table: Callable[[str], pd.DataFrame]) -> "View":
+        return cls(scenario, replications, *(table(one.name) for one in fields(cls)[2:]))
+
     @cached_property
     def regimes(self) -> list[str]:
         return list(self.summary.index[self.summary["kind"] == "regime"])
@@ -141,6 +151,26 @@ class View:
             has_paths(spec) or spec.reform or self.has_waits or any(link.lead_years for link in spec.links.values())
         )
 
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        return regime_colours(self.regimes)
+
+    @property
+    def has_vintages(self) -> bool:
+        """Whether each year's projects are worth showing apart."""
+        return bool(self.scenario.spec.developers.behaviours and len(self.vintages))
+
+    @property
+    def figure_notes(self) -> list[str]:
+        """What a figure must say, as it may be seen without the report."""
+        notes = [f"The target is not met under {listed(self.short_of_target)}."] if self.short_of_target else []
+        if unfinished := [one for one in self.cases_stopped_by("years") if one not in self.auctioned]:
+            notes.append(f"Entry was still going on when the run ended under {listed(unfinished)}.")
+        if self.is_uncertain:
+            many = f"Means of {self.replications} replications."
+            notes.append(many if self.replications > 1 else "One replication of many possible.")
+        return notes
+
     def column(self, name: str) -> dict[str, float]:
         return {str(case): float(value) for case, value in self.summary[name].items()}
 
@@ -164,9 +194,7 @@ class View:
         return self.scenario.spec.developers.largest_project_mw
 
     def mw(self, mw: float) -> str:
-        """Whole MW, unless the projects are small enough for a fraction to matter."""
-        project_mw = self.project_mw
-        return number(mw, 0 if project_mw >= 5 else 1 if project_mw >= 0.5 else 2)
+        return megawatts(mw, self.project_mw)
 
     def gain(self, amount: float) -> str:
         return number(amount / self.money_unit[0], 1)

@@ -14,7 +14,7 @@ import pandas as pd
 from abm import InputError, Scenario, limits
 from abm.arrays import HOURS_PER_YEAR, Floats, weather_years
 from abm.model import check_whole_number
-from abm.scenario.load import data_folder
+from abm.scenario.load import portable_keys
 from abm.scenario.record import hourly_quantities
 from abm.scenario.schema import Series
 from abm.scenario.writing import to_yaml
@@ -23,7 +23,7 @@ from abm.series.clock import Clock
 from abm.series.fit import fit_profile
 from abm.series.misfit import LIMITS, misfit
 from abm.series.reading import Reader
-from abm.series.synthetic import PROFILES, Profile, generate
+from abm.series.synthetic import Profile, generate
 from abm.series.values import ColumnNeededError
 from experiments.folder import staged, write_table
 from experiments.studies import fit_report
@@ -129,17 +129,13 @@ def _of_scenario(scenario: Scenario, synthetic: dict[str, int]) -> _Real:
     """A column that serves several keys is fitted once, and keeps each key's scale or mean."""
     if not scenario.readings:
         raise InputError(f"{scenario.name} takes no series from a file, so there is nothing to fit.")
-    study = scenario.spec.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    study = portable_keys(scenario)
     study.pop("record", None)
     series: dict[str, Floats] = {}
     for key, form in hourly_quantities(scenario.spec).items():
-        if not isinstance(form, Series) or not (form.file or form.synthetic):
+        if not isinstance(form, Series) or not form.file:
             continue
         section = reduce(getitem, key[:-1], study)
-        if form.synthetic:
-            if form.synthetic not in PROFILES:
-                section[key[-1]]["synthetic"] = str((data_folder(scenario.files[0]) / form.synthetic).absolute())
-            continue
         values = scenario.readings[key].hours.values
         if np.ptp(values) == 0:
             section[key[-1]] = float(scenario.hourly[key][0])

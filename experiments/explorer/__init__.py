@@ -1,0 +1,1 @@
+"""`gridentry explore`: a live page on Mesa's Solara visualisation."""

@@ -1,0 +1,183 @@
+"""The live page. Mesa's controller steps, plays and resets the model, and the figures are those of report.html."""
+
+import threading
+from collections.abc import Callable, Sequence
+
+import solara
+from markupsafe import Markup
+from mesa.visualization.solara_viz import ModelController
+from mesa.visualization.utils import update_counter
+
+from abm import InputError, Scenario, load_scenario
+from abm.scenario.developers import Expectations
+from abm.scenario.load import portable_keys
+from abm.scenario.writing import to_yaml
+from experiments.explorer import project, server
+from experiments.explorer.levers import Lever, Overrides, for_all_developers, link_levers, other_levers
+from experiments.explorer.pair import Pair
+from experiments.page.rendering import asset
+from experiments.page.replay import Replay
+from experiments.report.view import changes_note, data_note
+from regimes import PRESETS
+
+_MOST_LINK_SLIDERS = 4
+_AS_GIVEN = "each group's own"
+_EXPECTATIONS = {
+    Expectations.CURRENT: "current: today's fleet",
+    Expectations.BACKWARD: "backward: recent years",
+    Expectations.PIPELINE: "pipeline: all that is signed",
+    Expectations.RATIONAL: "rational: the equilibrium",
+}
+
+
+def _html(*parts: Markup | str) -> None:
+    solara.HTML(unsafe_innerHTML=str(Markup().join(parts)), classes=["gridentry"])
+
+
+@solara.component
+def Layout(children: Sequence[object] = ()) -> None:
+    """In place of Solara's own, which adds a bar of its own at the top."""
+    solara.Div(children=list(children))
+
+
+@solara.component
+def Page() -> None:
+    start = server.start()
+    regimes, set_regimes = solara.use_state(start.regimes)
+    changes, set_changes = solara.use_state(Overrides())
+    scenario, set_scenario = solara.use_state(start.scenario)
+    error, set_error = solara.use_state("")
+
+    def reload(cancel: threading.Event) -> None:
+        # A slider that is being dragged reports every position.
+        if not cancel.wait(0.25):
+            try:
+                earlier = {key: value for key, value in start.overrides.items() if key not in changes}
+                loaded = load_scenario(start.source, earlier | changes) if changes else start.scenario
+            except InputError as fault:
+                set_error(f"These settings cannot be run, so the last that could are shown. {fault}")
+                return
+            if not cancel.is_set():
+                set_scenario(loaded)
+                set_error("")
+
+    solara.use_thread(reload, [changes], intrusive_cancel=False)
+    solara.Title(f"{scenario.name}: gridentry")
+    solara.Style(str(asset("parts.css") + asset("explorer.css")))
+    with solara.Div(classes=["explorer"]):
+        notes = Markup('<p class="note">{}</p>').format
+        _html(
+            Markup("<h1>{}</h1>").format(scenario.name),
+            notes(f"{data_note(scenario)}; {scenario.spec.market.pricing} pricing; seed {start.seed}."),
+            *(Markup('<p class="warning">{}</p>').format(one) for one in scenario.warnings),
+        )
+        with solara.Div(classes=["settings"]):
+            Settings(start.scenario, set_changes)
+            saved = to_yaml(portable_keys(scenario), ["Saved from gridentry explore."])
+            with solara.FileDownload(saved, "scenario.yaml", mime_type="application/yaml"):
+                solara.Button("Save as a scenario file", outlined=True)
+            _html(notes(changes_note(scenario)))
+        with solara.Div(classes=["run"]):
+            if error:
+                solara.Error(error)
+            with solara.Div(classes=["pair"]):
+                for side, label in enumerate(("Compare", "with")):
+                    choices = [*PRESETS, *scenario.spec.regimes]
+                    solara.Select(label, choices, regimes[side], _chooser(regimes, side, set_regimes), dense=True)
+            by_decision = solara.use_reactive(False)
+            Run(scenario, regimes, start.seed, by_decision).key(f"{id(scenario)} {regimes}")
+
+
+def _chooser(regimes: tuple[str, ...], side: int, choose: Callable[[tuple[str, ...]], None]) -> Callable[[str], None]:
+    """To choose the other side's regime swaps them."""
+
+    def chosen(regime: str) -> None:
+        other = regimes[side] if regime == regimes[1 - side] else regimes[1 - side]
+        choose((other, regime) if side else (regime, other))
+
+    return chosen
+
+
+@solara.component
+def Settings(scenario: Scenario, on_change: Callable[[Overrides], None]) -> None:
+    links, others = solara.use_memo(lambda: (link_levers(scenario), other_levers(scenario)), [])
+    own = {group.expectations for group in scenario.spec.developers.by_group.values()}
+    given = _EXPECTATIONS[next(iter(own))] if len(own) == 1 else _AS_GIVEN
+    positions, set_positions = solara.use_state(dict[Lever, float]())
+    expectations, set_expectations = solara.use_state(given)
+    link, set_link = solara.use_state(links[0].name if links else "")
+
+    def change(moved: dict[Lever, float], chosen: str) -> None:
+        set_positions(moved)
+        set_expectations(chosen)
+        overrides = {key: to for one, at in moved.items() if at != one.start for key, to in one.overrides(at).items()}
+        for kind, words in _EXPECTATIONS.items():
+            overrides |= (
+                for_all_developers(scenario.spec, "expectations", str(kind)) if words == chosen != given else {}
+            )
+        on_change(overrides)
+
+    def slider(lever: Lever) -> None:
+        at = positions.get(lever, lever.start)
+
+        def moved(to: float) -> None:
+            # A slider that starts between two steps reports the nearer as soon as it is drawn.
+            if lever in positions or abs(to - lever.start) > 0.5001 * lever.step:
+                change(positions | {lever: round(to, 9)}, expectations)
+
+        with solara.Div(classes=["lever"]).key(lever.name):
+            solara.Text(f"{lever.name}: {lever.shown(at)}")
+            limits = {"min": lever.low, "max": lever.high, "step": lever.step}
+            solara.v.Slider(
+                v_model=at,
+                on_v_model=moved,
+                dense=True,
+                hide_details=True,
+                attributes={"aria-label": lever.name},
+                **limits,
+            )
+
+    _html(Markup('<h3>Settings</h3><p class="note">Any change starts the run again.</p>'))
+    if len(links) > _MOST_LINK_SLIDERS:
+        solara.Select("Link to change", [one.name for one in links], link, set_link)
+        links = [one for one in links if one.name == link]
+    for lever in (*links, *others):
+        slider(lever)
+    choices = list(dict.fromkeys([*_EXPECTATIONS.values(), given]))
+    solara.Select("Expectations", choices, expectations, lambda chosen: change(positions, chosen))
+    solara.Button("Undo all changes", on_click=lambda: change({}, given), outlined=True, style={"margin-bottom": "8px"})
+
+
+@solara.component
+def Run(scenario: Scenario, regimes: tuple[str, ...], seed: int, by_decision: solara.Reactive[bool]) -> None:
+    arguments = {"study": scenario, "regimes": regimes, "first_seed": seed, "by_decision": by_decision.peek}
+    model = solara.use_reactive(solara.use_memo(lambda: Pair(scenario, regimes, seed, by_decision.peek), []))
+    # Mesa's controller would go on playing a model that is no longer shown.
+    solara.use_effect(lambda: lambda: setattr(model.value, "running", False), [])
+    pause_ms, steps, threads = solara.use_reactive(400), solara.use_reactive(1), solara.use_reactive(False)
+    update_counter.get()
+    replay, year, status = model.value.shown
+    with solara.Div(classes=["controls"]):
+        ModelController(
+            model, model_parameters=arguments, play_interval=pause_ms, render_interval=steps, use_threads=threads
+        )
+        with solara.ToggleButtonsSingle(by_decision, dense=True):
+            solara.Button("By year", value=False, text=True)
+            solara.Button("By decision", value=True, text=True)
+        _html(Markup('<span id="status" role="status">{}</span>').format(status))
+    last_year = min(max(8, year + 2), scenario.spec.years)
+    _html(replay.maps_in(year), replay.maps.legend(), replay.paths(last_year))
+    _html(replay.decisions_in(year))
+    Project(replay)
+
+
+@solara.component
+def Project(replay: Replay) -> None:
+    rows = {project.title(row): row for row in replay.tables["projects"].to_dict("records")}
+    chosen, set_chosen = solara.use_state(None)
+    _html(Markup("<h3>What one project expected, and what it earned</h3>"))
+    chosen = chosen if chosen in rows else next(iter(rows), None)
+    solara.v.Autocomplete(
+        label="Project (type to search)", items=list(rows), v_model=chosen, on_v_model=set_chosen, disabled=not rows
+    )
+    _html(project.appraisal(rows[chosen], replay.words) if chosen else "No project has been signed yet.")

@@ -1,0 +1,51 @@
+"""Two regimes, stepped together."""
+
+import threading
+from collections.abc import Callable, Sequence
+
+import mesa
+
+from abm import EntryModel, Scenario
+from experiments.page.geography import Geography
+from experiments.page.replay import Replay
+from experiments.recording import Recording, replay_tables
+from experiments.report.colours import regime_colours
+from experiments.tables import stacked
+
+
+class Pair(mesa.Model):  # type: ignore[misc]
+    """A step is a year, or a decision if `by_decision` says so. The page reads only `shown`, never half made."""
+
+    def __init__(
+        self, study: Scenario, regimes: Sequence[str], first_seed: int, by_decision: Callable[[], bool]
+    ) -> None:
+        super().__init__()
+        self._study, self._by_decision, self._lock = study, by_decision, threading.Lock()
+        self._models = {regime: EntryModel(study, regime, seed=first_seed) for regime in regimes}
+        self._recordings = {regime: Recording(model) for regime, model in self._models.items()}
+        self._geography = Geography(study.spec)
+        self.shown = self._as_it_stands(False)
+
+    def step(self) -> None:
+        with self._lock:
+            by_decision = self._by_decision()
+            # One may have more decisions in a year than the other, which then waits for it.
+            behind = [regime for regime, model in self._models.items() if model.decisions_left]
+            for regime in behind or self._models:
+                model = self._models[regime]
+                (model.decide if by_decision else model.step)()
+                self._recordings[regime].note(model)
+            self.shown = self._as_it_stands(by_decision)
+            self.running: bool = self.running and any(model.running for model in self._models.values())
+
+    def _as_it_stands(self, by_decision: bool) -> tuple[Replay, int, str]:
+        """With the year, and how far it has got."""
+        study, models = self._study, self._models
+        tables = replay_tables(self._recordings, study.data) | {
+            name: stacked({regime: getattr(model, name) for regime, model in models.items()}, study.data)
+            for name in ("projects", "decisions")
+        }
+        year, left = (max(getattr(model, name) for model in models.values()) for name in ("year", "decisions_left"))
+        status = f"Year {year} of {study.spec.years}" + f", with {left} still to decide" * bool(left)
+        colours = regime_colours([*study.spec.regimes, *(one for one in models if one not in study.spec.regimes)])
+        return Replay(study, {one: colours[one] for one in models}, tables, self._geography, by_decision), year, status

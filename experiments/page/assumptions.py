@@ -1,0 +1,82 @@
+"""What was assumed, and how to repeat the run."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from abm.scenario.schema import Series
+from experiments.report.view import View, number
+from regimes import PRESETS
+
+_MOST_ROWS = 100
+
+
+def command(view: View, record: Mapping[str, Any]) -> tuple[str, list[str]]:
+    """And the regimes that no command can run, as they were written in Python."""
+    known = [*PRESETS, *view.scenario.spec.regimes]
+    regimes = [regime for regime in view.regimes if regime in known]
+    words = ["gridentry", "compare", record["source"]]
+    words += ["--regimes", ",".join(regimes)] * bool(regimes and regimes != known)
+    words += [word for change in record["overrides"] for word in ("--set", change)]
+    words += ["--seed", str(record["seed"])]
+    words += ["--replications", str(view.replications)] * (view.replications > 1)
+    return shlex.join(words), [regime for regime in view.regimes if regime not in known]
+
+
+def tables(view: View) -> dict[str, list[list[str]]]:
+    """By title, each with its heads first."""
+    spec, currency = view.scenario.spec, view.scenario.currency
+    sites = [
+        [
+            *(site.name, spec.sites[site.name].zone, view.mw(site.existing_mw)),
+            *(number(site.fixed_cost_per_mw_year), number(site.cost_rise_per_gw)),
+            _hourly(spec.sites[site.name].availability),
+        ]
+        for site in view.scenario.sites
+    ]
+    links = [
+        [
+            *(name, " to ".join(link.between), _hourly(link.capacity_mw)),
+            ", then ".join(number(step.cost_per_mw_year) for step in link.expansion) or "cannot grow",
+        ]
+        for name, link in spec.links.items()
+    ]
+    plants = [
+        [
+            *(name + " (must run)" * plant.must_run, plant.zone),
+            *(_hourly(plant.capacity_mw, "sized to need"), _hourly(plant.variable_cost_per_mwh)),
+        ]
+        for name, plant in spec.plants.items()
+    ]
+    zones = [
+        [
+            *(name + " (hub)" * (name == spec.market.hub), _hourly(zone.demand_mw)),
+            "; ".join(_hourly(one.price) for key, one in spec.outside_markets.items() if key[1] == name) or "none",
+        ]
+        for name, zone in spec.zones.items()
+    ]
+    found = {
+        "Sites": [["Site", "Zone", "Existing MW", f"{currency} per MW-year", "Rise per GW", "Availability"], *sites],
+        "Links": [["Link", "Between", "MW", f"Expansion, {currency} per MW-year"], *links],
+        "Plants": [["Plant", "Zone", "MW", f"{currency}/MWh"], *plants],
+        "Zones": [["Zone", "Demand, MW", f"Outside market, {currency}/MWh"], *zones],
+    }
+    return {
+        title + f" (the first {_MOST_ROWS})" * (len(rows) > _MOST_ROWS + 1): rows[: _MOST_ROWS + 1]
+        for title, rows in found.items()
+        if rows[1:]
+    }
+
+
+def _hourly(quantity: float | Series | None, otherwise: str = "") -> str:
+    if not isinstance(quantity, Series):
+        return otherwise if quantity is None else f"{quantity:,.10g}"
+    if quantity.by_month:
+        source = f"{min(quantity.by_month):,.10g} to {max(quantity.by_month):,.10g} by month"
+    elif quantity.file:
+        source = " in ".join(filter(None, (" + ".join(quantity.column or ()), ", ".join(quantity.file))))
+    else:
+        source = "synthetic" if quantity.synthetic else f"duration curve of slope {quantity.duration_slope:g}"
+    if quantity.mean is not None:
+        return f"{source}, mean {quantity.mean:,.10g}"
+    return source if quantity.scale is None else f"{source} × {quantity.scale:,.10g}"
