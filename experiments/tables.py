@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -54,11 +55,17 @@ def gather(
     return gathered
 
 
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Its rows, several times quicker than pandas gives them."""
+    names, columns = list(map(str, table)), [column.tolist() for _, column in table.items()]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
 def stacked(parts: Mapping[str, pd.DataFrame], data: str) -> pd.DataFrame:
     """One table from one for each case."""
     # Building from rows gives a column one type, though it be empty for some cases.
     columns = list(dict.fromkeys(column for part in parts.values() for column in part))
-    rows = [{"case": case, **row} for case, part in parts.items() for row in part.to_dict("records")]
+    rows = [{"case": case, **row} for case, part in parts.items() for row in records(part)]
     table = pd.DataFrame(rows, columns=["case", *columns]).assign(data=data)
     numbers = table.select_dtypes("float").columns
     table[numbers] = table[numbers].round(9) + 0.0

@@ -72,7 +72,8 @@ class ConnectionTerms:
             raise ValueError(f"non_firm_years is {self.non_firm_years}; it must be a whole number, 0 or more.")
         if math.isinf(self.export_limit_mw) and (self.charge_per_export_mw_year or self.expands_grid):
             raise ValueError("Terms that charge for exports or expand the grid need a finite export_limit_mw.")
-        object.__setattr__(self, "compensated_causes", frozenset(map(Cause, self.compensated_causes)))
+        if self.compensated_causes is not INVOLUNTARY:
+            object.__setattr__(self, "compensated_causes", frozenset(map(Cause, self.compensated_causes)))
 
     @property
     def charge_per_year(self) -> float:

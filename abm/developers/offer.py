@@ -70,13 +70,13 @@ class Offer:
             return None
         grids = register.grids(year, SIGHT[offered.group.expectations])
         if is_national and is_firm:
-            return margin_per_mwh(one, grids.unlimited.today(terms.rank).price)
+            return margin_per_mwh(one, grids.unlimited.price_today(terms.rank))
         real = grids.real(offered.expansion.in_service_mw(year - register.year))
         if is_national:
-            price = grids.unlimited.today(terms.rank).price
+            price = grids.unlimited.price_today(terms.rank)
         else:
             # A link that fills can cut a zone off from curtailed output that is cheaper than its own.
-            price = real.today(terms.rank).price
+            price = real.price_today(terms.rank)
             price = price[scenario.hub if scenario.spec.market.pricing is Pricing.HUB else one.site.zone]
             price = np.maximum(price, max(site.variable_cost_per_mwh for site in scenario.sites))
             price = np.broadcast_to(price, (len(scenario.zones), len(price)))

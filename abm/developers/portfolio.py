@@ -59,7 +59,7 @@ class Portfolio:
             return dict(zip((key for key, _ in merged), operation.shares(), strict=True))
 
         def trial(operation: Operation, one: Connection) -> Trial:
-            return Trial(shares(operation)[one.terms.rank][one.site], lambda: operation.dispatch, operation.plan.shift)
+            return Trial(shares(operation)[one.terms.rank][one.site], lambda: operation.price, operation.plan.shift)
 
         kinds = [(one.site, one.capacity_mw, one.terms, one.support) for one in own]
         total, example = Worth(), dict(zip(kinds, own, strict=True))

@@ -9,7 +9,6 @@ import numpy as np
 
 from abm.arrays import Floats
 from abm.grid.ceilings import Pools, reaches_demand
-from abm.grid.dispatch import Dispatch
 from abm.grid.fleet import Connection, Fleet, by_rank
 from abm.grid.operation import Change, Operation, accept
 from abm.grid.plan import Rules
@@ -28,7 +27,8 @@ class Trial:
 
     share: Floats
     """The accepted share of the entrant's offer."""
-    dispatch: Callable[[], Dispatch]
+    price: Callable[[], Floats]
+    """By zone and hour."""
     shift: Mapping[Site, Floats] = field(default_factory=dict)
     ahead: Change | None = None
     """What the entrant changes for the ranks ahead of it, where their stores run as one with others."""
@@ -43,8 +43,8 @@ class _Accepted:
     share: dict[Site, Floats]
 
     @cached_property
-    def dispatch(self) -> Dispatch:
-        return self.stack.finish()
+    def price(self) -> Floats:
+        return self.stack.price()
 
     @cached_property
     def pools(self) -> Pools:
@@ -73,11 +73,11 @@ class RankedGrid:
         found = self._accept(entrant.terms.rank, [entrant, *extra])
         if not extra and len(self._tried) < _MOST_KEPT:
             self._tried[entrant] = found
-        return Trial(found.share[entrant.site], lambda: found.dispatch)
+        return Trial(found.share[entrant.site], lambda: found.price)
 
-    def today(self, rank: int) -> Dispatch:
+    def price_today(self, rank: int) -> Floats:
         """With no entrant. The system must not respond to the fleet."""
-        return self._as_it_is(rank).dispatch
+        return self._as_it_is(rank).price
 
     def most_share(self, entrant: Connection) -> Floats:
         """A trial would give no higher share in any hour. The system must not respond to the fleet."""
@@ -133,7 +133,7 @@ class RankedGrid:
             if self._without is None or self._without[0] != state:
                 self._without = state, Operation(self.system, [*seniors, *peers, *juniors], self._rules)
             ahead = Change.between(self._without[1], operation, len(seniors))
-        return Trial(share, lambda: operation.dispatch, operation.plan.shift, ahead)
+        return Trial(share, lambda: operation.price, operation.plan.shift, ahead)
 
     def _after(self, ranks: list[int]) -> Stack:
         wanted = [(rank, len(self._fleet.of_rank(rank))) for rank in ranks]

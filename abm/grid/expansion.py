@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import networkx as nx
@@ -14,6 +15,8 @@ from abm.grid.kernels import TINY_MW
 from abm.scenario.paths import upgraded_mw
 from abm.scenario.scenario import Scenario
 from abm.scenario.schema import Link
+
+Pairs = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -63,13 +66,14 @@ class Expansion:
         links = scenario.spec.links
         self._hub = scenario.hub
         self._factor = scenario.spec.access.sharing_factor
-        self._ends = [[scenario.zones.index(end) for end in link.between] for link in links.values()]
+        self._ends = tuple(tuple(map(scenario.zones.index, link.between)) for link in links.values())
         self._curves = [CostCurve.of(link) for link in links.values()]
         self._routes: dict[tuple[int, float], Route] = {}
         self._spec = scenario.spec
         # A link is not built before the projects that it is for could be.
         soonest = min(group.lead_years for group in scenario.spec.developers.by_group.values())
         self._lead_years = np.array([max(link.lead_years, soonest) for link in links.values()], dtype=np.int64)
+        self._has_lead_times = bool(self._lead_years.any())
         self._ordered_by_year = [np.zeros(len(links))]
         self.booked_mw = np.zeros(len(links))
 
@@ -125,12 +129,14 @@ class Expansion:
 
     def in_service_mw(self, years_ahead: int = 0, more_booked_mw: Floats | float = 0.0) -> Floats:
         mw = self.added_mw(more_booked_mw)
-        for link in np.flatnonzero(self._lead_years > years_ahead):
+        for link in np.flatnonzero(self._lead_years > years_ahead) if self._has_lead_times else ():
             mw[link] = self._ordered_by_year[max(self.year + years_ahead - self._lead_years[link], 0)][link]
         return mw
 
     def years_to_build(self, more_booked_mw: Floats | float = 0.0, path: Floats | float = 1.0) -> int:
         """Until all that has been ordered is in service, on the links where `path` is not 0."""
+        if not self._has_lead_times:
+            return 0
         ahead, ordered_mw = 0, self.added_mw(more_booked_mw)
         while np.any(np.greater(path, 0) & (self.in_service_mw(ahead, more_booked_mw) < ordered_mw - TINY_MW)):
             ahead += 1
@@ -204,24 +210,25 @@ class Expansion:
         for usable in ([link for link in links if costs[link] is not None], links):
             # Whole numbers make ties exact. A free link weighs a little, so that no path wanders.
             weights = {link: max(1, round((costs[link] or 0) * 1e6)) for link in usable}
-            share = _shares_of_cheapest_paths(self._ends, weights, zone, self._hub)
+            share = _shares_of_cheapest_paths(self._ends, tuple(weights.items()), zone, self._hub)
             if share.any():
                 break
         return share
 
 
-def _shares_of_cheapest_paths(ends: list[list[int]], weights: dict[int, int], source: int, hub: int) -> Floats:
+@lru_cache(maxsize=1024)
+def _shares_of_cheapest_paths(ends: Pairs, weights: Pairs, source: int, hub: int) -> Floats:
     """For each link, the share of the tied cheapest paths that cross it. Paths are counted, never listed."""
     graph: nx.MultiGraph[int] = nx.MultiGraph()
     graph.add_nodes_from([source, hub])
-    for link, weight in weights.items():
+    for link, weight in weights:
         graph.add_edge(ends[link][0], ends[link][1], weight=weight)
     share = np.zeros(len(ends))
     from_source, paths_from_source = _count_paths(graph, source)
     if hub not in from_source:
         return share
     to_hub, paths_to_hub = _count_paths(graph, hub)
-    for link, weight in weights.items():
+    for link, weight in weights:
         for near, far in (ends[link], ends[link][::-1]):
             if near in from_source and from_source[near] + weight + to_hub[far] == from_source[hub]:
                 share[link] = paths_from_source[near] * paths_to_hub[far] / paths_from_source[hub]

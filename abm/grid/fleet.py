@@ -77,7 +77,8 @@ def pooled(connections: Iterable[Connection]) -> list[Connection]:
 def offered_by_site(connections: Iterable[Connection], shift: Mapping[Site, Floats]) -> dict[Site, Floats]:
     totals: dict[Site, Floats] = {}
     for connection in connections:
-        totals[connection.site] = totals.get(connection.site, 0.0) + connection.shifted(shift).offered_mw
+        site, mw = connection.site, connection.shifted(shift).offered_mw
+        totals[site] = totals[site] + mw if site in totals else mw
     return totals
 
 
@@ -119,5 +120,6 @@ class Fleet:
         is_open = rank == self._open_rank
         totals = dict(self._open_totals) if is_open else {}
         for connection in (*(() if is_open else self.of_rank(rank)), *entrants):
-            totals[connection.site] = totals.get(connection.site, 0.0) + connection.offered_mw
+            site, mw = connection.site, connection.offered_mw
+            totals[site] = totals[site] + mw if site in totals else mw
         return totals

@@ -237,8 +237,9 @@ def _accept(
 
 
 @njit(cache=True)
-def note_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats, cost: Floats) -> None:
-    """Lowers each zone's cheapest unused offer to the cost of any of these that was not wholly accepted."""
+def with_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats, cost: Floats) -> Floats:
+    """Each zone's cheapest unused offer, lowered to the cost of any of these that was not wholly accepted."""
+    cheapest = cheapest.copy()
     for offer in range(len(zone_of)):
         lowest, mw, taken, per_mwh = cheapest[zone_of[offer]], offered[offer], share[offer], cost[offer]
         if len(per_mwh) == 1:
@@ -248,6 +249,20 @@ def note_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats,
         else:
             for hour in range(len(mw)):
                 lowest[hour] = min(lowest[hour], per_mwh[hour] if mw[hour] * (1 - taken[hour]) > TINY_MW else np.inf)
+    return cheapest
+
+
+@njit(cache=True)
+def next_in_merit(room: Floats, offered: Floats, cost: Floats) -> Floats:
+    """In a lone zone with fixed costs: that of the first offer not used up in serving `room`, which it empties."""
+    price = np.full(len(room), np.inf)
+    for offer in np.argsort(cost[:, 0]):
+        mw, per_mwh = offered[offer], cost[offer, 0]
+        for hour in range(len(room)):
+            taken = min(mw[hour], room[hour])
+            room[hour] -= taken
+            price[hour] = min(price[hour], per_mwh if mw[hour] - taken > TINY_MW else np.inf)
+    return price
 
 
 @njit(cache=True)

@@ -56,11 +56,19 @@ class Operation:
 
     @cached_property
     def dispatch(self) -> Dispatch:
+        return self._stack.finish()
+
+    @cached_property
+    def price(self) -> Floats:
+        return self.dispatch.price if len(self._system.network.ends) or self._system.responds else self._stack.price()
+
+    @property
+    def _stack(self) -> Stack:
         if self._accepted is None:
             for _ in self.shares():
                 pass
         assert self._accepted is not None
-        return self._accepted.finish()
+        return self._accepted
 
 
 @dataclass(frozen=True, eq=False)

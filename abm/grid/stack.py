@@ -21,7 +21,7 @@ class Stack:
 
     def __init__(self, system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> None:
         self.system = system
-        self._has_refused = False
+        self._is_held_back = False
         export_mw, import_mw = _trade_limits(system, most_vre_mw)
         demand_mw = system.demand_mw.copy()
         for zone, mw in zip(system.imports.zone, export_mw, strict=True):
@@ -29,7 +29,8 @@ class Stack:
         for cycle in system.grid_cycles:
             demand_mw[cycle.store.zone] += cycle.charge_mw
         self.room = system.network.empty_room(demand_mw)
-        self.cheapest_unused = np.full((system.network.nodes, system.hours), np.inf)
+        self._cheapest_unused = np.full((system.network.nodes, system.hours), np.inf)
+        self._unnoted: tuple[Offers, Floats] | None = None
 
         self.plant_mw = np.zeros_like(system.plants.mw)
         must_run = system.plants.only(system.must_run)
@@ -66,16 +67,26 @@ class Stack:
         return fresh
 
     def _widened(self, added_mw: Floats) -> Self | None:
-        """Wider links change nothing so far, unless something was refused."""
-        if self._has_refused:
+        """Wider links change nothing so far, unless a link may have held something back."""
+        if self._is_held_back:
             return None
         self.room[:, self.system.network.nodes :] += np.tile(added_mw, 2)
         return self
 
     def copy(self) -> Self:
         twin = copy.copy(self)
-        twin.room, twin.cheapest_unused = self.room.copy(), self.cheapest_unused.copy()
+        twin._cheapest_unused, twin._unnoted = self.cheapest_unused, None
+        twin.room = self.room.copy()
         return twin
+
+    @property
+    def cheapest_unused(self) -> Floats:
+        """By node and hour. It is brought up to date only when asked for, as many dispatches need no prices."""
+        if self._unnoted:
+            (offers, share), self._unnoted = self._unnoted, None
+            nodes, cost = self.system.network.node_of[offers.zone], np.ascontiguousarray(offers.cost_per_mwh)
+            self._cheapest_unused = kernels.with_unused(self._cheapest_unused, nodes, offers.mw, share, cost)
+        return self._cheapest_unused
 
     def accept_rank(self, offers: Offers) -> Floats:
         """Accepts one rank of wind and solar pro rata. Returns the accepted share, by offer and hour."""
@@ -89,12 +100,23 @@ class Stack:
         for cycle in self.system.grid_cycles:
             end._accept(Offers(np.array([cycle.store.zone]), cycle.release_mw[None], np.zeros((1, 1))))
         offers = self.rest if unranked is None else Offers.join(self.rest, unranked)
-        plants, markets = len(self.system.flexible), len(self.import_mw)
-        # At equal cost, wind and solar go first, then plants, then markets.
-        kind = np.repeat([1, 2, 0], [plants, markets, len(offers.zone) - plants - markets]).astype(np.int64)
-        share = end._accept(offers, by_cost=True, kind=kind)
+        share = end._accept(offers, by_cost=True, kind=self._kinds(offers))
         end._note_unused(offers, share)
         return Dispatch(end, offers, share, end._shed_load())
+
+    def price(self) -> Floats:
+        """The same as `finish().price`. In a lone zone it is read off the merit order, with no dispatch."""
+        system, rest = self.system, self.rest
+        if self.room.shape[1] > 1 or rest.cost_per_mwh.shape[1] > 1 or system.responds:
+            return self.finish().price
+        cost = np.ascontiguousarray(rest.cost_per_mwh)
+        price = kernels.next_in_merit(self.room[:, 0].copy(), rest.mw, cost)
+        return system.network.by_zone(np.minimum(np.minimum(price, system.value_of_lost_load), self.cheapest_unused))
+
+    def _kinds(self, offers: Offers) -> Ints:
+        """At equal cost, wind and solar go first, then plants, then markets."""
+        plants, markets = len(self.system.flexible), len(self.import_mw)
+        return np.array([1] * plants + [2] * markets + [0] * (len(offers.zone) - plants - markets), dtype=np.int64)
 
     def _shed_load(self) -> Floats:
         """Lost load is shared pro rata, like a last rank of supply as large as each zone's demand."""
@@ -106,7 +128,10 @@ class Stack:
     def _accept_first(self, offers: Offers, by_cost: bool = False) -> Floats:
         """For what goes before wind and solar. Returns MW."""
         mw = offers.mw * self._accept(offers, by_cost)
-        self._has_refused |= not np.array_equal(mw, offers.mw)
+        is_refused = np.any(mw != offers.mw, axis=0)
+        if len(set(offers.zone.tolist())) == 1:
+            is_refused &= np.any(self.room[:, : self.system.network.nodes] > kernels.TINY_MW, axis=1)
+        self._is_held_back |= bool(is_refused.any())
         return mw
 
     def _accept(self, offers: Offers, by_cost: bool = False, kind: Ints | None = None) -> Floats:
@@ -122,8 +147,7 @@ class Stack:
         )
 
     def _note_unused(self, offers: Offers, share: Floats) -> None:
-        nodes = self.system.network.node_of[offers.zone]
-        kernels.note_unused(self.cheapest_unused, nodes, offers.mw, share, np.ascontiguousarray(offers.cost_per_mwh))
+        self._cheapest_unused, self._unnoted = self.cheapest_unused, (offers, share)
 
     def _meet_floor(self) -> None:
         system = self.system

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
+import numpy as np
+
 from abm.arrays import Floats, yearly
 from abm.grid.fleet import Connection
 from abm.market.prices import compensated_mw, margin_per_mwh
@@ -105,7 +107,7 @@ def storage_loss_mwh(connection: Connection) -> float:
 def earnings(connection: Connection, lost_mw: Mapping[Cause, Floats], price: Floats) -> Earnings:
     site, potential = connection.site, connection.potential_mw
     delivered = connection.available_mw - sum(lost_mw.values())
-    compensated = compensated_mw(connection.terms, lost_mw)
+    compensated = compensated_mw(connection.terms, lost_mw) if connection.terms.firm_share else np.zeros(len(delivered))
     local_price = price[site.zone]
     payment = connection.support.payment_per_mwh(local_price)
     margin = margin_per_mwh(connection, price)

@@ -32,7 +32,7 @@ class Outlook:
 
     @cached_property
     def _price(self) -> Floats:
-        return price_paid(self.scenario, lambda: self.real().dispatch(), lambda: self.unlimited().dispatch())
+        return price_paid(self.scenario, lambda: self.real().price(), lambda: self.unlimited().price())
 
     @cached_property
     def _lost_mw(self) -> dict[Cause, Floats]:

@@ -5,23 +5,22 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from abm.arrays import Floats
-from abm.grid.dispatch import Dispatch
 from abm.grid.fleet import Connection
 from abm.scenario.policy import Pricing
 from abm.scenario.scenario import Scenario
 from regimes import Cause, ConnectionTerms
 
 
-def price_paid(scenario: Scenario, real: Callable[[], Dispatch], unlimited: Callable[[], Dispatch]) -> Floats:
-    """By zone and hour. Only the dispatch that the pricing rule needs is asked for."""
+def price_paid(scenario: Scenario, real: Callable[[], Floats], unlimited: Callable[[], Floats]) -> Floats:
+    """By zone and hour. Only the prices that the rule needs are asked for."""
     match scenario.spec.market.pricing:
         case Pricing.NATIONAL:
-            return unlimited().price
+            return unlimited()
         case Pricing.HUB:
-            price = real().price
+            price = real()
             return np.broadcast_to(price[scenario.hub], price.shape)
         case Pricing.ZONAL:
-            return real().price
+            return real()
 
 
 def margin_per_mwh(connection: Connection, price: Floats) -> Floats:

@@ -55,7 +55,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
     real, unlimited, _ = grids = operations(system, ranks, added_mw)
     dispatch, shift = real.dispatch, real.plan.shift
     schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
-    price = price_paid(scenario, lambda: dispatch, lambda: schedule)
+    price = price_paid(scenario, lambda: dispatch.price, lambda: schedule.price)
 
     earned: dict[Connection, Earnings] = {}
     delivered_mwh = dict.fromkeys(scenario.sites, 0.0)

@@ -95,7 +95,7 @@ class StaticTerms:
             shares = {site: of_rank[terms.rank][site] for site, terms in self.per_mw.items()}
             if self.last_in:
                 shares = extra_share(operation, shares)
-            return {site: Trial(shares[site], lambda: operation.dispatch, operation.plan.shift) for site in shares}
+            return {site: Trial(shares[site], lambda: operation.price, operation.plan.shift) for site in shares}
 
         @cache
         def trial(operation: Operation, site: Site) -> Trial:

@@ -7,12 +7,15 @@ import numpy as np
 
 from abm.arrays import Floats
 from experiments.equilibria.cutting_planes import cut_towards
+from experiments.equilibria.quasi_newton import climb
 from experiments.equilibria.simplicial import walk_from
-from experiments.equilibria.solution import AIM, Problem, Solution
+from experiments.equilibria.solution import AIM, TOLERANCE, Problem, Solution
 
 WIDEST_MW = 1e7
 """Entry that still pays at 10,000 GW on one site is taken to have no end."""
 _CLEARLY = 0.02
+_FEW_UNKNOWNS = 12
+"""With more, the sure methods take minutes, so a quick one is tried first."""
 _REFINEMENTS = (6, 8, 9, 9)
 """For each walk in turn: the first looks nearby, and the last ones over the whole space."""
 
@@ -58,6 +61,8 @@ def _solve_within(problem: Problem) -> Solution:
     nothing = np.zeros_like(problem.cost)
     best = problem.certify(nothing[None], problem.profit(nothing)[None])
     if best.residual <= AIM:
+        return best
+    if np.count_nonzero(problem.upper_mw) > _FEW_UNKNOWNS and (best := climb(problem)).residual <= TOLERANCE:
         return best
     best = latest = cut_towards(problem)
     moving = np.zeros(len(nothing), dtype=bool)

@@ -18,6 +18,7 @@ from experiments.explorer.pair import Pair
 from experiments.page.rendering import asset
 from experiments.page.replay import Replay
 from experiments.report.view import changes_note, data_note
+from experiments.tables import records
 from regimes import PRESETS
 
 _MOST_LINK_SLIDERS = 4
@@ -173,7 +174,7 @@ def Run(scenario: Scenario, regimes: tuple[str, ...], seed: int, by_decision: so
 
 @solara.component
 def Project(replay: Replay) -> None:
-    rows = {project.title(row): row for row in replay.tables["projects"].to_dict("records")}
+    rows = {project.title(row): row for row in records(replay.tables["projects"])}
     chosen, set_chosen = solara.use_state(None)
     _html(Markup("<h3>What one project expected, and what it earned</h3>"))
     chosen = chosen if chosen in rows else next(iter(rows), None)

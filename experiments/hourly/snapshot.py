@@ -168,7 +168,7 @@ class Snapshot:
     def price(self) -> Floats:
         """The price paid, by zone and hour."""
         unlimited = self.at(self.mw, self.system.unlimited()) if self.scenario.spec.links else self
-        return price_paid(self.scenario, lambda: self.operation.dispatch, lambda: unlimited.operation.dispatch)
+        return price_paid(self.scenario, lambda: self.operation.price, lambda: unlimited.operation.price)
 
     @cached_property
     def accounts(self) -> Accounts:

@@ -19,6 +19,7 @@ from experiments.page.words import Row, Sentence, Words, percent, profit_share
 from experiments.report.cases import cell
 from experiments.report.charts import Line, Panel
 from experiments.report.view import megawatts, money_unit, number
+from experiments.tables import records
 
 RULES = {
     "pro_rata": "Everyone behind a constraint is cut by the same share, unpaid.",
@@ -64,12 +65,15 @@ class Replay:
         return money_unit(self.scenario, self.tables["replay_years"]["welfare_gain"].abs().max())
 
     @cached_property
-    def _positions(self) -> dict[str, dict[Any, Any]]:
-        return {name: table.groupby(["case", "year"]).indices for name, table in self.tables.items()}
+    def _by_year(self) -> dict[tuple[str, str, int], list[dict[Any, Any]]]:
+        found: dict[tuple[str, str, int], list[dict[Any, Any]]] = {}
+        for name, table in self.tables.items():
+            for row in records(table):
+                found.setdefault((name, row["case"], row["year"]), []).append(row)
+        return found
 
     def _rows(self, table: str, regime: str, year: int) -> list[dict[Any, Any]]:
-        rows: pd.DataFrame = self.tables[table].iloc[self._positions[table].get((regime, year), [])]
-        return rows.to_dict("records")
+        return self._by_year.get((table, regime, year), [])
 
     @cached_property
     def last_year(self) -> int:

@@ -1,0 +1,1 @@
+"""Speed, measured beside PyPSA. `make bench` runs it."""
