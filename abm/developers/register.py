@@ -80,6 +80,8 @@ class Register:
         self.claimed_mw = np.zeros(len(self.scenario.spec.links))
         self._at_site: dict[Site, list[Project]] = {site: [] for site in self.scenario.sites}
         self._last_firm_year = 0
+        self._taken: dict[Site, list[tuple[float, float, float]]] = {site: [] for site in self.scenario.sites}
+        """Stretches of its cost curve, each with the year in which it is freed. Like neighbours are joined."""
         self._last_ended = max((project.position for project in self.ended), default=0)
         self.expansion.cancel_bookings()
         self.expansion.set_aside(sum(project.aside_mw for project in projects))
@@ -93,6 +95,11 @@ class Register:
         if project.position:
             self.signed_mw[project.connection.site] += project.connection.capacity_mw
         self._at_site[project.connection.site].append(project)
+        taken = self._taken[project.connection.site]
+        for start, end in project.stretches:
+            if taken and taken[-1][1:] == (start, project.end_year):
+                start = taken.pop()[0]
+            taken.append((start, end, project.end_year))
         # Its successor can sign a lead time before it retires, and needs no link of its own.
         if project.end_year > self.year + project.start_year - project.year:
             self.claimed_mw = self.claimed_mw + project.claimed_mw
@@ -115,7 +122,7 @@ class Register:
 
     def vacant(self, site: Site, year: int, mw: float, after_mw: float = 0.0) -> Stretches:
         """The cheapest parts of a site's cost curve that are free in that year, once `after_mw` more is taken."""
-        taken_parts = sorted(part for one in self._at_site[site] if one.end_year > year for part in one.stretches)
+        taken_parts = sorted((start, end) for start, end, freed in self._taken[site] if freed > year)
         found, position = [], 0.0
         for start, end in [*taken_parts, (math.inf, math.inf)]:
             if start - position > TINY_MW:

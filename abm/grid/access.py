@@ -1,5 +1,7 @@
 """Tries an entrant on the grid, and splits the output that it loses by cause."""
 
+import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -58,7 +60,7 @@ class RankedGrid:
         self.system, self._fleet, self._rules = system, fleet, rules
         self._without: tuple[object, Operation] | None = None
         self._seniors: Stack | None = None
-        self._senior_ranks: list[tuple[int, int]] = []
+        self._last_senior, self._seen = -math.inf, 0
         self._is_open: Floats | None = None
         self._size = len(fleet.connections)
         self._tried: dict[Connection, _Accepted] = {}
@@ -84,7 +86,7 @@ class RankedGrid:
         rank, node = entrant.terms.rank, self.system.network.node_of[entrant.site.zone]
         if self._fleet.of_rank(rank):
             return self._as_it_is(rank).pools.most_share(node, entrant.offered_mw)
-        seniors = self._after([one for one in self._fleet.ranks if one < rank])
+        seniors = self._before(rank)
         if self._is_open is None:
             self._is_open = reaches_demand(seniors.room, *self.system.network.adjacency)
         return np.asarray(self._is_open[node])
@@ -107,13 +109,12 @@ class RankedGrid:
 
     def _accept(self, own: int, entrants: Sequence[Connection]) -> _Accepted:
         joining = {rank[0].terms.rank: rank for rank in by_rank(entrants)}
-        ranks, first = sorted({*self._fleet.ranks, *joining}), min(joining, default=own)
-        stack = self._after([rank for rank in ranks if rank < first]).copy()
+        first = min(joining, default=own)
+        stack = self._before(first).copy()
         found = _Accepted(stack, {}, {})
-        for rank in ranks:
-            if rank >= first:
-                shares = accept(stack, offered_mw := self._fleet.offered_mw(rank, *joining.get(rank, ())))
-                found = _Accepted(stack, offered_mw, shares) if rank == own else found
+        for rank in sorted({*self._fleet.ranks[bisect_left(self._fleet.ranks, first) :], *joining}):
+            shares = accept(stack, offered_mw := self._fleet.offered_mw(rank, *joining.get(rank, ())))
+            found = _Accepted(stack, offered_mw, shares) if rank == own else found
         return found
 
     def _from_scratch(self, entrant: Connection, extra: Sequence[Connection]) -> Trial:
@@ -135,15 +136,16 @@ class RankedGrid:
             ahead = Change.between(self._without[1], operation, len(seniors))
         return Trial(share, lambda: operation.price, operation.plan.shift, ahead)
 
-    def _after(self, ranks: list[int]) -> Stack:
-        wanted = [(rank, len(self._fleet.of_rank(rank))) for rank in ranks]
-        if self._seniors is None or wanted[: len(self._senior_ranks)] != self._senior_ranks:
+    def _before(self, rank: int) -> Stack:
+        """With every rank ahead of this one accepted."""
+        joined, self._seen = self._fleet.connections[self._seen :], len(self._fleet.connections)
+        if self._seniors is None or min([rank, *(one.terms.rank for one in joined)]) <= self._last_senior:
             self._seniors = Stack.start(self.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
-            self._senior_ranks, self._is_open = [], None
-        for rank in ranks[len(self._senior_ranks) :]:
-            accept(self._seniors, self._fleet.offered_mw(rank))
-            self._is_open = None
-        self._senior_ranks = wanted
+            self._last_senior, self._is_open = -math.inf, None
+        ranks = self._fleet.ranks
+        for senior in ranks[bisect_right(ranks, self._last_senior) : bisect_left(ranks, rank)]:
+            accept(self._seniors, self._fleet.offered_mw(senior))
+            self._last_senior, self._is_open = senior, None
         return self._seniors
 
 

@@ -1,5 +1,6 @@
 """The wind and solar connected to the grid, as totals by rank and site."""
 
+from bisect import insort
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -96,15 +97,13 @@ class Fleet:
 
     def __init__(self, connections: Iterable[Connection] = ()) -> None:
         self.connections: list[Connection] = []
+        self.ranks: list[int] = []
+        """In order."""
         self._by_rank: dict[int, list[Connection]] = {}
         self._open_rank: int | None = None
         self._open_totals: dict[Site, Floats] = {}
         for connection in connections:
             self.add(connection)
-
-    @property
-    def ranks(self) -> list[int]:
-        return sorted(self._by_rank)
 
     def of_rank(self, rank: int) -> Sequence[Connection]:
         return self._by_rank.get(rank, [])
@@ -112,6 +111,8 @@ class Fleet:
     def add(self, connection: Connection) -> None:
         rank = connection.terms.rank
         self._open_totals, self._open_rank = self.offered_mw(rank, connection), rank
+        if rank not in self._by_rank:
+            insort(self.ranks, rank)
         self._by_rank.setdefault(rank, []).append(connection)
         self.connections.append(connection)
 

@@ -32,7 +32,7 @@ class Geography:
         self.is_detailed = len(names) <= _FEW_ZONES
         """Whether there is room for figures beside the names."""
         self.is_schematic = len(names) > 1 and not all(zone.coordinates for zone in spec.zones.values())
-        self.width = 280.0 if self.is_detailed else 500.0
+        self.width = 280.0 if self.is_detailed else 440.0
         self.radius = 28.0 if len(names) < 5 else float(np.clip(100 / math.sqrt(len(names)), 4, 19))
         """Of the largest fleet."""
         points, self.height = self._fitted(_raw_places(spec))
@@ -46,10 +46,12 @@ class Geography:
             aside = (end - start)[::-1] * [1, -1] / (np.hypot(*(end - start)) or 1)
             aside *= 11 * ((earlier + 1) // 2) * (-1) ** earlier
             self.ends[name] = np.r_[start + aside, end + aside].round(1).tolist()
-        size = self.radius
+        size = self.radius * (1 if self.is_detailed else 0.75)
         self._taken: list[Box] = [(x - size, y - size, x + size, y + size) for x, y in self.places.values()]
         self._on_links = np.array([np.linspace(ends[:2], ends[2:], 14) for ends in self.ends.values()]).reshape(-1, 2)
-        self.zone_labels = {name: self._label(name, at, size + 3, self.is_detailed) for name, at in self.places.items()}
+        self.zone_labels = {
+            name: self._label(name, at, self.radius + 3, self.is_detailed) for name, at in self.places.items()
+        }
         self.link_labels: dict[str, Label | None] = {}
         if self.is_detailed and len(self.ends) <= _FEW_LINKS:
             for name, (x1, y1, x2, y2) in self.ends.items():
@@ -57,12 +59,12 @@ class Geography:
 
     @property
     def view_box(self) -> str:
-        top, bottom = min(box[1] for box in self._taken) - 4, max(box[3] for box in self._taken) + 4
+        top, bottom = min(box[1] for box in self._taken) - 7, max(box[3] for box in self._taken) + 7
         return f"0 {top:.0f} {self.width:.0f} {bottom - top:.0f}"
 
     def _fitted(self, raw: Floats) -> tuple[Floats, float]:
         pad = np.array([75.0, 62.0]) if self.is_detailed else np.array([55.0, 32.0])
-        tallest = min(100.0 * (len(raw) - 1), 260) if self.is_detailed else 560.0
+        tallest = min(100.0 * (len(raw) - 1), 260) if self.is_detailed else 480.0
         spread = np.maximum(np.ptp(raw, axis=0), 1e-9)
         scale = np.full(2, min((self.width - 2 * pad[0]) / spread[0], tallest / spread[1]))
         if not self.is_detailed:
@@ -78,12 +80,12 @@ class Geography:
         lines = textwrap.wrap(name, 17, max_lines=2, placeholder="…") or [name]
         width = _LETTER * max(*map(len, lines), 13 * bool(more_lines))
         height, (x, y) = _LINE * (len(lines) + more_lines), at
-        near = 0.75 * gap
+        near = gap if self.is_detailed else 0.7 * gap
         corners = [
             *((x + gap, y - height / 2), (x - gap - width, y - height / 2)),
             *((x - width / 2, y + gap), (x - width / 2, y - gap - height)),
-            *((x + gap, y - near - height), (x + gap, y + near)),
-            *((x - gap - width, y - near - height), (x - gap - width, y + near)),
+            *((x + near, y - near - height), (x + near, y + near)),
+            *((x - near - width, y - near - height), (x - near - width, y + near)),
         ]
         boxes = [(left, top, left + width, top + height) for left, top in corners]
         free = [box for box in boxes if self._is_free(box)]

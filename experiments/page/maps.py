@@ -68,7 +68,7 @@ class Maps:
     def _link(self, name: str, capacity_mw: float, share: float) -> dict[str, object]:
         return {
             "name": name,
-            "width": round(1 + 0.42 * self.geography.radius * capacity_mw / (self.most_link_mw or 1), 1),
+            "width": round(1 + 0.45 * self.geography.radius * math.sqrt(capacity_mw / (self.most_link_mw or 1)), 1),
             "colour": next(colour for most, colour in _CONGESTION.values() if share < most),
             "about": f"{self.mw(capacity_mw)} MW, congested in {share:.1%} of hours",
             "figures": [f"{self.mw(capacity_mw)} MW", f"{share:.0%} congested"],

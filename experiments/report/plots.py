@@ -30,10 +30,11 @@ def draw(chart: Chart) -> Figure:
     notes = [line for note in chart.notes for line in textwrap.wrap(note, 135, max_lines=3)]
     stops = max(len(panel.stops) for panel in chart.panels)
     figure = page(chart.title, (4.8 if rows == 1 else 1.6 + 2.6 * rows) + 0.17 * stops * rows, notes)
-    cells = figure.add_gridspec(rows, columns)
     # The panels share one legend if they show the same things.
     labels = [[line.label for line in panel.lines] for panel in chart.panels]
     is_shared = count > 1 and all(one == labels[0] for one in labels)
+    whole = figure.add_gridspec(1 + is_shared, 1, height_ratios=[0.01] * is_shared + [1])
+    cells = whole[-1].subgridspec(rows, columns)
     for place, panel in enumerate(chart.panels):
         parts = cells[place].subgridspec(2, 1, height_ratios=[13, stops]) if stops else None
         axes = figure.add_subplot(parts[0] if parts else cells[place])
@@ -42,8 +43,12 @@ def draw(chart: Chart) -> Figure:
             _draw_stops(figure.add_subplot(parts[1], sharex=axes), axes, panel)
         if place % columns and panel.y_label == chart.panels[place - 1].y_label:
             axes.set_ylabel("")
-        if len(panel.lines) > 1 and not (is_shared and place):
-            axes.legend(fontsize=7.5 if stops and columns > 2 else 8.5, framealpha=0.85, edgecolor="none")
+        if len(panel.lines) > 1 and not is_shared:
+            axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
+        elif len(panel.lines) > 1 and not place:
+            above = figure.add_subplot(whole[0])
+            above.legend(*axes.get_legend_handles_labels(), loc="lower left", ncols=4, fontsize=8.5, frameon=False)
+            above.axis("off")
     return figure
 
 
@@ -69,8 +74,11 @@ def _draw_panel(axes: Axes, panel: Panel, letters: int) -> None:
             for bar in drawn:
                 bar.set_color(line.colour)
             drawn.set_label(line.label)
+            size = 8 if len(bars) * len(x) < 20 else 6.5
             decimals = int(np.nanmax(np.abs(y), initial=0) < 20)
-            axes.bar_label(drawn, ["" if np.isnan(one) else number(one, decimals) for one in y], fontsize=8, padding=2)
+            axes.bar_label(
+                drawn, ["" if np.isnan(one) else number(one, decimals) for one in y], fontsize=size, padding=2
+            )
             axes.set_xticks(range(len(x)), [textwrap.fill(str(name), max(letters // len(x), 9)) for name in x], size=9)
         elif line.style is Style.AREA:
             axes.fill_between(x, y, color=line.colour, label=line.label, linewidth=0)

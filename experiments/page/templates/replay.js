@@ -6,6 +6,7 @@ const boxes = [...document.querySelectorAll("#replay input[type=checkbox]")];
 const [replay, slider, paths] = ["replay", "year", "paths"].map(byId);
 const last = frames.length - 1;
 let timer = null;
+let isChosen = false;
 
 function show(position) {
   slider.value = Math.max(0, Math.min(position, last));
@@ -32,6 +33,7 @@ function pause() {
 }
 
 function play() {
+  isChosen = true;
   if (slider.valueAsNumber === last) show(0);
   byId("play").textContent = "Pause";
   timer = setInterval(() => {
@@ -41,6 +43,7 @@ function play() {
 }
 
 function goTo(position) {
+  isChosen = true;
   pause();
   show(position);
 }
@@ -51,4 +54,7 @@ byId("back").addEventListener("click", () => goTo(slider.valueAsNumber - 1));
 byId("step").addEventListener("click", () => goTo(slider.valueAsNumber + 1));
 slider.addEventListener("input", () => goTo(slider.valueAsNumber));
 for (const box of boxes) box.addEventListener("change", () => show(slider.valueAsNumber));
+// Paper cannot play, so it gets the outcome, unless the reader has chosen a year.
+addEventListener("beforeprint", () => isChosen || show(last));
+addEventListener("afterprint", () => isChosen || show(1));
 show(slider.valueAsNumber);
