@@ -74,6 +74,8 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
                 developer = Developer(self, self._queue, group, int(seed))
                 rate = scenario.spec.discount_rate if developer.rate is None else developer.rate
                 self._owners[developer.unique_id] = tables.Owner(name, rate)
+        # Mesa 3.3 counts agents in a table of all models, which would keep each in memory for ever.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
     def step(self) -> None:
         """Simulates the next year. After the scenario's last year, `running` is False and this does nothing."""

@@ -15,14 +15,19 @@ if TYPE_CHECKING:
     from experiments.saved import rebuild_report
     from experiments.studies.fitting import fit
     from experiments.studies.series import read_series
+    from experiments.sweeps.estimate import estimate_sweep
+    from experiments.sweeps.results import Sweep
+    from experiments.sweeps.sweeping import sweep
 
 __all__ = [
     "Comparison",
     "Curtailment",
     "Explanation",
     "Reproduction",
+    "Sweep",
     "compare",
     "curtailment",
+    "estimate_sweep",
     "explain",
     "export_pypsa",
     "fit",
@@ -31,6 +36,7 @@ __all__ = [
     "read_series",
     "rebuild_report",
     "reproduce",
+    "sweep",
     "theory",
 ]
 
@@ -45,6 +51,9 @@ _MODULE_OF = {
     "reproduce": "papers.reproduction",
     "read_series": "studies.series",
     "rebuild_report": "saved",
+    "Sweep": "sweeps.results",
+    "sweep": "sweeps.sweeping",
+    "estimate_sweep": "sweeps.estimate",
     "fit": "studies.fitting",
     "import_pypsa": "networks.importing",
     "export_pypsa": "networks.export",

@@ -44,19 +44,21 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def as_text(value: Cell) -> Cell | str:
     """A spreadsheet would run a name like =A1 as a formula, unless an apostrophe comes first."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    # A name like '=A1 gets one too, so that reading can tell the two apart.
+    is_risky = isinstance(value, str) and value.lstrip("'").lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if is_risky else value
 
 
 def check_writable(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> None:
     """Fails now, as saving would after a long run."""
-    with _explained(folder):
+    with explained(folder):
         _make_stage(folder, force, inputs, names).rmdir()
 
 
 @contextmanager
 def staged(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> Iterator[Path]:
     """A scratch folder, whose files move into `folder` once all are written. `names` are those of earlier results."""
-    with _explained(folder):
+    with explained(folder):
         stage = _make_stage(folder, force, inputs, names)
         try:
             yield stage
@@ -71,7 +73,7 @@ def staged(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[st
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

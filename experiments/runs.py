@@ -24,6 +24,10 @@ def check_run(job: str, scenario: Scenario, seed: int, replications: int) -> tup
     """Returns a seed for each replication, shared by the regimes. The first is `seed`, as `EntryModel` takes it."""
     if not isinstance(scenario, Scenario):
         raise InputError(f"{job} needs a scenario, not {scenario!r}. Load one with load_scenario.")
+    return seeds_from(seed, replications)
+
+
+def seeds_from(seed: int, replications: int) -> tuple[int, ...]:
     check_whole_number("seed", seed, 0)
     check_whole_number("replications", replications, 1)
     later = np.random.SeedSequence(int(seed)).generate_state(replications - 1, np.uint64) >> np.uint64(11)

@@ -109,5 +109,7 @@ def _table(file: Path) -> pd.DataFrame:
     """A name stays as it was, be it NA, 007 or =A1."""
     table = pd.read_csv(file, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
     for name in set(_TEXT_COLUMNS) & set(table):
-        table[name] = table[name].map(lambda text: text[1:] if as_text(text[1:]) == text else text, "ignore")
+        table[name] = table[name].map(
+            lambda text: text[1:] if text[0] == "'" and as_text(text[1:]) == text else text, "ignore"
+        )
     return table

@@ -46,7 +46,7 @@ def gather(
         tables["summary"] = tables["summary"].assign(kind="regime", benchmark=benchmark_of.get(case))
         by_site = zip(scenario.spec.sites, charges.get(case, ()), strict=False)
         tables["corrective_charges"] = pd.DataFrame(list(by_site), columns=["site", "charge_per_mw_year"])
-    cases |= {case: _of_benchmark(scenario, one, solved["no_entry"].accounts) for case, one in solved.items()}
+    cases |= {case: of_benchmark(scenario, one, solved["no_entry"].accounts) for case, one in solved.items()}
     gathered = {
         name: stacked({case: tables[name] for case, tables in cases.items() if name in tables}, scenario.data)
         for name in NAMES
@@ -100,7 +100,7 @@ def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _of_benchmark(scenario: Scenario, benchmark: Benchmark, baseline: Accounts) -> Tables:
+def of_benchmark(scenario: Scenario, benchmark: Benchmark, baseline: Accounts) -> Tables:
     """An unconverged benchmark has its status and residual, and no figures."""
     shown = 1.0 if benchmark.status is Status.CONVERGED else math.nan
     new_mw, added_mw = benchmark.new_mw * shown, benchmark.added_mw * shown

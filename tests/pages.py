@@ -8,7 +8,7 @@ from abm.scenario.load import portable_keys
 from abm.scenario.writing import to_yaml
 
 IMAGE, SCRIPT = "<img src=x onerror=alert(1)>", "</script>"
-SITE, LINK, REGIME = '=1+1 "{{7*7}}"', "<b>NA</b>", "<i>own</i>"
+SITE, LINK, REGIME = '=1+1 "{{7*7}}"', "'-<b>NA</b>", "<i>own</i>"
 expect.set_options(timeout=30_000)
 
 

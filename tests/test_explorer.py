@@ -111,6 +111,7 @@ def test_each_slider_makes_a_valid_scenario_and_a_link_gets_the_size_shown(name,
     for lever, link in zip(links, moved.spec.links, strict=True):
         assert moved.hourly["links", link, "capacity_mw"].mean() == pytest.approx(7 * lever.step)
     assert moved.sites[0].fixed_cost_per_mw_year == pytest.approx(0.57 * scenario.sites[0].fixed_cost_per_mw_year)
+    assert moved.sites[0].cost_rise_per_gw == pytest.approx(0.57 * scenario.sites[0].cost_rise_per_gw)
     assert moved.spec.market.snsp_limit == 0.47
     assert {group.lead_years for group in moved.spec.developers.by_group.values()} == {others[-1].low + 7}
     assert (moved.spec.support.strike_per_mwh or moved.spec.support.max_strike_per_mwh) == 7 * others[-3].step

@@ -114,6 +114,32 @@ def test_a_report_is_rebuilt_the_same_with_no_scenario_or_data(features, tmp_pat
     assert rebuild_report(tmp_path).read_text(encoding="utf-8") == result.to_html()
 
 
+@pytest.mark.parametrize(
+    ("overrides", "regime", "said", "unsaid"),
+    [
+        ({"access.firm_share": 0.5}, "firm", ["pay for 50% of the output", "on partly firm revenue"], "(compensated)"),
+        ({"access.non_firm_years": 9}, "firm", ["(compensated, but not before year 12)"], "Uncurtailed revenue"),
+        (
+            {"reform": {"year": 3, "before": "firm"}},
+            "lifo",
+            ["Until year 3 the rule is firm", "keeps its firm"],
+            "Consumers pay for 100%",
+        ),
+        ({"support": {"scheme": "cfd", "strike_per_mwh": 45}}, "lifo", ["At a strike of 45.00"], "At a price of"),
+        (
+            {"sites.north_wind.cost_rise_per_gw": 0},
+            "firm",
+            ["on uncurtailed revenue it has no end"],
+            "MW on uncurtailed",
+        ),
+    ],
+)
+def test_the_words_follow_the_rules_in_force(overrides, regime, said, unsaid):
+    scenario = load_scenario("textbook", {"years": 3, "developers": {"count": 5, "project_mw": 100}, **overrides})
+    html = compare(scenario, regime).to_html()
+    assert [words for words in (*said, unsaid) if words in html] == said
+
+
 def test_damaged_results_give_a_message_and_keep_the_report(out, tmp_path):
     folder = Path(shutil.copytree(out, tmp_path / "copy"))
     (folder / "summary.csv").write_text("case\nlifo\n")

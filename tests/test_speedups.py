@@ -1,6 +1,8 @@
 """Each shortcut gives what the long way round does."""
 
+import gc
 import math
+import weakref
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ from worlds import build, random_spec, with_features
 
 from abm import EntryModel
 from abm.developers.offer import Offer
+from experiments.equilibria import solver
+from experiments.equilibria.cases import BENCHMARKS
 
 REGIMES = st.sampled_from(["pro_rata", "lifo", "firm", "tnuos"])
 FEATURES = st.lists(
@@ -55,3 +59,21 @@ def test_a_decision_at_a_time_ends_where_whole_years_do(features):
         slow.decide()
     assert slow.decisions.equals(whole.decisions)
     assert np.array_equal(slow.years["welfare_gain"], whole.years["welfare_gain"])
+
+
+@pytest.mark.parametrize("case", ["average_cost", "marginal_cost", "planner_expanded"])
+def test_the_quick_solver_for_many_sites_finds_what_the_sure_ones_do(case, monkeypatch):
+    scenario = build(random_spec(21, sites=6, hours=200, pricing="national"))
+    sure = BENCHMARKS[case](scenario)
+    monkeypatch.setattr(solver, "_FEW_UNKNOWNS", 0)
+    monkeypatch.setattr(solver, "cut_towards", None)
+    quick = BENCHMARKS[case](scenario)
+    assert np.count_nonzero(sure.new_mw) > 1
+    assert quick.new_mw == pytest.approx(sure.new_mw, abs=0.1)
+    assert quick.accounts.system_cost == pytest.approx(sure.accounts.system_cost, rel=1e-5)
+
+
+def test_a_finished_model_is_freed():
+    model = weakref.ref(EntryModel(build(random_spec(3) | {"years": 1})).run())
+    gc.collect()
+    assert model() is None

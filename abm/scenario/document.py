@@ -31,7 +31,7 @@ class Document:
         self.warnings: list[str] = []
         self.data = self._plain(parse_yaml(text, name), ())
         if not isinstance(self.data, dict):
-            raise InputError(f"{name} is not a scenario. It should hold keys such as format, zones and sites.")
+            raise InputError(f"{name} is not a scenario or an experiment. It should hold keys, starting with format.")
 
     def fault(self, key: Key, message: str) -> InputError:
         """An error that names the file, the line and the key. `message` carries on from the key."""
@@ -80,7 +80,7 @@ class Document:
             del node[step]
         else:
             value = node[step] = self._plain(value, path)
-        self.changes.append(f"{dotted}={_as_setting(value)}")
+        self.changes.append(f"{dotted}={as_setting(value)}")
 
     def _next_step(self, node: object, parts: list[str], dotted: str, path: Key) -> tuple[str | int, list[str]]:
         where = f"--set {dotted}: {'.'.join(path)} in {self.name}"
@@ -124,7 +124,7 @@ class Document:
         return next((kind(node) for kind in (int, float, str) if isinstance(node, kind)), node)
 
 
-def _as_setting(value: object) -> str:
+def as_setting(value: object) -> str:
     """As `--set` would read it back, and with no quotes unless it needs them."""
     quoted = json.dumps(value, default=str, ensure_ascii=False)
     if '"' not in quoted:

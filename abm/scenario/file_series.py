@@ -6,6 +6,7 @@ from pathlib import Path
 from abm.errors import InputError
 from abm.scenario.document import Document, Key
 from abm.scenario.schema import Series, Spec
+from abm.scenario.shelf import Shelf
 from abm.series.align import Period, align
 from abm.series.clock import Clock
 from abm.series.reading import Reader, Reading
@@ -14,19 +15,22 @@ from abm.series.reading import Reader, Reading
 class FileSeries:
     """`hours` is 0 if there is none."""
 
-    def __init__(self, document: Document, spec: Spec, folder: Path, quantities: Mapping[Key, float | Series]) -> None:
+    def __init__(
+        self, document: Document, spec: Spec, folder: Path, quantities: Mapping[Key, float | Series], shelf: Shelf
+    ) -> None:
         self._forms = {key: form for key, form in quantities.items() if isinstance(form, Series) and form.file}
         wanted, reader = spec.record, Reader(folder, spec.record.timezone, spec.record.fill_gaps_hours)
         self.readings: dict[Key, Reading] = {}
         for key, form in self._forms.items():
             with document.blame(key):
-                self.readings[key] = reader.read(form)
+                self.readings[key] = shelf.reading(reader, form, wanted)
                 if self.readings[key].is_availability and key[-1] != "availability":
                     raise InputError(
                         f"{self.readings[key].name} is a share of capacity, so it can only be an availability."
                     )
-        self.paths = [path.absolute() for path in reader.hashes]
-        self.hashes = {_relative(path, folder): digest for path, digest in reader.hashes.items()}
+        hashes = {Path(path): digest for one in self.readings.values() for path, digest in one.hashes.items()}
+        self.paths = [path.absolute() for path in hashes]
+        self.hashes = {_relative(path, folder): digest for path, digest in hashes.items()}
         self.hours, self._notes, self._clock_doubt = 0, list[str](), ""
         self.clock: Clock | None = None
         if not self.readings:

@@ -16,6 +16,7 @@ from abm.scenario.endless import refuse_endless
 from abm.scenario.record import Record, hourly_quantities
 from abm.scenario.scenario import Scenario, sites_of
 from abm.scenario.schema import Series
+from abm.scenario.shelf import Shelf
 from abm.scenario.validation import validate
 from abm.series.synthetic import PROFILES
 from abm.series.text import WESTERN, encoding_of, read_bytes
@@ -33,16 +34,16 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
         raise InputError(f"load_scenario needs a file or a built-in name, not a {type(source).__name__}.")
     if not isinstance(overrides, Mapping | None):
         raise InputError('overrides must map keys to values, as in {"links.B6.capacity_mw": 10000}.')
-    path = _locate(source)
+    path = locate(source)
     document = read_document(path)
     for key, value in (overrides or {}).items():
         document.override(str(key), value)
     return scenario_of(document, path, os.fspath(source))
 
 
-def scenario_of(document: Document, path: Path, source: str) -> Scenario:
+def scenario_of(document: Document, path: Path, source: str, shelf: Shelf | None = None) -> Scenario:
     spec = validate(document)
-    record = Record(document, spec, data_folder(path))
+    record = Record(document, spec, data_folder(path), shelf or Shelf())
     check_weather(document, spec, record.hours)
     refuse_endless(document, spec, record)
     return Scenario(
@@ -100,7 +101,7 @@ def read_document(path: Path) -> Document:
     return document
 
 
-def _locate(source: str | os.PathLike[str]) -> Path:
+def locate(source: str | os.PathLike[str]) -> Path:
     if isinstance(source, str) and source in BUILT_IN:
         return BUILT_IN[source]
     path = Path(source)

@@ -15,10 +15,10 @@ from abm.fields import LARGEST
 from abm.scenario.document import Document, Key
 from abm.scenario.file_series import FileSeries
 from abm.scenario.schema import Series, Spec, Synthetic, Timeline
+from abm.scenario.shelf import Shelf
 from abm.series.clock import Clock
 from abm.series.shapes import availability_to_mean, duration_curve, scale_to_mean
-from abm.series.synthetic import PROFILES, Profile, generate
-from abm.series.text import find_files, read_bytes
+from abm.series.synthetic import PROFILES
 
 PRICE_KEYS = ("price", "variable_cost_per_mwh")
 
@@ -42,10 +42,10 @@ def hourly_quantities(spec: Spec) -> dict[Key, float | Series]:
 class Record:
     """`values` holds a read-only array for each hourly key. A trade limit that is not given is infinite."""
 
-    def __init__(self, document: Document, spec: Spec, folder: Path) -> None:
-        self._document, self._spec, self._folder = document, spec, folder
+    def __init__(self, document: Document, spec: Spec, folder: Path, shelf: Shelf) -> None:
+        self._document, self._spec, self._folder, self._shelf = document, spec, folder, shelf
         self._generated: dict[str, dict[str, Floats]] = {}
-        self._files = FileSeries(document, spec, folder, quantities := hourly_quantities(spec))
+        self._files = FileSeries(document, spec, folder, quantities := hourly_quantities(spec), shelf)
         self.hashes, self.files = dict(self._files.hashes), list(self._files.paths)
         self.readings, self.dated_clock = self._files.readings, self._files.clock
         self.hours = self._files.hours or HOURS_PER_YEAR * spec.synthetic.years
@@ -114,11 +114,10 @@ class Record:
         if name not in self._generated:
             if name not in PROFILES and not name.lower().endswith(".json"):
                 raise InputError(f'there is no synthetic profile "{name}". {suggest(name, PROFILES)}')
-            path = PROFILES.get(name) or find_files([name], self._folder)[0]
-            profile = Profile.from_json(read_bytes(path, limits.PROFILE_BYTES), path.name)
+            profile, path = self._shelf.profile(name, self._folder)
             if self.hours < HOURS_PER_YEAR - 48:
                 raise InputError(f"synthetic series need a whole year, but the files have {self.hours:,} hours.")
-            self._generated[name] = generate(profile, self._clock, self._spec.synthetic.seed)
+            self._generated[name] = self._shelf.weather(name, self._clock, self._spec.synthetic.seed)
             self.hashes[f"synthetic:{name}"] = hashlib.sha256(profile.to_json().encode()).hexdigest()
             self.files += [] if name in PROFILES else [path.absolute()]
         return self._generated[name]

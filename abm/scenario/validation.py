@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from typing import get_args
+from typing import TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -16,6 +16,7 @@ from abm.scenario.document import Document, Key
 from abm.scenario.policy_checks import check_policy
 from abm.scenario.schema import FORMAT, Paths, Spec
 
+Root = TypeVar("Root", bound=BaseModel)
 _EXPECTED = {
     "greater_than_equal": "{ge:g} or more",
     "greater_than": "more than {gt:g}",
@@ -39,20 +40,13 @@ _EXAMPLES = dict.fromkeys(("charge_per_mw_year", "cap_mw"), "{ZONE: 1500}") | di
 
 def validate(document: Document) -> Spec:
     """The scenario's settings, with the hub and the value of lost load filled in."""
-    version = document.data.get("format")
-    if version is None:
-        raise document.fault(("format",), f"is missing. Start the file with `format: {FORMAT}`.")
-    if type(version) is int and version != FORMAT:
-        mend = "Upgrade gridentry." if version > FORMAT else f"Write `format: {FORMAT}`."
-        raise document.fault(("format",), f"is {version}, but this version reads format {FORMAT}. {mend}")
+    check_format(document, FORMAT)
+    if "scenario" in document.data and "zones" not in document.data:
+        raise InputError(f"{document.name} is an experiment, not a scenario. Run it with `gridentry sweep`.")
     for section, most in limits.ENTRIES.items():
         if isinstance(entries := document.data.get(section), dict) and len(entries) > most:
             raise document.fault((section,), f"has {len(entries):,} entries, and the limit is {most:,}. Merge some.")
-    try:
-        spec = Spec.model_validate(document.data)
-    except ValidationError as error:
-        # A misspelt key is also a missing one, and the spelling is the cause.
-        raise _explain(document, min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")) from None
+    spec = parsed(document, Spec)
     if spec.market.hub is None:
         if len(spec.zones) > 1:
             raise document.fault(("market", "hub"), f"is missing. Name the main zone, one of: {', '.join(spec.zones)}.")
@@ -63,14 +57,32 @@ def validate(document: Document) -> Spec:
     return with_value_of_lost_load(document, spec)
 
 
-def _explain(document: Document, fault: ErrorDetails) -> InputError:
+def check_format(document: Document, known: int) -> None:
+    version = document.data.get("format")
+    if version is None:
+        raise document.fault(("format",), f"is missing. Start the file with `format: {known}`.")
+    if type(version) is int and version != known:
+        mend = "Upgrade gridentry." if version > known else f"Write `format: {known}`."
+        raise document.fault(("format",), f"is {version}, but this version reads format {known}. {mend}")
+
+
+def parsed(document: Document, root: type[Root]) -> Root:
+    try:
+        return root.model_validate(document.data)
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the spelling is the cause.
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise _explain(document, fault, root) from None
+
+
+def _explain(document: Document, fault: ErrorDetails, root: type[BaseModel]) -> InputError:
     key = tuple(str(part) for part in fault["loc"] if part not in (SIMPLE_TAG, NESTED_TAG, "[key]"))
     kind, value = fault["type"], fault["input"]
     if kind in ("extra_forbidden", "invalid_key") and key[-1].replace(".", "").isdigit() and value is None:
         return document.fault(key[:-1], f"has a stray {key[-1]}. Write numbers without commas, like 1234.5.")
     if kind == "extra_forbidden":
-        mend = suggest(key[-1], section_at(key[:-1]).model_fields)
-        elsewhere = [known for known in _known_keys(Spec) if known.rpartition(".")[2].startswith(key[-1])]
+        mend = suggest(key[-1], section_at(key[:-1], root).model_fields)
+        elsewhere = [known for known in _known_keys(root) if known.rpartition(".")[2].startswith(key[-1])]
         if not mend.startswith("Did") and len(elsewhere) == 1:
             mend = f'Did you mean "{elsewhere[0]}"?'
         return document.fault(key, f"is not a known key. {mend}")
@@ -118,9 +130,8 @@ def _in_words(key: Key, fault: ErrorDetails) -> str:
     return f"is {shown}. {fault['msg']}."
 
 
-def section_at(key: Key) -> type[BaseModel]:
+def section_at(key: Key, section: type[BaseModel] = Spec) -> type[BaseModel]:
     """The part of the schema that describes a key."""
-    section: type[BaseModel] = Spec
     parts = list(key)
     while parts:
         annotation = section.model_fields[parts.pop(0)].annotation

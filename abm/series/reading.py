@@ -37,6 +37,8 @@ class Reading:
     needs_zone: bool
     _places: tuple[tuple[str, Ints, Ints], ...]
     """For each file: its name, and the start and the line of each row."""
+    hashes: dict[str, str]
+    """By path."""
     is_moved: bool = False
     """Whether it now stands in other years than its own."""
 
@@ -152,6 +154,7 @@ class Reader:
             is_synthetic=any(_says_synthetic(part.table) for part in parts),
             needs_zone=parts[0].needs_zone and hours.offset is None,
             _places=tuple((part.table.name, part.start, part.table.lines[part.row]) for part in parts),
+            hashes={part.table.path.as_posix(): part.table.sha256 for part in parts},
         )
 
     def _rows(self, path: Path, source: Source) -> Rows:

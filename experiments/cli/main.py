@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from experiments.cli import networks, studies
+from experiments.cli import networks, studies, sweeps
 from experiments.cli.shared import (
     Force,
     Out,
@@ -165,6 +165,7 @@ def reproduce_command(
         raise typer.Exit(1)
 
 
+app.command("sweep")(sweeps.sweep_command)
 app.command("new")(studies.new_command)
 app.command("check")(studies.check_command)
 app.command("series")(studies.series_command)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from abm import Scenario
 from abm.scenario.policy import Scheme
 from abm.scenario.schema import Series, Spec
+from experiments.report.view import listed
 
 Overrides = dict[str, object]
 
@@ -56,7 +57,7 @@ def other_levers(scenario: Scenario) -> list[Lever]:
         min(40, math.floor(100 * spec.market.snsp_limit)),
         100,
         1,
-        lambda share: "none" if share == 100 else f"wind and solar meet {share:g}% of demand at most",
+        lambda share: "none" if share == 100 else f"{share:g}% of demand",
         lambda share: {"market.snsp_limit": share / 100},
     )
     leads = {group.lead_years for group in spec.developers.by_group.values()}
@@ -81,7 +82,9 @@ def for_all_developers(spec: Spec, key: str, value: object) -> Overrides:
 def _cost_levers(spec: Spec) -> Iterator[Lever]:
     by_technology: dict[str, dict[str, float]] = {}
     for name, site in spec.sites.items():
-        costs = site.model_dump(include={"fixed_cost_per_mw_year", "capital_cost_per_mw", "fixed_om_per_mw_year"})
+        costs = site.model_dump(
+            include={"fixed_cost_per_mw_year", "capital_cost_per_mw", "fixed_om_per_mw_year", "cost_rise_per_gw"}
+        )
         keys = {f"sites.{name}.{key}": cost for key, cost in costs.items() if cost}
         by_technology.setdefault(site.technology or "other sites", {}).update(keys)
 
@@ -111,4 +114,7 @@ def _strike_lever(scenario: Scenario) -> Lever:
         return f"{strike:,g} {currency}/MWh" if strike else "no limit" if is_auction else "no contract"
 
     name = "Highest strike in the auction" if is_auction else "CfD strike"
+    name += ", in place of the payment per MW" * (support.scheme is Scheme.PER_MW)
+    if own := [regime for regime, keys in scenario.spec.regimes.items() if keys.support]:
+        name += f" (not for {listed(own)})"
     return Lever(name, start, 0, math.ceil(most / step) * step, step, shown, overrides)

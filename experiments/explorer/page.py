@@ -1,5 +1,7 @@
 """The live page. Mesa's controller steps, plays and resets the model, and the figures are those of report.html."""
 
+import math
+import shlex
 import threading
 from collections.abc import Callable, Sequence
 
@@ -69,12 +71,14 @@ def Page() -> None:
         notes = Markup('<p class="note">{}</p>').format
         _html(
             Markup("<h1>{}</h1>").format(scenario.name),
-            notes(f"{data_note(scenario)}; {scenario.spec.market.pricing} pricing; seed {start.seed}."),
+            notes(f"{data_note(scenario)}; {scenario.spec.market.pricing} pricing by default; seed {start.seed}."),
             *(Markup('<p class="warning">{}</p>').format(one) for one in scenario.warnings),
         )
         with solara.Div(classes=["settings"]):
             Settings(start.scenario, set_changes)
-            saved = to_yaml(portable_keys(scenario), ["Saved from gridentry explore."])
+            options = "--regimes", ",".join(regimes), "--seed", str(start.seed)
+            command = shlex.join(["gridentry", "compare", "scenario.yaml", *options])
+            saved = to_yaml(portable_keys(scenario), [f"Saved from gridentry explore. To repeat it: {command}"])
             with solara.FileDownload(saved, "scenario.yaml", mime_type="application/yaml"):
                 solara.Button("Save as a scenario file", outlined=True)
             _html(notes(changes_note(scenario)))
@@ -122,9 +126,10 @@ def Settings(scenario: Scenario, on_change: Callable[[Overrides], None]) -> None
         at = positions.get(lever, lever.start)
 
         def moved(to: float) -> None:
-            # A slider that starts between two steps reports the nearer as soon as it is drawn.
-            if lever in positions or abs(to - lever.start) > 0.5001 * lever.step:
-                change(positions | {lever: round(to, 9)}, expectations)
+            # The step that is nearest to the scenario's own value stands for it.
+            own = lever.low + lever.step * math.floor((lever.start - lever.low) / lever.step + 0.5)
+            if (to := lever.start if math.isclose(to, own) else round(to, 9)) != at:
+                change(positions | {lever: to}, expectations)
 
         with solara.Div(classes=["lever"]).key(lever.name):
             solara.Text(f"{lever.name}: {lever.shown(at)}")

@@ -12,7 +12,7 @@ _MOST_ROWS = 100
 
 
 def command(view: View, record: Mapping[str, Any]) -> tuple[str, list[str]]:
-    """And the regimes that no command can run, as they were written in Python."""
+    """With the regimes that it leaves out, as they were written in Python. It is empty if all were."""
     known = [*PRESETS, *view.scenario.spec.regimes]
     regimes = [regime for regime in view.regimes if regime in known]
     words = ["gridentry", "compare", record["source"]]
@@ -20,7 +20,7 @@ def command(view: View, record: Mapping[str, Any]) -> tuple[str, list[str]]:
     words += [word for change in record["overrides"] for word in ("--set", change)]
     words += ["--seed", str(record["seed"])]
     words += ["--replications", str(view.replications)] * (view.replications > 1)
-    return shlex.join(words), [regime for regime in view.regimes if regime not in known]
+    return shlex.join(words) if regimes else "", [regime for regime in view.regimes if regime not in known]
 
 
 def tables(view: View) -> dict[str, list[list[str]]]:
@@ -37,7 +37,8 @@ def tables(view: View) -> dict[str, list[list[str]]]:
     links = [
         [
             *(name, " to ".join(link.between), _hourly(link.capacity_mw)),
-            ", then ".join(number(step.cost_per_mw_year) for step in link.expansion) or "cannot grow",
+            "; ".join(f"{number(one.added_mw)} MW in year {one.year}" for one in link.upgrades) or "none",
+            ", then ".join(number(step.cost_per_mw_year) for step in link.expansion) or "none",
         ]
         for name, link in spec.links.items()
     ]
@@ -57,7 +58,7 @@ def tables(view: View) -> dict[str, list[list[str]]]:
     ]
     found = {
         "Sites": [["Site", "Zone", "Existing MW", f"{currency} per MW-year", "Rise per GW", "Availability"], *sites],
-        "Links": [["Link", "Between", "MW", f"Expansion, {currency} per MW-year"], *links],
+        "Links": [["Link", "Between", "MW", "Dated upgrades", f"Expansion, {currency} per MW-year"], *links],
         "Plants": [["Plant", "Zone", "MW", f"{currency}/MWh"], *plants],
         "Zones": [["Zone", "Demand, MW", f"Outside market, {currency}/MWh"], *zones],
     }

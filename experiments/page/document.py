@@ -12,7 +12,8 @@ from abm.scenario.writing import to_yaml
 from experiments.page import assumptions, bars, lines
 from experiments.page.geography import Geography
 from experiments.page.rendering import asset, render
-from experiments.page.replay import Replay, rule_of
+from experiments.page.replay import Replay
+from experiments.page.rules import rule_of
 from experiments.report import pictures, titles
 from experiments.report.cases import case_tables, heading
 from experiments.report.view import View, data_note, scenario_notes

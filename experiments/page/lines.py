@@ -46,10 +46,17 @@ def _path(line: Line, x_axis: _Axis, y_axis: _Axis) -> str:
     return f"{path}V100H{x[0]:g}Z" if path and line.style is Style.AREA else path
 
 
+def _band(line: Line, x_axis: _Axis, y_axis: _Axis) -> str:
+    low, high = np.asarray(line.band, dtype=float)
+    x, is_known = np.asarray(line.x, dtype=float), np.isfinite(low + high)
+    around = np.r_[x[is_known], x[is_known][::-1]], np.r_[low[is_known], high[is_known][::-1]]
+    return _path(Line("", *around, ""), x_axis, y_axis) if is_known.any() else ""
+
+
 def panel(one: Panel, x_range: tuple[float | None, float | None] = (None, None), whole_x: bool = False) -> Markup:
     stops = [[stop.benchmark, stop.developers] for stop in one.stops]
     x_axis = _Axis.over([*(line.x for line in one.lines), *stops], x_range, 0)
-    y_axis = _Axis.over([line.y for line in one.lines], one.y_range, 0.06)
+    y_axis = _Axis.over([y for line in one.lines for y in (line.y, *(line.band or ()))], one.y_range, 0.06)
     dots = [
         (line.colour, x, y)
         for line in one.lines
@@ -65,6 +72,7 @@ def panel(one: Panel, x_range: tuple[float | None, float | None] = (None, None),
         "panel",
         panel=one,
         paths=[(line, _path(line, x_axis, y_axis)) for line in one.lines if line.style is not Style.DOTS],
+        bands=[(line.colour, _band(line, x_axis, y_axis)) for line in one.lines if line.band],
         dots=dots,
         x_ticks=x_axis.ticks(8 if x_axis.high < 100 else 5, least_step=whole_x),
         y_ticks=y_axis.ticks(6),

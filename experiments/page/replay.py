@@ -15,24 +15,14 @@ from experiments.page import lines
 from experiments.page.geography import Geography
 from experiments.page.maps import Maps
 from experiments.page.rendering import render
+from experiments.page.rules import rule_of
 from experiments.page.words import Row, Sentence, Words, percent, profit_share
 from experiments.report.cases import cell
 from experiments.report.charts import Line, Panel
 from experiments.report.view import megawatts, money_unit, number
 from experiments.tables import records
 
-RULES = {
-    "pro_rata": "Everyone behind a constraint is cut by the same share, unpaid.",
-    "lifo": "The newest project is cut first, unpaid.",
-    "firm": "Consumers pay for all output that is cut.",
-    "tnuos": "Projects pay for a firm export limit, and links grow to carry it.",
-}
 _MOST_LISTED = 60
-
-
-def rule_of(scenario: Scenario, regime: str) -> str:
-    own = scenario.spec.regimes.get(regime)
-    return RULES.get(regime) or (f"The scenario's own variant of {own.base}." if own else "A regime written in Python.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,17 +110,23 @@ class Replay:
         return {
             "regime": regime,
             "colour": self.colours[regime],
-            "rule": rule_of(self.scenario, regime),
+            "rule": rule_of(self.scenario, regime, year),
             "figures": figures,
             "latest": self._latest(regime, year) if self.shows_latest else "",
             "map": self.maps.draw(*self._places(regime, year)),
         }
 
     def _latest(self, regime: str, year: int) -> str:
-        decisions = self._rows("decisions", regime, year)[-1:]
+        decisions, projects = self._rows("decisions", regime, year)[-1:], self._rows("projects", regime, year)
+        if (rules := self._in_force(regime, year)).has_auction and year:
+            return "".join(self.words.auction(projects))
         if not decisions or not decisions[0]["signed"]:
-            return "".join(self.words.refused(decisions)) if decisions else ""
-        return "".join(self.words.signed(self._rows("projects", regime, year)[-1:])[0])
+            return "".join(self.words.refused(decisions, rules.spec.support.strike_per_mwh)) if decisions else ""
+        return "".join(self.words.signed(projects[-1:])[0])
+
+    def _in_force(self, regime: str, year: int) -> Scenario:
+        reform = self.scenario.spec.reform
+        return self.scenario.under(reform.before if reform and year < reform.year else regime)
 
     def _sentences(self, regime: str, year: int, projects: list[dict[Any, Any]]) -> list[Sentence]:
         if year == 0:
@@ -138,14 +134,12 @@ class Replay:
         words, reform = self.words, self.scenario.spec.reform
         decisions = self._rows("decisions", regime, year)
         refusals, sentences = [row for row in decisions if not row["signed"]], words.signed(projects)
-        rules = reform.before if reform and year < reform.year else regime
-        if reform and regime != reform.before and year <= reform.year:
-            rule = f"The rule is still {rules}." if year < reform.year else f"The reform brings in {regime}."
-            sentences.insert(0, (rule, ""))
-        if self.scenario.under(rules).has_auction:
+        if reform and regime != reform.before and year == reform.year:
+            sentences.insert(0, (f"The reform brings in {regime}.", ""))
+        if (rules := self._in_force(regime, year)).has_auction:
             sentences.append(words.auction(projects))
         elif refusals:
-            sentences.append(words.refused(refusals))
+            sentences.append(words.refused(refusals, rules.spec.support.strike_per_mwh))
         else:
             sentences.append(("", "No project was turned down." if projects else "No site has room for a project."))
         everything = self.tables["projects"]

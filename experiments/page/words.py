@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from experiments.report.view import listed, number
+from regimes.terms import INVOLUNTARY
 
 Row = Mapping[Any, Any]
 Sentence = tuple[str, str]
@@ -19,6 +20,19 @@ def profit_share(row: Row, column: str = "expected_profit_per_year") -> float:
 
 def percent(share: float) -> str:
     return "-" if math.isnan(share) else f"{number(100 * share, 1)}%"
+
+
+def _compensation(rows: Sequence[Row]) -> str:
+    """What these projects' terms pay for, if anything."""
+    if not any(row["firm_share"] for row in rows):
+        return ""
+    is_whole = all(row["firm_share"] == 1 and set(row["compensated_causes"].split("+")) >= INVOLUNTARY for row in rows)
+    words = "compensated" if is_whole else "on terms that pay for only some"
+    words += " below the limit" * any(row["export_limit_mw"] < row["capacity_mw"] - 1e-6 for row in rows)
+    waits = [row["firm_from_year"] for row in rows if row["firm_from_year"] > row["start_year"]]
+    if waits:
+        words += f", {'but' if len(waits) == len(rows) else 'for some'} not before year {min(waits):.0f}"
+    return f" ({words})"
 
 
 @dataclass(frozen=True)
@@ -56,13 +70,9 @@ class Words:
         pay = f"a price of {number(mean('expected_price_per_mwh'), 2)}"
         if not math.isnan(first["strike_per_mwh"]):
             pay = f"a strike of {number(mean('strike_per_mwh'), 2)}"
-        paid = " (compensated)" if first["firm_share"] == 1 else " (partly compensated)" if first["firm_share"] else ""
-        terms = ""
+        paid, terms = _compensation(rows), ""
         if (limit_mw := sum(row["export_limit_mw"] for row in rows)) < mw - 1e-6:
-            terms, paid = (
-                f", with export limits of {limit_mw / mw:.0%} of capacity",
-                " (compensated below the limit)" * bool(paid),
-            )
+            terms = f", with export limits of {limit_mw / mw:.0%} of capacity"
         if (start_year := min(row["start_year"] for row in rows)) > first["year"]:
             terms += f", to run from year {start_year}"
         profit = sum(row["expected_profit_per_year"] for row in rows) / sum(row["fixed_cost_per_year"] for row in rows)
@@ -71,7 +81,7 @@ class Words:
             f"curtailment of {percent(mean('expected_curtailed_share'))}{paid} and a profit of {percent(profit)}."
         )
 
-    def refused(self, decisions: Sequence[Row]) -> Sentence:
+    def refused(self, decisions: Sequence[Row], strike: float | None) -> Sentence:
         """Why the best of these was not signed."""
 
         def shortfall(row: Row) -> float:
@@ -80,9 +90,12 @@ class Words:
         best = min(decisions, key=lambda row: shortfall(row) / row["fixed_cost_per_year"])
         count, profit = len({row["developer"] for row in decisions}), best["expected_profit_per_year"]
         lead = (f"{count} developers" if count > 1 else f"Developer {best['developer']}") + " turned a project down."
+        pay = (
+            f"a strike of {number(strike, 2)}" if strike else f"a price of {number(best['expected_price_per_mwh'], 2)}"
+        )
         start = (
             f" {'The best' if decisions[1:] else 'It'} was {self.mw(best['capacity_mw'])} MW at {best['site']}. "
-            f"At a price of {number(best['expected_price_per_mwh'], 2)} {self.currency}/MWh and curtailment of "
+            f"At {pay} {self.currency}/MWh and curtailment of "
             f"{percent(best['expected_curtailed_share'])}, it would"
         )
         if profit >= 0:
@@ -100,4 +113,5 @@ class Words:
         if not projects:
             return "", "No contract was awarded this year, and nothing is built without one."
         strike = f"{number(max(row['strike_per_mwh'] for row in projects), 2)} {self.currency}/MWh"
-        return f"The round cleared at {strike}", ", its highest winning bid. The other offers lost on price."
+        mw = self.mw(sum(row["capacity_mw"] for row in projects))
+        return f"The round bought {mw} MW at {strike}", ", its highest winning bid."

@@ -4,6 +4,7 @@ import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -52,6 +53,13 @@ def page(title: str, height_inches: float, notes: Sequence[str]) -> Figure:
     figure.suptitle("\n".join(title_lines), x=0.01, ha="left", fontsize=11.5, fontweight="bold")
     figure.text(0.01, 0.06 / height_inches, "\n".join(notes), va="bottom", fontsize=9, color="#444444")
     return figure
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """As PNG and as SVG."""
+    figure.savefig(f"{stem}.png")
+    figure.set_layout_engine("none")  # It is laid out now, and that is the slow part.
+    figure.savefig(f"{stem}.svg", metadata={"Date": None})
 
 
 def grid(axes: Axes, axis: str) -> None:

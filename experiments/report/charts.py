@@ -31,6 +31,8 @@ class Line:
     colour: str
     style: Style = Style.SOLID
     width: float = 1.9
+    band: tuple[ArrayLike, ArrayLike] | None = None
+    """The low and high ends of an interval around `y`."""
 
 
 @dataclass(frozen=True)

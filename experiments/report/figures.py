@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from experiments.folder import FIGURES
 from experiments.report import auctions, pictures, titles
-from experiments.report.canvas import THOUSANDS, grid, house_style, titled
+from experiments.report.canvas import THOUSANDS, grid, house_style, save, titled
 from experiments.report.plots import draw
 from experiments.report.view import View, number
 
@@ -35,10 +35,7 @@ def save_figures(view: View, tables: Mapping[str, pd.DataFrame], folder: Path) -
     with house_style():
         for name in FIGURES:
             if drawing := drawings[name]:
-                figure = drawing()
-                figure.savefig(folder / f"{name}.png")
-                figure.set_layout_engine("none")  # It is laid out now, and that is the slow part.
-                figure.savefig(folder / f"{name}.svg", metadata={"Date": None})
+                save(drawing(), folder / name)
 
 
 def capacity_by_site(view: View) -> Figure:

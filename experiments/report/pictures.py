@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from abm.scenario.policy import Pricing
 from experiments.equilibria.curves import REGIME_OF
 from experiments.report.charts import Chart, Line, Panel, Stop, Style
 from experiments.report.colours import COHORT_COLOURS, GREY, INK, PRESET_COLOURS
@@ -78,6 +79,12 @@ def revenue_and_cost(view: View, curves: pd.DataFrame) -> Chart:
             "Revenue is that of the last MW, less its variable cost and any charge. Entry pays while it is above cost."
         ),
     ]
+    if _views(view) != _VIEWS:
+        notes.append("This scenario limits firm rights, so no curve is uncurtailed. Each follows its regime's terms.")
+    if view.scenario.spec.market.pricing is Pricing.ZONAL:
+        notes.append(
+            "A zonal price falls to variable cost whenever output is curtailed, which brings the curves together."
+        )
     if len(view.new_mw) > 1:
         notes.append(
             "Along each curve, the other sites stay as they are in that curve's own equilibrium. "
@@ -89,17 +96,27 @@ def revenue_and_cost(view: View, curves: pd.DataFrame) -> Chart:
     return Chart(_curves_title(view, sites), panels, [*notes, *scenario_notes(view.scenario)])
 
 
+def _views(view: View) -> dict[str, str]:
+    """By benchmark. With less than full compensation, firm no longer ignores curtailment."""
+    access = view.scenario.spec.access
+    is_less_firm = access.firm_share < 1 or access.compensated_causes or access.non_firm_years
+    return _VIEWS | ({"levelised_cost": "Partly firm"} if is_less_firm else {})
+
+
 def _curves_title(view: View, sites: list[str]) -> str:
-    kind = "cost" if view.scenario.has_auction else "revenue"
-    cases = [case for case in reversed(_VIEWS) if view.is_solved(case)]
+    kind, views = "cost" if view.scenario.has_auction else "revenue", _views(view)
+    cases = [case for case in reversed(views) if view.is_solved(case)]
     if not cases:
         return f"The last MW's {kind} as each site grows"
     built = view.new_mw.loc[sites, cases]
     site = str((built.max(axis=1) - built.min(axis=1)).idxmax())
-    if len(cases) > 1 and len({view.mw(built[case][site]) for case in cases}) == 1:
-        return f"Curtailment makes no difference to entry: {site} gets {view.mw(built[cases[0]][site])} MW on any view"
-    stops = (f"{view.mw(built[case][site])} MW on {_VIEWS[case].lower()}" for case in cases)
-    return f"At {site}, entry {'is' if view.scenario.has_auction else 'stops at'} {listed(stops)} {kind}"
+    at_size: dict[str, list[str]] = {}
+    for case in cases:
+        at_size.setdefault(view.mw(built[case][site]), []).append(views[case].lower())
+    stops = listed(f"{mw} MW on {listed(names)}" for mw, names in at_size.items())
+    endless = [name.lower() for case, name in views.items() if view.summary.loc[case, "status"] == "unbounded"]
+    ending = f"; on {listed(endless)} {kind} it has no end" if endless else ""
+    return f"At {site}, entry {'is' if view.scenario.has_auction else 'stops at'} {stops} {kind}{ending}"
 
 
 def _site_panel(view: View, site: str, curves: pd.DataFrame) -> Panel:
@@ -110,7 +127,7 @@ def _site_panel(view: View, site: str, curves: pd.DataFrame) -> Panel:
         own, colour = curves[curves["case"] == case], PRESET_COLOURS[regime]
         x, y = own["new_mw"].to_numpy(float), own[column].to_numpy(float) / unit
         # Thinner lines lie on thicker ones, so that all show where they agree.
-        lines.append(Line(f"{_VIEWS[case]} {kind} ({regime})", x, y, colour, width=4.2 - 1.2 * at))
+        lines.append(Line(f"{_views(view)[case]} {kind} ({regime})", x, y, colour, width=4.2 - 1.2 * at))
         dots.append(Line("", [new_mw[case]], [np.interp(new_mw[case], x, y)], colour, Style.DOTS))
     highest = None
     if not is_auction:

@@ -85,6 +85,8 @@ def _draw_panel(axes: Axes, panel: Panel, letters: int) -> None:
         else:
             pattern = {Style.SOLID: "-", Style.DASHED: "--", Style.DOTS: "o"}[line.style]
             axes.plot(x, y, pattern, color=line.colour, label=line.label, linewidth=line.width, markersize=6)
+            if line.band:
+                axes.fill_between(x, *line.band, color=line.colour, alpha=0.2, linewidth=0)
     if bars:
         axes.margins(y=0.3 if len(bars) > 1 else 0.1)
     else:

@@ -1,0 +1,1 @@
+"""`gridentry sweep`: many runs of one scenario, on this machine or a cluster. docs/sweeps.md describes it."""

@@ -1,0 +1,113 @@
+"""A sweep's charts as plain data, for the page and for the figure files."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from experiments.report.charts import Chart, Line, Panel
+from experiments.sweeps.words import NAMES, Words
+from experiments.tables import records
+
+_TIED, _EMPTY = "#DDDDDD", "#FFFFFF"
+_MOST_LEVELS = 30
+
+
+@dataclass(frozen=True)
+class Cell:
+    winner: str
+    lead: str
+    share: str
+    """Of the cell's points at which it wins, unless that is all of them."""
+    colour: str
+    is_clear: bool
+
+
+@dataclass(frozen=True, eq=False)
+class WinnerMap:
+    title: str
+    across: tuple[str, list[str]]
+    """The input, and its labels."""
+    up: tuple[str, list[str]]
+    cells: list[list[Cell]]
+    """From the top row down."""
+    note: str
+
+
+def winner_map(words: Words, figure: str) -> WinnerMap:
+    analysis, found = (
+        words.analysis,
+        {(one["across"], one["up"]): one for one in records(words.rows("winners", figure))},
+    )
+    (across, up), names = (_some(one.labels) for one in analysis.map_levels), [*analysis.map_inputs, "", ""]
+
+    def cell(x: str, y: str) -> Cell:
+        if (one := found.get((x, y))) is None:
+            return Cell("no point", "", "", _EMPTY, True)
+        is_even = not one["lead"]
+        lead = "" if is_even else f"by {words.shown(figure, one['lead'])}"
+        colour = _tint(words.colours[one["winner"]]) if one["winner"] in words.colours else _TIED
+        share = f"at {one['share']:.0%}" if one["share"] < 1 else ""
+        return Cell("all equal" if is_even else one["winner"], lead, share, colour, one["is_clear"])
+
+    cells = [[cell(x, y) for x in across] for y in reversed(up)]
+    notes = {
+        f'"By" is the lead over the next regime, in {words.units[figure][1]}.': True,
+        "Each cell is a mean over its points.": any(one["points"] > 1 for one in found.values()),
+        '"At" is the share of them at which that regime wins.': any(one.share for row in cells for one in row),
+        "In a striped cell, chance could reverse the lead.": any(not one.is_clear for row in cells for one in row),
+        "Only some values are shown; winners.csv has all.": any(
+            len(one.labels) > _MOST_LEVELS for one in analysis.map_levels
+        ),
+    }
+    note = " ".join(text for text, applies in notes.items() if applies)
+    return WinnerMap(words.who_wins(figure), (names[0], across), (names[1], up[::-1]), cells, note)
+
+
+def _some(labels: list[str]) -> list[str]:
+    return (
+        labels
+        if len(labels) <= _MOST_LEVELS
+        else [labels[at] for at in np.linspace(0, len(labels) - 1, 12).round().astype(int)]
+    )
+
+
+def _tint(colour: str) -> str:
+    """Light enough for dark text."""
+    return "#" + "".join(f"{round(0.55 * int(colour[at : at + 2], 16) + 0.45 * 255):02X}" for at in (1, 3, 5))
+
+
+def response_curves(words: Words, figure: str) -> Chart | None:
+    """For the inputs that are numbers."""
+    rows, (size, unit, _), panels = words.rows("responses", figure).dropna(subset="value"), words.units[figure], []
+    for key, of_input in rows.groupby("input", sort=False):
+        lines = []
+        for at, (regime, colour) in enumerate(words.colours.items()):
+            own = of_input[of_input["case"] == regime]
+            width = 1.6 + 2.4 * (len(words.colours) - 1 - at) / len(words.colours)
+            band = own["low"] / size, own["high"] / size
+            lines.append(Line(regime, own["value"], own["mean"] / size, colour, width=width, band=band))
+        if of_input["value"].nunique() > 1:
+            panels.append(Panel(str(key), unit[0].upper() + unit[1:], lines, y_range=(None, None)))
+    if not panels:
+        return None
+    spans = rows.groupby(["input", "case"], sort=False)["mean"].agg(np.ptp).reset_index()
+    widest = records(spans.sort_values("mean", kind="stable"))[-1]
+    title = (
+        f"{NAMES[figure].capitalize()} moves most with {widest['input']}: "
+        f"by {words.shown(figure, widest['mean'])} {unit} under {widest['case']}"
+    )
+    if not float(words.shown(figure, widest["mean"]).replace(",", "")):
+        title = f"{NAMES[figure].capitalize()} does not move with {'these inputs' if panels[1:] else panels[0].x_label}"
+    return Chart(title, panels, [interval_note(words), f"{words.analysis.plan.name}. {words.about}"])
+
+
+def interval_note(words: Words) -> str:
+    plan = words.analysis.plan
+    others = " over the other inputs" * (len(plan.experiment.inputs) > 1)
+    if plan.experiment.sample:
+        return f"Each figure is a mean{others}, in bins of a sampled range, with its 95% interval over the sample."
+    if len(plan.seeds) == 1:
+        return f"Each figure is a mean{others}. " * bool(others) + "One replication gives no interval."
+    responses = words.analysis.responses
+    agree = bool(((responses["high"] - responses["low"]) <= 1e-6 * (1 + responses["mean"].abs())).all())
+    return f"Each figure is a mean{others}, with its 95% interval over replications." + " They all agree." * agree

@@ -1,0 +1,260 @@
+"""Experiment files, the table of results and its analysis. The runs are made in this process."""
+
+import errno
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pages import IMAGE
+from playwright.sync_api import expect
+from scipy import stats
+from typer.testing import CliRunner
+from worlds import random_spec, write
+
+from abm import InputError, load_scenario
+from experiments import compare, estimate_sweep, sweep
+from experiments.cli.main import app
+from experiments.sweeps import sweeping, work
+from experiments.sweeps.plan import plan_of
+
+LINK, PRICE, YEARS = "links.border.capacity_mw", "zones.south.outside_market.price", "developers.lead_years"
+QUICK = {
+    "scenario": "textbook",
+    "set": {"years": 2, "developers": {"count": 4, "project_mw": 250}},
+    "benchmarks": False,
+}
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(tmp_path, monkeypatch):
+    def run_here(base, tasks, _):
+        work.bases["test"] = base
+        yield from ((task, work.execute("test", task)) for task in tasks)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sweeping, "run_locally", run_here)
+
+
+@pytest.fixture
+def invented(monkeypatch):
+    """Puts a formula in place of the model, so that the analysis has a known answer."""
+
+    def invent(welfare, **keys):
+        def execute(_, task):
+            gain = welfare(dict(task.overrides), task.case, task.seed)
+            row = {"new_mw": 1.0, "welfare_gain": 1e7 * gain, "consumer_price": gain, "stopped_by": "profit"}
+            return {"row": row, "seconds": 1}
+
+        monkeypatch.setattr(work, "execute", execute)
+        monkeypatch.setattr(os, "fsync", lambda _: None)
+        return sweep(QUICK | {"regimes": ["lifo", "firm"]} | keys, report="name" in keys)
+
+    return invent
+
+
+def run(keys, *options):
+    Path("study.yaml").write_text(keys if isinstance(keys, str) else json.dumps({"format": 1, **keys}))
+    return CliRunner().invoke(app, ["sweep", "study.yaml", *options], catch_exceptions=False)
+
+
+def test_each_point_gives_what_compare_does(tmp_path):
+    spec = random_spec(3) | {"years": 2, "regimes": {"half": {"base": "firm", "firm_share": 0.5}}}
+    spec["developers"]["forecast_error"], path = 0.2, tmp_path / "data" / "scenario.yaml"
+    path.parent.mkdir()
+    write(path.parent, spec)
+    keys = {"scenario": "data/scenario.yaml", "regimes": ["lifo", "half"], "replications": 2, "seed": 5}
+    cases = [{"name": "=as is"}, {"name": "dear", "set": {"market.value_of_lost_load": 900}}]
+    supports = [{"scheme": "merchant"}, {"scheme": "cfd", "strike_per_mwh": 70}]
+    assert run(keys | {"cases": cases, "grid": {"support": supports}}, "--no-report").exit_code == 0
+    results = pd.read_parquet("outputs/study/results.parquet")
+    assert list(results)[:6] == ["point", "support_setting", "named_case", "case", "replication", "seed"]
+    assert results["named_case"].unique().tolist() == ["=as is", "dear"]
+    assert pd.read_csv("outputs/study/results.csv")["named_case"][0] == "'=as is"
+
+    last = results[results["point"] == 4]
+    assert set(last["support_setting"]) == {"{scheme: cfd, strike_per_mwh: 70}"}
+    whole = compare(
+        load_scenario(path, {**cases[1]["set"], "support": supports[1]}), keys["regimes"], seed=5, replications=2
+    )
+    summary = whole.summary.loc[:, ~whole.summary.columns.str.endswith(("_sd", "_ci95"))]
+    assert set(summary) < set(results)
+    assert last["seed"].dropna().tolist() == [*whole.seeds] * 2
+    means = last.groupby("case", sort=False)[list(summary.select_dtypes("number"))].mean()
+    assert list(means.index) == list(summary.index)
+    assert means.to_numpy() == pytest.approx(summary[list(means)].to_numpy(float), rel=1e-9, abs=1e-6, nan_ok=True)
+
+
+def test_only_runs_whose_inputs_changed_are_made_again(tmp_path, monkeypatch):
+    Path("limit.csv").write_text("mw\n" + "900\n" * 48)
+    keys = QUICK | {"regimes": ["lifo"], "grid": {PRICE: [55, 60]}}
+    keys["set"] = {**keys["set"], LINK: {"file": "limit.csv"}}
+
+    def made(**changes):
+        return sweep(keys | changes, report=False).runs_made
+
+    assert (made(), made(), made(name="new name", grid={PRICE: [60.0, 55]})) == (2, 0, 0)
+    assert (made(grid={PRICE: [55, 56]}), made(replications=2), made(seed=1), made(regimes=["firm"])) == (1, 2, 2, 2)
+    Path("limit.csv").write_text("mw\n" + "300\n" * 48)
+    assert made() == 2
+    for file, damage in zip(
+        sorted(tmp_path.rglob("runs/*/*.json"), key=os.path.getmtime)[-2:], ("", "[1]"), strict=True
+    ):
+        file.write_text(damage)
+    assert made() == 2
+    monkeypatch.setattr(work, "version", lambda _: "9.9")
+    work.code_version.cache_clear()
+    try:
+        assert made() == 2
+    finally:
+        work.code_version.cache_clear()
+
+
+def test_a_failed_run_is_recorded_and_tried_again_and_the_others_go_on(monkeypatch):
+    real, keys = work._row, QUICK | {"regimes": ["lifo", "firm"], "grid": {LINK: [500, 900], PRICE: [50, 60]}}
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            work,
+            "_row",
+            lambda one, task: 1 / 0 if task.overrides[-1][1] == 60 and task.case == "firm" else real(one, task),
+        )
+        result = run(keys, "--no-report")
+    assert result.exit_code == 1
+    assert "2 runs FAILED" in result.stdout
+    assert "leaves out 2 of 4 points" in " ".join(result.stdout.split())
+    results = pd.read_csv("outputs/study/results.csv")
+    assert results["error"].fillna("").tolist() == ["", "", "", "ZeroDivisionError: division by zero"] * 2
+    assert results["new_mw"].isna().equals(results["error"].notna())
+    again = run(keys, "--no-report")
+    assert (again.exit_code, "Runs made now: 2." in again.stdout) == (0, True)
+
+
+def test_a_full_disk_stops_the_sweep_and_loses_no_run(monkeypatch):
+    keys, room = QUICK | {"grid": {LINK: [500, 900]}}, iter(range(3))
+
+    def fsync(_):
+        if next(room, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fsync)
+        result = run(keys)
+    assert (result.exit_code, "No space left on device" in result.stderr, "resumes" in result.stderr) == (2, True, True)
+    assert [file.suffix for file in Path("outputs").rglob("*.*")] == [".json"] * 3
+    estimate = estimate_sweep("study.yaml", workers=1)
+    assert (estimate.points, estimate.runs, estimate.finished) == (2, 8, 3)
+    assert sweep("study.yaml", report=False).runs_made == 5
+
+
+def test_a_dry_run_counts_and_estimates_and_writes_nothing():
+    result = run(QUICK | {"benchmarks": True, "replications": 3, "grid": {LINK: [1, 2], PRICE: [50, 60]}}, "--dry-run")
+    assert "72 distinct runs, of which 0 have finished. The rest will take about" in " ".join(result.stdout.split())
+    assert os.listdir() == ["study.yaml"]  # noqa: PTH208
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"grid": {LINK: [500, -1]}}, f"study.yaml, point 2 ({LINK}=-1): textbook.yaml: {LINK} is -1"),
+        ({"grid": {"links.boder.capacity_mw": [1]}}, 'Did you mean "border"'),
+        ({"grid": {LINK: 500}}, "It must be a list"),
+        ({"grid": {LINK: [5, 5.0]}}, "twice"),
+        ({"gird": {}}, 'line 1: gird is not a known key. Did you mean "grid"'),
+        ({"regimes": ["fifo"]}, 'Did you mean "lifo"'),
+        ({"scenario": "none.yaml"}, "no file"),
+        ({"format": 2}, "Upgrade"),
+        ({"zones": {}}, "is a scenario"),
+        ({"grid": {LINK: [1]}, "cases": {"a": {LINK: 2}}}, "is overwritten by grid"),
+        ({"grid": {LINK: [1]}, "map": [PRICE]}, "not varied"),
+        ({"grid": {"currency": ["GBP", "EUR"]}}, "Keep to one"),
+        ({"grid": {f"key{at}": [1, 2] for at in range(30)}}, "more than 1,000,000 points"),
+        ({"sample": {"method": "sobol", "points": 100, "ranges": {LINK: [0, 1]}}}, "power of 2"),
+        ({"sample": {"method": "sobol", "points": 4, "ranges": {LINK: [2, 1]}}}, "[low, high]"),
+    ],
+)
+def test_bad_input_gets_one_message_before_any_run(keys, message):
+    result = run(QUICK | keys)
+    assert (result.exit_code, result.stderr.count("\n"), Path("outputs").exists()) == (2, 1, False)
+    assert message in result.stderr
+
+
+def test_other_results_are_never_replaced():
+    Path("results.csv").write_text("mine")
+    with pytest.raises(InputError, match="not from a sweep"):
+        sweep(QUICK, ".")
+    with pytest.raises(InputError, match="keep one"):
+        sweep(QUICK, workers=2, scheduler="tcp://127.0.0.1:1")
+
+
+def test_a_latin_hypercube_has_a_point_in_each_stratum_and_whole_numbers_where_a_key_needs_them():
+    keys = QUICK | {
+        "set": {},
+        "sample": {"method": "latin_hypercube", "points": 12, "ranges": {LINK: [0, 1200], YEARS: [0, 3]}},
+    }
+    first, again = (pd.DataFrame(one.point.inputs for one in plan_of(keys, False).points) for _ in range(2))
+    assert first.equals(again)
+    assert sorted(first[LINK] // 100) == list(range(12))
+    assert sorted(first[YEARS]) == sorted([0, 1, 2, 3] * 3)
+
+
+def test_sobol_indices_equal_those_of_a_known_function(invented):
+    """For x + 2y on equal ranges they are 1/5 and 4/5."""
+    sample = {"method": "sobol", "points": 64, "ranges": {LINK: [0.5, 1.5], PRICE: [0.5, 1.5]}}
+    result = invented(lambda at, *_: at[LINK] + 2 * at[PRICE], sample=sample, regimes=["lifo"])
+    sobol = result.sobol.query("figure == 'welfare_gain'")
+    assert sobol[["first", "total"]].to_numpy() == pytest.approx(np.array([[0.2, 0.2], [0.8, 0.8]]), abs=0.04)
+    assert "new_mw" not in set(result.sobol["figure"])
+    curve = result.responses.query(f"figure == 'consumer_price' and input == '{PRICE}'")
+    assert curve["points"].sum() == 128
+    assert ((curve["low"] < 1 + 2 * curve["value"]) & (1 + 2 * curve["value"] < curve["high"])).all()
+
+
+def test_the_map_the_regret_and_the_indices_of_a_grid_equal_a_case_worked_on_paper(invented, visit, tmp_path):
+    """lifo gets xy, and firm gets 2."""
+    result = invented(
+        lambda at, case, _: at[LINK] * at[PRICE] if case == "lifo" else 2,
+        grid={LINK: [1, 2, 3], PRICE: [0, 1]},
+        name=IMAGE,
+    )
+    regret = result.regret.set_index(["figure", "case"])[["best_share", "mean", "most"]]
+    assert regret.loc["welfare_gain"].to_numpy() == pytest.approx(
+        np.array([[2 / 6, 7e7 / 6, 2e7], [5 / 6, 1e7 / 6, 1e7]])
+    )
+    assert regret.loc["consumer_price"].to_numpy() == pytest.approx(np.array([[5 / 6, 1 / 6, 1], [2 / 6, 7 / 6, 2]]))
+    sobol = result.sobol.query("figure == 'welfare_gain'")
+    assert sobol[["first", "total"]].to_numpy() == pytest.approx(np.array([[1 / 8, 2 / 8], [6 / 8, 7 / 8]]))
+    assert result.findings[0].startswith("firm gives the most welfare at 4 of 6 points, and lifo at 1; at the other 1,")
+    assert {"map_welfare_gain.png", "response_consumer_price.svg"} < {file.name for file in result.folder.iterdir()}
+
+    page = visit((tmp_path / result.folder / "report.html").as_uri())
+    expect(page.locator("h1")).to_have_text(IMAGE)
+    expect(page.locator(".winners").first.locator("td b")).to_have_text(["firm", "all equal", "lifo", *["firm"] * 3])
+    expect(page.locator(".winners").last.locator("td").first).to_have_text("lifoby 1.00")
+
+
+def test_a_lead_that_chance_could_reverse_is_marked_and_intervals_are_students(invented):
+    def welfare(at, case, seed):
+        return at[LINK] + np.random.default_rng(seed).normal() if case == "lifo" else 0.0
+
+    result = invented(welfare, grid={LINK: [0, 9]}, replications=6)
+    assert result.winners.query("figure == 'welfare_gain'")["is_clear"].tolist() == [False, True]
+    gains = result.results.query("point == 2 and case == 'lifo'")["welfare_gain"]
+    row = result.responses.query("figure == 'welfare_gain' and level == '9' and case == 'lifo'").iloc[0]
+    assert (row.low, row.high) == pytest.approx(stats.ttest_1samp(gains, 0).confidence_interval())
+
+
+def test_a_regime_that_misses_its_target_wins_nothing():
+    keys = {**QUICK["set"], "support": {"scheme": "auction", "target_mw": 1000}}
+    result = sweep(QUICK | {"set": keys, "grid": {"support.max_strike_per_mwh": [10, 200]}}, report=False)
+    assert result.winners["across"].unique().tolist() == ["200"]
+    assert "target is missed at 1 point" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "example", sorted(Path(__file__).parent.parent.glob("examples/*.yaml")), ids=lambda path: path.stem
+)
+def test_each_example_is_valid_at_every_point(example):
+    plan = plan_of(example, False)
+    assert (len(plan.points) >= 20, plan.warnings) == (True, {})
