@@ -18,8 +18,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: $(VENV)/.installed
-	$(BIN)/python benchmarks/compare_speed.py $(SCENARIO)
+bench: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.speed $(SCENARIO) $(PARTS)
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "gridentry needs Python 3.11 or later, and none was found." >&2; exit 1; }

@@ -66,10 +66,9 @@ def stacked(parts: Mapping[str, pd.DataFrame], data: str) -> pd.DataFrame:
     # Building from rows gives a column one type, though it be empty for some cases.
     columns = list(dict.fromkeys(column for part in parts.values() for column in part))
     rows = [{"case": case, **row} for case, part in parts.items() for row in records(part)]
-    table = pd.DataFrame(rows, columns=["case", *columns]).assign(data=data)
-    numbers = table.select_dtypes("float").columns
-    table[numbers] = table[numbers].round(9) + 0.0
-    return table.copy()  # which joins its columns up again
+    table = pd.DataFrame(rows, columns=["case", *columns])
+    rounded = {name: one.to_numpy().round(9) + 0.0 if one.dtype.kind == "f" else one for name, one in table.items()}
+    return pd.DataFrame({**rounded, "data": data})
 
 
 def _of_replications(replications: Sequence[Tables]) -> Tables:

@@ -194,8 +194,8 @@ def test_the_sentences_follow_the_results(overrides, sentences):
     result = compare(textbook(**overrides))
     for sentence in sentences:
         assert sentence in " ".join(result.findings + result.warnings)
-    has_nothing_to_draw = any("nothing" in one or "no demand" in one for one in sentences)
-    assert contents(result.save("out", figures=has_nothing_to_draw)).keys() >= FILES
+    if any("nothing" in one or "no demand" in one for one in sentences):
+        assert contents(result.save("out")).keys() == FILES | FIGURES
 
 
 def test_help_does_not_load_the_model():

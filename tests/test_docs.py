@@ -13,6 +13,8 @@ from abm import load_scenario
 from abm.scenario import schema
 from experiments import compare, hourly, theory
 from experiments.cli.main import app
+from experiments.sweeps.experiment import Experiment, Sample
+from experiments.sweeps.plan import plan_of
 from experiments.tables import NAMES, OF_REPORT
 
 ROOT = Path(__file__).parent.parent
@@ -46,6 +48,12 @@ def test_the_example_scenario_runs_and_every_column_is_described(tmp_path):
     assert {column for name in NAMES + OF_REPORT for column in getattr(result, name)} <= words_in_code(
         "docs/outputs.md"
     )
+
+
+def test_every_key_of_an_experiment_is_described_and_the_example_is_valid(tmp_path):
+    assert {*Experiment.model_fields, *Sample.model_fields} <= words_in_code("docs/sweeps.md")
+    (tmp_path / "example.yaml").write_text(blocks("docs/sweeps.md", "yaml")[0])
+    assert len(plan_of(tmp_path / "example.yaml", progress=False).points) == 6
 
 
 def test_every_formula_is_listed():

@@ -88,7 +88,7 @@ def test_a_built_in_scenario_differs_from_the_real_one_only_in_its_series(name, 
     def keys(node):
         if not isinstance(node, dict):
             return node
-        return {key: keys(value) for key, value in node.items() if key not in ("file", "synthetic")}
+        return {key: keys(value) for key, value in node.items() if key not in ("file", "synthetic", "coordinates")}
 
     built_in, on_real_data = load_scenario(name), load_scenario(reference / "scenarios" / f"{name}.yaml")
     assert keys(built_in.spec.model_dump()) == keys(on_real_data.spec.model_dump())

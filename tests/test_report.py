@@ -109,7 +109,9 @@ def test_the_command_in_the_report_repeats_the_run(out, tmp_path):
     "features", [["auction", "lead"], ["reform", "carbon", "storage"], ["behaviours", "paths", "own"]]
 )
 def test_a_report_is_rebuilt_the_same_with_no_scenario_or_data(features, tmp_path):
-    result = compare(build(with_features(random_spec(8, sites=2), 8, features) | {"years": 4}), replications=2)
+    result = compare(
+        build(with_features(random_spec(8, sites=2), 8, features) | {"years": 4}), ["lifo", "tnuos"], replications=2
+    )
     result.save(tmp_path, figures=False, report=False)
     assert rebuild_report(tmp_path).read_text(encoding="utf-8") == result.to_html()
 

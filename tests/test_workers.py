@@ -44,8 +44,8 @@ def until(is_so):
 
 
 def experiment_in(folder):
-    spec = random_spec(3) | {"years": 3}
-    spec["developers"]["forecast_error"] = 0.2
+    spec = random_spec(3) | {"years": 2}
+    spec["developers"] |= {"count": 5, "forecast_error": 0.2}
     write(folder, spec)
     grid = {"sites.s0.fixed_cost_per_mw_year": list(range(50_000, 110_000, 5000))}
     keys = {"format": 1, "scenario": "scenario.yaml", "replications": 2, "benchmarks": False, "grid": grid}

@@ -113,8 +113,10 @@ class Developer(mesa.Agent):  # type: ignore[misc]
 
     def _ceilings(self) -> list[tuple[float, Offer]]:
         """For one project at each site that has room, a merit that it cannot exceed. The highest comes first."""
-        scenario, ceilings = self._queue.register.scenario, []
-        for offer in self._queue.offers(self.group):
+        scenario, offers, ceilings = self._queue.register.scenario, self._queue.offers(self.group), []
+        if len(offers) == 1:
+            return [(math.inf, offers[0])]
+        for offer in offers:
             one, most = offer.offered.connection, offer.most_margin
             error = self.error_at(one.site.name)
             # The output that an error scales down is known only if the export limit is.

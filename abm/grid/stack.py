@@ -168,9 +168,11 @@ def _trade_limits(system: System, most_vre_mw: float) -> tuple[Floats, Floats]:
     limits = system.export_mw, system.imports.mw
     if all(np.isfinite(limit).all() for limit in limits):
         return limits
-    bounded = [system.demand_mw, system.plants.mw, *limits, *(store.most_charge_mw[None] for store in system.stores)]
-    if len(system.export_mw) > 1:
-        bounded.append(system.network.capacity_mw)
-    plenty = 1 + most_vre_mw + sum(np.where(np.isfinite(mw), mw, 0).sum(axis=0).max() for mw in bounded)
+    if "bounded_mw" not in system.kept:
+        bounded = [system.demand_mw, system.plants.mw, *limits, *(one.most_charge_mw[None] for one in system.stores)]
+        if len(system.export_mw) > 1:
+            bounded.append(system.network.capacity_mw)
+        system.kept["bounded_mw"] = sum(np.where(np.isfinite(mw), mw, 0).sum(axis=0).max() for mw in bounded)
+    plenty = 1 + most_vre_mw + system.kept["bounded_mw"]
     # A market that sells without limit can fill every one that buys without limit.
     return np.minimum(limits[0], plenty), np.minimum(limits[1], plenty * (len(system.export_mw) + 1))

@@ -28,7 +28,7 @@ def curves(scenario: Scenario, new_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
     for case, regime in REGIME_OF.items():
         terms, held_mw, rows = StaticTerms.of(rulebook(scenario, regime)), new_mw[case].fillna(0).to_numpy(), []
         assert terms is not None
-        points = 9 if terms.system.responds else max(13, 97 // len(chosen) ** 2)
+        points = 9 if terms.system.responds else max(13, 65 // len(chosen) ** 2)
         for at in chosen:
             end_mw = 1.2 * most_mw[at] or 10 * scenario.spec.developers.largest_project_mw
             for mw in np.unique(
