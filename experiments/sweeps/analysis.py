@@ -92,7 +92,7 @@ class Analysis:
     def responses(self) -> pd.DataFrame:
         rows, draws = [], len(set(self._draws[self._is_independent]))
         for key, figure in product(self.plan.experiment.inputs, FIGURES):
-            levels, values = self.levels(key, int(np.clip(draws // 6, 2, 8))), self.values(figure)
+            levels, values = self.levels(key, int(np.clip(draws // 4, 2, 8))), self.values(figure)
             for at, (label, value) in enumerate(zip(levels.labels, levels.values, strict=True)):
                 chosen = (levels.of_point == at) & self._is_independent & np.isfinite(values).all(axis=(1, 2))
                 if not chosen.any():

@@ -90,7 +90,7 @@ def response_curves(words: Words, figure: str) -> Chart | None:
             panels.append(Panel(str(key), unit[0].upper() + unit[1:], lines, y_range=(None, None)))
     if not panels:
         return None
-    spans = rows.groupby(["input", "case"], sort=False)["mean"].agg(np.ptp).reset_index()
+    spans = words.rows("responses", figure).groupby(["input", "case"], sort=False)["mean"].agg(np.ptp).reset_index()
     widest = records(spans.sort_values("mean", kind="stable"))[-1]
     title = (
         f"{NAMES[figure].capitalize()} moves most with {widest['input']}: "
