@@ -93,7 +93,7 @@ def test_only_runs_whose_inputs_changed_are_made_again(tmp_path, monkeypatch):
     keys["set"] = {**keys["set"], LINK: {"file": "limit.csv"}}
 
     def made(**changes):
-        return sweep(keys | changes, report=False).runs_made
+        return sweep(keys | changes, "out", report=False).runs_made
 
     assert (made(), made(), made(name="new name", grid={PRICE: [60.0, 55]})) == (2, 0, 0)
     assert (made(grid={PRICE: [55, 56]}), made(replications=2), made(seed=1), made(regimes=["firm"])) == (1, 2, 2, 2)
@@ -167,6 +167,7 @@ def test_a_dry_run_counts_and_estimates_and_writes_nothing():
         ({"format": 2}, "Upgrade"),
         ({"zones": {}}, "is a scenario"),
         ({"grid": {LINK: [1]}, "cases": {"a": {LINK: 2}}}, "is overwritten by grid"),
+        ({"cases": {"a": {"set": {LINK: 2}}}}, "is not needed"),
         ({"grid": {LINK: [1]}, "map": [PRICE]}, "not varied"),
         ({"grid": {"currency": ["GBP", "EUR"]}}, "Keep to one"),
         ({"grid": {f"key{at}": [1, 2] for at in range(30)}}, "more than 1,000,000 points"),
@@ -243,6 +244,23 @@ def test_a_lead_that_chance_could_reverse_is_marked_and_intervals_are_students(i
     gains = result.results.query("point == 2 and case == 'lifo'")["welfare_gain"]
     row = result.responses.query("figure == 'welfare_gain' and level == '9' and case == 'lifo'").iloc[0]
     assert (row.low, row.high) == pytest.approx(stats.ttest_1samp(gains, 0).confidence_interval())
+
+
+def test_a_response_compares_like_with_like_where_a_point_is_missing(invented):
+    result = invented(
+        lambda at, *_: np.nan if (at[LINK], at[PRICE]) == (1, 9) else at[PRICE], grid={LINK: [1, 2], PRICE: [5, 9]}
+    )
+    assert set(result.responses.query(f"figure == 'consumer_price' and input == '{LINK}'")["mean"]) == {5}
+
+
+def test_whole_numbers_are_binned_whole_and_a_grid_can_go_without_a_key(invented):
+    sample = {"method": "latin_hypercube", "points": 9, "ranges": {"developers.count": [1, 3]}}
+    result = invented(
+        lambda at, *_: at["developers.count"], sample=sample, grid={"sites.north_wind.max_mw": [None, 500]}
+    )
+    assert result.results["sites.north_wind.max_mw"].unique().tolist() == ["null", "500"]
+    curve = result.responses.query("figure == 'consumer_price' and input == 'developers.count' and case == 'lifo'")
+    assert dict(zip(curve["level"], curve["mean"], strict=True)) == {"1 to 2": 1.5, "3": 3}
 
 
 def test_a_regime_that_misses_its_target_wins_nothing():

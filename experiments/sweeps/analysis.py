@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -71,12 +71,16 @@ class Analysis:
         is_numeric = column.dtype.kind in "if"
         if sample and key in sample.ranges and column.nunique() > most_bins:
             low, high = sample.ranges[key]
-            edges = np.linspace(low, high, most_bins + 1)
+            if column.dtype.kind == "i":
+                edges = np.ceil(np.linspace(low, high + 1, most_bins + 1))
+                ends = [(f"{first:,.0f}", f"{after - 1:,.0f}") for first, after in pairwise(edges)]
+            else:
+                edges = np.linspace(low, high, most_bins + 1)
+                digits = 1 - math.floor(math.log10(edges[1] - low))
+                ends = list(pairwise(f"{round(edge, digits):,.10g}" for edge in edges.tolist()))
             codes = np.clip(np.searchsorted(edges, column, "right") - 1, 0, most_bins - 1)
-            digits = 1 - math.floor(math.log10(edges[1] - low))
-            ends = [f"{round(edge, digits):,.10g}" for edge in edges.tolist()]
             means = column.groupby(codes).mean().reindex(range(most_bins))
-            return Levels(codes, [f"{ends[at]} to {ends[at + 1]}" for at in range(most_bins)], means.tolist())
+            return Levels(codes, [" to ".join(dict.fromkeys(pair)) for pair in ends], means.tolist())
         codes, found = pd.factorize(column, sort=is_numeric)
         labels = [f"{one:,.10g}" if is_numeric else as_setting(one).strip('"') for one in found.tolist()]
         return Levels(codes, labels, found.tolist() if is_numeric else [math.nan] * len(found))
@@ -89,12 +93,27 @@ class Analysis:
         return np.isin(self._draws % block, (0, block - 1))
 
     @cached_property
+    def _axes(self) -> dict[str, int]:
+        """The length of each, in the order of the points. The sample's draws come after them."""
+        experiment = self.plan.experiment
+        keys = (key for key in self.plan.points[0].point.inputs if key not in experiment.sampled)
+        return {key: len(experiment.grid.get(key) or experiment.cases) for key in keys}
+
+    def _like_for_like(self, key: str, values: Floats) -> NDArray[np.bool_]:
+        """So that each of an input's levels is a mean over the same other inputs. An empty level is passed over."""
+        cube = np.isfinite(values).all(axis=(1, 2)).reshape(*self._axes.values(), -1)
+        along = (list(self._axes).index(key),) if key in self._axes else tuple(range(len(self._axes)))
+        is_empty = ~cube.any(axis=tuple(set(range(cube.ndim)) - set(along)), keepdims=True)
+        return np.asarray(cube & (cube | is_empty).all(axis=along, keepdims=True)).ravel()
+
+    @cached_property
     def responses(self) -> pd.DataFrame:
         rows, draws = [], len(set(self._draws[self._is_independent]))
         for key, figure in product(self.plan.experiment.inputs, FIGURES):
             levels, values = self.levels(key, int(np.clip(draws // 4, 2, 8))), self.values(figure)
+            is_usable = self._is_independent & self._like_for_like(key, values)
             for at, (label, value) in enumerate(zip(levels.labels, levels.values, strict=True)):
-                chosen = (levels.of_point == at) & self._is_independent & np.isfinite(values).all(axis=(1, 2))
+                chosen = (levels.of_point == at) & is_usable
                 if not chosen.any():
                     continue
                 by_point = values[chosen].mean(axis=2)
@@ -193,10 +212,10 @@ class Analysis:
 
     def _grid_indices(self, values: Floats) -> list[tuple[object, ...]]:
         """On a whole grid the indices are exact, with each value as likely as any other."""
-        experiment, keys = self.plan.experiment, list(self.plan.points[0].point.inputs)
+        keys = list(self._axes)
         if len(keys) < 2 or not _varies(values):
             return []
-        cube = values.reshape([len(experiment.grid.get(key) or experiment.cases) for key in keys])
+        cube = values.reshape(list(self._axes.values()))
         firsts = [cube.mean(axis=tuple(set(range(len(keys))) - {at})).var() for at in range(len(keys))]
         return [
             (key, first / cube.var(), math.nan, cube.var(axis=at).mean() / cube.var(), math.nan)

@@ -1,10 +1,11 @@
 """Runs tasks on a Dask cluster. Only this machine needs the files."""
 
+import logging
 import pickle
 import secrets
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
@@ -32,11 +33,20 @@ class _Delivery(WorkerPlugin):  # type: ignore[misc]
         bases.pop(self.name, None)
 
 
-def connect(address: str) -> Any:
+@contextmanager
+def connect(address: str) -> Iterator[Any]:
     try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Check its address.") from None
+    # Dask logs tracebacks when a scheduler goes, and one sentence of ours says as much.
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        with client:
+            yield client
+    finally:
+        log.disabled = was_disabled
 
 
 def run_on_cluster(base: Base, tasks: Iterator[Task], client: Any) -> Generator[tuple[Task, Outcome], None, None]:

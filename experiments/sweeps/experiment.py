@@ -1,5 +1,6 @@
 """The keys of an experiment file."""
 
+import hashlib
 import json
 import os
 from collections.abc import Mapping
@@ -57,9 +58,10 @@ class Experiment(Section):
 def read_experiment(source: Source) -> tuple[Experiment, Document, Path]:
     """With the path that it came from. One given as keys has its paths from the working folder."""
     if isinstance(source, Mapping):
+        text = json.dumps({"format": FORMAT, **source}, default=_plain)
         path, document = (
-            Path("sweep"),
-            Document(json.dumps({"format": FORMAT, **source}, default=_plain), "The experiment"),
+            Path(f"sweep-{hashlib.sha256(text.encode()).hexdigest()[:8]}"),
+            Document(text, "The experiment"),
         )
     elif isinstance(source, str | os.PathLike):
         document = read_document(path := Path(source))
@@ -100,6 +102,15 @@ def _read_cases_from_list(document: Document) -> None:
 
 
 def _check(document: Document, experiment: Experiment) -> None:
+    if NAMED_CASE in (*experiment.grid, *experiment.sampled):
+        raise InputError(
+            f"{document.name}: {NAMED_CASE} is not a key of a scenario. List the named cases under `cases`."
+        )
+    for name, keys in experiment.cases.items():
+        if "set" in (keys or ()):
+            raise document.fault(
+                ("cases", name, "set"), "is not needed. Put the changes directly under the case's name."
+            )
     for key, values in experiment.grid.items():
         if repeated := [value for at, value in enumerate(values[:5000]) if value in values[:at]]:
             raise document.fault(("grid", key), f"has {repeated[0]} twice. List each value once.")

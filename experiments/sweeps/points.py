@@ -31,7 +31,9 @@ class Point:
             ((key, value) for key, value in self.inputs.items() if key != NAMED_CASE), key=lambda one: len(one[0])
         )
         case = experiment.cases.get(self.inputs.get(NAMED_CASE, "")) or {}
-        return (*experiment.set.items(), *case.items(), *own)
+        # On a grid, null means without the key, whether or not the scenario has it. Only what is there can be removed.
+        steps = ((key, to) for key, value in own for to in ((0, None) if value is None else (value,)))
+        return (*experiment.set.items(), *case.items(), *steps)
 
     def __str__(self) -> str:
         settings = ", ".join(f"{key}={as_setting(value)}" for key, value in self.inputs.items())

@@ -86,7 +86,9 @@ class Words:
         sobol = self.rows("sobol", figure)
         top = sobol.loc[sobol.groupby("case", sort=False)["total"].idxmax()]
         by_input = [f"{key} under {listed(rows['case'])}" for key, rows in top.groupby("input", sort=False)]
-        return f"The input that most moves {NAMES[figure]} is {'; '.join(by_input)}"
+        experiment = self.analysis.plan.experiment
+        which = "Of the sampled inputs, the one" if experiment.inputs != experiment.sampled != [] else "The input"
+        return f"{which} that most moves {NAMES[figure]} is {'; '.join(by_input)}"
 
     @cached_property
     def findings(self) -> tuple[str, ...]:
@@ -94,7 +96,9 @@ class Words:
         for figure in BETTER if len(analysis.plan.regimes) > 1 else ():
             if len(self.rows("regret", figure)):
                 sentences += [self.who_wins(figure), self.least_regret(figure)]
-        sentences += [self.what_matters(figure) for figure in BETTER if len(self.rows("sobol", figure))]
+        sentences += [
+            self.what_matters(figure) for figure in BETTER if self.rows("sobol", figure)["input"].nunique() > 1
+        ]
         return tuple(f"{sentence}." for sentence in sentences)
 
     @cached_property
@@ -120,7 +124,8 @@ class Words:
             yield (
                 f"The report leaves out {left_out:,} of {count(len(plan.points), 'point')}, "
                 "at which some regime failed "
-                "or missed its target. They are in results.csv, and there are no Sobol indices without them."
+                "or missed its target. They are in results.csv. Each response also leaves out their "
+                "counterparts at its other levels, and there are no Sobol indices."
             )
         if any("synthetic" in one.data for one in plan.points):
             yield "The hourly data is synthetic. Use real series before quoting a figure in advice."
