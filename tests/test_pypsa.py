@@ -228,4 +228,4 @@ def test_bad_input_is_refused(tmp_path, monkeypatch):
         'Did you mean "lifo"' in run("export-pypsa", "textbook", "--case", "lifoo", "--out", tmp_path / "a.nc").stderr
     )
     monkeypatch.setitem(sys.modules, "pypsa", None)
-    assert 'pip install "gridentry[pypsa]"' in run("export-pypsa", "textbook").stderr
+    assert 'pip install ".[pypsa]"' in run("export-pypsa", "textbook").stderr

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from abm.arrays import Floats, yearly
-from abm.grid import kernels
+from abm.grid import kernels, price_kernels
 from abm.grid.system import Offers, System
 
 if TYPE_CHECKING:
@@ -131,7 +131,9 @@ class Dispatch:
 
     def _spread(self, by_node: Floats) -> Floats:
         network = self.system.network
-        return kernels.spread_prices(by_node, self._stack.room, *network.adjacency) if len(network.ends) else by_node
+        return (
+            price_kernels.spread_prices(by_node, self._stack.room, *network.adjacency) if len(network.ends) else by_node
+        )
 
     @cached_property
     def price(self) -> Floats:

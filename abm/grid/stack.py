@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from abm.arrays import Floats, Ints
-from abm.grid import kernels
+from abm.grid import kernels, price_kernels
 from abm.grid.dispatch import Dispatch
 from abm.grid.system import Offers, System
 
@@ -85,7 +85,7 @@ class Stack:
         if self._unnoted:
             (offers, share), self._unnoted = self._unnoted, None
             nodes, cost = self.system.network.node_of[offers.zone], np.ascontiguousarray(offers.cost_per_mwh)
-            self._cheapest_unused = kernels.with_unused(self._cheapest_unused, nodes, offers.mw, share, cost)
+            self._cheapest_unused = price_kernels.with_unused(self._cheapest_unused, nodes, offers.mw, share, cost)
         return self._cheapest_unused
 
     def accept_rank(self, offers: Offers) -> Floats:
@@ -110,7 +110,7 @@ class Stack:
         if self.room.shape[1] > 1 or rest.cost_per_mwh.shape[1] > 1 or system.responds:
             return self.finish().price
         cost = np.ascontiguousarray(rest.cost_per_mwh)
-        price = kernels.next_in_merit(self.room[:, 0].copy(), rest.mw, cost)
+        price = price_kernels.next_in_merit(self.room[:, 0].copy(), rest.mw, cost)
         return system.network.by_zone(np.minimum(np.minimum(price, system.value_of_lost_load), self.cheapest_unused))
 
     def _kinds(self, offers: Offers) -> Ints:

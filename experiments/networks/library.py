@@ -17,7 +17,7 @@ def pypsa_library() -> Iterator[Any]:
     try:
         import pypsa
     except ImportError:
-        raise InputError('This needs PyPSA. Install it with: pip install "gridentry[pypsa]"') from None
+        raise InputError('This needs PyPSA. In the folder of gridentry, run: pip install ".[pypsa]"') from None
     logger = logging.getLogger("pypsa")
     level = logger.level
     logger.setLevel(logging.ERROR)
