@@ -10,7 +10,7 @@ import pandas as pd
 import pypsa
 
 from abm import Scenario
-from abm.arrays import Floats
+from abm.arrays import HOURS_PER_YEAR, Floats
 from abm.grid.system import System
 
 pypsa.options.general.allow_network_requests = False
@@ -26,7 +26,7 @@ class Solved:
 
 
 def solve(scenario: Scenario, fleet_mw: Floats, may_build: bool = False) -> Solved:
-    """For a year of 8,760 hours, with constant limits and costs, and no markets or storage."""
+    """Costs are for a year. The scenario must have constant limits and costs, and no markets or storage."""
     system, zones, sites = System.of(scenario), np.array(scenario.zones), scenario.sites
     plants, (start, end) = system.plants, system.network.ends.T
     least = np.zeros(len(plants.zone))
@@ -40,6 +40,7 @@ def solve(scenario: Scenario, fleet_mw: Floats, may_build: bool = False) -> Solv
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         began, network = time.perf_counter(), pypsa.Network(snapshots=range(scenario.hours))
+        network.snapshot_weightings["objective"] = HOURS_PER_YEAR / scenario.hours
         network.add("Bus", zones)
         network.add("Load", zones, bus=zones, p_set=pd.DataFrame(system.demand_mw.T, columns=zones))
         limit_mw = system.network.capacity_mw[:, 0]

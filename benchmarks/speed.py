@@ -98,7 +98,7 @@ def gb(source: str, folder: Path) -> None:
     ours = planner(flat, expand_links=False)
     assert math.isclose(ours.accounts.system_cost, theirs.cost, rel_tol=1e-6)
     assert np.allclose(ours.new_mw, theirs.new_mw, atol=5)
-    against("`planner` for `gb`, with no cost rises", seconds(partial(planner, flat, False)), theirs, 20)
+    against("`planner` for `gb`, with no cost rises", seconds(partial(planner, flat, False), 11), theirs, 20)
     compare(load_scenario("textbook", {"years": 2}), progress=False)
     whole = seconds(partial(compare, scenario, progress=False))
     result = f"{whole:.1f} s against {theirs.seconds:.1f} s, of which HiGHS takes {theirs.highs_seconds:.1f}"

@@ -74,7 +74,8 @@ class Dispatch:
     @cached_property
     def plant_mw(self) -> Floats:
         output = self._stack.plant_mw.copy()
-        output[self.system.flexible] += self._accepted_mw[0]
+        for row, mw in zip(self.system.flexible, self._accepted_mw[0], strict=True):
+            output[row] += mw
         return output
 
     @property

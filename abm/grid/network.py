@@ -29,6 +29,8 @@ class Network:
         return np.broadcast_to(by_node, shape) if self.nodes == 1 else by_node[self.node_of]
 
     def expanded(self, added_mw: Floats) -> Self:
+        if not added_mw.any():
+            return self
         wider = replace(self, capacity_mw=self.capacity_mw + added_mw[:, None])
         vars(wider)["adjacency"] = self.adjacency
         return wider

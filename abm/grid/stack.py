@@ -46,7 +46,9 @@ class Stack:
             self.import_mw += taken
             markets = replace(markets, mw=markets.mw - taken)
         spare = replace(system.plants, mw=system.plants.mw - self.plant_mw)
-        self.rest = Offers.join(spare.only(system.flexible), markets)
+        self.rest = spare.only(system.flexible)
+        if len(markets.zone):
+            self.rest = Offers.join(self.rest, markets)
 
     @classmethod
     def start(cls, system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> "Stack":
@@ -129,7 +131,7 @@ class Stack:
         """For what goes before wind and solar. Returns MW."""
         mw = offers.mw * self._accept(offers, by_cost)
         is_refused = np.any(mw != offers.mw, axis=0)
-        if len(set(offers.zone.tolist())) == 1:
+        if is_refused.any() and len(set(offers.zone.tolist())) == 1:
             is_refused &= np.any(self.room[:, : self.system.network.nodes] > kernels.TINY_MW, axis=1)
         self._is_held_back |= bool(is_refused.any())
         return mw

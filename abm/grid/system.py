@@ -83,8 +83,9 @@ class System:
             return np.array(list(series)).reshape(-1, scenario.hours)
 
         def costs(series: Iterable[Floats]) -> Floats:
-            hourly = table(series)
-            return hourly[:, :1].copy() if np.all(hourly == hourly[:, :1]) else hourly
+            hourly = list(series)
+            is_fixed = all(one.min() == one.max() for one in hourly)
+            return np.array([one[0] for one in hourly]).reshape(-1, 1) if is_fixed else table(hourly)
 
         markets = spec.outside_markets
         must_run = np.array([plant.must_run for plant in spec.plants.values()], dtype=bool)

@@ -100,9 +100,14 @@ class _Choice:
         price = dispatch.cheapest_unused
         price = np.where(np.isinf(price), self.system.value_of_lost_load, price)
         by_site = []
+        margins = {
+            (zone, cost): np.maximum(price[zone] - cost, 0)
+            for zone, cost in {(site.zone, site.variable_cost_per_mwh) for site in self.scenario.sites}
+        }
         for site, built in zip(self.scenario.sites, new_mw, strict=True):
-            shift, cost = plan.shift.get(site, np.zeros(1)), site.variable_cost_per_mwh
-            margin = yearly((site.availability + shift) * np.maximum(price[site.zone] - cost, 0)) + yearly(shift) * cost
+            shift, cost = plan.shift.get(site), site.variable_cost_per_mwh
+            output = site.availability if shift is None else site.availability + shift
+            margin = yearly(output * margins[site.zone, cost]) + (0.0 if shift is None else yearly(shift) * cost)
             by_site.append(margin - self.scenario.last_mw_cost_per_year(site, built))
         if self._links_free_forced_output:
             here, steps = self._cost_without_links(mw), _STEP_MW * np.eye(len(mw))[len(new_mw) :]
