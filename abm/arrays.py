@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Places = NDArray[np.uint32]
+"""Indices for compiled loops. They are unsigned, as checking each for a count from the end slows a loop by a third."""
 
 HOURS_PER_YEAR = 8760
 

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 import pandas as pd
-from scipy.stats import t
+from scipy.special import stdtrit
 
 COMPARED = ("welfare_gain", "consumer_gain", "consumer_price", "discounted_welfare_gain")
 _ROUNDING = 1e-7
@@ -14,7 +14,7 @@ _COLUMNS = ["case", "other", "figure", "difference", "low", "high"]
 
 def half_width(sd: "pd.Series[float]", replications: int) -> "pd.Series[float]":
     """Of the 95% interval of a mean, by Student's t."""
-    return sd * float(t.ppf(0.975, replications - 1) / np.sqrt(replications))
+    return sd * float(stdtrit(replications - 1, 0.975) / np.sqrt(replications))
 
 
 def differences(by_regime: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Floats, Places
 from abm.grid.kernels import TINY_MW
 from abm.grid.network import Network
 from abm.scenario.scenario import Site
@@ -61,7 +61,7 @@ def _diluted(share: Floats, pooled_mw: Floats, next_lower: Floats, more_mw: Floa
 
 
 @njit(cache=True)
-def reaches_demand(room: Floats, first_arc: Ints, arcs: Ints) -> Floats:
+def reaches_demand(room: Floats, first_arc: Places, arcs: Places) -> Floats:
     """By node and hour: 1 if it has a path with room to demand that is still to be served, else 0."""
     nodes = len(first_arc) - 1
     is_open, queue = np.zeros((nodes, len(room))), np.empty(nodes, np.int64)

@@ -11,7 +11,7 @@ of each arc: one direction of one link. `arcs[first_arc[z]:first_arc[z + 1]]` le
 import numpy as np
 from numba import njit
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Floats, Ints, Places
 
 TINY_MW = 1e-7
 """Less than this is rounding error."""
@@ -23,18 +23,18 @@ _QUEUE, _FROM_ZONE, _BY_ARC, _RISING, _STUCK = 0, 1, 2, 3, 4
 
 
 @njit(cache=True, inline="always", error_model="numpy")
-def _push(room: Floats, hour: int, first_arc: Ints, arcs: Ints, marks: Ints, source: int, mw: float) -> float:
+def _push(room: Floats, hour: int, first_arc: Places, arcs: Places, marks: Places, source: int, mw: float) -> float:
     """Sends up to `mw` from a zone to the nearest demand. Returns what is left over.
 
     If some is left, the zones that the source can reach are all full, and are marked stuck.
     """
-    zones = len(first_arc) - 1
+    zones = unseen = len(first_arc) - 1
     local = min(mw, room[hour, source])
     room[hour, source] -= local
     mw -= local
     while mw > TINY_MW:
         for zone in range(zones):
-            marks[_FROM_ZONE, zone] = -1
+            marks[_FROM_ZONE, zone] = unseen
         marks[_FROM_ZONE, source] = source
         marks[_QUEUE, 0] = source
         head, tail, sink = 0, 1, -1
@@ -43,7 +43,7 @@ def _push(room: Floats, hour: int, first_arc: Ints, arcs: Ints, marks: Ints, sou
             head += 1
             for arc in range(first_arc[zone], first_arc[zone + 1]):
                 reached = arcs[arc, 0]
-                if marks[_FROM_ZONE, reached] < 0 and room[hour, arcs[arc, 1]] > TINY_MW:
+                if marks[_FROM_ZONE, reached] == unseen and room[hour, arcs[arc, 1]] > TINY_MW:
                     marks[_FROM_ZONE, reached] = zone
                     marks[_BY_ARC, reached] = arc
                     marks[_QUEUE, tail] = reached
@@ -71,7 +71,9 @@ def _push(room: Floats, hour: int, first_arc: Ints, arcs: Ints, marks: Ints, sou
 
 
 @njit(cache=True, inline="always", error_model="numpy")
-def _share_out(room: Floats, hour: int, first_arc: Ints, arcs: Ints, marks: Ints, mw: Floats, saved: Floats) -> None:
+def _share_out(
+    room: Floats, hour: int, first_arc: Places, arcs: Places, marks: Places, mw: Floats, saved: Floats
+) -> None:
     """Raises every zone's accepted share of its offer together; a group that can take no more stops there.
 
     The first group to stop is found by Newton's method from above: try a rise, and if a group is left stuck, try
@@ -128,7 +130,7 @@ def _share_out(room: Floats, hour: int, first_arc: Ints, arcs: Ints, marks: Ints
 
 
 @njit(cache=True, inline="always")
-def _sort(tiers: Ints, zone_of: Ints, merit: Floats, column: int, kind: Ints) -> None:
+def _sort(tiers: Ints, zone_of: Ints | Places, merit: Floats, column: int, kind: Ints) -> None:
     """Puts the offers in order, and finds the tiers of offers that tie."""
     offers = len(zone_of)
     # Insertion sort, because the order seldom changes from one hour to the next.
@@ -151,7 +153,7 @@ def _sort(tiers: Ints, zone_of: Ints, merit: Floats, column: int, kind: Ints) ->
 
 
 def accept(
-    room: Floats, first_arc: Ints, arcs: Ints, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints
+    room: Floats, first_arc: Places, arcs: Places, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints
 ) -> Floats:
     """Accepts offers by lowest `merit`, then lowest `kind`, and pro rata where both tie. Returns each one's share.
 
@@ -164,8 +166,8 @@ def accept(
     if room.shape[1] == 1 and merit.shape[1] == 1:
         _accept_alone(room[:, 0], zone_of, offered, merit, kind, share, tiers)
         return share
-    scratch = tiers, np.zeros((5, zones), np.int64), np.zeros((3, zones)), np.zeros(room.shape[1])
-    _accept(room, first_arc, arcs, zone_of, offered, merit, kind, share, scratch)
+    scratch = tiers, np.zeros((5, zones), np.uint32), np.zeros((3, zones)), np.zeros(room.shape[1])
+    _accept(room, first_arc, arcs, zone_of.astype(np.uint32), offered, merit, kind, share, scratch)
     return share
 
 
@@ -198,14 +200,14 @@ def _accept_alone(
 @njit(cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
 def _accept(
     room: Floats,
-    first_arc: Ints,
-    arcs: Ints,
-    zone_of: Ints,
+    first_arc: Places,
+    arcs: Places,
+    zone_of: Places,
     offered: Floats,
     merit: Floats,
     kind: Ints,
     share: Floats,
-    scratch: tuple[Ints, Ints, Floats, Floats],
+    scratch: tuple[Ints, Places, Floats, Floats],
 ) -> None:
     tiers, marks, mw, saved = scratch
     offers, hours = offered.shape
@@ -248,8 +250,8 @@ def is_short(room: Floats, zones: int) -> bool:
 
 def reach(
     room: Floats,
-    first_arc: Ints,
-    arcs: Ints,
+    first_arc: Places,
+    arcs: Places,
     zone: int,
     zone_of: Ints,
     offered: Floats,
@@ -262,7 +264,7 @@ def reach(
     The answer is by hour and place in the order, and each hour's sums to `most` at most.
     """
     moved = np.zeros((len(room), len(offered)))
-    scratch = np.zeros((1, room.shape[1])), np.zeros((5, len(first_arc) - 1), np.int64)
+    scratch = np.zeros((1, room.shape[1])), np.zeros((5, len(first_arc) - 1), np.uint32)
     _reach(room, first_arc, arcs, zone, zone_of, offered, order, most, inwards, moved, scratch)
     return moved
 
@@ -270,8 +272,8 @@ def reach(
 @njit(cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
 def _reach(
     room: Floats,
-    first_arc: Ints,
-    arcs: Ints,
+    first_arc: Places,
+    arcs: Places,
     zone: int,
     zone_of: Ints,
     offered: Floats,
@@ -279,7 +281,7 @@ def _reach(
     most: Floats,
     inwards: bool,
     moved: Floats,
-    scratch: tuple[Floats, Ints],
+    scratch: tuple[Floats, Places],
 ) -> None:
     now, marks = scratch
     for hour in range(len(room)):

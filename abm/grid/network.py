@@ -7,7 +7,7 @@ from typing import Self
 import networkx as nx
 import numpy as np
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Floats, Ints, Places
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Network:
         return Network(group_of[self.node_of], self.ends[:0], self.capacity_mw[:0])
 
     @cached_property
-    def adjacency(self) -> tuple[Ints, Ints]:
+    def adjacency(self) -> tuple[Places, Places]:
         """`first_arc` and `arcs`, as the kernels take them."""
         links = len(self.ends)
         forward = self.nodes + np.arange(links)
@@ -53,7 +53,8 @@ class Network:
         leaves = self.ends.T.ravel()
         arcs = np.column_stack([self.ends[:, ::-1].T.ravel(), np.r_[forward, backward], np.r_[backward, forward]])
         order = np.argsort(leaves, kind="stable")
-        return np.searchsorted(leaves[order], np.arange(self.nodes + 1)), arcs[order]
+        first_arc = np.searchsorted(leaves[order], np.arange(self.nodes + 1))
+        return first_arc.astype(np.uint32), arcs[order].astype(np.uint32)
 
     def empty_room(self, demand_mw: Floats) -> Floats:
         """The kernels' `room` before any supply is accepted, given demand by zone and hour."""

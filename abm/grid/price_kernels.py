@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Floats, Ints, Places
 from abm.grid.kernels import TINY_MW
 
 
@@ -37,7 +37,7 @@ def next_in_merit(room: Floats, offered: Floats, cost: Floats) -> Floats:
 
 
 @njit(cache=True)
-def spread_prices(cheapest: Floats, room: Floats, first_arc: Ints, arcs: Ints) -> Floats:
+def spread_prices(cheapest: Floats, room: Floats, first_arc: Places, arcs: Places) -> Floats:
     """For each zone and hour, the cheapest unused offer that can reach it along arcs with room."""
     price = cheapest.copy()
     for hour in range(room.shape[0]):

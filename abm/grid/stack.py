@@ -159,7 +159,7 @@ class Stack:
             return
         # The floor is filled like the demand of a lone zone; the grid then has to take that output.
         plants, zeros = system.plants.only(rows), np.zeros(len(rows), dtype=np.int64)
-        lone_zone = np.zeros(2, dtype=np.int64), np.zeros((0, 3), dtype=np.int64)
+        lone_zone = np.zeros(2, dtype=np.uint32), np.zeros((0, 3), dtype=np.uint32)
         share = kernels.accept(needed_mw.reshape(-1, 1), *lone_zone, zeros, plants.mw, plants.cost_per_mwh, zeros)
         called = replace(plants, mw=plants.mw * share)
         self.plant_mw[rows] = self._accept_first(called, by_cost=True)

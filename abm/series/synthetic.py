@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from abm.arrays import Floats
 from abm.errors import InputError
@@ -82,7 +82,8 @@ class Profile:
 
 def normal_scores(values: Floats) -> Floats:
     """Where each value stands in its row, on the scale of a standard normal distribution."""
-    return np.asarray(ndtri((rankdata(values, axis=-1) - 0.5) / values.shape[-1]))
+    ranks = pd.DataFrame(np.atleast_2d(values).T).rank().to_numpy().T.reshape(values.shape)
+    return np.ascontiguousarray(ndtri((ranks - 0.5) / values.shape[-1]))
 
 
 def level_and_spread(values: Floats, clock: Clock) -> tuple[Floats, Floats]:

@@ -1,5 +1,7 @@
 """The `gridentry` command. The model is imported late, so that `--help` is instant."""
 
+import atexit
+import gc
 import io
 import sys
 from functools import partial
@@ -40,6 +42,8 @@ def main(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Simulate wind and solar entry under different grid access regimes. Try: gridentry compare gb"""
+    # Otherwise Python spends half a second on the way out, looking for garbage among the libraries' objects.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A Windows code page may lack a letter of a user's name.
         sys.stdout.reconfigure(errors="replace")
