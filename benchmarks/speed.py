@@ -28,6 +28,7 @@ from experiments.equilibria.planner import planner
 from regimes import PRESETS
 
 GRIDENTRY = str(Path(sys.executable).with_name("gridentry"))
+_ROUNDS = 5
 _ONE_REGIME = """
 import sys, abm
 projects = abm.EntryModel(abm.load_scenario(sys.argv[1]), sys.argv[2]).run().projects
@@ -59,18 +60,16 @@ def show(work: str, result: str, target: str, is_met: bool) -> None:
     print(f"| {work} | {result} | {target} | {'met' if is_met else 'MISSED'} |", flush=True)
 
 
-def against(work: str, ours: float, theirs: peer.Solved, times: int) -> None:
+def against(work: str, rounds: Sequence[tuple[float, peer.Solved]], times: int) -> None:
+    """Each round has our seconds and a PyPSA solve made just before, as a shared machine's speed drifts."""
+    ordered = sorted(rounds, key=lambda pair: pair[1].seconds / pair[0])
+    ratios = [theirs.seconds / ours for ours, theirs in ordered]
+    ours, theirs = ordered[len(ordered) // 2]
     result = (
-        f"{1000 * ours:,.3g} ms against {theirs.seconds:.1f} s: {theirs.seconds / ours:,.0f} times faster, "
-        f"or {theirs.highs_seconds / ours:,.0f} times HiGHS alone"
+        f"{ours:.3g} s against {theirs.seconds:.1f} s: {theirs.seconds / ours:.3g} times as fast "
+        f"({ratios[0]:.3g} to {ratios[-1]:.3g}), or {theirs.highs_seconds / ours:.3g} times HiGHS alone"
     )
-    show(work, result, f"{times} times", theirs.seconds / ours >= times)
-
-
-def solve_in_pypsa(scenario: Scenario, fleet_mw: Floats, runs: int, may_build: bool = False) -> peer.Solved:
-    return sorted((peer.solve(scenario, fleet_mw, may_build) for _ in range(runs)), key=lambda one: one.seconds)[
-        runs // 2
-    ]
+    show(work, result, f"over {times}", theirs.seconds / ours > times)
 
 
 def dispatch_cost(scenario: Scenario, fleet_mw: Floats) -> float:
@@ -83,29 +82,35 @@ def dispatch_cost(scenario: Scenario, fleet_mw: Floats) -> float:
 
 
 def dispatch(work: str, scenario: Scenario, new_mw: float, times: int, runs: int) -> peer.Solved:
-    fleet_mw = np.array([site.existing_mw + new_mw for site in scenario.sites])
-    theirs = solve_in_pypsa(scenario, fleet_mw, runs)
-    assert math.isclose(dispatch_cost(scenario, fleet_mw), theirs.cost, rel_tol=1e-6)
-    against(work, seconds(partial(dispatch_cost, scenario, fleet_mw), 21), theirs, times)
+    fleet_mw, rounds = np.array([site.existing_mw + new_mw for site in scenario.sites]), []
+    for _ in range(runs):
+        theirs = peer.solve(scenario, fleet_mw)
+        assert math.isclose(dispatch_cost(scenario, fleet_mw), theirs.cost, rel_tol=1e-6)
+        rounds.append((seconds(partial(dispatch_cost, scenario, fleet_mw), 21), theirs))
+    against(work, rounds, times)
     return theirs
 
 
 def gb(source: str, folder: Path) -> None:
     scenario = load_scenario(source)
-    dispatch("One year's dispatch of `gb`, with 24 GW of entry", scenario, 4000, 500, 3)
+    dispatch("One year's dispatch of `gb`, with 24 GW of entry", scenario, 4000, 500, _ROUNDS)
     flat = load_scenario(source, {f"sites.{name}.cost_rise_per_gw": 0 for name in scenario.spec.sites})
-    theirs = solve_in_pypsa(flat, np.array([site.existing_mw for site in flat.sites]), 3, may_build=True)
     ours = planner(flat, expand_links=False)
-    assert math.isclose(ours.accounts.system_cost, theirs.cost, rel_tol=1e-6)
-    assert np.allclose(ours.new_mw, theirs.new_mw, atol=5)
-    against("`planner` for `gb`, with no cost rises", seconds(partial(planner, flat, False), 11), theirs, 20)
     compare(load_scenario("textbook", {"years": 2}), progress=False)
-    whole = seconds(partial(compare, scenario, progress=False))
-    result = f"{whole:.1f} s against {theirs.seconds:.1f} s, of which HiGHS takes {theirs.highs_seconds:.1f}"
-    show("`compare` of `gb`, from Python", result, "less than that planner solve", whole < theirs.seconds)
-    for name, options in {"with tables and report": ["--no-figures"], "with figures too": []}.items():
-        taken, mb = run_process(GRIDENTRY, "compare", source, "--out", folder / "gb", "--force", *options)
-        print(f"| The whole command, {name} | {taken:.1f} s and {mb:.0f} MB | | |", flush=True)
+    command = GRIDENTRY, "compare", source, "--out", folder / "gb", "--force"
+    planned, compared, commanded = [], [], []
+    for _ in range(_ROUNDS):
+        theirs = peer.solve(flat, np.array([site.existing_mw for site in flat.sites]), may_build=True)
+        assert math.isclose(ours.accounts.system_cost, theirs.cost, rel_tol=1e-6)
+        assert np.allclose(ours.new_mw, theirs.new_mw, atol=5)
+        planned.append((seconds(partial(planner, flat, False), 5), theirs))
+        compared.append((seconds(partial(compare, scenario, progress=False), 1), theirs))
+        commanded.append((run_process(*command, "--no-figures")[0], theirs))
+    against("`planner` for `gb`, with no cost rises", planned, 20)
+    against("`compare` of `gb` from Python, against that planner solve", compared, 1)
+    against("The same as a command, with its start and every file but the figures", commanded, 1)
+    taken, mb = run_process(*command)
+    print(f"| The command with figures too | {taken:.1f} s and {mb:.0f} MB | | |", flush=True)
 
 
 def meshed(_: str, folder: Path) -> None:
