@@ -9,6 +9,7 @@ Places = NDArray[np.uint32]
 """Indices for compiled loops. They are unsigned, as checking each for a count from the end slows a loop by a third."""
 
 HOURS_PER_YEAR = 8760
+_MEAN_YEAR_HOURS, _FEW_DAYS_HOURS = 8766, 72
 
 
 def yearly(hourly: Floats) -> float:
@@ -25,6 +26,13 @@ def is_whole_years(hours: float) -> bool:
     """With or without leap days."""
     years, extra = divmod(hours, HOURS_PER_YEAR)
     return years >= 1 and extra % 24 == 0 and extra / 24 <= (years + 3) // 4
+
+
+def hours_past_whole_years(hours: int) -> int:
+    """Those that weight some seasons more than others. A few days either way count as none."""
+    years = (hours + _FEW_DAYS_HOURS) // _MEAN_YEAR_HOURS
+    past = hours - years * _MEAN_YEAR_HOURS // 24 * 24
+    return past if past > _FEW_DAYS_HOURS and not is_whole_years(hours) else 0
 
 
 def runs(flags: NDArray[np.bool_]) -> tuple[Ints, Ints]:

@@ -168,9 +168,11 @@ def test_all_that_is_dropped_or_approximated_is_listed(tmp_path):
     network.add("Generator", "old", bus="third", p_nom=5, active=False)
     network.add("StorageUnit", "dam", bus="NO", p_nom=9, p_min_pu=0, inflow=4, standing_loss=0.01)
     network.add("GlobalConstraint", "cap", constant=1)
+    network.add("Link", "forced", bus0="=south", bus1="NO", p_nom=5, p_min_pu=1)
     scenario, notes = imported(network, tmp_path)
     for part in (
         "loops",
+        "least flow of these is dropped: forced",
         "(Link): cell",
         "cavern",
         "efficiency: east, west",

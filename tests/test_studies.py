@@ -262,3 +262,43 @@ def test_a_damaged_scenario_file_gives_a_scenario_or_a_message(tmp_path_factory,
         text = text[: (at := int(where * len(text)))] + piece + text[at + length :]
     with contextlib.suppress(InputError):
         assert load_scenario(saved(tmp_path_factory.getbasetemp(), [text], "fuzz.yaml")).hours == 8760
+
+
+def seasonal(start, end):
+    """Its mean over a year is 0.51, and it peaks just over 1."""
+    times = pd.date_range(start, end, freq="h", inclusive="left", name="time")
+    noise = np.random.default_rng(0).uniform(-0.21, 0.21, len(times))
+    pd.Series(0.51 + 0.3 * np.cos(2 * np.pi * times.day_of_year / 365) + noise, times, name="value").to_csv("wind.csv")
+    return "wind.csv"
+
+
+@pytest.mark.parametrize("span", [("2022-10", "2024-04"), ("2022-04", "2023-10")])
+def test_a_fit_to_a_year_and_a_half_weights_the_seasons_evenly_and_serves_as_an_availability(span):
+    result = fit(seasonal(*span), years=1)
+    assert result.synthetic["value"].mean() == pytest.approx(0.51, abs=0.005)
+    assert "Only whole years are fitted" in " ".join(result.warnings)
+    result.save("fitted", figures=False)
+    made = {"synthetic": str(Path("fitted/profile.json").absolute()), "column": "value"}
+    scenario = load_scenario("textbook", {"sites.north_wind.availability": made})
+    assert scenario.sites[0].availability.max() == 1
+    assert "is clipped" in " ".join(scenario.warnings)
+
+
+def test_synthetic_series_over_two_winters_and_one_summer_keep_their_seasons():
+    demand = {"file": seasonal("2022-10", "2024-04"), "scale": 60_000}
+    uneven = load_scenario("gb", {"zones.england_wales.demand_mw": demand})
+    key, months = ("sites", "solar", "availability"), uneven.clock.month
+    usual = pd.Series(load_scenario("gb").hourly[key]).groupby(Clock.of_plain_years(1).month).mean()
+    assert uneven.hourly[key].mean() == pytest.approx(usual[months].mean(), rel=0.03)
+
+
+def test_a_clean_file_in_utc_keeps_the_synthetic_sun_at_local_noon():
+    local = {"file": seasonal("2023", "2024"), "timezone": "UTC+10"}
+    read_series("wind.csv", timezone="UTC+10").save("clean.csv")
+    source, clean = (
+        load_scenario("queensland", {"zones.queensland.outside_market.price": form})
+        for form in (local, {"file": "clean.csv"})
+    )
+    for one, other in zip(source.sites, clean.sites, strict=True):
+        assert np.array_equal(one.availability, other.availability)
+    assert "taken to follow UTC+10. If the place keeps another clock, set record.timezone" in " ".join(clean.warnings)

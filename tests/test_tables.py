@@ -306,3 +306,79 @@ def test_a_damaged_file_gives_a_series_or_a_message(tmp_path_factory, form, edit
         found = read(tmp_path_factory.getbasetemp(), content, "demand")
         assert np.isfinite(found.values).all()
         assert "nan" not in str(found).lower().partition("mean")[2][:60]
+
+
+def test_of_several_columns_of_times_the_right_one_is_taken_or_the_user_is_asked(tmp_path):
+    def pair(head, hours_ahead):
+        other = TIMES + pd.Timedelta(hours=hours_ahead)
+        return [f"{head},mw", *(f"{one},{time},{mw}" for one, time, mw in zip(other, TIMES, DEMAND, strict=True))]
+
+    for content, keys in (
+        (pair("Time to,Time from", 1), {}),
+        (pair("TimeTo,TimeFrom", 1), {}),
+        (pair("Published,Time", -24), {}),
+        (pair("Stamp,Time", 0), {}),
+        (pair("Forecast run,Target time", -24), {"time_column": "Target time"}),
+        (pair("time,local_time", -10), {}),
+        (pair("local_time,time", 10), {"timezone": "UTC"}),
+        (
+            ["Downloaded,time,mw", *(f"2025-01-01 09:00,{time},{mw}" for time, mw in zip(TIMES, DEMAND, strict=True))],
+            {},
+        ),
+    ):
+        found = read(tmp_path, content, **keys)
+        assert (list(found.values.index.tz_localize(None)), list(found.values)) == (list(TIMES), list(DEMAND))
+        assert any("`time_column`" in one for one in found.warnings) == ("local" in content[0])
+    with pytest.raises(InputError, match=r"Forecast run, Target time. Choose one with `time_column`"):
+        read(tmp_path, pair("Forecast run,Target time", -24))
+
+
+@pytest.mark.parametrize(
+    ("head", "stamp"),
+    [
+        ("hour", lambda at: at + 1),
+        ("", lambda at: at),
+        ("ts", lambda at: int(TIMES[at].timestamp())),
+        ("ts", lambda at: int(1000 * TIMES[at].timestamp())),
+        ("when", lambda at: serial(TIMES[at])),
+    ],
+)
+def test_numbered_rows_may_come_in_any_order_and_a_missing_one_is_a_gap(tmp_path, head, stamp):
+    order = [at for at in np.random.default_rng(0).permutation(72).tolist() if at != 30]
+    found = read(tmp_path, [f"{head},mw", *(f"{stamp(at)},{DEMAND[at]}" for at in order)])
+    assert list(found.values) == list(DEMAND)
+    assert any("Filled a gap" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize("head", [[], ["mw"]])
+@pytest.mark.parametrize("totals", [[np.sum], [np.mean], [np.max, np.sum]])
+def test_totals_below_a_bare_column_are_not_values(tmp_path, head, totals):
+    values = np.resize(DEMAND, 8760)
+    found = read(tmp_path, [*head, *map(str, values), *(f"{total(values):.1f}" for total in totals)])
+    assert list(found.values) == list(values)
+    assert "a sum or a mean" in found.warnings[0]
+
+
+@pytest.mark.parametrize("form", ["h:mm", "[h]:mm"])
+def test_a_workbook_may_end_each_day_with_2400(tmp_path, form):
+    book = openpyxl.Workbook()
+    book.active.append(["Date", "Hour", "MW"])
+    for row, (time, mw) in enumerate(zip(TIMES, DEMAND.tolist(), strict=True), start=2):
+        book.active.append([time.date(), (time.hour + 1) / 24, mw])
+        book.active.cell(row, 2).number_format = form
+    book.save(tmp_path / "hours.xlsx")
+    assert read_series(tmp_path / "hours.xlsx").values.to_dict() == dict(zip(TIMES, DEMAND, strict=True))
+
+
+@pytest.mark.parametrize("head", ["Settlement Date,Region,Solar", "Date & Time,Region,Solar", "date,Region,Solar - MW"])
+def test_a_publishers_headers_alone_do_not_bring_its_zone_or_its_stamps(tmp_path, head):
+    found = read(tmp_path, [head, *(f"{time},Scotland,{mw}" for time, mw in zip(TIMES, DEMAND, strict=True))])
+    assert found.values.to_dict() == dict(zip(TIMES, DEMAND, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("values", "message"), [(["#DIV/0!", *DEMAND[1:]], 'line 2: mw is "#DIV/0!"'), ([""] * 72, "no column of numbers")]
+)
+def test_the_numbers_of_rows_never_stand_in_for_bad_values(tmp_path, values, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, ["hour,mw", *(f"{hour},{mw}" for hour, mw in enumerate(values))])

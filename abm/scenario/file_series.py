@@ -10,6 +10,7 @@ from abm.scenario.shelf import Shelf
 from abm.series.align import Period, align
 from abm.series.clock import Clock
 from abm.series.reading import Reader, Reading
+from abm.series.synthetic import PROFILE_ZONES
 
 
 class FileSeries:
@@ -35,10 +36,12 @@ class FileSeries:
         self.clock: Clock | None = None
         if not self.readings:
             return
+        homes = (PROFILE_ZONES.get(str(form.synthetic)) for form in quantities.values() if isinstance(form, Series))
+        period = Period(
+            wanted.start, wanted.end, wanted.match == "calendar", wanted.timezone, next(filter(None, homes), None)
+        )
         try:
-            aligned = align(
-                self.readings, Period(wanted.start, wanted.end, wanted.match == "calendar", wanted.timezone)
-            )
+            aligned = align(self.readings, period)
         except InputError as error:
             raise InputError(f"{document.name}: {error}") from None
         self.hours, self.clock = len(aligned.timeline.values), aligned.clock

@@ -17,6 +17,7 @@ from abm.scenario.file_series import FileSeries
 from abm.scenario.schema import Series, Spec, Synthetic, Timeline
 from abm.scenario.shelf import Shelf
 from abm.series.clock import Clock
+from abm.series.reading import LITTLE_OVER, LITTLE_UNDER
 from abm.series.shapes import availability_to_mean, duration_curve, scale_to_mean
 from abm.series.synthetic import PROFILES
 
@@ -45,6 +46,7 @@ class Record:
     def __init__(self, document: Document, spec: Spec, folder: Path, shelf: Shelf) -> None:
         self._document, self._spec, self._folder, self._shelf = document, spec, folder, shelf
         self._generated: dict[str, dict[str, Floats]] = {}
+        self._notes: list[str] = []
         self._files = FileSeries(document, spec, folder, quantities := hourly_quantities(spec), shelf)
         self.hashes, self.files = dict(self._files.hashes), list(self._files.paths)
         self.readings, self.dated_clock = self._files.readings, self._files.clock
@@ -58,7 +60,11 @@ class Record:
         )
         self.values = {key: self._resolve(key, form) for key, form in quantities.items()}
         series = [form for form in quantities.values() if isinstance(form, Series)]
-        self.warnings = [*self._files.warnings(uses_clock="_clock" in vars(self)), *self._warnings(series)]
+        self.warnings = [
+            *self._files.warnings(uses_clock="_clock" in vars(self)),
+            *self._notes,
+            *self._warnings(series),
+        ]
 
     @property
     def origin(self) -> str:
@@ -89,13 +95,25 @@ class Record:
             values = self.readings[key].hours.values if form.file else self._formula(form)
         # An availability from a file was scaled before it was clipped.
         values = values * (1.0 if form.scale is None or (form.file and is_availability) else form.scale)
+        if is_availability and form.synthetic and form.synthetic not in PROFILES:
+            values = self._clipped(key, values)
         self._check_range(key, form, values)
         if form.mean is not None:
             with self._document.blame((*key, "mean")):
                 values = (availability_to_mean if is_availability else scale_to_mean)(values, form.mean)
             self._check_range(key, form, values)
         values.flags.writeable = False
-        return values
+        return values[: self.hours]
+
+    def _clipped(self, key: Key, values: Floats) -> Floats:
+        """A fit keeps what its file had a little beyond 0 to 1."""
+        clipped = np.clip(values, 0, 1)
+        if values.min() < LITTLE_UNDER or values.max() > LITTLE_OVER or np.array_equal(clipped, values):
+            return values
+        self._notes.append(
+            f"{'.'.join(key)} is a little beyond 0 to 1 in {np.sum(clipped != values):,} hours, and is clipped."
+        )
+        return clipped
 
     def _formula(self, form: Series) -> Floats:
         if form.by_month is not None:
@@ -117,7 +135,8 @@ class Record:
             profile, path = self._shelf.profile(name, self._folder)
             if self.hours < HOURS_PER_YEAR - 48:
                 raise InputError(f"synthetic series need a whole year, but the files have {self.hours:,} hours.")
-            self._generated[name] = self._shelf.weather(name, self._clock, self._spec.synthetic.seed)
+            # A profile and a `mean` describe whole years, and would bias a record with more of one season.
+            self._generated[name] = self._shelf.weather(name, self._clock.to_whole_years(), self._spec.synthetic.seed)
             self.hashes[f"synthetic:{name}"] = hashlib.sha256(profile.to_json().encode()).hexdigest()
             self.files += [] if name in PROFILES else [path.absolute()]
         return self._generated[name]

@@ -30,6 +30,8 @@ class Period:
     """The last day."""
     by_calendar: bool = False
     timezone: str | None = None
+    likely_zone: str | None = None
+    """It stands in for `timezone` if every file is in UTC."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class Aligned(Generic[Key]):
     notes: list[str] = field(default_factory=list)
     clock_doubt: str = ""
     """It matters only to series that follow the local clock."""
+    is_utc: bool = False
+    """Whether nothing shows the place's own clock."""
 
 
 def align(readings: Mapping[Key, Reading], period: Period) -> Aligned[Key]:
@@ -59,6 +63,8 @@ def align(readings: Mapping[Key, Reading], period: Period) -> Aligned[Key]:
     longest = dated[max(dated, key=lambda key: (readings[key].hours.is_dated, len(dated[key].hours.values)))]
     dated = {key: _in_phase(one, longest.hours.start) for key, one in dated.items()}
     guide = next((one.hours for one in dated.values() if _is_local(one)), longest.hours)
+    is_utc = not period.timezone and guide.offset is not None and not guide.offset.any()
+    period = replace(period, timezone=period.likely_zone) if is_utc else period
     start, end = _period_minutes(period, guide)
     if period.by_calendar:
         start, end = _shared([longest], start, end, is_told=True)
@@ -76,10 +82,15 @@ def align(readings: Mapping[Key, Reading], period: Period) -> Aligned[Key]:
     timeline = longest.hours.between(start, end)
     _refuse_other_lengths({key: one for key, one in found.items() if key not in dated}, longest.name, timeline)
     clock, doubt = _local_clock(timeline, list(dated.values()), period.timezone)
+    if is_utc:
+        doubt = (
+            f"Every file is in UTC, so months and hours of the day are taken to follow {period.timezone or 'UTC'}. "
+            "If the place keeps another clock, set record.timezone."
+        )
     if (local_start := zones.shown(clock.minutes[0]))[5:] != "01-01 00:00":
         first_hour = f"Its first value is taken to be for {local_start}, local time, when the other series start."
         found = {key: replace(one, notes=(*one.notes, first_hour)) for key, one in found.items()}
-    return Aligned(found | dated, timeline, clock, notes, doubt)
+    return Aligned(found | dated, timeline, clock, notes, doubt, is_utc)
 
 
 def _is_local(reading: Reading) -> bool:
@@ -231,7 +242,9 @@ def _same_dates(wanted: Ints, hours: Hours) -> Ints:
 
     def in_year(year: Ints | int) -> Ints:
         month = (12 * (year - 1970) + times.month.to_numpy() - 1).astype("datetime64[M]")
-        first, after = ((month + ahead).astype("datetime64[m]").astype(np.int64) for ahead in (0, 1))
+        first, after = (
+            (month + np.timedelta64(ahead, "M")).astype("datetime64[m]").astype(np.int64) for ahead in (0, 1)
+        )
         return np.asarray(np.minimum(first + DAY * (times.day.to_numpy() - 1), after - DAY) + wanted % DAY)
 
     year = pd.Timestamp(zones.shown(hours.start)).year

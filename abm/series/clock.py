@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR, Ints
+from abm.arrays import HOURS_PER_YEAR, Ints, hours_past_whole_years
 
 _THURSDAY = 3
 """1 January 1970, counting from Monday."""
@@ -24,6 +24,12 @@ class Clock:
         plain = [str(year) for year in range(2001, 2001 + 2 * years) if not calendar.isleap(year)][:years]
         starts = np.array(plain, dtype="datetime64[m]").astype(np.int64)
         return cls((starts[:, None] + 60 * np.arange(HOURS_PER_YEAR)).ravel())
+
+    def to_whole_years(self) -> Self:
+        """Run on to the end of its last year."""
+        past = hours_past_whole_years(len(self))
+        rest = self.minutes[-1] + 60 * np.arange(1, HOURS_PER_YEAR - past + 1)
+        return type(self)(np.r_[self.minutes, rest]) if past else self
 
     def __len__(self) -> int:
         return len(self.minutes)

@@ -12,6 +12,7 @@ import pyarrow as pa
 from abm import limits
 from abm.arrays import Ints, is_whole_years
 from abm.errors import InputError
+from abm.series import numbers
 from abm.series.cells import SPACES, Kind, kind_of
 from abm.series.sheets import SAMPLE_ROWS, Row, Sheet
 
@@ -47,10 +48,18 @@ def lay_out(sheet: Sheet, name: str) -> Layout:
         )
     if len(usual) == 1:
         first = _below_titles(kinds, first)
+    elif (
+        first > 1 and kinds[first - 1][key : key + 1] == [Kind.NUMBER] and kinds[first - 2] == [Kind.TEXT] * len(usual)
+    ):
+        # A first row with a bad value is not a second header.
+        first -= 1
     layout = _head(sample[:first], usual)
     # A workbook and Excel's own CSV both leave out empty cells at the end of a row, but only the first can be trusted.
     body = _Body(name, layout, key, usual[key], may_be_short=not sheet.delimiter)
     layout.columns, layout.lines = body.read(chain(sample[first:], sheet.rows))
+    if usual[key] is Kind.NUMBER and (totals := _rows_of_totals(layout)):
+        layout.notes.append(f"Its rows from line {layout.lines[-totals]} hold a sum or a mean, and are left out.")
+        layout.columns, layout.lines = [column[:-totals] for column in layout.columns], layout.lines[:-totals]
     if not layout.has_header and len(usual) == 1 and is_whole_years(len(layout.lines) - 1):
         layout.header, layout.has_header = [layout.columns[0][0].as_py().strip()], True
         layout.columns, layout.lines = [layout.columns[0][1:]], layout.lines[1:]
@@ -60,6 +69,23 @@ def lay_out(sheet: Sheet, name: str) -> Layout:
     if usual[key] is Kind.NUMBER and not is_whole_years(len(layout.lines)):
         layout.notes += _doubts_of_start(sample[:first], layout)
     return layout
+
+
+def _rows_of_totals(layout: Layout) -> int:
+    """How many at the end have no label, but are the sum of a column or, below whole years of hours, its mean."""
+    rows = len(layout.lines)
+    if rows < 24 or is_whole_years(rows):
+        return 0
+    extra = next((extra for extra in range(1, 6) if is_whole_years(rows - extra)), 0)
+    for cells in map(numbers.trimmed, layout.columns[:5]):
+        for mark in (mark for mark, fit in numbers.fits(cells).items() if fit.all()):
+            above, below = np.split(numbers.to_numbers(cells, mark), [-(extra or 1)])
+            above = above[np.abs(above) <= numbers.LARGEST]
+            if np.count_nonzero(above) > 10 and np.ptp(above) and abs(above.sum()) > 2 * np.abs(above).max():
+                figures = [above.sum(), above.mean()] if extra else [above.sum()]
+                if np.isclose(below[:, None], figures, rtol=1e-4, atol=0).any():
+                    return extra or 1
+    return 0
 
 
 def _below_titles(kinds: list[list[Kind]], first: int) -> int:
@@ -140,8 +166,8 @@ class _Body:
         chunks: list[list[pa.Array]] = [[] for _ in range(width)]
         lines: list[Ints] = []
         while batch := list(islice(kept, max(_CHUNK_CELLS // width, 100))):
-            numbers, cells = zip(*batch, strict=True)
-            lines.append(np.array(numbers))
+            places, cells = zip(*batch, strict=True)
+            lines.append(np.array(places))
             limits.within(sum(map(len, lines)), limits.ROWS, self.name, "rows", "Average them to hours first.")
             for chunk, column in zip(chunks, zip(*cells, strict=True), strict=True):
                 chunk.append(pa.array(column, pa.string()))

@@ -7,6 +7,11 @@ from abm.series.table import Table, folded
 
 _NEM_TIME = "UTC+10"
 """Australia's market keeps this all year, in every state."""
+_NEM_REGIONS = r"(nsw|qld|sa|snowy|tas|vic)1?"
+_IRISH_REGIONS = r"all|all.?island|roi|ni|ie|(republic of |northern )?ireland"
+_OPENNEM_COLUMN = re.compile(
+    r" -\s\sMW$| -\s+(AUD/MWh|kgCO.e/MWh)$|^(Solar \((Rooftop|Utility)\)|Gas \(\w+\)) - MW$", re.IGNORECASE
+)
 _EUROPEAN_ZONES = {"utc": "UTC", "cet": "CET", "eet": "EET", "wet": "WET"}
 
 
@@ -45,13 +50,15 @@ def recognise(table: Table) -> Convention:
         if named("settlementdate") is None or (start is not None and table.cell(start, 0).endswith("Z")):
             return convention
         return replace(convention, time_column=named("settlementdate"), period_column=named("settlementperiod"))
-    if named("settlementdate") is not None and named("region", "regionid", "rrp") is not None:
+    if named("settlementdate") is not None and (named("rrp") is not None or _has_region(table, _NEM_REGIONS)):
         return Convention("AEMO", _NEM_TIME, stamps="end", time_column=named("settlementdate"))
     if half_hours(table) and len(table.header) - table.header.count("") == 51:
         return Convention("AEMO trace, a row a day", _NEM_TIME, stamps="start")
     if named("gmtoffset") is not None and named("datetime") is not None:
         return Convention("EirGrid workbook", "Europe/Dublin", stamps="start", time_column=named("datetime"))
-    if any(name.upper().replace(" ", "") == "DATE&TIME" for name in table.header) and named("region") is not None:
+    if any(name.upper().replace(" ", "") == "DATE&TIME" for name in table.header) and _has_region(
+        table, _IRISH_REGIONS
+    ):
         return Convention("EirGrid dashboard", "Europe/Dublin", None, "start", "day_first", lists_skipped_hour=True)
     for at, name in enumerate(table.header):
         if found := re.fullmatch(r"mtu(?: ?\((\w+).*\))?|time ?\((\w+)/\w+\)", folded(name)):
@@ -59,11 +66,15 @@ def recognise(table: Table) -> Convention:
             return Convention("ENTSO-E", zone, None, "start", "day_first", at, lists_skipped_hour=True)
     if named("utctimestamp") is not None:
         return Convention("Open Power System Data", "UTC", stamps="start", time_column=named("utctimestamp"))
-    if named("date") is not None and any(
-        re.search(r" -\s+(MW|AUD/MWh)$", name, re.IGNORECASE) for name in table.header
-    ):
+    if named("date") is not None and any(_OPENNEM_COLUMN.search(name) for name in table.header):
         return Convention("OpenNEM", stamps="end", needs_zone=True)
     return Convention()
+
+
+def _has_region(table: Table, regions: str) -> bool:
+    """Anyone's table may have the same headers."""
+    column = table.named("region", "regionid")
+    return column is not None and bool(re.fullmatch(regions, folded(table.cell(column, 0))))
 
 
 def european_zone(name: str) -> str | None:

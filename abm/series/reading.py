@@ -20,7 +20,7 @@ from abm.series.source import FILL_GAPS_HOURS, Source
 from abm.series.table import Table
 from abm.series.text import find_files
 
-_LITTLE_OVER, _LITTLE_UNDER = 1.1, -0.02
+LITTLE_OVER, LITTLE_UNDER = 1.1, -0.02
 _SUSPICIOUSLY_LOW = 0.05
 _OF_TIME = {"where", "time_column", "timezone", "stamps", "dates", "decimal"}
 
@@ -92,7 +92,7 @@ class Reading:
     def as_availability(self, scale: float = 1.0) -> Self:
         """Clipped if it goes a little beyond 0 to 1, as metered output can. Anything further out is refused."""
         values = self.hours.values * scale
-        if np.any(far := (values > _LITTLE_OVER) | (values < _LITTLE_UNDER)):
+        if np.any(far := (values > LITTLE_OVER) | (values < LITTLE_UNDER)):
             hour, most = int(np.argmax(far)), np.nanmax(values)
             mend = "If it is in MW, give its `capacity_mw`; if in percent, `scale: 0.01`."
             if self.is_availability or most < 2:
@@ -100,7 +100,7 @@ class Reading:
             raise InputError(
                 f"It is {values[hour]:g} at {self.place(hour)}{', once scaled' * (scale != 1)}. "
                 "An availability is a share "
-                f"of capacity, from 0 to 1, and only values from {_LITTLE_UNDER} to {_LITTLE_OVER} are clipped. {mend}"
+                f"of capacity, from 0 to 1, and only values from {LITTLE_UNDER} to {LITTLE_OVER} are clipped. {mend}"
             )
         notes = list(self.notes)
         if 0 < np.nanmax(values) < _SUSPICIOUSLY_LOW:

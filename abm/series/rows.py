@@ -11,8 +11,9 @@ from abm.series.cells import Kind
 from abm.series.publishers import Convention
 from abm.series.schedule import Schedule
 from abm.series.source import Source
-from abm.series.steps import step_minutes, undated_starts
+from abm.series.steps import step_minutes
 from abm.series.table import Table
+from abm.series.undated import counter_of, hourly_note, undated_places
 from abm.series.values import values_of
 
 
@@ -38,12 +39,21 @@ class Rows:
 def rows_of(whole: Table, table: Table, source: Source, convention: Convention, schedule: Schedule | None) -> Rows:
     """`table` is the part of `whole` that the source asks for."""
     notes = [*whole.notes, *([*schedule.notes, *schedule.zone_doubts] if schedule else ())]
-    values, label, is_share = values_of(table, source, convention, schedule.timing.columns if schedule else [], notes)
+    counter = None if schedule else counter_of(table, source)
+    time_columns = schedule.timing.columns if schedule else [counter[0]] if counter else []
+    values, label, is_share = values_of(table, source, convention, time_columns, notes)
     about = {"Format": f"{convention.publisher or 'Table'} ({table.form})", "Column": label}
     if schedule is None:
-        row, minutes = np.arange(len(table)), source.step_minutes or 60
-        start = undated_starts(table, whole, minutes, notes, is_told=source.step_minutes is not None)
-        return Rows(table, row, start, np.full(len(row), minutes), values, None, False, is_share, about, notes)
+        minutes = source.step_minutes or 60
+        if counter:
+            about["Time"] = f"rows numbered by {table.header[counter[0]] or 'the first column'}"
+        start = minutes * (counter[1] if counter else undated_places(table, whole, minutes))
+        notes += [] if source.step_minutes else [hourly_note(len(table))]
+        notes += ["Its rows are put in the order of their numbers."] * bool(np.any(np.diff(start) < 0))
+        row = np.argsort(start)
+        return Rows(
+            table, row, start[row], np.full(len(row), minutes), values[row], None, False, is_share, about, notes
+        )
 
     timing, row, values, (times, offset) = schedule.timing, schedule.row, values.ravel(), schedule.in_utc
     kept = _on_the_clock(schedule, values, notes)

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from itertools import chain, islice, pairwise
 
 from abm import limits
@@ -21,6 +22,7 @@ SAMPLE_ROWS = 200
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _NONE = "\x1f"
 """As a delimiter, it leaves each line whole."""
+_ONE_DAY = datetime(1900, 1, 1)
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected workbook. Save it as xlsx or CSV",
     b"\x1f\x8b": "compressed. Unpack it first",
@@ -117,7 +119,7 @@ def workbook_sheet(content: bytes, name: str, wanted: str | None) -> Sheet:
             sheets[title].reset_dimensions()
             for line, cells in enumerate(sheets[title].iter_rows(values_only=True), start=1):
                 limits.within(line, 2**20, name, "rows", "Save it again from Excel.")
-                yield line, ["" if cell is None else str(cell) for cell in cells]
+                yield line, [_as_text(cell) for cell in cells]
 
     def has_data(title: str) -> bool:
         kinds = ([kind_of(cell) for cell in cells] for _, cells in islice(rows(title), SAMPLE_ROWS))
@@ -133,6 +135,16 @@ def workbook_sheet(content: bytes, name: str, wanted: str | None) -> Sheet:
     if title is None:
         raise InputError(f'{name} has no sheet "{wanted}". {suggest(wanted, sheets)}')
     return Sheet(rows(title), f'workbook, sheet "{title}"')
+
+
+def _as_text(cell: object) -> str:
+    """Excel keeps 24:00 as one whole day, which its reader gives as a duration or as 1 January 1900."""
+    if cell == _ONE_DAY:
+        return "24:00:00"
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if cell is None else str(cell)
 
 
 @contextmanager

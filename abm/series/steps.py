@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from abm.arrays import HOURS_PER_YEAR, Ints, is_whole_years
+from abm.arrays import Ints
 from abm.errors import InputError
 from abm.series.table import Table
 
@@ -47,21 +47,3 @@ def _steps(spaces: Ints) -> Ints:
     runs = pd.Series(np.where(in_run, spaces, np.nan))
     before, after = (one.to_numpy() for one in (runs.ffill().bfill(), runs.bfill().ffill()))
     return np.asarray(np.where(spaces % before == 0, before, after), dtype=np.int64)
-
-
-def undated_starts(table: Table, whole: Table, step: int, notes: list[str], is_told: bool) -> Ints:
-    """With no times, only the count of rows can show whether a blank line is a missing value."""
-    rows, spaces = len(table), np.diff(whole.lines)
-    start = np.arange(rows)
-    if np.any(spaces != spaces[:1]) and not is_whole_years(rows * step / 60):
-        start = table.lines - table.lines[0]
-        if table is not whole or not is_whole_years((start[-1] + 1) * step / 60):
-            raise whole.fault(
-                np.argmax(spaces > spaces.min()) + 1,
-                "there is a blank line above this one, and no times to show whether a value is missing. "
-                "Remove it, or write NaN there.",
-            )
-    if not is_told:
-        shorter = " If they are shorter, give `step_minutes`." * (rows >= 2 * HOURS_PER_YEAR)
-        notes.append(f"It has no times, so its rows are taken as consecutive hours.{shorter}")
-    return start * step

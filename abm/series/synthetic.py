@@ -20,6 +20,8 @@ from abm.series.clock import Clock
 
 FORMAT = 1
 PROFILES = {path.stem: path for path in sorted((Path(__file__).parent / "profiles").glob("*.json"))}
+PROFILE_ZONES = {"queensland": "UTC+10"}
+"""Of the built-in profiles whose clock is far from UTC."""
 LAGS_HOURS = np.array([1, 2, 3, 6, 12, 23, 24, 25, 48])
 QUANTILE_SCORES = np.linspace(-4, 4, 81)
 _WARM_UP_HOURS = 1000
@@ -102,7 +104,7 @@ def standardise(values: Floats, clock: Clock) -> Floats:
 
 
 def generate(profile: Profile, clock: Clock, seed: int) -> dict[str, Floats]:
-    """Every series of the profile, over the hours of the clock."""
+    """Every series of the profile, over the hours of the clock. Those must be whole years."""
     anomaly = standardise(_autoregress(profile, len(clock), np.random.default_rng(seed)), clock)
     # A year holds few independent spells of weather, so chance alone would move its correlations a long way.
     anomaly = _power(profile.correlation, 0.5) @ _power(anomaly @ anomaly.T / len(clock), -0.5) @ anomaly

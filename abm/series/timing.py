@@ -1,4 +1,4 @@
-"""Finds the columns that say when each row is, and reads them as the clock showed them."""
+"""Reads the columns that say when each row is, as the clock showed them."""
 
 import re
 from dataclasses import dataclass, replace
@@ -11,15 +11,12 @@ from abm.arrays import Floats, Ints
 from abm.errors import InputError
 from abm.series import stamps, zones
 from abm.series.cells import Kind
-from abm.series.numbers import matching
 from abm.series.publishers import Convention, half_hours
 from abm.series.source import Source, zone_named
 from abm.series.stamps import DAY, Stamps
 from abm.series.table import Table
+from abm.series.time_column import END_NAME, date_column, is_compact, refuse_unread_times
 
-_TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|heure|snapshot|__index", re.IGNORECASE)
-_NOT_THE_TIME = re.compile(r"publish|creat|updat|issued|modified|lastchanged", re.IGNORECASE)
-_END_NAME = re.compile(r"(?<![a-z])end|ending|end$|(?-i:End(?![a-z]))|^he$|^to$", re.IGNORECASE)
 _HOUR_NAMES = ("hour", "hourending", "hourbeginning", "he", "hr", "hourofday", "stunde", "hora", "heure", "time")
 _PERIOD_NAMES = ("settlementperiod", "period", "sp")
 
@@ -46,12 +43,12 @@ def timing_of(table: Table, source: Source, convention: Convention, notes: list[
         found = reader.dated(given[0], *given[1:])
     elif convention.time_column is not None:
         found = reader.dated(convention.time_column, convention.period_column)
-    elif (column := _date_column(table)) is not None:
+    elif (column := date_column(table, replace(reader, notes=[]).stamps, source.timezone, notes)) is not None:
         found = reader.dated(column)
     elif None not in parts:
         found = reader.by_parts([at for at in parts if at is not None])
     else:
-        _refuse_unread_times(table)
+        refuse_unread_times(table)
         return None
     zone = zones.named_in(" ".join(map(table.label, found.columns))) or _zone_in_column(table)
     found = replace(_with_closing_midnights(found, notes), zone=zone)
@@ -83,50 +80,6 @@ def _with_closing_midnights(timing: Timing, notes: list[str]) -> Timing:
     return replace(timing, stamps=replace(timing.stamps, minutes=minutes + DAY * closes), marks=timing.marks or "end")
 
 
-def _date_column(table: Table) -> int | None:
-    def rank(at: int) -> tuple[bool, ...]:
-        name, first = table.header[at].lower(), table.cells(at)[:50]
-        has_clock = bool(matching(first, r"\d:\d\d").any()) or table.kinds[at] is Kind.NUMBER
-        is_utc = bool(zones.named_in(table.header[at]) == "UTC" or matching(first, r"(Z|[-+]\d\d:?\d\d)$").all())
-        is_end = bool(_END_NAME.search(table.header[at]))
-        return bool(_NOT_THE_TIME.search(name)), not has_clock, not is_utc, is_end, "local" not in name
-
-    dated = [at for at, kind in enumerate(table.kinds) if kind is Kind.DATE]
-    return min(
-        dated or [at for at in range(min(len(table.header), 5)) if _is_numeric_time(table, at)], key=rank, default=None
-    )
-
-
-def _is_numeric_time(table: Table, column: int) -> bool:
-    """Demand in MW can look like Excel's dates, so it needs a time's name, or to move on by the hour or less."""
-    if table.kinds[column] is not Kind.NUMBER:
-        return False
-    try:
-        values = table.numbers(column)
-    except InputError:
-        return False
-    if _is_compact(values) or stamps.from_numbers(values) is None:
-        return _is_compact(values) and bool(_TIME_NAME.search(table.header[column]))
-    steps = np.abs(np.diff(values[:200]))
-    is_steady = (
-        len(steps) > 1 and np.mean((steps > 1e-4) & (steps < 0.042)) > 0.9 and np.ptp(np.sort(steps)[:-1]) < 0.011
-    )
-    return bool(is_steady or _TIME_NAME.search(table.header[column]))
-
-
-def _is_compact(values: Floats) -> bool:
-    """Like 20240131, 2024013113 or 202401311300."""
-    return any(1.9e7 < np.min(values) / scale <= np.max(values) / scale < 2.2e7 for scale in (1, 1e2, 1e4, 1e6))
-
-
-def _refuse_unread_times(table: Table) -> None:
-    for at, name in enumerate(table.header):
-        if table.kinds[at] is Kind.TIME_OF_DAY or (table.kinds[at] is Kind.TEXT and _TIME_NAME.search(name)):
-            raise table.fault(
-                0, f'{name} is "{table.cell(at, 0)}", which is not a date and time. Write it like 2024-01-31 13:00.'
-            )
-
-
 @dataclass(frozen=True)
 class _Reader:
     table: Table
@@ -136,16 +89,16 @@ class _Reader:
 
     def dated(self, column: int, second: int | None = None) -> Timing:
         table, name = self.table, self.table.header[column]
-        found = self._stamps(column)
+        found = self.stamps(column)
         if second is not None or not np.any(found.minutes % DAY):
             with_time = self._add_time(Timing([column], found), second)
             if with_time is not None:
                 return with_time
-        marks = "start" if found.is_range or re.search("start|begin", name.lower()) else None
+        marks = "start" if found.is_range or re.search("start|begin|from$", name.lower()) else None
         return Timing(
             [column],
             found,
-            marks or ("end" if found.has_hour_24 or _END_NAME.search(table.header[column]) else None),
+            marks or ("end" if found.has_hour_24 or END_NAME.search(table.header[column]) else None),
         )
 
     def by_parts(self, columns: list[int]) -> Timing:
@@ -170,7 +123,7 @@ class _Reader:
             )
         return values
 
-    def _stamps(self, column: int, time_of_day: bool = False) -> Stamps:
+    def stamps(self, column: int, time_of_day: bool = False) -> Stamps:
         table = self.table
 
         def fault(row: int, what: str) -> InputError:
@@ -182,7 +135,7 @@ class _Reader:
             cells = pc.binary_join_element_wise("1970-01-01", starts, " ")
         elif table.kinds[column] is Kind.NUMBER:
             values = table.numbers(column, self.source.decimal)
-            if not _is_compact(values) and (found := stamps.from_numbers(values)):
+            if not is_compact(values) and (found := stamps.from_numbers(values)):
                 return found
         return stamps.from_text(cells, (self.source.dates, self.convention.dates), fault, self.notes)
 
@@ -191,7 +144,7 @@ class _Reader:
         table = self.table
         if column is None:
             clocks = [at for at, kind in enumerate(table.kinds) if kind is Kind.TIME_OF_DAY]
-            column = min(clocks, key=lambda at: bool(_END_NAME.search(table.header[at])), default=None)
+            column = min(clocks, key=lambda at: bool(END_NAME.search(table.header[at])), default=None)
             column = table.named("settlementperiod") if table.named("settlementperiod") is not None else column
         if column is None:
             column = next(
@@ -205,9 +158,9 @@ class _Reader:
         if column is None:
             return None
         columns, name = [*days.columns, column], table.header[column]
-        marks = "end" if _END_NAME.search(name) else None
+        marks = "end" if END_NAME.search(name) else None
         if table.kinds[column] is not Kind.NUMBER:
-            clock = self._stamps(column, time_of_day=True)
+            clock = self.stamps(column, time_of_day=True)
             marks = "start" if clock.is_range else "end" if clock.has_hour_24 else marks
             return replace(
                 days,

@@ -22,6 +22,8 @@ def add_branches(draft: Draft, of_stores: set[str]) -> None:
             back = rating if letter == "s" else -parts.hourly(kind, name, "p_min_pu")
             passive.add_edges_from([ends] * (letter == "s"))
             mw = size_mw * np.maximum(rating, back)
+            if min(rating.min(), back.min()) < 0:
+                parts.note("A link cannot be made to carry power, so the least flow of these is dropped", name)
             if not back.any() and ends[::-1] in one_way:
                 other, other_mw = one_way.pop(ends[::-1])
                 draft.keys["links"][other]["capacity_mw"] = draft.hourly(

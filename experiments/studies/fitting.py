@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario, limits
-from abm.arrays import HOURS_PER_YEAR, Floats, weather_years
+from abm.arrays import HOURS_PER_YEAR, Floats, hours_past_whole_years, weather_years
 from abm.model import check_whole_number
 from abm.scenario.load import portable_keys
 from abm.scenario.record import hourly_quantities
@@ -95,6 +95,13 @@ def fit(
     else:
         real = _of_scenario(source, {"years": years, "seed": seed})
     clock = _checked_clock(real)
+    if past := hours_past_whole_years(len(clock)):
+        clock = Clock(clock.minutes[past:])
+        note = (
+            f"Only whole years are fitted, so that each season counts alike. That leaves out the first {past:,} hours."
+        )
+        series = real.series[past:].reset_index(drop=True)
+        real = replace(real, series=series, clock=clock, warnings=(*real.warnings, note))
     profile = fit_profile({str(name): values.to_numpy() for name, values in real.series.items()}, clock, _DIGITS)
     times = pd.date_range("2001", str(2001 + years), freq="h", inclusive="left", name="time")
     made_clock = Clock(times.to_numpy("datetime64[m]").astype(np.int64))
@@ -119,6 +126,8 @@ def _of_files(files: Files, columns: Sequence[str] | None, keys: dict[str, objec
     for one in found.values():
         one.refuse_long_gaps()
     notes = [*aligned.notes, *(f"{one.name}: {note}" for one in found.values() for note in one.warnings)]
+    if aligned.is_utc:
+        notes.append("The times are in UTC, so the profile's hours are too. For the local clock, give `timezone`.")
     series = pd.DataFrame({name: one.hours.values for name, one in found.items()})
     if clash := {"time", "data"} & set(series):
         raise InputError(f'A series cannot be named "{clash.pop()}", as synthetic.csv has such a column. Rename it.')
