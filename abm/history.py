@@ -64,15 +64,17 @@ class History:
                 story.status, story.last = Status.OPERATING, register.earnings(project)
                 story.profits.append(story.last.margin - project.cost_per_year)
 
-    def figures(self) -> dict[str, float]:
+    def figures(self, year: int) -> dict[str, float]:
         """For the summary."""
         stories = self.stories.values()
         stranded = [one for one in stories if one.status is Status.OPERATING and one.is_loss(one.profits[-1])]
+        waiting = [one for one in stories if one.status is Status.OPERATING and one.project.firm_year > year]
         others = Status.PIPELINE, Status.RETIRED, Status.ABANDONED
         return {
             **self._strike(),
             "stranded_mw": float(sum(one.mw for one in stranded)),
             **{f"{status}_mw": float(sum(one.mw for one in stories if one.status is status)) for status in others},
+            "non_firm_mw": float(sum(one.mw for one in waiting if one.project.connection.terms.non_firm_years)),
         }
 
     def _strike(self) -> dict[str, float]:

@@ -166,9 +166,10 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
     def _figures(self, gains: dict[str, float]) -> dict[str, object]:
         totals = {f"discounted_{name}": total for name, total in self._totals.items()}
         stop = self._auction.stopped_by() if self._auction else self._stopped_by()
-        row = tables.summary_row(
-            self._new_mw, self._register.expansion.in_service_mw(), gains | totals | self._history.figures(), stop
-        )
+        expansion = self._register.expansion
+        pending = {"grid_pending_mw": float((expansion.added_mw() - expansion.in_service_mw()).sum())}
+        found = gains | totals | self._history.figures(self.year) | pending
+        row = tables.summary_row(self._new_mw, expansion.in_service_mw(), found, stop)
         return {"year": self.year, **row}
 
     def _stopped_by(self) -> StoppedBy:

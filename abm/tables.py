@@ -30,7 +30,13 @@ _REASONS = (
 )
 _TERMS = ("rank", "firm_share", "compensated_causes", "firm_from_year", "bid_per_mwh", "strike_per_mwh")
 _LIFE = ("status", "start_year", "end_year", "cost_of_capital", "social_cost_per_year")
-_REALISED = ("realised_price_per_mwh", "realised_curtailed_share", "realised_profit_per_year", "mean_profit_per_year")
+_REALISED = (
+    "realised_price_per_mwh",
+    "realised_curtailed_share",
+    "realised_charge_per_year",
+    "realised_profit_per_year",
+    "mean_profit_per_year",
+)
 _VINTAGE = ("year", "signed_mw", "operated_mw", "abandoned_mw", "loss_making_mw", "expected_return", "realised_return")
 
 
@@ -92,7 +98,11 @@ def projects(
                 story.decision.bid_per_mwh,
                 support.strike_per_mwh if isinstance(support, ContractForDifference) else math.nan,
                 *_reasons(story.decision),
-                *((last.price_per_mwh, last.curtailed_share, story.profits[-1]) if last else [math.nan] * 3),
+                *(
+                    (last.price_per_mwh, last.curtailed_share, last.charge, story.profits[-1])
+                    if last
+                    else [math.nan] * 4
+                ),
                 *(story.mean_profit, reform_gains.get(project.position, math.nan)),
                 *(str(story.status), project.start_year, end_year if math.isfinite(end_year) else math.nan),
                 owners[project.developer].cost_of_capital if site.capital_cost_per_mw else math.nan,

@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping
 from itertools import permutations
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from abm.arrays import Floats
+
+Spread = TypeVar("Spread", "pd.Series[float]", Floats)
 COMPARED = ("welfare_gain", "consumer_gain", "consumer_price", "discounted_welfare_gain")
 _ROUNDING = 1e-7
 _COLUMNS = ["case", "other", "figure", "difference", "low", "high"]
 
 
-def half_width(sd: "pd.Series[float]", replications: int) -> "pd.Series[float]":
+def half_width(sd: Spread, replications: int) -> Spread:
     """Of the 95% interval of a mean, by Student's t."""
     return sd * float(stdtrit(replications - 1, 0.975) / np.sqrt(replications))
 

@@ -10,11 +10,15 @@ from pages import IMAGE, LINK, REGIME, SITE, expect_names_as_text, expect_year, 
 from playwright.sync_api import expect
 from typer.testing import CliRunner
 
-from abm import load_scenario
+from abm import EntryModel, load_scenario
+from abm.scenario.load import portable_keys
+from abm.scenario.writing import to_yaml
 from experiments import compare
 from experiments.cli.main import app
-from experiments.explorer import server
+from experiments.explorer import project, server
 from experiments.explorer.levers import link_levers, other_levers
+from experiments.explorer.pair import Pair
+from experiments.tables import records
 
 # The server reports any address that it looks up or connects to.
 WATCHED = """
@@ -128,3 +132,35 @@ def test_what_cannot_be_served_gets_one_line(monkeypatch):
         assert "Try --port 0" in message("--port", str(taken.getsockname()[1]))
     monkeypatch.setattr(server, "find_spec", lambda _: None)
     assert 'pip install ".[explore]"' in message()
+
+
+def test_a_saved_scenario_still_inherits_and_derives_what_the_first_did(tmp_path):
+    groups = {"a": {"count": 4}, "b": {"count": 4, "lead_years": 1}}
+    peaker = {"zone": "south", "variable_cost_per_mwh": 100, "fixed_cost_per_mw_year": 80_000}
+    first = load_scenario(
+        "textbook", {"developers.groups": groups, "market.reliability_hours": 8, "plants.peaker": peaker}
+    )
+    (tmp_path / "saved.yaml").write_text(to_yaml(portable_keys(first), []))
+    changes = {"developers.lead_years": 4, "market.reliability_hours": 4}
+    spec = load_scenario(tmp_path / "saved.yaml", changes).spec
+    assert [group.lead_years for group in spec.developers.by_group.values()] == [4, 1]
+    assert spec.market.value_of_lost_load == pytest.approx(100 + 80_000 / 4)
+    overruled = load_scenario(tmp_path / "saved.yaml", changes | {"developers.groups.a.lead_years": 2})
+    assert "developers.lead_years has no effect, as every group has its own." in overruled.warnings
+
+
+def test_the_page_shows_the_charge_that_is_paid_after_a_reform_and_a_floor_that_is_not_met():
+    reform = {"year": 2, "before": "firm", "keep_rights": False}
+    keys = {"years": 2, "developers": {"count": 4, "project_mw": 400}, "reform": reform, "market.snsp_limit": 0.4}
+    scenario = load_scenario("textbook", keys)
+    pair = Pair(scenario, ["tnuos", "firm"], 0, lambda: False)
+    pair.step()
+    pair.step()
+    replay, *_, warnings = pair.shown
+    assert warnings == ["The synchronous floor is not met in 8,760 hours a year under tnuos."]
+    projects = replay.tables["projects"].query("case == 'tnuos'")
+    charges = EntryModel(scenario, "tnuos").run().years["access_charges"].iloc[-1]
+    assert projects["realised_charge_per_year"].sum() == pytest.approx(charges) != 0
+    first = records(projects)[0]
+    assert first["charge_per_year"] == 0
+    assert f">{first['realised_charge_per_year']:,.0f}<" in project.appraisal(first, replay.words)

@@ -276,3 +276,42 @@ def test_a_regime_that_misses_its_target_wins_nothing():
 def test_each_example_is_valid_at_every_point(example):
     plan = plan_of(example, False)
     assert (len(plan.points) >= 20, plan.warnings) == (True, {})
+
+
+@pytest.mark.parametrize(
+    ("key", "column", "words"),
+    [
+        ("links.border.lead_years", "grid_pending_mw", "links are still being built"),
+        (YEARS, "pipeline_mw", "projects are still being built"),
+        ("access.non_firm_years", "non_firm_mw", "projects are still non-firm"),
+    ],
+)
+def test_a_run_that_has_not_settled_by_its_last_year_gets_a_warning(key, column, words):
+    regime = "firm" if key.startswith("access") else "tnuos"
+    result = sweep(QUICK | {"regimes": [regime], "grid": {key: [0, 1 if key == YEARS else 5]}}, report=False)
+    assert list(result.results[column] > 0) == [False, True]
+    assert f"The horizon shapes 1 of 2 runs, under {regime}: {words} in the last year." in result.warnings
+
+
+def test_an_auction_that_is_too_slow_is_not_blamed_on_the_horizon():
+    changes = {"years": 4, YEARS: 1, "support": {"scheme": "auction", "target_mw": 2000, "rounds": 2}}
+    keys = {"regimes": ["firm"], "set": QUICK["set"] | changes, "grid": {"developers.abandon_share": [0, 0.9]}}
+    warnings = " ".join(sweep(QUICK | keys, report=False).warnings)
+    assert "could not sign the target in the rounds held in 1 of 2 runs" in warnings
+    assert "horizon" not in warnings
+
+
+def test_a_lead_that_chance_could_reverse_is_said_to_be(invented):
+    def welfare(keys, case, seed):
+        return (case == "lifo") * (keys[LINK] + (20 if seed else -30))
+
+    result = invented(welfare, replications=3, grid={LINK: [1, 1000]})
+    assert "At 1 of 2 points, chance could reverse the lead on welfare (paired 95% interval)." in result.findings
+    assert list(result.winners.query("figure == 'welfare_gain'")["is_clear"]) == [False, True]
+
+
+def test_a_rule_is_described_only_so_far_as_it_holds_at_every_point():
+    keys = {"regimes": ["lifo"], "grid": {"access.non_firm_years": [5, 0]}}
+    assert plan_of(QUICK | keys, False).rules == {
+        "lifo": "The newest project is cut first, unpaid. Some of its terms vary from point to point."
+    }

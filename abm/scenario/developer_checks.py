@@ -32,7 +32,16 @@ def check_developers(document: Document, spec: Spec) -> Spec:
         )
     if not developers.groups:
         return spec
-    filled = {"groups": developers.by_group, "count": sum(group.count for group in developers.groups.values())}
+    count = sum(group.count for group in groups)
+    for key in sorted(developers.model_fields_set & set(Group.model_fields)):
+        if getattr(developers, key) not in ([count] if key == "count" else [getattr(group, key) for group in groups]):
+            document.warnings.append(f"developers.{key} has no effect, as every group has its own.")
+    # Each group remembers which keys it was given, so that once saved it still inherits the others.
+    own = {
+        name: Group.model_construct(developers.groups[name].model_fields_set, **dict(group))
+        for name, group in developers.by_group.items()
+    }
+    filled = {"groups": own, "count": count}
     return spec.model_copy(update={"developers": developers.model_copy(update=filled)})
 
 

@@ -72,6 +72,10 @@ def data_folder(path: Path) -> Path:
 def portable_keys(scenario: Scenario) -> dict[str, Any]:
     """Its keys as they were given, but with paths that hold from any folder."""
     keys = scenario.spec.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    if scenario.spec.developers.groups:
+        del keys["developers"]["count"]
+    if scenario.spec.market.reliability_hours is not None:
+        del keys["market"]["value_of_lost_load"]
     folder = data_folder(scenario.files[0]).absolute()
     for key, form in hourly_quantities(scenario.spec).items():
         if isinstance(form, Series) and form.file:

@@ -24,6 +24,7 @@ from experiments.tables import records
 from regimes import PRESETS
 
 _MOST_LINK_SLIDERS = 4
+_WARNING = Markup('<p class="warning">{}</p>')
 _AS_GIVEN = "each group's own"
 _EXPECTATIONS = {
     Expectations.CURRENT: "current: today's fleet",
@@ -72,7 +73,7 @@ def Page() -> None:
         _html(
             Markup("<h1>{}</h1>").format(scenario.name),
             notes(f"{data_note(scenario)}; {scenario.spec.market.pricing} pricing by default; seed {start.seed}."),
-            *(Markup('<p class="warning">{}</p>').format(one) for one in scenario.warnings),
+            *map(_WARNING.format, scenario.warnings),
         )
         with solara.Div(classes=["settings"]):
             Settings(start.scenario, set_changes)
@@ -162,7 +163,7 @@ def Run(scenario: Scenario, regimes: tuple[str, ...], seed: int, by_decision: so
     solara.use_effect(lambda: lambda: setattr(model.value, "running", False), [])
     pause_ms, steps, threads = solara.use_reactive(400), solara.use_reactive(1), solara.use_reactive(False)
     update_counter.get()
-    replay, year, status = model.value.shown
+    replay, year, status, warnings = model.value.shown
     with solara.Div(classes=["controls"]):
         ModelController(
             model, model_parameters=arguments, play_interval=pause_ms, render_interval=steps, use_threads=threads
@@ -172,7 +173,7 @@ def Run(scenario: Scenario, regimes: tuple[str, ...], seed: int, by_decision: so
             solara.Button("By decision", value=True, text=True)
         _html(Markup('<span id="status" role="status">{}</span>').format(status))
     last_year = min(max(8, year + 2), scenario.spec.years)
-    _html(replay.maps_in(year), replay.maps.legend(), replay.paths(last_year))
+    _html(*map(_WARNING.format, warnings), replay.maps_in(year), replay.maps.legend(), replay.paths(last_year))
     _html(replay.decisions_in(year))
     Project(replay)
 

@@ -1,7 +1,7 @@
 """Two regimes, stepped together."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import mesa
 
@@ -10,7 +10,9 @@ from experiments.page.geography import Geography
 from experiments.page.replay import Replay
 from experiments.recording import Recording, replay_tables
 from experiments.report.colours import regime_colours
-from experiments.tables import stacked
+from experiments.report.view import number
+from experiments.report.warnings import SHORTFALLS
+from experiments.tables import records, stacked
 
 
 class Pair(mesa.Model):  # type: ignore[misc]
@@ -38,8 +40,8 @@ class Pair(mesa.Model):  # type: ignore[misc]
             self.shown = self._as_it_stands(by_decision)
             self.running: bool = self.running and any(model.running for model in self._models.values())
 
-    def _as_it_stands(self, by_decision: bool) -> tuple[Replay, int, str]:
-        """With the year, and how far it has got."""
+    def _as_it_stands(self, by_decision: bool) -> tuple[Replay, int, str, list[str]]:
+        """With the year, how far it has got, and any warnings."""
         study, models = self._study, self._models
         tables = replay_tables(self._recordings, study.data) | {
             name: stacked({regime: getattr(model, name) for regime, model in models.items()}, study.data)
@@ -48,4 +50,12 @@ class Pair(mesa.Model):  # type: ignore[misc]
         year, left = (max(getattr(model, name) for model in models.values()) for name in ("year", "decisions_left"))
         status = f"Year {year} of {study.spec.years}" + f", with {left} still to decide" * bool(left)
         colours = regime_colours([*study.spec.regimes, *(one for one in models if one not in study.spec.regimes)])
-        return Replay(study, {one: colours[one] for one in models}, tables, self._geography, by_decision), year, status
+        replay = Replay(study, {one: colours[one] for one in models}, tables, self._geography, by_decision)
+        return replay, year, status, list(self._warnings())
+
+    def _warnings(self) -> Iterator[str]:
+        """Of the latest whole year."""
+        latest = {regime: row for regime, model in self._models.items() for row in records(model.years.tail(1))}
+        for column, message in SHORTFALLS.items():
+            if latest and (amount := latest[worst := max(latest, key=lambda one: latest[one][column])][column]) >= 0.5:
+                yield f"{message.format(number(amount))} under {worst}."

@@ -19,11 +19,13 @@ def appraisal(row: Row, words: Words) -> Markup:
         return [row[f"{when}_{name}"] for when in ("expected", "realised")]
 
     currency, profits = words.currency, both("profit_per_year")
-    cost, charge = row["fixed_cost_per_year"], row["charge_per_year"]
+    cost, charges = row["fixed_cost_per_year"], [row["charge_per_year"], row["realised_charge_per_year"]]
     has_run = not math.isnan(profits[1])
     yearly = {
-        "Revenue, less variable cost": [profit + cost + charge for profit in profits],
-        "Access charge": [charge, charge if has_run else math.nan],
+        "Revenue, less variable cost": [
+            profit + cost + charge for profit, charge in zip(profits, charges, strict=True)
+        ],
+        "Access charge": charges,
         "Fixed cost": [cost, cost if has_run else math.nan],
         "Profit": profits,
     }

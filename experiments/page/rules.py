@@ -1,5 +1,7 @@
 """Each regime's rule in a sentence or two, as the scenario applies it."""
 
+import re
+
 from abm import Scenario
 from abm.scenario.document import as_setting
 from experiments.report.view import listed
@@ -21,6 +23,13 @@ def rule_of(scenario: Scenario, regime: str, year: int | None = None) -> str:
         return f"Until year {reform.year} the rule is {reform.before}. {_rule(scenario, reform.before)}"
     kept = f" Plant from before year {reform.year} keeps its {reform.before} rights." * reform.keep_rights
     return _rule(scenario, regime) + kept
+
+
+def shared_rule(rules: set[str]) -> str:
+    """The sentences that all these wordings of one regime's rule have."""
+    first, *others = (re.split(r"(?<=\.) ", rule) for rule in sorted(rules))
+    shared = [sentence for sentence in first if all(sentence in other for other in others)]
+    return " ".join(shared + ["Some of its terms vary from point to point."] * bool(others))
 
 
 def _rule(scenario: Scenario, regime: str) -> str:

@@ -8,6 +8,13 @@ from experiments.equilibria.benchmark import Status
 from experiments.report import auctions, behaviour, left_out
 from experiments.report.view import View, data_warnings, listed, number
 
+SHORTFALLS = {
+    "floor_unmet_hours": "The synchronous floor is not met in {} hours a year",
+    "must_run_spill_mwh": "{} MWh a year of must-run output has nowhere to go, and is not produced,",
+    "lost_load_mwh": "{} MWh a year of demand is not served",
+}
+"""By the summary's column: the start of a sentence."""
+
 
 def of(view: View) -> tuple[str, ...]:
     parts = (behaviour.warnings, auctions.warnings, _benchmarks, left_out.of, _without_effect, _project_size, _dispatch)
@@ -54,11 +61,7 @@ def _project_size(view: View) -> Iterator[str]:
 
 
 def _dispatch(view: View) -> Iterator[str]:
-    messages = {
-        "floor_unmet_hours": "The synchronous floor is not met in {} hours a year",
-        "must_run_spill_mwh": "{} MWh a year of must-run output has nowhere to go, and is not produced,",
-        "lost_load_mwh": "{} MWh a year of demand is not served",
-    }
+    messages = dict(SHORTFALLS)
     is_by_design = bool(view.scenario.spec.adaptive_plants)
     if is_by_design:
         hours = view.summary["lost_load_hours"].max()

@@ -172,6 +172,16 @@ class Analysis:
         )
         return " = ".join(regimes[is_best]), regimes[second], means[first] - means[second], bool(is_clear), share
 
+    def unclear_points(self, figure: str) -> int:
+        """At how many the replications cannot tell the best regime from one that it leads."""
+        (scores, tie), replications = self._scores(figure), len(self.plan.seeds)
+        if replications == 1:
+            return 0
+        scores = scores[np.isfinite(scores).all(axis=(1, 2))]
+        leads = scores[np.arange(len(scores)), scores.mean(axis=2).argmax(axis=1)][:, None] - scores
+        mean, half = leads.mean(axis=2), half_width(leads.std(axis=2, ddof=1), replications)
+        return int(((mean > tie) & (mean <= half)).any(axis=1).sum())
+
     @cached_property
     def regret(self) -> pd.DataFrame:
         rows = []

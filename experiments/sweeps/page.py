@@ -10,7 +10,6 @@ from abm.scenario.writing import to_yaml
 from experiments.page import lines
 from experiments.page.bars import bar_table
 from experiments.page.rendering import asset, render
-from experiments.page.rules import rule_of
 from experiments.sweeps.analysis import BETTER, FIGURES
 from experiments.sweeps.pictures import interval_note, response_curves, winner_map
 from experiments.sweeps.words import NAMES, Words
@@ -28,7 +27,7 @@ def report(words: Words, is_whole: bool = True) -> str:
             words=words,
             style=asset("parts.css"),
             page_style=asset("page.css"),
-            rules={regime: rule_of(plan.first, regime) for regime in plan.regimes},
+            rules=plan.rules,
             maps=[winner_map(words, figure) for figure in ranked if plan.experiment.inputs],
             regrets=[(words.least_regret(figure), _regret(words, figure)) for figure in ranked],
             responses=[found for figure in FIGURES if (found := _responses(words, figure))[1]],

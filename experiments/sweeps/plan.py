@@ -12,6 +12,7 @@ from abm import InputError, Scenario, limits
 from abm.scenario.document import Document
 from abm.scenario.load import BUILT_IN, locate, read_document
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of
+from experiments.page.rules import rule_of, shared_rule
 from experiments.report.view import is_random
 from experiments.runs import name_regimes, progress_bar, seeds_from
 from experiments.sweeps.experiment import Experiment, Source, read_experiment
@@ -54,6 +55,8 @@ class Plan:
     hashes: dict[str, str]
     is_random: bool
     """Whether developers draw lots at any point."""
+    rules: dict[str, str]
+    """By regime: what holds at every point."""
 
     @property
     def name(self) -> str:
@@ -91,6 +94,7 @@ def plan_of(source: Source, progress: bool) -> Plan:
     limits.within(runs, _MOST_RUNS, document.name, "runs", "Split it, or use fewer replications.")
 
     checked, warnings, hashes, has_chance = [], dict[str, int](), dict[str, str](), False
+    rules: dict[str, set[str]] = {regime: set() for regime in regimes}
     with progress_bar(progress, len(points)) as advance:
         for point in points:
             advance("Checking")
@@ -111,7 +115,10 @@ def plan_of(source: Source, progress: bool) -> Plan:
             has_chance |= is_random(scenario)
             warnings |= {one: warnings.get(one, 0) + 1 for one in scenario.warnings}
             hashes |= scenario.hashes
-    return Plan(experiment, path, base, first, checked, regimes, seeds, warnings, hashes, has_chance)
+            for regime, texts in rules.items():
+                texts.add(rule_of(scenario, regime))
+    shared = {regime: shared_rule(texts) for regime, texts in rules.items()}
+    return Plan(experiment, path, base, first, checked, regimes, seeds, warnings, hashes, has_chance, shared)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from experiments.report.colours import regime_colours
@@ -71,6 +72,11 @@ class Words:
         tied = points - sum(alone.values())
         return text + f"; at the other {tied:,}, {'it ties' if always else 'there is a tie'}" * bool(tied)
 
+    def _doubt(self, figure: str) -> Iterator[str]:
+        if unclear := self.analysis.unclear_points(figure):
+            points = count(int(self.analysis.is_compared.sum()), "point")
+            yield f"At {unclear:,} of {points}, chance could reverse the lead on {NAMES[figure]} (paired 95% interval)"
+
     def least_regret(self, figure: str) -> str:
         regret = self.rows("regret", figure)
         safest, riskiest = (records(regret.sort_values("most", kind="stable"))[at] for at in (0, -1))
@@ -95,7 +101,7 @@ class Words:
         analysis, sentences = self.analysis, list[str]()
         for figure in BETTER if len(analysis.plan.regimes) > 1 else ():
             if len(self.rows("regret", figure)):
-                sentences += [self.who_wins(figure), self.least_regret(figure)]
+                sentences += [self.who_wins(figure), *self._doubt(figure), self.least_regret(figure)]
         sentences += [
             self.what_matters(figure) for figure in BETTER if self.rows("sobol", figure)["input"].nunique() > 1
         ]
@@ -132,8 +138,18 @@ class Words:
         if plan.is_random and len(plan.seeds) == 1:
             yield "Chance moves these figures, so one replication ranks nothing. Set replications to 10."
         regimes = results[results["replication"].notna()]
+        ran_out = regimes["stopped_by"] == "years"
+        has_auction = np.repeat([one.auctioned for one in plan.points], len(plan.seeds))
         causes = {
-            "The horizon decided {}: entry still paid in the last year": regimes["stopped_by"] == "years",
+            "The horizon decided {}: entry still paid in the last year": ran_out & ~has_auction,
+            (
+                "Developers could not sign the target in the rounds held in {}. "
+                "Raise developers.projects_per_year or rounds"
+            ): ran_out & has_auction,
+            "The horizon shapes {}: projects are still being built in the last year": _above(regimes, "pipeline_mw"),
+            "The horizon shapes {}: links are still being built in the last year": _above(regimes, "grid_pending_mw"),
+            "The horizon shapes {}: projects are still non-firm in the last year": _above(regimes, "non_firm_mw"),
+            "Projects retire in {}, so the last year may be one point of a cycle": _above(regimes, "retired_mw"),
             "A site limit or a cap decided {}": regimes["stopped_by"].isin(["site_limit", "cap"]),
             "Some demand is not served in {}, which can dwarf every other effect": _above(regimes, "lost_load_mwh"),
             "The synchronous floor is not always met in {}": _above(regimes, "floor_unmet_hours"),
