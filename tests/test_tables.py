@@ -316,11 +316,13 @@ def test_of_several_columns_of_times_the_right_one_is_taken_or_the_user_is_asked
     for content, keys in (
         (pair("Time to,Time from", 1), {}),
         (pair("TimeTo,TimeFrom", 1), {}),
+        (pair("To (UTC),Start (UTC)", 1), {}),
+        (pair("forecast_run_utc,time", -24), {}),
         (pair("Published,Time", -24), {}),
         (pair("Stamp,Time", 0), {}),
-        (pair("Forecast run,Target time", -24), {"time_column": "Target time"}),
+        (pair("Forecast made,Target time", -24), {"time_column": "Target time"}),
         (pair("time,local_time", -10), {}),
-        (pair("local_time,time", 10), {"timezone": "UTC"}),
+        (pair("local_time,time", 10), {"timezone": "Etc/UTC"}),
         (
             ["Downloaded,time,mw", *(f"2025-01-01 09:00,{time},{mw}" for time, mw in zip(TIMES, DEMAND, strict=True))],
             {},
@@ -329,15 +331,15 @@ def test_of_several_columns_of_times_the_right_one_is_taken_or_the_user_is_asked
         found = read(tmp_path, content, **keys)
         assert (list(found.values.index.tz_localize(None)), list(found.values)) == (list(TIMES), list(DEMAND))
         assert any("`time_column`" in one for one in found.warnings) == ("local" in content[0])
-    with pytest.raises(InputError, match=r"Forecast run, Target time. Choose one with `time_column`"):
-        read(tmp_path, pair("Forecast run,Target time", -24))
+    with pytest.raises(InputError, match=r"Forecast made, Target time. Choose one with `time_column`"):
+        read(tmp_path, pair("Forecast made,Target time", -24))
 
 
 @pytest.mark.parametrize(
     ("head", "stamp"),
     [
         ("hour", lambda at: at + 1),
-        ("", lambda at: at),
+        ("Hour of the year", lambda at: at),
         ("ts", lambda at: int(TIMES[at].timestamp())),
         ("ts", lambda at: int(1000 * TIMES[at].timestamp())),
         ("when", lambda at: serial(TIMES[at])),
@@ -382,3 +384,33 @@ def test_a_publishers_headers_alone_do_not_bring_its_zone_or_its_stamps(tmp_path
 def test_the_numbers_of_rows_never_stand_in_for_bad_values(tmp_path, values, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, ["hour,mw", *(f"{hour},{mw}" for hour, mw in enumerate(values))])
+
+
+def test_of_two_times_a_step_apart_the_first_is_the_start(tmp_path):
+    rows = [(str(time), str(time + pd.Timedelta(hours=1)), str(mw)) for time, mw in zip(TIMES, DEMAND, strict=True)]
+    assert list(read(tmp_path, ["Von,Bis,mw", *map(",".join, rows)]).values.index) == list(TIMES)
+    with pytest.raises(InputError, match="`time_column`"):
+        read(tmp_path, ["mw,Target,Made", *(",".join(row[::-1]) for row in rows)])
+
+
+def test_a_date_and_an_hour_are_weighed_against_other_columns_of_times(tmp_path):
+    def beside(name, hours_ahead):
+        rows = zip(TIMES, TIMES + pd.Timedelta(hours=hours_ahead), DEMAND, strict=True)
+        return [f"Date,Hour,{name},mw", *(f"{time.normalize()},{time.hour + 1},{one},{mw}" for time, one, mw in rows)]
+
+    for content in (beside("Timestamp", 1), beside("Timestamp", 0), beside("updated", 48)):
+        assert read(tmp_path, content, "mw").values.to_dict() == dict(zip(TIMES, DEMAND, strict=True))
+    with pytest.raises(InputError, match="`time_column`"):
+        read(tmp_path, beside("Forecast time", -24), "mw")
+
+
+def test_a_bare_index_orders_nothing_and_hours_of_the_day_must_be_in_order(tmp_path):
+    assert list(read(tmp_path, [",mw", *(f"{72 - at},{mw}" for at, mw in enumerate(DEMAND))], "mw").values) == list(
+        DEMAND
+    )
+    rows = [f"{time.day},{time.hour},{mw}" for time, mw in zip(TIMES, DEMAND, strict=True)]
+    assert list(read(tmp_path, ["Day,Hour,mw", *rows], "mw").values) == list(DEMAND)
+    with pytest.raises(InputError, match="do not follow Hour"):
+        read(tmp_path, ["Day,Hour,mw", *rows[::-1]], "mw")
+    with pytest.raises(InputError, match="hour is 7 again"):
+        read(tmp_path, ["hour,mw", *(f"{hour},1" for hour in (*range(200), 7))])

@@ -34,6 +34,7 @@ class FileSeries:
         self.hashes = {_relative(path, folder): digest for path, digest in hashes.items()}
         self.hours, self._notes, self._clock_doubt = 0, list[str](), ""
         self.clock: Clock | None = None
+        self._follows_clock = False
         if not self.readings:
             return
         homes = (PROFILE_ZONES.get(str(form.synthetic)) for form in quantities.values() if isinstance(form, Series))
@@ -44,6 +45,8 @@ class FileSeries:
             aligned = align(self.readings, period)
         except InputError as error:
             raise InputError(f"{document.name}: {error}") from None
+        if period.by_calendar and not all(one.hours.is_dated for one in self.readings.values()):
+            self._follows_clock = True
         self.hours, self.clock = len(aligned.timeline.values), aligned.clock
         self._notes, self._clock_doubt = aligned.notes, aligned.clock_doubt
         for key, reading in aligned.readings.items():
@@ -65,7 +68,7 @@ class FileSeries:
         for (files, note), found in names.items():
             yield f"{found[0] if len(set(found)) == 1 else files}: {note}"
         yield from self._notes
-        if uses_clock and self._clock_doubt:
+        if (uses_clock or self._follows_clock) and self._clock_doubt:
             yield self._clock_doubt
 
 

@@ -42,8 +42,6 @@ class Aligned(Generic[Key]):
     notes: list[str] = field(default_factory=list)
     clock_doubt: str = ""
     """It matters only to series that follow the local clock."""
-    is_utc: bool = False
-    """Whether nothing shows the place's own clock."""
 
 
 def align(readings: Mapping[Key, Reading], period: Period) -> Aligned[Key]:
@@ -90,7 +88,7 @@ def align(readings: Mapping[Key, Reading], period: Period) -> Aligned[Key]:
     if (local_start := zones.shown(clock.minutes[0]))[5:] != "01-01 00:00":
         first_hour = f"Its first value is taken to be for {local_start}, local time, when the other series start."
         found = {key: replace(one, notes=(*one.notes, first_hour)) for key, one in found.items()}
-    return Aligned(found | dated, timeline, clock, notes, doubt, is_utc)
+    return Aligned(found | dated, timeline, clock, notes, doubt)
 
 
 def _is_local(reading: Reading) -> bool:

@@ -39,6 +39,12 @@ STAMP = rf"{_WEEKDAY}(?P<date>{_DATE}|\d{{8}})(?:[t ,:_]*{_CLOCK})?{_TAIL}"
 _COMPILED = [re.compile(pattern, re.ASCII) for pattern in NUMBER.values()]
 _STAMP = re.compile(STAMP, re.ASCII)
 TIME_OF_DAY = re.compile(r"\d{1,2}:\d{2}(:\d{2})?( ?[ap]m)?( ?- ?\d{1,2}:\d{2}(:\d{2})?)?", re.IGNORECASE | re.ASCII)
+COUNTER_NAME = re.compile(
+    r"hours?([ _]?(n[or]\.?|num(ber)?|index|of([ _]the)?[ _]?(year|day)|ending|\(.*\)))?|h|hr|hoy|stunde|hora|heure"
+    r"|(settlement)?[ _]?period|snapshot|(time)?[ _]?step|time|t",
+    re.IGNORECASE,
+)
+"""Of a column that numbers the hours."""
 
 
 class Kind(Enum):

@@ -13,7 +13,7 @@ from abm import limits
 from abm.arrays import Ints, is_whole_years
 from abm.errors import InputError
 from abm.series import numbers
-from abm.series.cells import SPACES, Kind, kind_of
+from abm.series.cells import COUNTER_NAME, SPACES, Kind, kind_of
 from abm.series.sheets import SAMPLE_ROWS, Row, Sheet
 
 _UNIT = re.compile(r"[(\[].*[)\]]|[kmg]wh?|p\.?u\.?|utc|[-%£€$]|\S{1,4} ?/ ?[km]wh|m/s|[dmyh:/. -]{5,}", re.IGNORECASE)
@@ -48,9 +48,7 @@ def lay_out(sheet: Sheet, name: str) -> Layout:
         )
     if len(usual) == 1:
         first = _below_titles(kinds, first)
-    elif (
-        first > 1 and kinds[first - 1][key : key + 1] == [Kind.NUMBER] and kinds[first - 2] == [Kind.TEXT] * len(usual)
-    ):
+    elif first > 1 and kinds[first - 1][key : key + 1] == [Kind.NUMBER] and _names_counter(sample[first - 2], key):
         # A first row with a bad value is not a second header.
         first -= 1
     layout = _head(sample[:first], usual)
@@ -71,6 +69,10 @@ def lay_out(sheet: Sheet, name: str) -> Layout:
     return layout
 
 
+def _names_counter(row: Row, column: int) -> bool:
+    return column < len(row[1]) and bool(COUNTER_NAME.fullmatch(row[1][column].strip(SPACES)))
+
+
 def _rows_of_totals(layout: Layout) -> int:
     """How many at the end have no label, but are the sum of a column or, below whole years of hours, its mean."""
     rows = len(layout.lines)
@@ -83,7 +85,9 @@ def _rows_of_totals(layout: Layout) -> int:
             above = above[np.abs(above) <= numbers.LARGEST]
             if np.count_nonzero(above) > 10 and np.ptp(above) and abs(above.sum()) > 2 * np.abs(above).max():
                 figures = [above.sum(), above.mean()] if extra else [above.sum()]
-                if np.isclose(below[:, None], figures, rtol=1e-4, atol=0).any():
+                # A spreadsheet saves only the digits that it shows.
+                shown = [round(one, digits) for one in figures for digits in range(7) if abs(one) > 10 ** (1 - digits)]
+                if np.isclose(below[:, None], shown, rtol=1e-4, atol=0).any():
                     return extra or 1
     return 0
 

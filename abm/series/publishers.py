@@ -7,7 +7,7 @@ from abm.series.table import Table, folded
 
 _NEM_TIME = "UTC+10"
 """Australia's market keeps this all year, in every state."""
-_NEM_REGIONS = r"(nsw|qld|sa|snowy|tas|vic)1?"
+_NEM_REGIONS = r"(nsw|qld|sa|snowy|tas|vic)1?|nem|new south wales|queensland|south australia|tasmania|victoria"
 _IRISH_REGIONS = r"all|all.?island|roi|ni|ie|(republic of |northern )?ireland"
 _OPENNEM_COLUMN = re.compile(
     r" -\s\sMW$| -\s+(AUD/MWh|kgCO.e/MWh)$|^(Solar \((Rooftop|Utility)\)|Gas \(\w+\)) - MW$", re.IGNORECASE
@@ -50,7 +50,9 @@ def recognise(table: Table) -> Convention:
         if named("settlementdate") is None or (start is not None and table.cell(start, 0).endswith("Z")):
             return convention
         return replace(convention, time_column=named("settlementdate"), period_column=named("settlementperiod"))
-    if named("settlementdate") is not None and (named("rrp") is not None or _has_region(table, _NEM_REGIONS)):
+    if named("settlementdate") is not None and (
+        named("rrp", "totaldemand") is not None or _has_region(table, _NEM_REGIONS)
+    ):
         return Convention("AEMO", _NEM_TIME, stamps="end", time_column=named("settlementdate"))
     if half_hours(table) and len(table.header) - table.header.count("") == 51:
         return Convention("AEMO trace, a row a day", _NEM_TIME, stamps="start")

@@ -13,7 +13,8 @@ from abm.series.publishers import Convention, european_zone, half_hours
 from abm.series.source import Source, zone_named
 from abm.series.stamps import DAY
 from abm.series.table import Table
-from abm.series.timing import Timing, timing_of
+from abm.series.time_column import Timing
+from abm.series.timing import timing_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +114,7 @@ def _zone_or_none(name: str | None) -> tzinfo | None:
 def schedule_of(table: Table, source: Source, convention: Convention, default_zone: str | None) -> Schedule | None:
     """None if the rows have no times."""
     notes: list[str] = []
-    timing, row = timing_of(table, source, convention, notes), np.arange(len(table))
+    timing, row = timing_of(table, source, convention, source.timezone or default_zone, notes), np.arange(len(table))
     if timing is None:
         for key in ("timezone", "stamps", "dates"):
             if getattr(source, key) is not None:

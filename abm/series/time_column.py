@@ -1,7 +1,7 @@
 """Chooses the column that holds a table's times."""
 
 import re
-from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,52 +10,82 @@ from abm.errors import InputError
 from abm.series import stamps, zones
 from abm.series.cells import Kind
 from abm.series.numbers import matching
+from abm.series.source import zone_named
 from abm.series.table import Table
 
-Read = Callable[[int], stamps.Stamps]
+_FURTHEST_ZONE_MINUTES = 15 * 60
 _TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|heure|snapshot|__index", re.IGNORECASE)
-_NOT_THE_TIME = re.compile(r"publish|creat|updat|issued|modified|lastchanged", re.IGNORECASE)
+_NOT_THE_TIME = re.compile(
+    r"publish|creat|updat|issued|modified|lastchanged|receiv|download|(?<![a-z])run(?![a-z])", re.IGNORECASE
+)
 END_NAME = re.compile(
     r"(?<![a-z])end|ending|end$|(?-i:End(?![a-z]))|^he$|(?<![a-z])(to|until)$|(?-i:To$)", re.IGNORECASE
 )
 
 
-def date_column(table: Table, read: Read, timezone: str | None, notes: list[str]) -> int | None:
-    def rank(at: int) -> tuple[bool, ...]:
-        name, first = table.header[at].lower(), table.cells(at)[:50]
-        has_clock = bool(matching(first, r"\d:\d\d").any()) or table.kinds[at] is Kind.NUMBER
-        is_utc = bool(zones.named_in(table.header[at]) == "UTC" or matching(first, r"(Z|[-+]\d\d:?\d\d)$").all())
-        is_end = bool(END_NAME.search(table.header[at]))
-        return not has_clock, bool(_NOT_THE_TIME.search(name)), not is_utc, is_end
+@dataclass(frozen=True, eq=False)
+class Timing:
+    columns: list[int]
+    stamps: stamps.Stamps
+    marks: str | None = None
+    """Whether they mark the start or the end of each interval, if the file shows it."""
+    step_minutes: int | None = None
+    zone: str | None = None
+    """As the header has it."""
+
+
+def date_columns(table: Table, has_parts: bool) -> list[int]:
+    """Those that could be the time, those with a time of day first. `has_parts` is for a year, a month and a day."""
+
+    def is_wanted(at: int) -> bool:
+        return not _NOT_THE_TIME.search(table.header[at])
+
+    def has_clock(at: int) -> bool:
+        return bool(matching(table.cells(at)[:50], r"[1-9]0?:\d\d|:[1-5]|:0[1-9]").any())
 
     dated = [at for at, kind in enumerate(table.kinds) if kind is Kind.DATE]
-    dated = dated or [at for at in range(min(len(table.header), 5)) if _is_numeric_time(table, at)]
-    dated = [at for at in dated if not _NOT_THE_TIME.search(table.header[at])] or dated
-    best = min(map(rank, dated), default=None)
-    alike = [at for at in dated if rank(at) == best]
-    return (
-        _one_of(table, alike, read, timezone, notes)
-        if len(alike) > 1 and best and not best[0]
-        else next(iter(alike), None)
+    wanted = sorted(filter(is_wanted, dated), key=has_clock, reverse=True)
+    if wanted and has_clock(wanted[0]):
+        return wanted
+    numeric = [at for at in range(min(len(table.header), 5)) if _is_numeric_time(table, at)]
+    return [*wanted, *filter(is_wanted, numeric)] or ([] if has_parts else dated or numeric)
+
+
+def choose(table: Table, options: list[Timing], zone: str | None, notes: list[str]) -> Timing:
+    """They may be the same times, a start and an end, or in two zones. If they differ otherwise, the user must say."""
+    counts = [len(np.unique(one.stamps.minutes)) for one in options]
+    # One that seldom changes, like the day of a download, is no rival.
+    options = [one for one, count in zip(options, counts, strict=True) if 2 * count > max(counts)]
+
+    def name(one: Timing) -> str:
+        return " with ".join(table.header[at] for at in one.columns)
+
+    def own_zone(one: Timing) -> str | None:
+        if not np.isnan(one.stamps.offset).all():
+            return "UTC"
+        return zones.named_in(name(one)) or ("local" if "local" in name(one).lower() else None)
+
+    wants_local = not zone or bool(zones.offsets_at(options[0].stamps.minutes, zone_named(zone)).any())
+    order = ("UTC", "local", None) if wants_local else ("UTC", None, "local")
+    best, *rivals = sorted(
+        options, key=lambda one: (order.index(own_zone(one)) if own_zone(one) in order else 1, one.marks == "end")
     )
-
-
-def _one_of(table: Table, columns: list[int], read: Read, timezone: str | None, notes: list[str]) -> int:
-    """Of columns that could each be the time. One that seldom changes, like the day of a download, is no rival."""
-    counts = [len(table.cells(at).unique()) for at in columns]
-    columns = [at for at, count in zip(columns, counts, strict=True) if 2 * count > max(counts)]
-    found = [read(at) for at in columns]
-    times = [one.minutes - np.nan_to_num(one.offset) for one in found]
-    if all(np.array_equal(one, times[0]) for one in times):
-        return columns[0]
-    local = [at for at in columns if "local" in table.header[at].lower()]
-    if len(local) != 1 or len(columns) > 2:
-        names = ", ".join(table.header[at] for at in columns[:5])
-        raise InputError(f"{table.name} has several columns of times: {names}. Choose one with `time_column`.")
-    is_utc = (timezone or "").upper() in ("UTC", "GMT")
-    (chosen,) = set(columns) - set(local) if is_utc else local
-    notes.append(f"Of its two columns of times, {table.header[chosen]} is used. If not, give `time_column`.")
-    return chosen
+    for rival in rivals:
+        ours, theirs = (one.stamps.minutes - np.nan_to_num(one.stamps.offset) for one in (best, rival))
+        gap, is_one_zone = theirs - ours, own_zone(best) == own_zone(rival)
+        step = 60 if rival.marks or best.marks else np.median(np.diff(np.unique(np.r_[ours, ours.max() + 60])))
+        first, second = (rival, best) if np.median(gap) < 0 else (best, rival)
+        is_span = first.marks == "start" or second.marks == "end" or first.columns < second.columns
+        if not gap.any():
+            best = replace(best, marks=best.marks or rival.marks)
+        elif is_one_zone and is_span and np.mean((gap != 0) & (np.abs(gap) <= step)) > 0.9:
+            best = best if best.marks else first
+        elif is_one_zone or np.abs(gap).max() > _FURTHEST_ZONE_MINUTES:
+            names = ", ".join(map(name, options[:5]))
+            raise InputError(f"{table.name} has several columns of times: {names}. Choose one with `time_column`.")
+        elif None in (own_zone(best), own_zone(rival)):
+            notes.append(f"Its times are taken from {name(best)}, not {name(rival)}. To choose, give `time_column`.")
+    return best
 
 
 def _is_numeric_time(table: Table, column: int) -> bool:

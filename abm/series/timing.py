@@ -1,6 +1,7 @@
 """Reads the columns that say when each row is, as the clock showed them."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,38 +16,29 @@ from abm.series.publishers import Convention, half_hours
 from abm.series.source import Source, zone_named
 from abm.series.stamps import DAY, Stamps
 from abm.series.table import Table
-from abm.series.time_column import END_NAME, date_column, is_compact, refuse_unread_times
+from abm.series.time_column import END_NAME, Timing, choose, date_columns, is_compact, refuse_unread_times
 
 _HOUR_NAMES = ("hour", "hourending", "hourbeginning", "he", "hr", "hourofday", "stunde", "hora", "heure", "time")
 _PERIOD_NAMES = ("settlementperiod", "period", "sp")
 
 
-@dataclass(frozen=True, eq=False)
-class Timing:
-    columns: list[int]
-    stamps: Stamps
-    marks: str | None = None
-    """Whether they mark the start or the end of each interval, if the file shows it."""
-    step_minutes: int | None = None
-    zone: str | None = None
-    """As the header has it."""
-
-
-def timing_of(table: Table, source: Source, convention: Convention, notes: list[str]) -> Timing | None:
-    """None if the rows have no times."""
+def timing_of(
+    table: Table, source: Source, convention: Convention, zone: str | None, notes: list[str]
+) -> Timing | None:
+    """None if the rows have no times. `zone` is the one that the user gave."""
     reader = _Reader(table, source, convention, notes)
     given = [table.find(name) for name in source.time_column or ()]
     if len(given) > 2:
         raise InputError("`time_column` takes one column, or a date's and then a time's.")
-    parts = [table.named(name) for name in ("year", "month", "day")]
+    parts = [at for name in ("year", "month", "day") if (at := table.named(name)) is not None]
     if given:
         found = reader.dated(given[0], *given[1:])
     elif convention.time_column is not None:
         found = reader.dated(convention.time_column, convention.period_column)
-    elif (column := date_column(table, replace(reader, notes=[]).stamps, source.timezone, notes)) is not None:
-        found = reader.dated(column)
-    elif None not in parts:
-        found = reader.by_parts([at for at in parts if at is not None])
+    elif columns := date_columns(table, has_parts=len(parts) == 3):
+        found = reader.best_of(columns, zone)
+    elif len(parts) == 3:
+        found = reader.by_parts(parts)
     else:
         refuse_unread_times(table)
         return None
@@ -87,9 +79,19 @@ class _Reader:
     convention: Convention
     notes: list[str]
 
+    def best_of(self, columns: list[int], zone: str | None) -> Timing:
+        readers = {at: replace(self, notes=[]) for at in columns}
+        options = [readers[columns[0]].dated(columns[0])]
+        for at in columns[1:5]:
+            with suppress(InputError):
+                options.append(readers[at].dated(at))
+        best = choose(self.table, options, zone, self.notes) if options[1:] else options[0]
+        self.notes.extend(readers[best.columns[0]].notes)
+        return best
+
     def dated(self, column: int, second: int | None = None) -> Timing:
         table, name = self.table, self.table.header[column]
-        found = self.stamps(column)
+        found = self._stamps(column)
         if second is not None or not np.any(found.minutes % DAY):
             with_time = self._add_time(Timing([column], found), second)
             if with_time is not None:
@@ -123,7 +125,7 @@ class _Reader:
             )
         return values
 
-    def stamps(self, column: int, time_of_day: bool = False) -> Stamps:
+    def _stamps(self, column: int, time_of_day: bool = False) -> Stamps:
         table = self.table
 
         def fault(row: int, what: str) -> InputError:
@@ -160,7 +162,7 @@ class _Reader:
         columns, name = [*days.columns, column], table.header[column]
         marks = "end" if END_NAME.search(name) else None
         if table.kinds[column] is not Kind.NUMBER:
-            clock = self.stamps(column, time_of_day=True)
+            clock = self._stamps(column, time_of_day=True)
             marks = "start" if clock.is_range else "end" if clock.has_hour_24 else marks
             return replace(
                 days,

@@ -1,34 +1,41 @@
 """When each row is, in a table that has no times."""
 
-import re
-
 import numpy as np
 
 from abm.arrays import HOURS_PER_YEAR, Ints, is_whole_years
 from abm.errors import InputError
-from abm.series.cells import Kind
+from abm.series.cells import COUNTER_NAME, Kind
 from abm.series.source import Source
 from abm.series.table import Table
 
-_COUNTER_NAME = re.compile(
-    r"|column 1|(settlement)?.?period|hour(.?of.?year)?|hr|index|snapshot|time(.?step)?|t|#|no\.?"
-)
-
 
 def counter_of(table: Table, source: Source) -> tuple[int, Ints] | None:
-    """A column that gives each row a number of its own, nearly always one more than another's. With those numbers."""
+    """A column that numbers the hours, with those numbers. A bare index is none, as it may be from before a sort."""
     wanted = {table.find(name) for name in (*(source.column or ()), *(source.capacity_column or ()))}
-    numeric = [at for at, kind in enumerate(table.kinds) if kind is Kind.NUMBER]
-    for at in numeric if len(table) > 2 and (len(numeric) > 1 or table.has_header) else ():
-        if at in wanted or not _COUNTER_NAME.fullmatch(table.header[at].lower()):
+    cycles = []
+    for at, kind in enumerate(table.kinds):
+        if kind is not Kind.NUMBER or at in wanted or not COUNTER_NAME.fullmatch(table.header[at]):
             continue
         try:
             counts = table.numbers(at, source.decimal)
         except InputError:
             continue
-        spaces = np.diff(np.sort(counts))
-        if not np.any(counts % 1) and spaces.min() == np.median(spaces) == 1:
+        distinct, repeats = np.unique(counts, return_counts=True)
+        if len(distinct) < 3 or np.any(counts % 1) or np.median(np.diff(distinct)) != 1:
+            continue
+        if repeats.max() == 1:
             return at, (counts - counts.min()).astype(np.int64)
+        if np.mean(repeats == 1) > 0.9 and len(distinct) > 100:
+            row = np.flatnonzero(counts == distinct[np.argmax(repeats)])[1]
+            raise table.fault(row, f"{table.header[at]} is {table.cell(at, row)} again. Keep one of the two rows.")
+        if len(distinct) >= 24 and 2 * repeats.min() > repeats.max():
+            cycles.append((at, np.diff(counts) % len(distinct)))
+    for at, moves in cycles:
+        if np.mean(moves <= 1) < 0.9 or np.mean(moves == 1) < 0.05:
+            raise InputError(
+                f"{table.name} has no full dates, and its rows do not follow {table.header[at]}. "
+                "Sort them in time, or add a column of times."
+            )
     return None
 
 

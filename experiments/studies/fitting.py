@@ -21,6 +21,7 @@ from abm.scenario.writing import to_yaml
 from abm.series.align import Period, align
 from abm.series.clock import Clock
 from abm.series.fit import fit_profile
+from abm.series.hours import Hours
 from abm.series.misfit import LIMITS, misfit
 from abm.series.reading import Reader
 from abm.series.synthetic import Profile, generate
@@ -126,8 +127,7 @@ def _of_files(files: Files, columns: Sequence[str] | None, keys: dict[str, objec
     for one in found.values():
         one.refuse_long_gaps()
     notes = [*aligned.notes, *(f"{one.name}: {note}" for one in found.values() for note in one.warnings)]
-    if aligned.is_utc:
-        notes.append("The times are in UTC, so the profile's hours are too. For the local clock, give `timezone`.")
+    notes += _doubt_of_clock(aligned.clock, aligned.timeline, "`timezone`")
     series = pd.DataFrame({name: one.hours.values for name, one in found.items()})
     if clash := {"time", "data"} & set(series):
         raise InputError(f'A series cannot be named "{clash.pop()}", as synthetic.csv has such a column. Rename it.')
@@ -156,9 +156,14 @@ def _of_scenario(scenario: Scenario, synthetic: dict[str, int]) -> _Real:
         # An availability's reading is already scaled.
         level = form.model_dump(include={"mean"} if key[-1] == "availability" else {"mean", "scale"}, exclude_none=True)
         section[key[-1]] = {"synthetic": FILES[0], "column": name, **level}
-    return _Real(
-        pd.DataFrame(series), scenario.clock, scenario.files, scenario.warnings, study | {"synthetic": synthetic}
-    )
+    hours = max((one.hours for one in scenario.readings.values()), key=lambda one: one.offset is not None)
+    warnings = *scenario.warnings, *_doubt_of_clock(scenario.clock, hours, "record.timezone")
+    return _Real(pd.DataFrame(series), scenario.clock, scenario.files, warnings, study | {"synthetic": synthetic})
+
+
+def _doubt_of_clock(clock: Clock | None, hours: Hours, key: str) -> list[str]:
+    is_utc = clock is not None and hours.offset is not None and np.array_equal(clock.minutes, hours.starts)
+    return [f"The times are in UTC, so the profile's hours are too. For another local clock, give {key}."] * is_utc
 
 
 def _checked_clock(real: _Real) -> Clock:
