@@ -8,6 +8,7 @@ from oracles import least_cost, raw_spec
 from worlds import build, random_spec, with_features, without_negative_prices
 
 from abm import EntryModel, load_scenario
+from abm.grid.fleet import Connection
 from abm.grid.system import System
 from abm.market.settlement import equal_fleet, operations, settle, settle_no_entry
 from abm.rulebook import rulebook
@@ -199,3 +200,13 @@ def test_on_real_data_storage_captures_most_of_a_linear_programs_value(name, fle
     hourly, built = least_cost(raw_spec(with_stores))
     saved, best = baseline - settle_no_entry(with_stores).system_cost, baseline - hourly.mean() * 8760 - built
     assert saved / best == pytest.approx(documented, abs=0.001)
+
+
+def test_stores_behind_unlike_export_limits_cannot_move_the_price_of_an_unlimited_market():
+    storage = {"power_share": 0.5, "hours": 4, "efficiency": 0.85, "fixed_cost_per_mw_year": 0}
+    scenario = load_scenario("queensland", {"sites.wind": None, "sites.solar.storage": storage, "synthetic.years": 1})
+    site, hub = scenario.sites[0], scenario.hub
+    fleet = [Connection(site, 200, ConnectionTerms(export_limit_mw=mw), new=True) for mw in (90, 100, 130)]
+    price = operations(System.of(scenario), [fleet], np.zeros(len(scenario.spec.links)))[0].price[hub]
+    outside = scenario.hourly["zones", scenario.zones[hub], "outside_market", "price"]
+    assert price == pytest.approx(outside, abs=1e-4)

@@ -135,8 +135,8 @@ def _site_stores(fleet: Sequence[Connection]) -> list[Store]:
         assert storage is not None
         capacity_mw = sum(one.capacity_mw for one in owners)
         power_mw, potential_mw = storage.power_share * capacity_mw, site.availability * capacity_mw
-        offered_mw = np.sum([one.offered_mw for one in owners], axis=0)
-        headroom_mw = sum(min(one.terms.export_limit_mw, one.capacity_mw) for one in owners) - offered_mw
+        # The limits are pooled too. With both spill and headroom in one hour, it would plan to charge and release.
+        headroom_mw = sum(min(one.terms.export_limit_mw, one.capacity_mw) for one in owners) - potential_mw
         stores.append(
             Store(
                 zone=site.zone,
@@ -144,7 +144,7 @@ def _site_stores(fleet: Sequence[Connection]) -> list[Store]:
                 most_release_mw=np.clip(headroom_mw, 0, power_mw),
                 energy_mwh=power_mw * storage.hours,
                 efficiency=storage.efficiency,
-                spill_mw=np.maximum(potential_mw - offered_mw, 0),
+                spill_mw=np.maximum(-headroom_mw, 0),
                 site=site,
             )
         )
