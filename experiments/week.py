@@ -10,8 +10,9 @@ from abm.arrays import Floats
 from abm.grid.access import split_losses
 from abm.grid.fleet import Connection, by_rank
 from abm.grid.system import System
-from abm.market.prices import compensated_mw
+from abm.market.prices import compensated_mw, margin_per_mwh, price_paid
 from abm.market.settlement import operations, shares_by_rank
+from experiments.report.view import wind_sites
 from experiments.tables import Tables, stacked
 
 Standing = tuple[list[Connection], Floats]
@@ -26,7 +27,7 @@ def week_tables(scenario: Scenario, standing: Mapping[str, Standing]) -> Tables:
     times = np.datetime_as_string(scenario.clock.minutes[week].astype("datetime64[m]")) if scenario.clock else None
     by_hour, by_site = {}, {}
     for case, (fleet, added_mw) in standing.items():
-        found = _losses(system, fleet, added_mw, week)
+        found = _losses(scenario, system, fleet, added_mw, week)
         parts = []
         for cohort in COHORTS:
             mw = sum((one for (_, its), one in found.items() if its == cohort), np.zeros((3, len(hours))))
@@ -46,8 +47,7 @@ def _windiest(scenario: Scenario, fleets: Sequence[Sequence[Connection]]) -> sli
     for fleet in fleets:
         for one in fleet:
             mw[one.site] += one.capacity_mw
-    wind = [site for site in mw if "wind" in (scenario.spec.sites[site.name].technology or site.name).lower()]
-    so_far = np.cumsum(np.r_[0, sum(site.availability * mw[site] for site in wind or mw)])
+    so_far = np.cumsum(np.r_[0, sum(site.availability * mw[site] for site in wind_sites(scenario) or mw)])
     first_midnight = int(-scenario.clock.hour[0] % 24) if scenario.clock else 0
     starts = np.arange(first_midnight, scenario.hours - _HOURS + 1, 24)
     start = int(starts[np.argmax(so_far[starts + _HOURS] - so_far[starts])]) if len(starts) else 0
@@ -64,15 +64,17 @@ def _cohorts(fleet: Sequence[Connection]) -> dict[Connection, str]:
 
 
 def _losses(
-    system: System, fleet: Sequence[Connection], added_mw: Floats, week: slice
+    scenario: Scenario, system: System, fleet: Sequence[Connection], added_mw: Floats, week: slice
 ) -> dict[tuple[str, str], Floats]:
     """By site and cohort: a row for each of the figures."""
     ranks, cohorts = by_rank(fleet), _cohorts(fleet)
     grids, found = operations(system, ranks, added_mw), dict[tuple[str, str], Floats]()
+    price = price_paid(scenario, lambda: grids[0].price, lambda: grids[1].price)
     for rank, shares in zip(ranks, shares_by_rank(grids), strict=True):
         for one in rank:
             shifted, key = one.shifted(grids[0].plan.shift), (one.site.name, cohorts[one])
             lost = {cause: mw[week] for cause, mw in split_losses(shifted, *(its[one.site] for its in shares)).items()}
-            figures = shifted.available_mw[week], sum(lost.values()), compensated_mw(one.terms, lost)
+            paid_mw = compensated_mw(one.terms, lost) * (margin_per_mwh(one, price)[week] > 0)
+            figures = shifted.available_mw[week], sum(lost.values()), paid_mw
             found[key] = found.get(key, 0.0) + np.array(figures)
     return found

@@ -21,6 +21,7 @@ from abm import InputError, load_scenario
 from experiments import compare, rebuild_report
 from experiments.cli.main import app
 from experiments.page import document
+from experiments.report.view import number
 from experiments.tables import NAMES, OF_REPORT
 
 REGIMES = ["pro_rata", "lifo", "firm", "tnuos", REGIME]
@@ -211,3 +212,16 @@ def test_the_example_notebook_runs_and_shows_its_result(tmp_path):
     shown = [output["data"].get("text/html", "") for cell in notebook.cells for output in cell.get("outputs", [])]
     assert any('class="cases"' in html and "tnuos gives the most welfare" in html for html in shown)
     assert len(list(tmp_path.rglob("report.html"))) == 1
+
+
+@pytest.mark.parametrize("pricing", ["zonal", "national"])
+def test_the_week_shows_a_cut_as_paid_for_only_if_something_is_paid(pricing):
+    keys = {"years": 1, "developers": {"count": 4}, "sites.north_wind.existing_mw": 1500, "market.pricing": pricing}
+    result = compare(load_scenario("textbook", keys), "firm")
+    lost, paid = result.week[["lost_mw", "compensated_mw"]].sum()
+    assert lost > 0
+    assert paid / lost == (result.summary.loc["firm", "compensation"] > 0) == (pricing == "national")
+
+
+def test_a_figure_is_rounded_alike_whatever_its_type():
+    assert number(np.float64(47.465), 2) == number(47.465, 2) == "47.47"

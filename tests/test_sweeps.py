@@ -18,6 +18,7 @@ from abm import InputError, load_scenario
 from experiments import compare, estimate_sweep, sweep
 from experiments.cli.main import app
 from experiments.sweeps import sweeping, work
+from experiments.sweeps.pictures import response_curves
 from experiments.sweeps.plan import plan_of
 
 LINK, PRICE, YEARS = "links.border.capacity_mw", "zones.south.outside_market.price", "developers.lead_years"
@@ -315,3 +316,12 @@ def test_a_rule_is_described_only_so_far_as_it_holds_at_every_point():
     assert plan_of(QUICK | keys, False).rules == {
         "lifo": "The newest project is cut first, unpaid. Some of its terms vary from point to point."
     }
+
+
+@pytest.mark.parametrize("method", ["latin_hypercube", "sobol"])
+@pytest.mark.parametrize(("weight", "is_named"), [(1, False), (20, True)])
+def test_a_sample_names_the_input_that_matters_most_only_if_it_clearly_leads(invented, method, weight, is_named):
+    sample = {"method": method, "points": 16, "ranges": {LINK: [10.0, 20.0], PRICE: [10.0, 20.0]}}
+    result = invented(lambda keys, *_: weight * keys[LINK] + keys[PRICE], sample=sample)
+    assert (f"moves most with {LINK}" in response_curves(result._words, "welfare_gain").title) == is_named
+    assert any("most moves welfare is" in one for one in result.findings) == (is_named and method == "sobol")

@@ -45,9 +45,31 @@ def tables(view: View) -> dict[str, list[list[str]]]:
     plants = [
         [
             *(name + " (must run)" * plant.must_run, plant.zone),
-            *(_hourly(plant.capacity_mw, "sized to need"), _hourly(plant.variable_cost_per_mwh)),
+            *(
+                _hourly(plant.capacity_mw, f"sized to need, at {number(plant.fixed_cost_per_mw_year or 0)} a MW-year"),
+                _hourly(plant.variable_cost_per_mwh),
+            ),
         ]
         for name, plant in spec.plants.items()
+    ]
+    stores = [
+        [
+            name,
+            one.zone,
+            number(one.power_mw),
+            number(one.energy_mwh),
+            f"{one.efficiency:.0%}",
+            number(one.fixed_cost_per_mw_year),
+        ]
+        for name, one in spec.storage.items()
+    ]
+    stores += [
+        [
+            *(f"at {name}, for each MW", site.zone, f"{one.power_share:g}", f"{one.power_share * one.hours:g}"),
+            *(f"{one.efficiency:.0%}", number(one.fixed_cost_per_mw_year)),
+        ]
+        for name, site in spec.sites.items()
+        if (one := site.storage)
     ]
     zones = [
         [
@@ -60,6 +82,7 @@ def tables(view: View) -> dict[str, list[list[str]]]:
         "Sites": [["Site", "Zone", "Existing MW", f"{currency} per MW-year", "Rise per GW", "Availability"], *sites],
         "Links": [["Link", "Between", "MW", "Dated upgrades", f"Expansion, {currency} per MW-year"], *links],
         "Plants": [["Plant", "Zone", "MW", f"{currency}/MWh"], *plants],
+        "Storage": [["Store", "Zone", "MW", "MWh", "Efficiency", f"{currency} per MW-year of power"], *stores],
         "Zones": [["Zone", "Demand, MW", f"Outside market, {currency}/MWh"], *zones],
     }
     return {

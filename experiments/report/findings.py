@@ -153,7 +153,7 @@ def _stops(view: View) -> Iterator[str]:
         if len(view.projects):
             hurdles = {"weather_quantile": "risk", "entry_risk": "risk", "portfolio": "the harm to its owner's others"}
             after = list(dict.fromkeys(hurdles[name] for name in developers.behaviours if name in hurdles))
-            ending = f"not have paid for {listed(after)}" if after else "have lost money"
+            ending = f"not have covered its costs, counting {listed(after)}" if after else "have lost money"
             yield f"No limit or horizon decided a result: entry stopped when the next project would {ending}."
         else:
             size = view.mw(view.project_mw)

@@ -9,7 +9,7 @@ from abm.scenario.policy import Pricing
 from experiments.equilibria.curves import REGIME_OF
 from experiments.report.charts import Chart, Line, Panel, Stop, Style
 from experiments.report.colours import COHORT_COLOURS, GREY, INK, PRESET_COLOURS
-from experiments.report.view import View, listed, number, scenario_notes
+from experiments.report.view import View, listed, number, scenario_notes, wind_sites
 
 COHORT_NAMES = {"existing": "Existing plant", "earlier": "Earlier entrants", "later": "Later entrants"}
 _PARTIES = {
@@ -62,7 +62,7 @@ def bill_title(view: View) -> str:
 
 def consumer_bill(view: View) -> Chart:
     parts = bill(view)
-    parts.loc["In all"] = parts.sum()
+    parts.loc["In all"] = view.summary["consumer_price"]
     change = parts[view.regimes].sub(parts["no_entry"], axis=0)
     lines = [Line(one, list(change.index), change[one], colour, Style.BARS) for one, colour in view.colours.items()]
     panel = Panel("", f"Change from no entry ({view.scenario.currency}/MWh)", lines, y_range=(None, None))
@@ -155,8 +155,9 @@ def windy_week(view: View, week: pd.DataFrame) -> Chart:
         panels.append(Panel("Days", "MW", lines, regime, y_range=(0, 1.05 * highest or 1)))
     first = week.iloc[0]
     when = f"{first['time'][:10]}" if isinstance(first["time"], str) else f"hour {first['hour']:,} of the record"
+    which = "windiest week" if wind_sites(view.scenario) else "week of most output"
     notes = [
-        f"The record's windiest week, from {when}, with each regime's fleet of year {view.scenario.spec.years}"
+        f"The record's {which}, from {when}, with each regime's fleet of year {view.scenario.spec.years}"
         + " in its first replication" * (view.replications > 1)
         + ". At each site, the first half of the new projects are the earlier entrants."
     ]
@@ -166,14 +167,19 @@ def windy_week(view: View, week: pd.DataFrame) -> Chart:
 
 
 def _week_title(view: View, week: pd.DataFrame) -> str:
+    when = "a windy week" if wind_sites(view.scenario) else "a week of high output"
     totals = week.groupby(["cohort", "case"])[["lost_mw", "available_mw"]].sum()
     if totals["lost_mw"].sum() < 1e-6 * max(totals["available_mw"].sum(), 1):
-        return "Even in a windy week, nothing is cut"
+        return f"Even in {when}, nothing is cut"
     shares = (totals["lost_mw"] / totals["available_mw"].where(totals["available_mw"] > 0)).unstack()[view.regimes]
     if (shares := shares.dropna()).empty:
-        return "Whose output is cut in a windy week"
+        return f"Whose output is cut in {when}"
     cohort = (shares.max(axis=1) - shares.min(axis=1)).round(9).idxmax()
     by_regime = shares.loc[str(cohort)].to_dict()
     low, high = (pick(view.regimes, key=by_regime.__getitem__) for pick in (min, max))
-    start = f"In a windy week, output from {COHORT_NAMES[str(cohort)].lower()} is cut by {by_regime[low]:.0%}"
-    return f"{start} under {low}" + f", and by {by_regime[high]:.0%} under {high}" * (low != high)
+    start = f"In {when}, output from {COHORT_NAMES[str(cohort)].lower()} is cut by {by_regime[low]:.0%}"
+    least, most = (
+        listed(one for one, share in by_regime.items() if f"{share:.0%}" == f"{by_regime[end]:.0%}")
+        for end in (low, high)
+    )
+    return f"{start} under {least}" + f", and by {by_regime[high]:.0%} under {most}" * (least != most)

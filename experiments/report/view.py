@@ -10,6 +10,7 @@ import pandas as pd
 from abm import Scenario
 from abm.scenario.paths import has_paths
 from abm.scenario.policy import Support
+from abm.scenario.scenario import Site
 from experiments.report.colours import regime_colours
 
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
@@ -30,7 +31,8 @@ def leaders(
 
 def number(value: float, decimals: int = 0) -> str:
     """With thousands separators, and never a negative zero."""
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    # numpy rounds a half differently, so one figure could appear as two.
+    return f"{round(float(value), decimals) + 0.0:,.{decimals}f}"
 
 
 def megawatts(mw: float, project_mw: float) -> str:
@@ -71,6 +73,10 @@ def data_warnings(scenario: Scenario) -> Iterator[str]:
     if "synthetic" in scenario.data:
         yield f"The hourly data is {scenario.data}. Use real series before quoting a figure in advice."
     yield from scenario.warnings
+
+
+def wind_sites(scenario: Scenario) -> list[Site]:
+    return [one for one in scenario.sites if "wind" in (scenario.spec.sites[one.name].technology or one.name).lower()]
 
 
 def is_random(scenario: Scenario) -> bool:

@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.arrays import Floats, Ints
-from abm.scenario.document import as_setting
 from experiments.intervals import half_width
 from experiments.sweeps.plan import Plan
 from experiments.sweeps.points import problem_of
@@ -82,7 +81,7 @@ class Analysis:
             means = column.groupby(codes).mean().reindex(range(most_bins))
             return Levels(codes, [" to ".join(dict.fromkeys(pair)) for pair in ends], means.tolist())
         codes, found = pd.factorize(column, sort=is_numeric)
-        labels = [f"{one:,.10g}" if is_numeric else as_setting(one).strip('"') for one in found.tolist()]
+        labels = [f"{one:,.10g}" if is_numeric else str(one) for one in found.tolist()]
         return Levels(codes, labels, found.tolist() if is_numeric else [math.nan] * len(found))
 
     @cached_property

@@ -90,15 +90,24 @@ def response_curves(words: Words, figure: str) -> Chart | None:
             panels.append(Panel(str(key), unit[0].upper() + unit[1:], lines, y_range=(None, None)))
     if not panels:
         return None
-    spans = words.rows("responses", figure).groupby(["input", "case"], sort=False)["mean"].agg(np.ptp).reset_index()
-    widest = records(spans.sort_values("mean", kind="stable"))[-1]
-    title = (
-        f"{NAMES[figure].capitalize()} moves most with {widest['input']}: "
-        f"by {words.shown(figure, widest['mean'])} {unit} under {widest['case']}"
-    )
-    if not float(words.shown(figure, widest["mean"]).replace(",", "")):
-        title = f"{NAMES[figure].capitalize()} does not move with {'these inputs' if panels[1:] else panels[0].x_label}"
-    return Chart(title, panels, [interval_note(words), f"{words.analysis.plan.name}. {words.about}"])
+    notes = [interval_note(words), f"{words.analysis.plan.name}. {words.about}"]
+    return Chart(_widest_response(words, figure), panels, notes)
+
+
+def _widest_response(words: Words, figure: str) -> str:
+    """In a sample, the other inputs move each mean too. So an input is named only if it leads by more than that."""
+    rows, name = words.rows("responses", figure), NAMES[figure]
+    by_line = rows.groupby(["input", "case"], sort=False)
+    spans = by_line["mean"].agg(np.ptp)
+    widest = records(spans.reset_index().sort_values("mean", kind="stable"))[-1]
+    key, regime, span = widest["input"], widest["case"], words.shown(figure, widest["mean"])
+    if not float(span.replace(",", "")):
+        return f"{name.capitalize()} does not move with {key if rows['input'].nunique() == 1 else 'these inputs'}"
+    if key in words.analysis.plan.experiment.sampled:
+        own, rivals = by_line.get_group((key, regime)), spans.xs(regime, level="case").drop(key)
+        if not own["low"].max() - own["high"].min() > max(rivals, default=0):
+            return f"This sample does not show which input moves {name} the most"
+    return f"{name.capitalize()} moves most with {key}: by {span} {words.units[figure][1]} under {regime}"
 
 
 def interval_note(words: Words) -> str:

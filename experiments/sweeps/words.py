@@ -16,6 +16,7 @@ from experiments.tables import records
 NAMES = {"welfare_gain": "welfare", "consumer_price": "the consumer price", "new_mw": "new capacity"}
 BEST = {"welfare_gain": "the most welfare", "consumer_price": "the lowest consumer price"}
 _MOST_WARNINGS = 8
+_ROUGH_INDEX = 0.25
 
 
 def count(how_many: int, thing: str) -> str:
@@ -90,11 +91,18 @@ class Words:
 
     def what_matters(self, figure: str) -> str:
         sobol = self.rows("sobol", figure)
-        top = sobol.loc[sobol.groupby("case", sort=False)["total"].idxmax()]
-        by_input = [f"{key} under {listed(rows['case'])}" for key, rows in top.groupby("input", sort=False)]
-        experiment = self.analysis.plan.experiment
+        regimes_of: dict[str | None, list[str]] = {}
+        for regime, rows in sobol.groupby("case", sort=False):
+            top, *others = records(rows.fillna({"total_ci95": 0}).sort_values("total", ascending=False, kind="stable"))
+            leads = (top["total"] - one["total"] > np.hypot(top["total_ci95"], one["total_ci95"]) for one in others)
+            regimes_of.setdefault(top["input"] if all(leads) else None, []).append(str(regime))
+        unclear, experiment = regimes_of.pop(None, []), self.analysis.plan.experiment
+        if not regimes_of:
+            return f"No one input clearly moves {NAMES[figure]} the most"
         which = "Of the sampled inputs, the one" if experiment.inputs != experiment.sampled != [] else "The input"
-        return f"{which} that most moves {NAMES[figure]} is {'; '.join(by_input)}"
+        by_input = [f"{key} under {listed(regimes)}" for key, regimes in regimes_of.items()]
+        rest = f". Under {listed(unclear)}, none clearly leads" if unclear else ""
+        return f"{which} that most moves {NAMES[figure]} is {'; '.join(by_input)}{rest}"
 
     @cached_property
     def findings(self) -> tuple[str, ...]:
@@ -137,6 +145,11 @@ class Words:
             yield "The hourly data is synthetic. Use real series before quoting a figure in advice."
         if plan.is_random and len(plan.seeds) == 1:
             yield "Chance moves these figures, so one replication ranks nothing. Set replications to 10."
+        if (analysis.sobol["total_ci95"] > _ROUGH_INDEX).any():
+            yield (
+                f"Some Sobol indices are uncertain by more than {_ROUGH_INDEX:.0%} of the variance. "
+                "Raise sample.points."
+            )
         regimes = results[results["replication"].notna()]
         ran_out = regimes["stopped_by"] == "years"
         has_auction = np.repeat([one.auctioned for one in plan.points], len(plan.seeds))
@@ -150,7 +163,9 @@ class Words:
             "The horizon shapes {}: links are still being built in the last year": _above(regimes, "grid_pending_mw"),
             "The horizon shapes {}: projects are still non-firm in the last year": _above(regimes, "non_firm_mw"),
             "Projects retire in {}, so the last year may be one point of a cycle": _above(regimes, "retired_mw"),
-            "A site limit or a cap decided {}": regimes["stopped_by"].isin(["site_limit", "cap"]),
+            "A site limit, a cap or a link that cannot grow decided {}": regimes["stopped_by"].isin(
+                ["site_limit", "cap"]
+            ),
             "Some demand is not served in {}, which can dwarf every other effect": _above(regimes, "lost_load_mwh"),
             "The synchronous floor is not always met in {}": _above(regimes, "floor_unmet_hours"),
         }
