@@ -65,9 +65,10 @@ def against(work: str, rounds: Sequence[tuple[float, peer.Solved]], times: int) 
     ordered = sorted(rounds, key=lambda pair: pair[1].seconds / pair[0])
     ratios = [theirs.seconds / ours for ours, theirs in ordered]
     ours, theirs = ordered[len(ordered) // 2]
+    spread = f" ({ratios[0]:,.2f} to {ratios[-1]:,.2f})" if ratios[1:] else ""
     result = (
-        f"{ours:.3g} s against {theirs.seconds:.1f} s: {theirs.seconds / ours:.3g} times as fast "
-        f"({ratios[0]:.3g} to {ratios[-1]:.3g}), or {theirs.highs_seconds / ours:.3g} times HiGHS alone"
+        f"{ours:.3g} s against {theirs.seconds:.1f} s: {theirs.seconds / ours:,.2f} times as fast{spread}, "
+        f"or {theirs.highs_seconds / ours:,.2f} times HiGHS alone"
     )
     show(work, result, f"over {times}", theirs.seconds / ours > times)
 
