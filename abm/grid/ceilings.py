@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from abm.arrays import Floats, Places
+from abm.grid.compiling import compiled
 from abm.grid.kernels import TINY_MW
 from abm.grid.network import Network
 from abm.scenario.scenario import Site
@@ -36,7 +36,7 @@ class Pools:
         return _diluted(self.share[node], self.pooled_mw[node], self.next_lower[node], more_mw)
 
 
-@njit(cache=True)
+@compiled()
 def _pool(share: Floats, mw: Floats) -> tuple[Floats, Floats]:
     pooled_mw, next_lower = np.zeros(share.shape), np.zeros(share.shape)
     for hour in range(share.shape[1]):
@@ -51,7 +51,7 @@ def _pool(share: Floats, mw: Floats) -> tuple[Floats, Floats]:
     return pooled_mw, next_lower
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _diluted(share: Floats, pooled_mw: Floats, next_lower: Floats, more_mw: Floats) -> Floats:
     most = np.empty(len(share))
     for hour in range(len(share)):
@@ -60,7 +60,7 @@ def _diluted(share: Floats, pooled_mw: Floats, next_lower: Floats, more_mw: Floa
     return most
 
 
-@njit(cache=True)
+@compiled()
 def reaches_demand(room: Floats, first_arc: Places, arcs: Places) -> Floats:
     """By node and hour: 1 if it has a path with room to demand that is still to be served, else 0."""
     nodes = len(first_arc) - 1

@@ -9,9 +9,9 @@ of each arc: one direction of one link. `arcs[first_arc[z]:first_arc[z + 1]]` le
 """
 
 import numpy as np
-from numba import njit
 
 from abm.arrays import Floats, Ints, Places
+from abm.grid.compiling import compiled
 
 TINY_MW = 1e-7
 """Less than this is rounding error."""
@@ -22,7 +22,7 @@ _OFFERED, _SHARE, _PUSHED = 0, 1, 2
 _QUEUE, _FROM_ZONE, _BY_ARC, _RISING, _STUCK = 0, 1, 2, 3, 4
 
 
-@njit(cache=True, inline="always", error_model="numpy")
+@compiled(inline="always", error_model="numpy")
 def _push(room: Floats, hour: int, first_arc: Places, arcs: Places, marks: Places, source: int, mw: float) -> float:
     """Sends up to `mw` from a zone to the nearest demand. Returns what is left over.
 
@@ -70,7 +70,7 @@ def _push(room: Floats, hour: int, first_arc: Places, arcs: Places, marks: Place
     return 0.0
 
 
-@njit(cache=True, inline="always", error_model="numpy")
+@compiled(inline="always", error_model="numpy")
 def _share_out(
     room: Floats, hour: int, first_arc: Places, arcs: Places, marks: Places, mw: Floats, saved: Floats
 ) -> None:
@@ -129,7 +129,7 @@ def _share_out(
                 rising -= 1
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _sort(tiers: Ints, zone_of: Ints | Places, merit: Floats, column: int, kind: Ints) -> None:
     """Puts the offers in order, and finds the tiers of offers that tie."""
     offers = len(zone_of)
@@ -171,7 +171,7 @@ def accept(
     return share
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _accept_alone(
     room: Floats, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints, share: Floats, tiers: Ints
 ) -> None:
@@ -197,7 +197,7 @@ def _accept_alone(
 
 
 # The loop allocates nothing, so it is compiled without reference counts, which would take most of its time.
-@njit(cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
+@compiled(error_model="numpy", _nrt=False)
 def _accept(
     room: Floats,
     first_arc: Places,
@@ -238,7 +238,7 @@ def _accept(
             start = end if unserved > TINY_MW else offers
 
 
-@njit(cache=True)
+@compiled()
 def is_short(room: Floats, zones: int) -> bool:
     """Whether any demand is still to be served."""
     for hour in range(len(room)):
@@ -269,7 +269,7 @@ def reach(
     return moved
 
 
-@njit(cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
+@compiled(error_model="numpy", _nrt=False)
 def _reach(
     room: Floats,
     first_arc: Places,

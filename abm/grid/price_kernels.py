@@ -1,13 +1,13 @@
 """The hourly loops that find prices, compiled by numba. `kernels` describes the arrays."""
 
 import numpy as np
-from numba import njit
 
 from abm.arrays import Floats, Ints, Places
+from abm.grid.compiling import compiled
 from abm.grid.kernels import TINY_MW
 
 
-@njit(cache=True)
+@compiled()
 def with_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats, cost: Floats) -> Floats:
     """Each zone's cheapest unused offer, lowered to the cost of any of these that was not wholly accepted."""
     cheapest = cheapest.copy()
@@ -23,7 +23,7 @@ def with_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats,
     return cheapest
 
 
-@njit(cache=True)
+@compiled()
 def next_in_merit(room: Floats, offered: Floats, cost: Floats) -> Floats:
     """In a lone zone with fixed costs: that of the first offer not used up in serving `room`, which it empties."""
     price = np.full(len(room), np.inf)
@@ -36,7 +36,7 @@ def next_in_merit(room: Floats, offered: Floats, cost: Floats) -> Floats:
     return price
 
 
-@njit(cache=True)
+@compiled()
 def spread_prices(cheapest: Floats, room: Floats, first_arc: Places, arcs: Places) -> Floats:
     """For each zone and hour, the cheapest unused offer that can reach it along arcs with room."""
     price = cheapest.copy()

@@ -1,10 +1,10 @@
 """The loops of storage, compiled by numba."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from abm.arrays import Floats
+from abm.grid.compiling import compiled
 from abm.grid.kernels import TINY_MW
 
 TIE_BREAK_PER_MWH = 1e-6
@@ -13,7 +13,7 @@ TIE_BREAK_PER_MWH = 1e-6
 _COST, _MWH, _HOUR = 0, 1, 2
 
 
-@njit(cache=True)
+@compiled()
 def best_cycle(
     charge: tuple[Floats, Floats],
     release: tuple[Floats, Floats],
@@ -72,7 +72,7 @@ def best_cycle(
     return np.where(np.abs(net_mw) > TINY_MW / 100, net_mw, 0.0)
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _insert(options: Floats, first: int, end: int, cost: float, mwh: float, hour: int, before_ties: bool) -> None:
     place = end
     while place > first and (options[place - 1, _COST] > cost or (before_ties and options[place - 1, _COST] == cost)):
@@ -82,7 +82,7 @@ def _insert(options: Floats, first: int, end: int, cost: float, mwh: float, hour
     options[place, _COST], options[place, _MWH], options[place, _HOUR] = cost, mwh, hour
 
 
-@njit(cache=True)
+@compiled()
 def spread_in_time(cost: Floats, can_hold_more: NDArray[np.bool_], holds_some: NDArray[np.bool_]) -> Floats:
     """For each hour, the lowest cost in any hour from which a store could bring energy to it."""
     lowest = cost.copy()
