@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import count, product
 
@@ -10,7 +11,9 @@ import numpy as np
 from abm.arrays import HOURS_PER_YEAR
 from experiments import hourly, theory
 from experiments.papers.data import IRISH_WIND_MW, Data
+from experiments.papers.rounding import span
 from experiments.papers.rows import Row, assumed, matches, misprint
+from experiments.papers.slips import Slip
 from experiments.report import colours
 from experiments.report.charts import Chart, Line, Panel, Style, duration
 
@@ -24,14 +27,13 @@ _from_peak, _from_spill = (
 )
 _BASE, _AMBITIOUS = _from_peak(2581, 2678, 0.47), _from_peak(1900, 1762, 0.37)
 _TABLE_A1 = {
-    6893: ((108, 59, 110, 10), (0.031, 0.035, 0.038, 0.053), "42 25.6 52.8 6.6"),
-    7000: ((85, 55, 93, 8), (0.031, 0.033, 0.040, 0.040), "33.3 22.7 46.2 4.0"),
-    7600: ((19, 22, 12, 0), (0.024, 0.028, 0.036, 0), "5.6 7.7 5.3 0"),
-    7800: ((11.5, 12.5, 6, 0), (0.019, 0.025, 0.047, 0), "2.8 0.5 0.4 0"),
+    6893: ("108 59 110 10", "0.031 0.035 0.038 0.053", "42 25.6 52.8 6.6"),
+    7000: ("85 55 93 8", "0.031 0.033 0.040 0.040", "33.3 22.7 46.2 4.0"),
+    7600: ("19 22 12 0", "0.024 0.028 0.036 0", "5.6 7.7 5.3 0"),
+    7800: ("11.5 12.5 6 0", "0.019 0.025 0.047 0", "2.8 0.5 0.4 0"),
 }
 """By firm MW: each year's hours of lost load, wind's capacity factor in them, and the credit printed."""
-_ROUNDED_IN_A1 = {44: 0.63, 45: 0.97, 47: 0.77, 49: 0.87, 51: 0.31, 53: 0.34, 55: 0.13}
-_WRONG_IN_A1 = {56: 3.906, 57: 3.525}
+_RIGHT_IN_A1 = {56: 3.906, 57: 3.525}
 
 
 def rows(data: Data) -> Iterator[Row]:
@@ -73,12 +75,12 @@ def _measured(data: Data, case: str, numbers: tuple[int, ...], printed: str) -> 
 
 def _linear_model() -> Iterator[Row]:
     by_spill, wide, potential = _from_spill(2581, 3388e3, 0.47), _from_spill(2581, 3388e3, 0.53), 25_437e3
-    time, reason = 100 * _BASE.curtailed_hours(_WIND) / HOURS_PER_YEAR, "The last digit is cut off, not rounded."
-    yield misprint(12, "time curtailed, base", "%", "29.4", time, 29.46, reason)
-    reason = "It is 2% above what eq. 10 gives. The onset and the charge build on the printed figure."
-    yield misprint(13, "peak curtailment, base", "MW", "2678", by_spill.curtailed_mw(_WIND), 2625.3, reason)
+    yield matches(12, "time curtailed, base", "%", "29.4", 100 * _BASE.curtailed_hours(_WIND) / HOURS_PER_YEAR)
+    note = "It is 2% above what eq. 10 gives. The onset and the charge build on the printed figure."
+    found = span(lambda hours, mwh: _from_spill(hours, mwh, 0.47).curtailed_mw(_WIND), "2581", "3388e3")
+    yield misprint(13, "peak curtailment, base", "MW", "2678", found, 2625.3, Slip.PEAK_CURTAILMENT, note)
     yield matches(14, "peak curtailment, ambitious", "MW", "1762", _from_spill(1900, 1674e3, 0.37).curtailed_mw(_WIND))
-    yield matches(15, "onset, base", "MW", "4535", _BASE.onset_mw, 1.56)
+    yield matches(15, "onset, base", "MW", "4535", span(lambda mw: _from_peak(2581, mw, 0.47).onset_mw, "2678"))
     yield matches(16, "hours added by a MW", "h/MW", "0.45", _BASE.hours_per_mw)
     yield matches(17, "hours added by a MW, slope 0.53", "h/MW", "0.51", _from_peak(2581, 2678, 0.53).hours_per_mw)
     lost = {case: theory.capacity_factor(mwh, _WIND) for case, mwh in (("base", 3388e3), ("ambitious", 1674e3))}
@@ -92,11 +94,7 @@ def _linear_model() -> Iterator[Row]:
     yield matches(
         24, "marginal curtailment, base", "MWh/MW", "1213", HOURS_PER_YEAR * _BASE.marginal_curtailment(_WIND)
     )
-    base, ambitious, per_slope = (
-        100 * curve.marginal_curtailment(_WIND) / _CAPACITY_FACTOR
-        for curve in (_BASE, _AMBITIOUS, _from_peak(1900, 1762, 1))
-    )
-    yield matches(26, "marginal curtailment, base", "% of potential", "48.8", base)
+    yield matches(26, "marginal curtailment, base", "% of potential", "48.8", _marginal_percent(0.47, 2581))
     note = f"It is from the spill. The printed peak gives {_BASE.marginal_to_average_ratio(_WIND):.2f}."
     yield matches(
         27, "marginal over average, base", "ratio", "3.66", by_spill.marginal_to_average_ratio(_WIND), note=note
@@ -105,13 +103,27 @@ def _linear_model() -> Iterator[Row]:
     yield matches(
         28, "marginal over average, slope 0.53", "ratio", "4", wide.marginal_to_average_ratio(_WIND), note=note
     )
-    yield matches(29, "marginal curtailment, ambitious", "% of potential", "28.2", ambitious, 0.43)
-    reason = "The paper puts the spill, 1,674, where the hours, 1,900, belong."
-    yield misprint(30, "marginal curtailment by eq. 13, ambitious", "% of potential", "24.9", ambitious, 28.26, reason)
+    yield from _ambitious()
+
+
+def _marginal_percent(slope: float, hours: float, potential: float = _CAPACITY_FACTOR) -> float:
+    """Marginal curtailment as a percentage of potential output. It does not depend on the curve's peak."""
+    return 100 * replace(_BASE, slope=slope, reference_hours=hours).marginal_curtailment(_WIND) / potential
+
+
+def _ambitious() -> Iterator[Row]:
+    unit = "% of potential"
+    found = span(partial(_marginal_percent, hours=1900), "0.37")
+    yield matches(29, "marginal curtailment, ambitious", unit, "28.2", found)
+    about = 30, "marginal curtailment by eq. 13, ambitious", unit, "24.9"
+    found = span(_marginal_percent, "0.37", "1900", "0.284")
+    cause = "The spill, 1,674, which the paper puts where the hours, 1,900, belong,", _marginal_percent(0.37, 1674)
+    yield misprint(*about, found, 28.26, Slip.MARGINAL_CURTAILMENT, cause=cause)
     ratio, note = _AMBITIOUS.marginal_to_average_ratio(_WIND), "The text says over four."
     yield matches(31, "marginal over average, ambitious", "ratio", "4", ratio, note=note)
-    reason = "The paper's own marginal curtailment of 28.2% needs 0.37, as its table 1 has."
-    yield misprint(41, "slope, ambitious", "MW/MW", "0.31", 28.2 / per_slope, 0.369, reason)
+    note = "The paper's own marginal curtailment of 28.2% needs 0.37, as its table 1 has. The charge uses 0.31."
+    found = span(lambda percent, *rest: percent / _marginal_percent(1, *rest), "28.2", "1900", "0.284")
+    yield misprint(41, "slope, ambitious", "MW/MW", "0.31", found, 0.369, Slip.AMBITIOUS_SLOPE, note)
 
 
 def _published_charges() -> tuple[float, float]:
@@ -125,9 +137,10 @@ def _charge() -> Iterator[Row]:
     yield matches(34, "the peaker's hours", "h", "1607", _COSTS.peaker_hours)
     note = f"The value of lost load, which is not printed, is {_COSTS.value_of_lost_load:,} EUR/MWh."
     yield matches(37, "baseload's profit", "EUR/MW/yr", "0", _COSTS.baseload_profit_per_mw_year, note=note)
-    base, ambitious = _published_charges()
+    _, ambitious = _published_charges()
+    base = span(partial(theory.corrective_charge_as_published, _BASE, _COSTS.baseload_per_mwh, 0.75), "0.35")
     note = "AS PUBLISHED. The term vanishes once the fuel burnt in curtailed hours is counted."
-    yield matches(38, "corrective charge, base", "EUR/MW/yr", "24461", base, 354, note)
+    yield matches(38, "corrective charge, base", "EUR/MW/yr", "24461", base, note)
     yield matches(40, "corrective charge, ambitious", "EUR/MW/yr", "11582", ambitious, note=note)
     yield matches(
         42, "corrective charge over wind's fixed cost, ambitious", "%", "10", 100 * ambitious / _WIND_COST, note=note
@@ -139,26 +152,35 @@ def _charge() -> Iterator[Row]:
     )
 
 
+def _credit(*hours_then_factors: float) -> float:
+    """The capacity credit, in percent, over the years that are given."""
+    hours, factors = np.reshape(hours_then_factors, (2, -1))
+    return 100 * theory.capacity_credit(hours, factors, _COSTS.reliability_hours)
+
+
 def _capacity_credit() -> Iterator[Row]:
     numbers = count(43)
-    for firm_mw, (hours, factors, printed) in _TABLE_A1.items():
-        years = zip(("2015-16", "2016-17", "2017-18", "2026"), hours, factors, printed.split(), strict=True)
-        for year, lost, factor, shown in years:
-            credit = 100 * theory.capacity_credit(np.array([lost]), np.array([factor]), 8)
+    for firm_mw, columns in _TABLE_A1.items():
+        years = zip(("2015-16", "2016-17", "2017-18", "2026"), *map(str.split, columns), strict=True)
+        for year, hours, factor, shown in years:
+            credit = span(_credit, hours, factor)
             about = (number := next(numbers)), f"capacity credit, {firm_mw:,} MW firm, {year}", "%", shown, credit
-            if number in _WRONG_IN_A1:
-                yield misprint(*about, _WRONG_IN_A1[number], "It seems to be divided by the 8 hours twice.")
+            if number in _RIGHT_IN_A1:
+                cause = "Dividing by the 8 hours twice", credit.value / _COSTS.reliability_hours
+                yield misprint(*about, _RIGHT_IN_A1[number], Slip.CAPACITY_CREDIT, cause=cause)
             else:
-                yield matches(*about, _ROUNDED_IN_A1.get(number, 0))
-    mean = theory.capacity_credit(np.array(_TABLE_A1[7800][0]), np.array(_TABLE_A1[7800][1]), 8)
+                yield matches(*about)
+    hours, factors, _ = _TABLE_A1[7800]
+    mean = span(lambda official, *years: _credit(*years) / official, "9.6", *hours.split(), *factors.split())
     note = "The text says about a quarter, which holds once the two misprints are mended."
-    yield matches(61, "mean credit over the official 9.6%", "ratio", "0.25", mean / 0.096, 0.05, note)
+    yield matches(61, "mean credit over the official 9.6%", "ratio", "0.25", mean, note)
 
 
 def _learning() -> Iterator[Row]:
     yield matches(63, "learning exponent", "ratio", "0.34", theory.fitted_learning_exponent(1913, 1497, 600, 542 / 179))
-    yield matches(64, "unit cost in 2030", "USD/kW", "1196", theory.learnt_cost(1497, 600, 1787 / 542, 0.34), 4)
-    yield misprint(65, "learning rate", "%", "20", 100 * theory.learning_rate(0.34), 21.0, "It is loosely rounded.")
+    cost = span(partial(theory.learnt_cost, 1497, 600, 1787 / 542), "0.34")
+    yield matches(64, "unit cost in 2030", "USD/kW", "1196", cost)
+    yield matches(65, "learning rate", "%", "20", span(lambda exponent: 100 * theory.learning_rate(exponent), "0.34"))
     yield matches(66, "exponent at a learning rate of 7%", "ratio", "0.105", theory.learning_exponent(0.07))
     yield matches(67, "exponent at a learning rate of 12%", "ratio", "0.184", theory.learning_exponent(0.12))
     subsidy = partial(

@@ -10,7 +10,9 @@ import pandas as pd
 from abm import InputError
 from experiments import hourly, theory
 from experiments.papers.data import Data
+from experiments.papers.rounding import Span, span
 from experiments.papers.rows import Measure, Row, assumed, matches, misprint
+from experiments.papers.slips import Slip
 from experiments.report import colours
 from experiments.report.charts import Chart, Line, Panel, Style
 from experiments.report.fleet_charts import CAPACITY_FACTORS, lines
@@ -41,24 +43,31 @@ def rows(data: Data) -> Iterator[Row]:
     note = f"{_ASSUMED} On assumptions shared with wind, solar does not fit."
     yield assumed(11, "entry price, solar", unit, "60.0", _price("solar"), note)
     yield assumed(12, "entry price, wind at 15%", unit, "161.9", _price("wind", 0.15), _ASSUMED)
-    scaled = 69.3 * _price("wind", 0.296) / _price("wind")
-    reason = "The price is in inverse proportion to output, so 69.3 at 35% fixes it. The printed one needs 31.7%."
-    yield misprint(13, "entry price, wind at 29.6%", unit, "76.5", scaled, 81.94, reason)
+    scaled = span(lambda price, full, cut: price * _price("wind", cut) / _price("wind", full), "69.3", "0.35", "0.296")
+    note = "The price is in inverse proportion to output, so 69.3 at 35% fixes it. The printed one needs 31.7%."
+    yield misprint(13, "entry price, wind at 29.6%", unit, "76.5", scaled, 81.94, Slip.ENTRY_PRICE, note)
     measure = data.measure("queensland", data.queensland)
     yield from _mixes(data, measure)
     yield from _curves(data, measure)
     yield from _entry(data, measure)
 
 
+def _limit_mw(season: str) -> Span:
+    """The paper rounds one circuit to a MW and then doubles it, which can move the limit by a MW."""
+    limit_mw = theory.line_limit_mw(*_AMPS[season])
+    return Span(limit_mw, limit_mw - 1, limit_mw + 1)
+
+
 def _ratings() -> Iterator[Row]:
     printed = ("768", "1536"), ("878", "1756"), ("958", "1916")
     for place, ((season, amps), (circuit, limit)) in enumerate(zip(_AMPS.items(), printed, strict=True)):
         yield matches(2 * place + 1, f"one circuit, {season}", "MW", circuit, theory.circuit_mw(amps[0]))
-        yield matches(2 * place + 2, f"the line's limit, {season}", "MW", limit, theory.line_limit_mw(*amps), 1)
-    limit_mw, emergency_mw = theory.line_limit_mw(*_AMPS["summer"]), theory.circuit_mw(_AMPS["summer"][1])
-    yield misprint(7, "the summer limit, as listed", "MW", "1534", limit_mw, 1536, "It is 1,536 everywhere else.")
+        yield matches(2 * place + 2, f"the line's limit, {season}", "MW", limit, _limit_mw(season))
+    summer, emergency_mw = _limit_mw("summer"), theory.circuit_mw(_AMPS["summer"][1])
+    note = "The paper has 1,536 everywhere else, so no result depends on it."
+    yield misprint(7, "the summer limit, as listed", "MW", "1534", summer, 1536, Slip.SUMMER_LIMIT, note)
     yield matches(8, "one circuit in an emergency, summer", "MW", "1144", emergency_mw)
-    yield matches(9, "reserve called if a circuit fails", "MW", "392", limit_mw - emergency_mw)
+    yield matches(9, "reserve called if a circuit fails", "MW", "392", summer.value - emergency_mw)
 
 
 @lru_cache(maxsize=len(_CAPS))

@@ -1,13 +1,16 @@
 """Newbery, EPRG 2503: levelised costs under curtailment."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 
 import numpy as np
 
 from experiments import hourly, theory
 from experiments.papers.data import Data
+from experiments.papers.rounding import span
 from experiments.papers.rows import Row, assumed, matches, misprint
+from experiments.papers.slips import Slip
 from experiments.report import colours
 from experiments.report.charts import Chart, Line, Panel, Style, duration
 
@@ -41,19 +44,29 @@ _RIGHT_WITH_NO_TRADE = (44.266, 49.616, 41.780, 62.669, 52.373, 68.119, 46.567, 
 
 def rows(data: Data) -> Iterator[Row]:
     cost = theory.levelised_cost_per_mwh
-    yield matches(1, "onshore annuity", "GBP/MW/yr", "96202", theory.annuity_per_year(1356e3, 0.05, 25), 36)
-    yield matches(2, "offshore annuity", "GBP/MW/yr", "128464", theory.annuity_per_year(1975e3, 0.05, 30), 33)
+    onshore = span(lambda capital: theory.annuity_per_year(capital, 0.05, 25), "1356e3")
+    offshore = span(lambda capital: theory.annuity_per_year(capital, 0.05, 30), "1975e3")
+    yield matches(1, "onshore annuity", "GBP/MW/yr", "96202", onshore)
+    yield matches(2, "offshore annuity", "GBP/MW/yr", "128464", offshore)
     yield matches(3, "onshore LCoE, fixed part", _UNIT, "42.20", cost(96_202 + 29_500, 0.34))
     yield matches(4, "onshore LCoE", _UNIT, "48.20", cost(96_202 + 29_500, 0.34, 6))
-    reason = "The printed figure needs a capacity factor of 57%, and the paper states 60%."
-    yield misprint(5, "offshore LCoE, fixed part", _UNIT, "44.25", cost(128_464 + 92_500, 0.6), 42.040, reason)
-    yield misprint(6, "offshore LCoE", _UNIT, "47.25", cost(128_464 + 92_500, 0.6, 3), 45.040, reason)
-    yield misprint(9, "offshore LCoE, table 1", _UNIT, "43.04", cost(220_964, 0.6, 3), 45.040, _INFERRED["offshore"])
+    yield from _offshore()
     yield matches(10, "onshore LCoE, table 1", _UNIT, "48.20", cost(*_PLANTS["onshore"]))
     reason = "No cost is stated for PV. Ours is inferred from this very figure."
     yield assumed(11, "large PV LCoE", _UNIT, "40.64", cost(*_PLANTS["large PV"]), reason)
     yield assumed(12, "mid-size PV LCoE", _UNIT, "60.96", cost(*_PLANTS["mid-size PV"]), reason)
     yield from _table_1()
+
+
+def _offshore() -> Iterator[Row]:
+    cost, fixed = theory.levelised_cost_per_mwh, _PLANTS["offshore"][0]
+    fixed_part, whole = span(cost, str(fixed), "0.60"), span(cost, str(fixed), "0.60", "3")
+    slip, mistake = Slip.OFFSHORE_CAPACITY_FACTOR, "A capacity factor of 57%, where the paper states 60%,"
+    about = 5, "offshore LCoE, fixed part", _UNIT, "44.25"
+    yield misprint(*about, fixed_part, 42.040, slip, cause=(mistake, cost(fixed, 0.57)))
+    yield misprint(6, "offshore LCoE", _UNIT, "47.25", whole, 45.040, slip, cause=(mistake, cost(fixed, 0.57, 3)))
+    cause = "A variable cost of 1, as in the rest of the table, where the text has 3,", cost(fixed, 0.6, 1)
+    yield misprint(9, "offshore LCoE, table 1", _UNIT, "43.04", whole, 45.040, Slip.OFFSHORE_VARIABLE_COST, cause=cause)
 
 
 def _table_1() -> Iterator[Row]:
@@ -62,15 +75,18 @@ def _table_1() -> Iterator[Row]:
         cells = [(name, plant) for name in ("LACoE", "LMCoE") for plant in _PLANTS]
         for place, ((name, plant), share) in enumerate(zip(cells, average + marginal, strict=True)):
             fixed, _, variable = _PLANTS[plant]
-            computed, printed = theory.levelised_cost_per_mwh(fixed, share, variable), _PRINTED[case].split()[place]
-            about = next(numbers), f"{plant} {name}, {case}", _UNIT, printed, computed
+            cost, printed = partial(theory.levelised_cost_per_mwh, fixed), _PRINTED[case].split()[place]
+            about = next(numbers), f"{plant} {name}, {case}", _UNIT, printed
             if case == "no trade":
-                implied = theory.levelised_cost_per_mwh(fixed, 1) / (float(printed) - variable)
-                reason = f"The printed cost needs a capacity factor of {implied:.1%}, and the table has {share:.1%}."
-                yield misprint(*about, _RIGHT_WITH_NO_TRADE[place], reason)
+                implied = cost(1) / (float(printed) - variable)
+                note = (
+                    f"It needs a capacity factor of {implied:.1%}, and the table has {share:.1%}. Either may be right."
+                )
+                found = span(cost, f"{share:.3f}", str(variable))
+                yield misprint(*about, found, _RIGHT_WITH_NO_TRADE[place], Slip.NO_TRADE, note)
             else:
-                rounding = 0.005 + (computed - variable) * 0.0005 / share
-                yield matches(*about, 0 if case == "trade" else rounding, _INFERRED.get(plant, ""))
+                found = span(partial(cost, variable_cost_per_mwh=variable), f"{share:.3f}")
+                yield matches(*about, found, _INFERRED.get(plant, ""))
 
 
 def charts(data: Data) -> Iterator[Chart]:

@@ -9,7 +9,9 @@ import numpy as np
 from abm.arrays import HOURS_PER_YEAR, Floats
 from experiments import theory
 from experiments.papers.data import Data
+from experiments.papers.rounding import span
 from experiments.papers.rows import Row, matches, misprint
+from experiments.papers.slips import Slip
 from experiments.report import colours
 from experiments.report.charts import Chart, Line, Panel, Style, duration
 
@@ -23,15 +25,14 @@ _TABLE_2 = {
     "SEGL1": ("0.42", "1.505 0.039 0.056 44 43.5"),
     "SEGL2": ("0.66", "1.1745 0.096 0.139 49.5 48.2"),
 }
-_THREE_POINTS = "It is three points below what the rest of its row gives."
-_WRONG_IN_TABLE_2 = {40: (37.18, _THREE_POINTS), 41: (37.10, _THREE_POINTS), 52: (1.745, "It has a stray digit.")}
+_RIGHT_IN_TABLE_2 = {40: 37.18, 41: 37.10, 52: 1.745}
 _FARM_MW, _TEC_MW, _LOWER_TEC_MW, _BATTERY = 80, 53.76, 50, (50, 2, 0.9)
 _WINDOW_HOURS = 200
 _STAND_IN = "Southern Scotland's fleet at 40.3% stands in for one farm, and is smoother."
 
 
-def _cost_ratio(full_charge: float) -> float:
-    return theory.link_cost_ratio(_SHARING * full_charge, _WIND_COST, _LOSS_RATIO)
+def _cost_ratio(full_charge: float, sharing: float = _SHARING) -> float:
+    return theory.link_cost_ratio(sharing * full_charge, _WIND_COST, _LOSS_RATIO)
 
 
 def rows(data: Data) -> Iterator[Row]:
@@ -46,18 +47,18 @@ def rows(data: Data) -> Iterator[Row]:
 
 def _charges() -> Iterator[Row]:
     per_mwh, matching, unit = theory.charge_per_mwh, theory.matching_capacity_factor, "GBP/MWh"
-    reason = "The Midlands farm is paid 100, which widens the gap. The paper subtracts it."
-    yield misprint(2, "Argyll's charge over the Midlands'", unit, "7.26", per_mwh(24_300 + 100, 0.38), 7.330, reason)
+    found = span(partial(per_mwh, 24_300 + 100), "0.38")
+    yield matches(2, "Argyll's charge over the Midlands'", unit, "7.26", found)
     by_year = 7.26 * HOURS_PER_YEAR * 0.38
     yield matches(4, "Argyll's break-even, charged by MWh", "%", "37.8", 100 * matching(0.34, by_year, _STRIKE))
-    yield misprint(6, "Argyll's charge", unit, "7.27", per_mwh(24_150, 0.38), 7.255, "It needs a charge of 24,200.")
+    yield matches(6, "Argyll's charge", unit, "7.27", span(partial(per_mwh, 24_150), "0.38"))
     yield matches(7, "Argyll's break-even, charged by year", "%", "37.8", 100 * matching(0.34, 24_150, _STRIKE))
     note = f"It is levied on all capacity. On TEC alone, as in the model, it is {per_mwh(91_959, 0.3665, 0.672):.2f}."
     yield matches(
         58, "SEGL2's charge at a capacity factor of 36.65%", unit, "28.64", per_mwh(91_959, 0.3665), note=note
     )
-    reason = "It needs 33.0%, and 33.1% is itself a misprint."
-    yield misprint(59, "SEGL2's charge at 33.1%", unit, "31.83", per_mwh(92_000, 0.331), 31.729, reason)
+    note = "It starts from the misprinted capacity factor of 2608-035, and from a charge that is rounded to 92,000."
+    yield matches(59, "SEGL2's charge at 33.1%", unit, "31.83", span(per_mwh, "92e3", "0.331"), note)
     yield matches(60, "SEGL2's charge at 30%", unit, "35", per_mwh(92_000, 0.3))
 
 
@@ -67,18 +68,23 @@ def _overland() -> Iterator[Row]:
     yield matches(25, "capacity above TEC, slope 2.13", "%", "10.2", 100 * (1 - steep.share))
     yield matches(26, "capacity above TEC, slope 1.47", "%", "7.1", 100 * (1 - gentle.share))
     yield matches(27, "best TEC, overhead line", "%", "89.8", 100 * steep.share)
-    left, reason = _REMOTE - steep.curtailment, "The loss is 0.245 points, and the paper takes off 0.002."
-    yield misprint(28, "capacity factor, overhead line", "%", "40.298", 100 * left, 40.0546, reason)
-    nearby = 100 * theory.matching_capacity_factor(left, -_SHARING * _LINKS["overhead line"], _STRIKE)
-    yield misprint(
-        29,
-        "East Anglia's matching capacity factor",
-        "%",
-        "36.7",
-        nearby,
-        36.49,
-        "It follows from the slip in 2608-028.",
-    )
+
+    def matching(percent: float, sharing: float = _SHARING) -> float:
+        return 100 * theory.matching_capacity_factor(percent / 100, -sharing * _LINKS["overhead line"], _STRIKE)
+
+    slip, slipped = Slip.OVERHEAD_LOSS, 100 * _REMOTE - steep.curtailment
+    inputs = "0.403", "0.16", "0.30", "2.13"
+    about = 28, "capacity factor, overhead line", "%", "40.298"
+    cause = f"Subtracting the loss of {100 * steep.curtailment:.3f} points as {steep.curtailment:.5f}", slipped
+    yield misprint(*about, span(_percent_left, *inputs), 40.0546, slip, cause=cause)
+    about = 29, "East Anglia's matching capacity factor", "%", "36.7"
+    found = span(lambda sharing, *rest: matching(_percent_left(*rest), sharing), "0.70", *inputs)
+    yield misprint(*about, found, 36.49, slip, cause=("The capacity factor printed in 2608-028", matching(slipped)))
+
+
+def _percent_left(potential: float, cost_ratio: float, nearby: float, slope: float) -> float:
+    """The average capacity factor with the best TEC, in percent."""
+    return 100 * (potential - theory.best_tec(cost_ratio, nearby, slope).curtailment)
 
 
 def _subsea() -> Iterator[Row]:
@@ -89,35 +95,50 @@ def _subsea() -> Iterator[Row]:
     note = "It needs a southern capacity factor of 34%, where the text around it has 30%."
     yield matches(30, "time above TEC, Western Bootstrap", "%", "10.8", 100 * west[0].curtailed_time_share, note=note)
     yield matches(31, "time above TEC, SEGL2", "%", "22.3", 100 * east[0].curtailed_time_share, note=note)
-    reason = "It needs the slope of 2.13, and the text says 1.47."
-    yield misprint(32, "best TEC, Western Bootstrap", "%", "77", 100 * west[0].share, 84.11, reason)
+    # The paper works with cost ratios that it has not rounded, so theirs is the rounding of the sharing factor.
+    west_ratio, east_ratio = (partial(_cost_ratio, _LINKS[link]) for link in ("Western Bootstrap", "SEGL2"))
+    found = span(lambda sharing, *rest: 100 * theory.best_tec(west_ratio(sharing), *rest).share, "0.70", "0.34", "1.47")
+    cause = "The slope of 2.13, which the paper prefers at a high TEC, though this sentence names 1.47,"
+    about = 32, "best TEC, Western Bootstrap", "%", "77"
+    yield misprint(*about, found, 84.11, Slip.BOOTSTRAP_SLOPE, cause=(cause, 100 * west[1].share))
     yield matches(33, "best TEC, SEGL2", "%", "67.2", 100 * east[0].share, note=note)
     left = 100 * (_REMOTE - west[1].curtailment)
     yield matches(34, "capacity factor, Western Bootstrap", "%", "39.1", left, note=f"{note} It takes the slope 2.13.")
-    left, reason = 100 * (_REMOTE - east[0].curtailment), "Leaving out the half in eq. 12 gives 33.0."
-    yield misprint(35, "capacity factor, SEGL2", "%", "33.1", left, 36.65, reason)
+    inputs = "0.403", "0.70", "0.34", "1.47"
+    found = span(lambda potential, sharing, *rest: _percent_left(potential, east_ratio(sharing), *rest), *inputs)
+    note = (
+        "The paper itself uses the right value in 2608-058, and there calls this one modelled. Leaving out the half "
+        f"in eq. 12 comes close, at {100 * (_REMOTE - 2 * east[0].curtailment):.1f}."
+    )
+    yield misprint(35, "capacity factor, SEGL2", "%", "33.1", found, 36.65, Slip.SEGL2_CAPACITY_FACTOR, note)
     ratio = theory.viability(0.32, 0.3, 1.47, _LOSS_RATIO).critical_capacity_factor / 0.3
     yield matches(36, "critical over southern capacity factor, Western Bootstrap", "ratio", "1.38", ratio)
 
 
 def _table_2() -> Iterator[Row]:
+    def cell(field: str, scale: float, *inputs: float) -> float:
+        return scale * float(getattr(theory.viability(*inputs), field))
+
     numbers = count(37)
     for link, (cost_ratio, printed) in _TABLE_2.items():
-        found = {slope: theory.viability(float(cost_ratio), 0.3, slope, _LOSS_RATIO) for slope in _SLOPES}
         cells = [
-            (f"ratio needed with full TEC, {link}", "ratio", found[_SLOPES[0]].with_full_tec),
-            *(
-                (f"saved by the best TEC, {link}, slope {a}", "ratio", one.saved_by_best_tec)
-                for a, one in found.items()
-            ),
-            *(
-                (f"critical capacity factor, {link}, slope {a}", "%", 100 * one.critical_capacity_factor)
-                for a, one in found.items()
-            ),
+            (f"ratio needed with full TEC, {link}", "ratio", "with_full_tec", _SLOPES[0]),
+            *((f"saved by the best TEC, {link}, slope {a}", "ratio", "saved_by_best_tec", a) for a in _SLOPES),
+            *((f"critical capacity factor, {link}, slope {a}", "%", "critical_capacity_factor", a) for a in _SLOPES),
         ]
-        for (quantity, unit, computed), shown in zip(cells, printed.split(), strict=True):
-            about = (number := next(numbers)), quantity, unit, shown, computed
-            yield misprint(*about, *_WRONG_IN_TABLE_2[number]) if number in _WRONG_IN_TABLE_2 else matches(*about)
+        for (quantity, unit, field, slope), shown in zip(cells, printed.split(), strict=True):
+            formula = partial(cell, field, 100 if unit == "%" else 1)
+            found = span(formula, cost_ratio, "0.30", str(slope), str(_LOSS_RATIO))
+            about = (number := next(numbers)), quantity, unit, shown, found
+            if number not in _RIGHT_IN_TABLE_2:
+                yield matches(*about)
+            elif field == "with_full_tec":
+                note = "The rest of its row uses 1.745, so no result depends on it."
+                yield misprint(*about, _RIGHT_IN_TABLE_2[number], Slip.STRAY_DIGIT, note)
+            else:
+                slipped = formula(float(cost_ratio), 0.3, slope, _LOSS_RATIO - 0.1)
+                cause = "A ratio of 1.145 with full TEC, where its row has 1.245,", slipped
+                yield misprint(*about, _RIGHT_IN_TABLE_2[number], Slip.OVERHEAD_CRITICAL, cause=cause)
 
 
 def _farm_mw(data: Data) -> Floats:
@@ -126,9 +147,9 @@ def _farm_mw(data: Data) -> Floats:
 
 def _battery(data: Data) -> Iterator[Row]:
     yield matches(67, "largest surplus", "MW", "24.68", theory.run_battery(np.array([78.44]), _TEC_MW, *_BATTERY)[0][0])
-    reason = "Only 19.5% of hours lose any output, and none over 32.8% of capacity. So it cannot be under ours."
-    floor = 100 * theory.least_capacity_factor(_REMOTE, 0.672, 0.195)
-    yield misprint(70, "measured capacity factor, SEGL2", "%", "30", floor, 33.90, reason)
+    note = "Ours is a floor: only 19.5% of hours lose any output, and none loses over 32.8% of capacity."
+    floor = span(lambda *shares: 100 * theory.least_capacity_factor(*shares), "0.403", "0.672", "0.195")
+    yield misprint(70, "measured capacity factor, SEGL2", "%", "30", floor, 33.90, Slip.MEASURED_CAPACITY_FACTOR, note)
 
     output_mw, measure = _farm_mw(data), data.measure("gb", data.crosbie, _STAND_IN)
     run, lower = (theory.run_battery(output_mw, mw, *_BATTERY) for mw in (_TEC_MW, _LOWER_TEC_MW))

@@ -19,7 +19,10 @@ from experiments.runs import progress_bar, versioned
 _PAPERS = {"2503": eprg2503, "2320": eprg2320, "2608": eprg2608, "2036": eprg2036, "2322": eprg2322}
 _OWN_FILES = ("reproduction.csv", "reproduction_figures.csv", "reproduction.txt", "reproduction.json")
 FILES = (*_OWN_FILES, *(name for paper in _PAPERS.values() for name in paper.FIGURES))
-_COLUMNS = ["id", "printed", "computed", "status", "note", "quantity", "unit", "expected", "tolerance", "data"]
+_COLUMNS = [
+    *("id", "printed", "computed", "status", "note", "quantity", "unit", "expected", "tolerance", "data"),
+    *("is_rounding", "slip"),
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +73,10 @@ def reproduce(
     data: str | os.PathLike[str] | None = None,
     progress: bool = True,
 ) -> Reproduction:
-    """Recomputes the numbers of one paper, of several, or of all five. `data` is a folder of real hourly series."""
+    """Recomputes the numbers of one paper, of several, or of all five. `data` is a folder of real hourly series.
+
+    It checks the library's formulas, and not the agents.
+    """
     chosen, series = _choose(paper), Data(data)
     rows: dict[str, Row] = {}
     charts: dict[str, Chart] = {}

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from abm import InputError, Scenario
+from experiments.papers.rounding import Span, last_digit, nearest, rounding_explains, rounds_to
+from experiments.papers.slips import Slip
 
 
 class Status(StrEnum):
@@ -29,23 +31,62 @@ class Row:
     expected: float = math.nan
     tolerance: float = math.nan
     data: str = "formula"
+    is_rounding: bool = False
+    """Whether it differs from the printed value, but by no more than rounding can account for."""
+    slip: str = ""
 
 
-def matches(
-    number: int, quantity: str, unit: str, printed: str, computed: float, within: float = 0.0, note: str = ""
+def matches(number: int, quantity: str, unit: str, printed: str, computed: float | Span, note: str = "") -> Row:
+    """A row that must give the printed value, or differ from it only by rounding."""
+    found = computed if isinstance(computed, Span) else Span.exactly(computed)
+    status = Status.REPRODUCES if rounding_explains(printed, found) else Status.FAILS
+    tolerance = last_digit(printed) / 2
+    is_rounding = status == Status.REPRODUCES and not rounds_to(printed, found.value)
+    if is_rounding:
+        tolerance += found.value - found.least if found.value > float(printed) else found.most - found.value
+        if rounds_to(printed, nearest(printed, found)):
+            note = f"The difference is rounding: {_allowed(printed, found)}. {note}"
+        else:
+            tolerance += last_digit(printed) / 2
+            note = f"The difference is rounding: the last digit is cut off. {note}"
+    about = number, quantity, unit, printed, found.value, status, note.strip()
+    return Row(*about, float(printed), tolerance, is_rounding=is_rounding)
+
+
+def misprint(
+    number: int,
+    quantity: str,
+    unit: str,
+    printed: str,
+    found: Span,
+    right: float,
+    slip: Slip,
+    note: str = "",
+    *,
+    cause: tuple[str, float] | None = None,
+    is_upper_bound: bool = False,
 ) -> Row:
-    """It must round to the printed value, or lie `within` a wider margin where the paper's inputs are rounded."""
-    tolerance = within or _half_digit(printed)
-    note = f"{note} {'The tolerance allows for rounded inputs.' * bool(within)}".strip()
-    status = Status.REPRODUCES if abs(computed - float(printed)) <= tolerance * (1 + 1e-9) else Status.FAILS
-    return Row(number, quantity, unit, printed, computed, status, note, float(printed), tolerance)
+    """A row that must give the `right` value, which was worked out apart from the library.
+
+    `cause` is a likely mistake, and the value that it gives. The row fails if that is not the printed value, or if
+    rounding would do as an explanation. `is_upper_bound` is for a text that says only "less than" the printed value.
+    """
+    bound, tolerance = float(printed), last_digit(printed) / 2
+    is_sound = abs(found.value - right) <= tolerance
+    is_sound &= found.least >= bound if is_upper_bound else not rounding_explains(printed, found)
+    origin = "We do not know the cause."
+    if cause:
+        mistake, gives = cause
+        is_sound &= gives < bound if is_upper_bound else rounds_to(printed, gives)
+        origin = f"{mistake} gives {gives:,.{decimals(printed) + is_upper_bound}f}."
+    note = " ".join(f"It is not rounding: {_allowed(printed, found)}. {note} {origin}".split())
+    status = Status.MISPRINT if is_sound else Status.FAILS
+    return Row(number, quantity, unit, printed, found.value, status, note, right, tolerance, slip=slip.value)
 
 
-def misprint(number: int, quantity: str, unit: str, printed: str, computed: float, right: float, reason: str) -> Row:
-    """It must give the `right` value, which was worked out apart from the library."""
-    tolerance = _half_digit(printed)
-    status = Status.MISPRINT if abs(computed - right) <= tolerance else Status.FAILS
-    return Row(number, quantity, unit, printed, computed, status, reason, right, tolerance)
+def _allowed(printed: str, found: Span) -> str:
+    digits = decimals(printed) + (abs(float(printed)) < 100)
+    return f"the paper's inputs allow {found.least:,.{digits}f} to {found.most:,.{digits}f}"
 
 
 def assumed(number: int, quantity: str, unit: str, printed: str, computed: float, assumption: str) -> Row:
@@ -73,7 +114,3 @@ class Measure:
 
 def decimals(printed: str) -> int:
     return len(printed.partition(".")[2])
-
-
-def _half_digit(printed: str) -> float:
-    return 0.5 * math.pow(10, -decimals(printed))

@@ -10,6 +10,25 @@ from experiments.report.charts import Chart
 from experiments.report.terminal import bullets, table, wrap
 from experiments.report.view import number
 
+_SCOPE = (
+    "This checks the library's formulas, and not the agents: no developer makes a decision here. A difference counts "
+    "as rounding if the rounding of the paper's printed inputs, or of the printed value, can account for it. "
+    "reproduction.csv has every row and its note."
+)
+
+
+def _tally(rows: pd.DataFrame) -> str:
+    reproduced, misprints, failed = (
+        rows[rows["status"] == status] for status in (Status.REPRODUCES, Status.MISPRINT, Status.FAILS)
+    )
+    rounded, slips = reproduced["is_rounding"].sum(), misprints["slip"].nunique()
+    return (
+        f"Of {len(reproduced) + len(misprints) + len(failed)} printed numbers that a formula can check, "
+        f"{len(reproduced)} are reproduced: {len(reproduced) - rounded} to the last digit, and {rounded} within "
+        f"rounding. For {len(misprints)}, marked as misprints, the paper's own inputs give another value. Those come "
+        f"from {slips} distinct slip{'s' * (slips != 1)}. {len(failed) or 'None'} fail{'s' * (len(failed) < 2)}."
+    )
+
 
 def report(
     rows: pd.DataFrame, decimals: Mapping[str, int], charts: Mapping[str, Chart], warnings: Sequence[str]
@@ -23,12 +42,12 @@ def report(
     def having(status: Status) -> list[str]:
         return list(rows.index[rows["status"] == status])
 
-    def sentences(status: Status) -> list[str]:
+    def sentences(names: Sequence[str]) -> list[str]:
         return [
             "{}, {} ({}): printed {}, computed {}. {}".format(
                 name, rows["quantity"][name], rows["unit"][name], *both(name), rows["note"][name]
             )
-            for name in having(status)
+            for name in names
         ]
 
     def beside(title: str, status: Status) -> list[str]:
@@ -39,25 +58,23 @@ def report(
         [f"EPRG {paper}", *(str((of_paper["status"] == status).sum()) for status in Status)]
         for paper, of_paper in rows.groupby(rows.index.str[:4], sort=False)
     ]
-    tested = len(rows) - len(having(Status.UNDERSPECIFIED)) - len(having(Status.NEEDS_DATA))
+    slips = rows.loc[having(Status.MISPRINT)].groupby("slip", sort=False)
     series = "SYNTHETIC series" if rows["data"].str.contains("synthetic").any() else "the series given"
     blocks = [
-        wrap(
-            f"Of {tested} printed numbers that a formula can check, "
-            f"{len(having(Status.REPRODUCES))} are reproduced, and "
-            f"{len(having(Status.FAILS))} fail. For {len(having(Status.MISPRINT))}, marked as misprints, "
-            "the paper's own inputs give "
-            "another value; some differ only in rounding, or repeat one slip. "
-            "reproduction.csv has every row and its note."
-        ),
+        wrap(_tally(rows)),
+        wrap(_SCOPE),
         table(["", *Status], counts),
-        *bullets("FAILED: this is a fault in gridentry", sentences(Status.FAILS)),
+        *bullets("FAILED: this is a fault in gridentry", sentences(having(Status.FAILS))),
         *beside("Underspecified: the paper leaves out an input, so these are no test.", Status.UNDERSPECIFIED),
         *beside(
             f"These need the papers' own hourly data, and are measured on {series} instead, with no tuning.",
             Status.NEEDS_DATA,
         ),
-        *bullets("Misprints", sentences(Status.MISPRINT)),
+        *(
+            block
+            for place, (slip, own) in enumerate(slips, start=1)
+            for block in bullets(f"Slip {place}: {slip}", sentences(list(own.index)))
+        ),
         *bullets("Figures", [f"{file}: {chart.title}." for file, chart in charts.items()]),
         *bullets("Warnings", warnings),
     ]
