@@ -9,6 +9,6 @@ sample:
   points: 64
   ranges:
     links.border.expansion.0.cost_per_mw_year: [5000, 60000]
-    zones.south.outside_market.price: [48, 62]
+    sites.north_wind.fixed_cost_per_mw_year: [130000, 175000]
     links.border.capacity_mw: [500, 1500]
     sites.north_wind.cost_rise_per_gw: [6000, 20000]

@@ -19,6 +19,7 @@ from abm.scenario.validation import validate
 from abm.series.text import read_bytes
 from experiments.folder import as_text, staged
 from experiments.page import document
+from experiments.report import findings
 from experiments.report.view import View
 from experiments.runs import FORMAT
 from experiments.tables import NAMES, OF_REPORT
@@ -36,6 +37,10 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
         tables = {name: _table(folder / f"{name}.csv") for name in (*NAMES, *OF_REPORT)}
         tables["summary"] = tables["summary"].set_index("case")
         view = View.of(_outline(record, folder), record["replications"], tables.__getitem__)
+        if not view.has_moves:
+            # The stored findings ranked regimes with different options for the grid, and took a tie for a win.
+            kept = [one for one in record["findings"] if one.startswith(findings.SPARE_ROOM)]
+            record["findings"] = [*findings.of(view), *kept]
         html = document.report(view, tables, record)
     with staged(folder, True, (), ["report.html"]) as stage:
         (stage / "report.html").write_text(html, encoding="utf-8")

@@ -10,8 +10,10 @@ from abm import EntryModel, Scenario
 from abm import tables as model_tables
 from abm.arrays import Floats
 from abm.developers.stopping import StoppedBy
+from abm.lumps import one_project_moves
 from abm.market.accounts import Accounts
 from abm.market.figures import figures
+from abm.reinforcement import Reinforcement, reinforcement
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.intervals import differences, half_width
 
@@ -26,8 +28,13 @@ _NOT_AVERAGED = ("year", "existing_mw")
 
 
 def of_model(model: EntryModel) -> Tables:
-    tables = {name: getattr(model, name) for name in _OF_MODEL}
-    return {"summary": tables["years"].tail(1).drop(columns="year").reset_index(drop=True), **tables}
+    return {"summary": summary_of(model), **{name: getattr(model, name) for name in _OF_MODEL}}
+
+
+def summary_of(model: EntryModel) -> pd.DataFrame:
+    """A finished run's row of the summary: its last year, and what is needed to rank it."""
+    last_year = model.years.tail(1).drop(columns="year").reset_index(drop=True)
+    return last_year.assign(**one_project_moves(model), reinforcement=str(reinforcement(model)))
 
 
 def gather(
@@ -90,6 +97,8 @@ def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         if name == "stopped_by":
             # If a limit or the horizon ended any replication, that must show.
             columns[name] = values.apply(lambda row: max(row, key=list(StoppedBy).index), axis=1)
+        elif name == "reinforcement":
+            columns[name] = values.apply(lambda row: max(row, key=list(Reinforcement).index), axis=1)
         elif name in _NOT_AVERAGED or not pd.api.types.is_numeric_dtype(first):
             columns[name] = first
         else:

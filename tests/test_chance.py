@@ -51,9 +51,9 @@ def test_a_regime_is_called_better_only_when_the_paired_interval_excludes_zero()
     text, is_clear = findings(["lifo", "firm"], 6)
     assert is_clear
     assert "lifo gives the most welfare in year 12: better than firm by" in text
-    text, is_clear = findings(["lifo", "tnuos"], 3)
+    text, is_clear = findings(["lifo", "pro_rata"], 2)
     assert not is_clear
-    assert "3 replications cannot tell" in text
+    assert "2 replications cannot tell" in text
     assert "gives the most welfare" not in text
     text, _ = findings(["lifo", "firm"], 1)
     assert "one replication ranks nothing" in text

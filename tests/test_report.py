@@ -210,7 +210,7 @@ def test_the_example_notebook_runs_and_shows_its_result(tmp_path):
     notebook = nbformat.read(Path(__file__).parent.parent / "examples" / "first_study.ipynb", as_version=4)
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [output["data"].get("text/html", "") for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert any('class="cases"' in html and "tnuos gives the most welfare" in html for html in shown)
+    assert any('class="cases"' in html and "lifo gives the most welfare" in html for html in shown)
     assert len(list(tmp_path.rglob("report.html"))) == 1
 
 

@@ -18,7 +18,7 @@ from abm import InputError, load_scenario
 from experiments import compare, estimate_sweep, sweep
 from experiments.cli.main import app
 from experiments.sweeps import sweeping, work
-from experiments.sweeps.pictures import response_curves
+from experiments.sweeps.pictures import response_curves, winner_map
 from experiments.sweeps.plan import plan_of
 
 LINK, PRICE, YEARS = "links.border.capacity_mw", "zones.south.outside_market.price", "developers.lead_years"
@@ -43,10 +43,11 @@ def in_this_process(tmp_path, monkeypatch):
 def invented(monkeypatch):
     """Puts a formula in place of the model, so that the analysis has a known answer."""
 
-    def invent(welfare, **keys):
+    def invent(welfare, more=lambda *_: {}, **keys):
         def execute(_, task):
             gain = welfare(dict(task.overrides), task.case, task.seed)
             row = {"new_mw": 1.0, "welfare_gain": 1e7 * gain, "consumer_price": gain, "stopped_by": "profit"}
+            row |= more(dict(task.overrides), task.case)
             return {"row": row, "seconds": 1}
 
         monkeypatch.setattr(work, "execute", execute)
@@ -325,3 +326,84 @@ def test_a_sample_names_the_input_that_matters_most_only_if_it_clearly_leads(inv
     result = invented(lambda keys, *_: weight * keys[LINK] + keys[PRICE], sample=sample)
     assert (f"moves most with {LINK}" in response_curves(result._words, "welfare_gain").title) == is_named
     assert any("most moves welfare is" in one for one in result.findings) == (is_named and method == "sobol")
+
+
+def test_a_sweep_ranks_within_each_option_for_the_grid_and_states_the_other_beside_it(invented):
+    gains = {"lifo": 3, "firm": 1, "tnuos": 9, "shallow": 7}
+    result = invented(
+        lambda at, case, _: at[LINK] * gains[case],
+        lambda _, case: {"reinforcement": "on_request" if gains[case] > 5 else "none"},
+        regimes=list(gains),
+        set={"regimes.shallow": {"base": "tnuos"}},
+        grid={LINK: [1, 2]},
+    )
+    winners = result.winners.query("figure == 'welfare_gain' and across == '2'").set_index("reinforcement")
+    assert winners[["winner", "runner_up", "lead"]].T.to_dict("list") == {
+        "none": ["lifo", "firm", 4e7],
+        "on_request": ["tnuos", "shallow", 4e7],
+    }
+    regret = result.regret.query("figure == 'welfare_gain'").set_index("case")["most"]
+    assert regret.to_dict() == {"lifo": 0, "firm": 4e7, "tnuos": 0, "shallow": 4e7}
+    assert result.findings[0] == "Without new links, lifo gives the most welfare at every point."
+    assert "Under tnuos, welfare differs by +60.0 to +120.0 million GBP a year from the best" in " ".join(
+        result.findings
+    )
+    assert winner_map(result._words, *result._words.contests[0]).cells[0][1].beside == (
+        "tnuos: +120.0",
+        "shallow: +80.0",
+    )
+
+
+def test_a_regime_that_may_expand_links_at_some_point_is_ranked_against_no_other():
+    steps = [[], [{"cost_per_mw_year": 9e6}]]  # No MW is added at either.
+    result = sweep(QUICK | {"regimes": ["lifo", "tnuos"], "grid": {"links.border.expansion": steps}}, report=False)
+    assert result.results["reinforcement"].tolist() == ["none", "none", "none", "on_request"]
+    assert (result.results["grid_added_mw"].max(), len(result.winners), len(result.regret)) == (0, 0, 0)
+    assert "mixes the rule with the wires" in result.findings[0]
+    assert "gives" not in str(result)
+
+
+def test_a_lead_that_one_project_could_reverse_is_a_tie_on_the_map_and_costs_no_regret(invented):
+    """One project can take 2.5 off lifo's lead, and add 1 to firm."""
+    result = invented(
+        lambda at, case, _: at[LINK] * (case == "lifo"),
+        lambda _, case: {"welfare_gain_down": 2.5e7 * (case == "lifo"), "welfare_gain_up": 1e7 * (case == "firm")},
+        grid={LINK: [2, 3]},
+    )
+    winners = result.winners.query("figure == 'welfare_gain'")
+    assert (winners["winner"].tolist(), winners["is_too_close"].tolist()) == (["lifo = firm", "lifo"], [True, False])
+    assert result.regret.query("figure == 'welfare_gain'")["mean"].tolist() == [0, 1.5e7]
+    assert result.findings[0] == "lifo gives the most welfare at 1 of 2 points; at the other 1, it ties."
+    assert "too close to call" in result.findings[1]
+    assert [cell.lead for cell in winner_map(result._words, *result._words.contests[0]).cells[0]] == [
+        "a tie",
+        "by 30.0",
+    ]
+
+
+def test_where_the_inputs_change_the_baseline_the_report_goes_by_system_cost():
+    """A larger link always raises the gain from entry, but from 3,000 MW it costs more than it brings."""
+    size, upgrade = "links.border.upgrades.0.added_mw", {"year": 1, "added_mw": 1, "cost_per_mw_year": 30_000}
+    keys = {"years": 5, "links.border.upgrades": [upgrade]}
+    result = sweep(QUICK | {"regimes": ["lifo"], "set": QUICK["set"] | keys, "grid": {size: [400, 3000, 6000]}})
+    means = result.responses.groupby("figure")["mean"].agg(list)
+    assert means["welfare_gain"] == sorted(means["welfare_gain"])
+    expected = 55 * 8760 * 10_000 + 30_000 * np.array([400, 3000, 6000]) - np.array(means["welfare_gain"])
+    assert means["system_cost"] == pytest.approx(expected)
+    assert f"By {size}, system cost is lowest at 400 under lifo. It is highest at 6,000 under lifo." in result.findings
+    assert {file.stem for file in result.folder.glob("response*.png")} == {
+        f"response_{figure}" for figure in ("system_cost", "consumer_price", "new_mw")
+    }
+    html = (result.folder / "report.html").read_text(encoding="utf-8")
+    assert ("System cost moves most with" in html, "Welfare moves" in html) == (True, False)
+
+
+@pytest.mark.parametrize(("weight", "words"), [(0, f"most moves welfare is {LINK}"), (9, f"system cost is {PRICE}")])
+def test_the_input_that_matters_most_is_judged_on_system_cost_only_if_the_baseline_changes(invented, weight, words):
+    result = invented(
+        lambda at, *_: at[LINK],
+        lambda at, _: {"system_cost": 1e9 + 1e7 * (weight * at[PRICE] - at[LINK])},
+        grid={LINK: [1, 2], PRICE: [1, 2]},
+    )
+    assert words in " ".join(result.findings)
+    assert ("system_cost" in set(result.sobol["figure"])) == bool(weight)

@@ -47,7 +47,7 @@ def report(view: View, tables: Mapping[str, pd.DataFrame], record: Mapping[str, 
             warnings=record["warnings"],
             data=data_note(view.scenario),
             rules={regime: rule_of(view.scenario, regime) for regime in view.regimes},
-            bill=(pictures.bill_title(view), bars.bill(view)),
+            bill=(titles.consumer_bill(view), bars.bill(view)),
             charts={
                 name: (
                     chart.title,

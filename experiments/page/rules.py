@@ -3,6 +3,7 @@
 import re
 
 from abm import Scenario
+from abm.reinforcement import has_expandable_link
 from abm.scenario.document import as_setting
 from experiments.report.view import listed
 
@@ -12,6 +13,7 @@ _RULES = {
     "firm": "Consumers pay for all output that is cut.",
     "tnuos": "Projects pay for a firm export limit, and links grow to carry it.",
 }
+_WIRES = " So a gap to a regime with fixed links mixes the rule with the wires."
 
 
 def rule_of(scenario: Scenario, regime: str, year: int | None = None) -> str:
@@ -46,6 +48,8 @@ def _rule(scenario: Scenario, regime: str) -> str:
         limit = f"Consumers pay for {access.firm_share:.0%} of the output that is cut{causes}."
         limit = "The scenario's access keys limit compensation." if own else limit
         text = limit if regime == "firm" else f"{text} {limit}"
+    if base == "tnuos":
+        text += _WIRES if has_expandable_link(scenario) else " No link here can grow."
     if access.non_firm_years:
         text += (
             f" Until its links have room, for up to {access.non_firm_years} years, a new project is cut first, unpaid."

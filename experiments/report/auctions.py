@@ -11,6 +11,9 @@ from abm.scenario.policy import Support
 from experiments.equilibria.benchmark import Status
 from experiments.report.view import View, listed, number
 
+_PAST_TARGET = 1.001
+"""A planner is solved only so closely, so it has passed a target once it has this multiple of it."""
+
 
 def target(support: Support) -> str:
     if support.target_mw:
@@ -35,14 +38,46 @@ def _added_twh(view: View, regime: str) -> float:
     return view.column("delivered_twh")[regime] - view.column("delivered_twh")["no_entry"]
 
 
+def _passes_target(view: View, planner: str) -> bool:
+    support = view.scenario.spec.support
+    if not (view.scenario.has_auction and view.is_solved(planner)):
+        return False
+    reached = view.column("new_mw")[planner] if support.target_mw else _added_twh(view, planner)
+    return reached > _PAST_TARGET * (support.target_mw or support.target_twh or 0)
+
+
+def has_same_task(view: View, regime: str, planner: str) -> bool:
+    """Whether a planner is a fair yardstick for a regime: both have no target, or both stop at the same one."""
+    own, planned = ((one.target_mw, one.target_twh) for one in (view.support(regime), view.scenario.spec.support))
+    return own == planned and not _passes_target(view, planner)
+
+
+def planners(view: View) -> Iterator[str]:
+    def reach(planner: str) -> str:
+        mw = f"{view.mw(view.column('new_mw')[planner])} MW"
+        if view.scenario.spec.support.target_mw:
+            return f"{planner} builds {mw}"
+        return f"{planner} adds {number(_added_twh(view, planner), 2)} TWh from {mw}"
+
+    if past := [planner for planner in ("planner", "planner_expanded") if _passes_target(view, planner)]:
+        yield (
+            f"The planner was free to pass the target, and did: {listed(map(reach, past))}. An auction stops at the "
+            "target, so its gap to such a planner is not the cost of the access rule alone."
+        )
+
+
 def findings(view: View) -> Iterator[str]:
     yield from _missed(view)
     yield from _not_operating(view)
     met, strike, unit = priced(view), view.column("strike_price"), f"{view.scenario.currency}/MWh"
-    for wanted in dict.fromkeys(target(view.support(regime)) for regime in met):
-        regimes = sorted((one for one in met if target(view.support(one)) == wanted), key=strike.__getitem__)
+    alike: dict[tuple[str, str], list[str]] = {}
+    for regimes in view.by_option(met).values():
+        for regime in sorted(regimes, key=strike.__getitem__):
+            alike.setdefault((target(view.support(regime)), view.option_of(regimes)), []).append(regime)
+    for (wanted, option), regimes in alike.items():
         prices = listed(f"{number(strike[regime], 2)} under {regime}" for regime in regimes)
-        sentence = f"For {wanted}, the {strike_name(view, regimes)} in {unit} is {prices}."
+        sentence = f"For {wanted}, the {strike_name(view, regimes)} in {unit} is {prices}"
+        sentence += f", {option}." if option else "."
         if strike_name(view, regimes) != "strike":
             last = [_winners(view, regime).groupby("year")["strike_per_mwh"].mean().iloc[-1] for regime in regimes]
             sentence += f" The last round clears at {listed(number(price, 2) for price in last)}."

@@ -1,12 +1,11 @@
 """What the report says of how developers behaved, and of how far chance could have changed the ranking."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from abm.scenario.developers import BEHAVIOURS
-from experiments.report.view import View, is_random, listed, number
+from experiments.report.view import View, is_random, listed
 
 
 def settings(view: View) -> Iterator[str]:
@@ -33,65 +32,6 @@ def groups(view: View) -> Iterator[str]:
         described = ", ".join(key if getattr(group, key) is True else f"{key} {getattr(group, key)}" for key in keys)
         if keys or developers.groups:
             yield f"{group.count} developers{f' ({name})' * bool(developers.groups)}: {described or 'plain'}"
-
-
-def contenders(view: View, figure: str) -> list[str]:
-    """The regime with the best mean, and then each whose paired difference from it might be zero."""
-    order = _best_first(view, figure)
-    return [order[0], *(other for other in order[1:] if not _is_clear(*_interval(view, figure, order[0], other)))]
-
-
-def _best_first(view: View, figure: str) -> list[str]:
-    return sorted(view.ranked, key=view.column(figure).__getitem__, reverse=figure != "consumer_price")
-
-
-def _interval(view: View, figure: str, case: str, other: str) -> tuple[float, float]:
-    row = view.differences.set_index(["case", "other", "figure"]).loc[[(case, other, figure)]]
-    return row["low"].item(), row["high"].item()
-
-
-def _is_clear(low: float, high: float) -> bool:
-    return low > 0 or high < 0
-
-
-def ranking(view: View) -> Iterator[str]:
-    """Where chance matters, a regime is called better only if the paired interval excludes zero."""
-    if not view.ranked:
-        return
-    when, unit = f"in year {view.scenario.spec.years}", view.money_unit[1]
-    if view.replications == 1 or len(view.ranked) == 1:
-        gains = listed(f"{view.gain(view.column('welfare_gain')[regime])} under {regime}" for regime in view.ranked)
-        yield f"The welfare gain {when}, in {unit}, is {gains}."
-        if view.replications == 1:
-            yield "Chance moves these figures, so one replication ranks nothing. Run with --replications 10."
-        return
-    measures: dict[str, tuple[str, Callable[[float], str], str]] = {
-        "welfare_gain": (f"the most welfare {when}", view.gain, unit),
-        "consumer_price": (
-            "the lowest consumer price",
-            lambda price: number(price, 2),
-            f"{view.scenario.currency}/MWh",
-        ),
-    }
-    if view.changes_over_time:
-        measures["discounted_welfare_gain"] = "the most discounted welfare", view.gain, unit.removesuffix(" a year")
-    for figure, (best, shown, its_unit) in measures.items():
-        if math.isnan(view.column(figure)[view.ranked[0]]):
-            continue
-        first, *close = contenders(view, figure)
-        if close:
-            beaten = [regime for regime in view.ranked if regime not in (first, *close)]
-            rest = f" {first} is clearly ahead of {listed(beaten)}." if beaten else ""
-            is_tie = all(_interval(view, figure, first, other) == (0, 0) for other in close)
-            verdict = f"{view.replications} replications cannot tell {first} from {listed(close)}"
-            yield f"For {best}, {f'{listed([first, *close])} are level' if is_tie else verdict}.{rest}"
-            continue
-        second = _best_first(view, figure)[1]
-        lead = " to ".join(map(shown, sorted(map(abs, _interval(view, figure, first, second)))))
-        yield f"{first} gives {best}: better than {second} by {lead} {its_unit} (paired 95% interval)."
-    gain, half = view.column("welfare_gain"), view.column("welfare_gain_ci95")
-    if worse := [regime for regime in view.ranked if view.sign(gain[regime] + half[regime]) < 0]:
-        yield f"Under {listed(worse)}, welfare {when} is clearly lower than with no entry at all."
 
 
 def returns(view: View) -> Iterator[str]:

@@ -37,9 +37,12 @@ def headline(explanation: "Explanation") -> str:
     largest = str((of_behaviours if len(of_behaviours) and of_behaviours.sum() > others.max() else others).idxmax())
     half = explanation.table["welfare_gain_ci95"].iloc[-1] if "welfare_gain_ci95" in explanation.table else 0
     amount = number(abs(gap) / size, 1) + f" +/- {number(half / size, 1)}" * bool(half)
+    cause = label(explanation, largest).split(",")[0]
+    if largest == "regime" and explanation.scenario.has_auction:
+        cause += " and the target, which the planner is free to pass"
     return (
         f"Under {explanation.regime}, welfare is {amount} {unit} {'below' if gap < 0 else 'above'} the planner's; "
-        f"the largest part is due to {label(explanation, largest).split(',')[0]}"
+        f"the largest part is due to {cause}"
     )
 
 
@@ -72,6 +75,11 @@ def warnings(scenario: Scenario, replications: int, stops: set[str]) -> Iterator
     if is_random(scenario) and replications == 1:
         yield "Chance moves these parts, and this is one replication. Run with --replications for their intervals."
     behaviours = set(scenario.spec.developers.behaviours)
+    if scenario.has_auction:
+        yield (
+            "The planner is free to pass the auction's target, and the auction stops at it. "
+            "Any gain from passing it counts in the regime's part."
+        )
     if scenario.has_auction and (stops - {"target"} or behaviours & {"lead_years", "life_years"}):
         yield "The planner must meet the auction's target. Developers who have less operating can show more welfare."
     if "life_years" in behaviours:

@@ -1,6 +1,5 @@
 """Plain sentences, computed from the results."""
 
-import math
 from collections.abc import Iterator
 from itertools import compress
 
@@ -8,85 +7,19 @@ import numpy as np
 
 from abm.developers.stopping import StoppedBy
 from abm.grid.expansion import Expansion
-from experiments.report import auctions, behaviour, levers
-from experiments.report.view import View, leaders, listed, number
+from experiments.report import auctions, behaviour, levers, verdicts
+from experiments.report.view import View, listed
+
+SPARE_ROOM = "Under tnuos, the spare room"
+"""The start of the one finding that needs the hourly data, and so cannot be rebuilt from the tables."""
 
 
 def of(view: View) -> tuple[str, ...]:
-    ranking = [behaviour.ranking] if view.is_uncertain else [_welfare, _price, levers.over_time]
     parts = (
-        *(auctions.findings, *ranking, behaviour.returns, levers.reform),
+        *(auctions.findings, verdicts.of, auctions.planners, behaviour.returns, levers.reform),
         *(_distance_from_theory, _stops, _system_curtailment, _spare_room, levers.corrective_charge),
     )
     return tuple(sentence for part in parts for sentence in part(view))
-
-
-def best_for_welfare(view: View, regimes: list[str]) -> list[str]:
-    return leaders(regimes, view.column("welfare_gain"), max, view.gain)
-
-
-def gives(regimes: list[str]) -> str:
-    return f"{listed(regimes)} give{'s' if len(regimes) == 1 else ''}"
-
-
-def _against_no_entry(view: View, regime: str) -> str:
-    gain = view.column("welfare_gain")
-    if view.sign(gain[regime]) == 0:
-        return "the same as with no entry"
-    text = f"{view.money(abs(gain[regime]))} {'more' if gain[regime] > 0 else 'less'} than with no entry"
-    builds_links = view.column("grid_added_mw")[regime] > 0
-    planner = "planner_expanded" if builds_links else "planner"
-    if gain[regime] > 0 and view.is_solved(planner) and gain[regime] <= 1.001 * gain[planner]:
-        links = "new" if builds_links else "today's"
-        share = gain[regime] / gain[planner]
-        shown = f"{share:.0%}" if share < 0.99 else f"{share:.1%}"
-        text += f", or {shown} of what a planner gains with {links} links"
-    return text
-
-
-def _welfare(view: View) -> Iterator[str]:
-    regimes, gain = view.ranked, view.column("welfare_gain")
-    if not regimes:
-        return
-    when = f" in year {view.scenario.spec.years}" * view.changes_over_time
-    best = best_for_welfare(view, regimes)
-    if best == regimes:
-        yield f"Under {listed(regimes)}, welfare{when} is {_against_no_entry(view, best[0])}."
-        return
-    if view.sign(gain[best[0]]) < 0:
-        least = f"It falls least under {listed(best)}: {_against_no_entry(view, best[0])}."
-        yield f"Every regime lowers welfare{when}. {least}"
-        return
-    yield f"{gives(best)} the most welfare{when}: {_against_no_entry(view, best[0])}."
-    fixed = [regime for regime in regimes if view.column("grid_added_mw")[regime] == 0]
-    if len(fixed) > 1 and not set(best) & set(fixed) and (best_fixed := best_for_welfare(view, fixed)) != fixed:
-        lead = (
-            f"{gives(best_fixed)} the most"
-            if gain[best_fixed[0]] >= 0
-            else f"welfare falls least under {listed(best_fixed)}"
-        )
-        yield f"Without new links, {lead}: {_against_no_entry(view, best_fixed[0])}."
-    if worse := [name for name in regimes if name not in best and view.sign(gain[name]) < 0]:
-        losses = listed(view.gain(-gain[regime]) for regime in worse)
-        yield f"{gives(worse)} less welfare than no entry at all, by {losses} {view.money_unit[1]}."
-
-
-def _price(view: View) -> Iterator[str]:
-    regimes, price = view.ranked, view.column("consumer_price")
-    if not regimes:
-        return
-    if math.isnan(price["no_entry"]):
-        yield "There is no demand, so there is no consumer price."
-        return
-    lowest = leaders(regimes, price, min, view.price)
-    figures = f"{view.price(price[lowest[0]])}, against {number(price['no_entry'], 2)} with no entry"
-    if lowest == regimes:
-        yield f"Under {listed(regimes)}, the consumer price is {figures}."
-        return
-    if round(price[lowest[0]], 2) > round(price["no_entry"], 2):
-        figures += ", so every regime raises it"
-    apart = not set(lowest) & set(best_for_welfare(view, regimes))
-    yield f"{gives(lowest)} the lowest consumer price: {figures}." + apart * " No regime is best on both counts."
 
 
 def _distance_from_theory(view: View) -> Iterator[str]:
@@ -97,6 +30,7 @@ def _distance_from_theory(view: View) -> Iterator[str]:
             not view.is_solved(benchmark)
             or view.summary.loc[regime, "stopped_by"] == StoppedBy.YEARS
             or regime in view.short_of_target
+            or (benchmark == "planner_expanded" and not auctions.has_same_task(view, regime, benchmark))
         ):
             continue
         built, theory = view.new_mw[regime], view.new_mw[benchmark]
@@ -107,7 +41,7 @@ def _distance_from_theory(view: View) -> Iterator[str]:
         site = str(gap.idxmax())
         widest = f"{site}: {view.mw(built[site])} MW against {view.mw(theory[site])}"
         if benchmark == "planner_expanded":
-            yield f"{regime} ends away from {benchmark}, the outcome that it aims at ({widest})."
+            yield f"{regime} ends away from {benchmark}, the least-cost outcome ({widest})."
         else:
             apart.append(f"{regime} ({widest})")
     if close:
@@ -195,7 +129,7 @@ def _system_curtailment(view: View) -> Iterator[str]:
 
 def _spare_room(view: View) -> Iterator[str]:
     """Where entrants are charged for expansion that is not needed."""
-    if "tnuos" not in view.regimes or "tnuos" in view.auctioned:
+    if "tnuos" not in view.regimes or "tnuos" in view.auctioned or not view.scenario.hourly:
         return
     scenario, expansion = view.scenario, Expansion.in_year(view.scenario, view.scenario.spec.years)
     if (
@@ -228,7 +162,4 @@ def _spare_room(view: View) -> Iterator[str]:
         effect = f"That deters entry that the planner would allow: {view.mw(built)} MW against {view.mw(planned)}."
     sites = listed(behind) if len(behind) <= 3 else f"{len(behind)} sites"
     where = listed(compress(links, idle)) if idle.any() else "today's links"
-    yield (
-        f"Under tnuos, the spare room on {where} is never used up, yet entry at {sites} is charged for expansion. "
-        + effect
-    )
+    yield (f"{SPARE_ROOM} on {where} is never used up, yet entry at {sites} is charged for expansion. " + effect)

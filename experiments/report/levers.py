@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from abm.scenario.paths import has_paths
 from abm.scenario.policy import Scheme, Support
 from experiments.report.auctions import target
-from experiments.report.view import View, leaders, listed
+from experiments.report.view import View, listed
 
 
 def describe_support(view: View, support: Support) -> str:
@@ -60,16 +60,6 @@ def reform(view: View) -> Iterator[str]:
         )
 
 
-def over_time(view: View) -> Iterator[str]:
-    if view.changes_over_time and view.ranked:
-        total, spec = view.column("discounted_welfare_gain"), view.scenario.spec
-        best = leaders(view.ranked, total, max, view.gain)
-        amount = view.money(total[best[0]]).removesuffix(" a year")
-        outcome = f"under {listed(best)} is" if best == view.ranked else f"is highest under {listed(best)}:"
-        rate = f"{100 * spec.discount_rate:g}%"
-        yield f"Over all {spec.years} years, discounted at {rate}, the welfare gain {outcome} {amount}."
-
-
 def corrective_charge(view: View) -> Iterator[str]:
     """For the first regime that loses much by having none."""
     gain = view.column("welfare_gain")
@@ -83,5 +73,8 @@ def corrective_charge(view: View) -> Iterator[str]:
             charges = sorted(zip(rows["charge_per_mw_year"], rows["site"], strict=True))
             low, *others = [f"{view.per_mw(charge)} at {site}" for charge, site in charges if used[site]]
             span = f"among the sites that are built, from {low} to {others[-1]}" if others else low
-            yield f"Entry charges would bring {regime} to the planner's capacity: {span}. See corrective_charges.csv."
+            yield (
+                f"In theory, entry charges would bring {regime} to the planner's capacity: {span}. "
+                "See corrective_charges.csv."
+            )
             return

@@ -7,9 +7,10 @@ import pandas as pd
 
 from abm.scenario.policy import Pricing
 from experiments.equilibria.curves import REGIME_OF
+from experiments.report import titles
 from experiments.report.charts import Chart, Line, Panel, Stop, Style
 from experiments.report.colours import COHORT_COLOURS, GREY, INK, PRESET_COLOURS
-from experiments.report.view import View, listed, number, scenario_notes, wind_sites
+from experiments.report.view import View, listed, scenario_notes, wind_sites
 
 COHORT_NAMES = {"existing": "Existing plant", "earlier": "Earlier entrants", "later": "Later entrants"}
 _PARTIES = {
@@ -47,26 +48,13 @@ def bill(view: View) -> pd.DataFrame:
     return parts.drop([name for name in parts.index[1:] if not parts.loc[name].abs().max() >= 0.005])
 
 
-def bill_title(view: View) -> str:
-    price = view.column("consumer_price")
-    if math.isnan(price["no_entry"]):
-        return "There is no demand, so there is no bill"
-    low, high = (pick(view.regimes, key=price.__getitem__) for pick in (min, max))
-    under = f"{view.price(price[low])} under {low}"
-    if view.price(price[low]) == view.price(price[high]):
-        under = f"{view.price(price[low])} under {listed(view.regimes)}"
-    else:
-        under = f"from {under} to {number(price[high], 2)} under {high}"
-    return f"Consumers pay {under}, against {number(price['no_entry'], 2)} with no entry"
-
-
 def consumer_bill(view: View) -> Chart:
     parts = bill(view)
     parts.loc["In all"] = view.summary["consumer_price"]
     change = parts[view.regimes].sub(parts["no_entry"], axis=0)
     lines = [Line(one, list(change.index), change[one], colour, Style.BARS) for one, colour in view.colours.items()]
     panel = Panel("", f"Change from no entry ({view.scenario.currency}/MWh)", lines, y_range=(None, None))
-    return Chart(bill_title(view), [panel], [*scenario_notes(view.scenario), *view.figure_notes])
+    return Chart(titles.consumer_bill(view), [panel], [*scenario_notes(view.scenario), *view.figure_notes])
 
 
 def revenue_and_cost(view: View, curves: pd.DataFrame) -> Chart:
@@ -163,7 +151,7 @@ def windy_week(view: View, week: pd.DataFrame) -> Chart:
     ]
     if view.scenario.data == "formula":
         notes.append("These hours come from a formula, and are not in the order of real weather.")
-    return Chart(_week_title(view, week), panels, [*notes, *scenario_notes(view.scenario)])
+    return Chart(_week_title(view, week), panels, [*notes, *view.wires_notes, *scenario_notes(view.scenario)])
 
 
 def _week_title(view: View, week: pd.DataFrame) -> str:

@@ -1,9 +1,12 @@
 """The figures' titles, each of which states what its figure finds."""
 
+import math
+
 from abm.developers.stopping import StoppedBy
-from experiments.report import auctions, behaviour
-from experiments.report.findings import best_for_welfare, gives
-from experiments.report.view import View, leaders, listed
+from experiments.report import auctions
+from experiments.report.ranking import Tie, can_rank, rank
+from experiments.report.verdicts import gives, in_class
+from experiments.report.view import View, listed, number
 
 
 def capacity_by_site(view: View) -> str:
@@ -35,12 +38,27 @@ def strike_price(view: View) -> str:
     met = auctions.priced(view)
     if not met:
         return "No regime meets its target" if view.short_of_target == view.auctioned else "No auction sets a strike"
-    low, high = min(met, key=strike.__getitem__), max(met, key=strike.__getitem__)
     targets = {auctions.target(view.support(regime)) for regime in met}
     start = f"For {targets.pop() if len(targets) == 1 else 'different targets'}, the {auctions.strike_name(view, met)}"
-    if view.price(strike[low]) == view.price(strike[high]):
-        return f"{start} is {view.price(strike[low])} under {listed(met)}"
-    return f"{start} runs from {view.price(strike[low])} under {low} to {view.price(strike[high])} under {high}"
+    return f"{start} is {_prices(view, strike, met)}"
+
+
+def consumer_bill(view: View) -> str:
+    price = view.column("consumer_price")
+    if math.isnan(price["no_entry"]):
+        return "There is no demand, so there is no bill"
+    return f"Consumers pay {_prices(view, price, view.regimes)}, against {number(price['no_entry'], 2)} with no entry"
+
+
+def _prices(view: View, price: dict[str, float], regimes: list[str]) -> str:
+    """The range within each class. It names no regime as the lowest or the highest, as neighbours may tie."""
+    spans = []
+    for some in view.by_option(regimes).values():
+        low, high = (pick(price[regime] for regime in some) for pick in (min, max))
+        span = f"{number(low, 2)} to {view.price(high)}" if view.price(low) != view.price(high) else view.price(low)
+        option = view.option_of(some) if len(some) > 1 else ""
+        spans.append(f"{span} {option or f'under {listed(some)}'}")
+    return " and ".join(spans)
 
 
 def returns_by_vintage(view: View) -> str:
@@ -54,25 +72,34 @@ def returns_by_vintage(view: View) -> str:
 def who_gains(view: View) -> str:
     if not view.ranked:
         return "No regime meets its target, so the gains do not compare"
-    if view.is_uncertain:
-        first, *close = behaviour.contenders(view, "welfare_gain")
-        if view.replications == 1 or len(view.ranked) == 1:
-            return f"Who gains under {listed(view.ranked)}" + ", in one replication" * (view.replications == 1)
-        return (
-            f"{listed([first, *close])} cannot be told apart on welfare" if close else f"{first} gives the most welfare"
-        )
-    welfare, consumers = view.column("welfare_gain"), view.column("consumer_gain")
-    best, for_consumers = best_for_welfare(view, view.ranked), leaders(view.ranked, consumers, max, view.gain)
-    most = welfare[best[0]]
-    if best == view.ranked:
+    regimes = max(view.classes.values(), key=len)
+    if not can_rank(view) or (len(regimes) == 1 and (view.is_uncertain or len(view.ranked) > 1)):
+        is_one_draw = view.is_uncertain and view.replications == 1
+        return f"Who gains under {listed(view.ranked)}" + ", in one replication" * is_one_draw
+    consumers = "" if view.is_uncertain else f"; consumers {_consumers(view, regimes)}"
+    return in_class(view, regimes, _welfare(view, regimes) + consumers)
+
+
+def _welfare(view: View, regimes: list[str]) -> str:
+    ranking = rank(view, "welfare_gain", regimes)
+    most, best = view.column("welfare_gain")[ranking.first], listed(ranking.best)
+    if ranking.tied_by(Tie.CHANCE):
+        return f"{best} cannot be told apart on welfare"
+    if ranking.tied_by(Tie.LUMP):
+        return f"{best} tie on welfare"
+    if not ranking.beaten:
         change = f"{'falls' if most < 0 else 'rises'} by {view.money(abs(most))}"
-        first = f"Welfare {change if view.sign(most) else 'does not change'} under {listed(best)}"
-    else:
-        first = (
-            f"Welfare falls least under {listed(best)}" if view.sign(most) < 0 else f"{gives(best)} the most welfare"
-        )
-    sign = view.sign(consumers[for_consumers[0]])
-    if for_consumers == view.ranked:
-        return f"{first}; consumers {('lose', 'neither gain nor lose', 'gain')[sign + 1]}"
+        return f"welfare {change if view.sign(most) else 'does not change'} under {best}"
+    return f"welfare falls least under {best}" if view.sign(most) < 0 else f"{gives(ranking.best)} the most welfare"
+
+
+def _consumers(view: View, regimes: list[str]) -> str:
+    ranking, gain = rank(view, "consumer_gain", regimes), view.column("consumer_gain")
+    if ranking.tied_by(Tie.LUMP):
+        return f"do about equally well under {listed(ranking.best)}"
+    sign = view.sign(gain[ranking.first])
+    if not ranking.beaten:
+        return ("lose", "neither gain nor lose", "gain")[sign + 1]
     verb = ("lose least", "avoid a loss", "gain most")[sign + 1]
-    return f"{first}; consumers {verb} {'there too' if for_consumers == best else f'under {listed(for_consumers)}'}"
+    is_there_too = ranking.best == rank(view, "welfare_gain", regimes).best
+    return f"{verb} {'there too' if is_there_too else f'under {listed(ranking.best)}'}"

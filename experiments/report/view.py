@@ -8,12 +8,14 @@ from functools import cached_property
 import pandas as pd
 
 from abm import Scenario
+from abm.reinforcement import Reinforcement, has_expandable_link
 from abm.scenario.paths import has_paths
 from abm.scenario.policy import Support
 from abm.scenario.scenario import Site
 from experiments.report.colours import regime_colours
 
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
+OPTIONS = {Reinforcement.NONE: "without new links", Reinforcement.ON_REQUEST: "with new links allowed"}
 
 
 def listed(names: Iterable[object]) -> str:
@@ -21,12 +23,14 @@ def listed(names: Iterable[object]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def leaders(
-    regimes: list[str], values: dict[str, float], best: Callable[[list[float]], float], shown: Callable[[float], str]
-) -> list[str]:
-    """Regimes that look the same in the table are tied."""
-    top = shown(best([values[regime] for regime in regimes]))
-    return [regime for regime in regimes if shown(values[regime]) == top]
+def count(how_many: int, thing: str) -> str:
+    return f"{how_many:,} {thing}{'s' * (how_many != 1)}"
+
+
+def wires_note(builders: list[str]) -> str:
+    """The caveat for figures of regimes that had different options for the grid."""
+    whose = "its" if len(builders) == 1 else "their"
+    return f"Only {listed(builders)} may expand links, so {whose} gap to the others mixes the rule with the wires."
 
 
 def number(value: float, decimals: int = 0) -> str:
@@ -133,6 +137,43 @@ class View:
         """A regime that misses its target is not compared with the others."""
         return [regime for regime in self.regimes if regime not in self.short_of_target]
 
+    @cached_property
+    def reinforcement(self) -> dict[str, Reinforcement]:
+        """By regime. Older results lack the column, and there a regime that expands links is known by its benchmark."""
+        if "reinforcement" in self.summary:
+            return {regime: Reinforcement(str(self.summary.loc[regime, "reinforcement"])) for regime in self.regimes}
+        builds = (self.summary["benchmark"] == "planner_expanded") & has_expandable_link(self.scenario)
+        builds |= self.summary["grid_added_mw"] > 0
+        return {regime: Reinforcement.ON_REQUEST if builds[regime] else Reinforcement.NONE for regime in self.regimes}
+
+    def by_option(self, regimes: list[str]) -> dict[Reinforcement, list[str]]:
+        found = {option: [one for one in regimes if self.reinforcement[one] is option] for option in Reinforcement}
+        return {option: some for option, some in found.items() if some}
+
+    @property
+    def classes(self) -> dict[Reinforcement, list[str]]:
+        """The regimes that may be ranked against each other, by their option for the grid."""
+        return self.by_option(self.ranked)
+
+    def option_of(self, regimes: list[str]) -> str:
+        """The option of one class in words. It is empty if every regime had the same."""
+        return OPTIONS[self.reinforcement[regimes[0]]] if len(self.by_option(self.regimes)) > 1 else ""
+
+    def planner_of(self, regime: str) -> str:
+        """The planner that has a regime's option for the grid."""
+        return "planner" if self.reinforcement[regime] is Reinforcement.NONE else "planner_expanded"
+
+    @property
+    def wires_notes(self) -> list[str]:
+        """The caveat, if the regimes had different options for the grid."""
+        classes = self.by_option(self.regimes)
+        return [wires_note(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []
+
+    @property
+    def has_moves(self) -> bool:
+        """Whether the summary has the effect of one project more or less. Older results lack it."""
+        return "welfare_gain_down" in self.summary
+
     @property
     def is_uncertain(self) -> bool:
         """Whether chance could change a ranking, so that only an interval can support one."""
@@ -175,7 +216,7 @@ class View:
         if self.is_uncertain:
             many = f"Means of {self.replications} replications."
             notes.append(many if self.replications > 1 else "One replication of many possible.")
-        return notes
+        return [*notes, *self.wires_notes]
 
     def column(self, name: str) -> dict[str, float]:
         return {str(case): float(value) for case, value in self.summary[name].items()}

@@ -1,22 +1,24 @@
 """What a sweep's results show: responses, winners, regret and Sobol indices. docs/sweeps.md defines each."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from abm.arrays import Floats, Ints
+from abm.reinforcement import Reinforcement
 from experiments.intervals import half_width
+from experiments.sweeps.contest import Contest, Mask, Winner
 from experiments.sweeps.plan import Plan
 from experiments.sweeps.points import problem_of
 from experiments.sweeps.table import column_of, inputs_table
 
-FIGURES = ("welfare_gain", "consumer_price", "new_mw")
-BETTER = {"welfare_gain": 1, "consumer_price": -1}
+FIGURES = ("welfare_gain", "system_cost", "consumer_price", "new_mw")
+BETTER = {"welfare_gain": 1, "system_cost": -1, "consumer_price": -1}
 """The sign of an improvement, for each figure that ranks regimes."""
 _TIE = 1e-7
 """Figures that differ by less than this share are equal."""
@@ -46,20 +48,102 @@ class Analysis:
         return np.asarray(values, dtype=float).reshape(len(self.plan.points), len(self.plan.regimes), -1)
 
     @cached_property
-    def misses_target(self) -> NDArray[np.bool_]:
+    def misses_target(self) -> Mask:
         """By point and regime."""
         has_auction = np.array([one.auctioned for one in self.plan.points])
         is_met = self._cube(self._regime_rows["stopped_by"].fillna("target") == "target").all(axis=2)
         return np.asarray(has_auction & ~is_met)
 
     @cached_property
-    def is_compared(self) -> NDArray[np.bool_]:
+    def is_compared(self) -> Mask:
         """By point: whether every regime ran, and met any target. Others would make the means unlike."""
         has_failed = self._cube(self._regime_rows["error"].notna()).any(axis=(1, 2))
         return np.asarray(~has_failed & ~self.misses_target.any(axis=1))
 
     def values(self, figure: str) -> Floats:
         return np.where(self.is_compared[:, None, None], self._cube(self._regime_rows[figure]), np.nan)
+
+    @cached_property
+    def baseline_varies(self) -> bool:
+        """Whether the inputs change the system cost with no entry. Gains at two points are then not comparable."""
+        rows = self._regime_rows.reindex(columns=["system_cost", "welfare_gain"])
+        baselines = (rows["system_cost"] + rows["welfare_gain"]).dropna().to_numpy(float)
+        return bool(len(baselines)) and _varies(baselines)
+
+    @property
+    def _tabled(self) -> list[str]:
+        return [figure for figure in FIGURES if figure != "system_cost" or self.baseline_varies]
+
+    @property
+    def reported(self) -> list[str]:
+        """The figures of the words and the charts. The first is the measure of welfare."""
+        return [figure for figure in self._tabled if figure != "welfare_gain" or not self.baseline_varies]
+
+    @cached_property
+    def classes(self) -> dict[Reinforcement, list[str]]:
+        """The regimes that may be ranked against each other. One that may expand links at any point is kept apart."""
+        rows = self._regime_rows
+        builders = set(rows["case"][rows["reinforcement"].isin([Reinforcement.ON_REQUEST])])
+        found = {
+            Reinforcement.NONE: [regime for regime in self.plan.regimes if regime not in builders],
+            Reinforcement.ON_REQUEST: [regime for regime in self.plan.regimes if regime in builders],
+        }
+        return {option: regimes for option, regimes in found.items() if regimes}
+
+    @property
+    def ranked_classes(self) -> list[Reinforcement]:
+        return [option for option, regimes in self.classes.items() if len(regimes) > 1]
+
+    def _moves(self, figure: str) -> tuple[Floats, Floats]:
+        """The most that one project more or less worsens a figure, and improves it."""
+        columns = ["welfare_gain_down", "welfare_gain_up"]
+        if figure == "consumer_price":
+            columns = ["consumer_price_up", "consumer_price_down"]
+        worse, better = self._regime_rows.reindex(columns=columns).fillna(0).to_numpy().T
+        return self._cube(worse), self._cube(better)
+
+    def is_known(self, figure: str) -> Mask:
+        """By point."""
+        return np.asarray(np.isfinite(self.values(figure)).all(axis=(1, 2)))
+
+    def contest(self, figure: str, option: Reinforcement) -> Contest:
+        """Among one class, at the points where the figure is known."""
+        # At one point, system cost ranks as the welfare gain does, and the gain is less blurred by rounding.
+        figure = "welfare_gain" if figure == "system_cost" else figure
+        scores, is_in = BETTER[figure] * self.values(figure), np.isin(self.plan.regimes, self.classes[option])
+        rounding = _TIE * (1 + float(np.nanmax(np.abs(scores), initial=0)))
+        loses, gains = self._moves(figure)
+        whole = Contest(self.classes[option], scores[:, is_in], loses[:, is_in], gains[:, is_in], rounding)
+        return whole.at(self.is_known(figure))
+
+    def beside(self, figure: str, option: Reinforcement) -> pd.DataFrame:
+        """By known point: the figure of each regime outside a class, less that of the best one in it."""
+        means = pd.DataFrame(self.values(figure)[self.is_known(figure)].mean(axis=2), columns=self.plan.regimes)
+        best = BETTER[figure] * (BETTER[figure] * means[self.classes[option]]).max(axis=1)
+        return means.drop(columns=self.classes[option]).sub(best, axis=0)
+
+    def extremes(self, key: str, figure: str) -> dict[str, tuple[list[str], list[str]]]:
+        """By regime: the levels of a grid's input that are best or tie for it, and likewise those that are worst."""
+        levels, scores = self.levels(key, 0), BETTER[figure] * self.values(figure)
+        is_usable = self._like_for_like(key, scores)
+        chosen = {
+            label: points
+            for at, label in enumerate(levels.labels)
+            if (points := (levels.of_point == at) & is_usable).any()
+        }
+        if len(chosen) < 2:
+            return {}
+        # The levels take the place of the regimes, and the regimes that of the points.
+        scores, loses, gains = (
+            np.stack([cube[points].mean(axis=0) for points in chosen.values()], axis=1)
+            for cube in (scores, *self._moves(figure))
+        )
+        labels, rounding = list(chosen), _TIE * (1 + np.abs(scores).max())
+        best, worst = Contest(labels, scores, loses, gains, rounding), Contest(labels, -scores, gains, loses, rounding)
+        return {
+            regime: (list(compress(labels, at_best)), list(compress(labels, at_worst)))
+            for regime, at_best, at_worst in zip(self.plan.regimes, best.may_be_best, worst.may_be_best, strict=True)
+        }
 
     @cached_property
     def _draws(self) -> Ints:
@@ -85,7 +169,7 @@ class Analysis:
         return Levels(codes, labels, found.tolist() if is_numeric else [math.nan] * len(found))
 
     @cached_property
-    def _is_independent(self) -> NDArray[np.bool_]:
+    def _is_independent(self) -> Mask:
         """Of each block of a Sobol sample, only the first and the last points are drawn afresh."""
         sample = self.plan.experiment.sample
         block = len(sample.ranges) + 2 if sample and sample.method == "sobol" else 1
@@ -98,7 +182,7 @@ class Analysis:
         keys = (key for key in self.plan.points[0].point.inputs if key not in experiment.sampled)
         return {key: len(experiment.grid.get(key) or experiment.cases) for key in keys}
 
-    def _like_for_like(self, key: str, values: Floats) -> NDArray[np.bool_]:
+    def _like_for_like(self, key: str, values: Floats) -> Mask:
         """So that each of an input's levels is a mean over the same other inputs. An empty level is passed over."""
         cube = np.isfinite(values).all(axis=(1, 2)).reshape(*self._axes.values(), -1)
         along = (list(self._axes).index(key),) if key in self._axes else tuple(range(len(self._axes)))
@@ -108,7 +192,7 @@ class Analysis:
     @cached_property
     def responses(self) -> pd.DataFrame:
         rows, draws = [], len(set(self._draws[self._is_independent]))
-        for key, figure in product(self.plan.experiment.inputs, FIGURES):
+        for key, figure in product(self.plan.experiment.inputs, self._tabled):
             levels, values = self.levels(key, int(np.clip(draws // 4, 2, 8))), self.values(figure)
             is_usable = self._is_independent & self._like_for_like(key, values)
             for at, (label, value) in enumerate(zip(levels.labels, levels.values, strict=True)):
@@ -140,68 +224,45 @@ class Analysis:
         whole = Levels(np.zeros(len(self.plan.points), dtype=np.int64), ["all"], [math.nan])
         return [*(self.levels(key, bins) for key in self.map_inputs), whole, whole][:2]
 
-    def _scores(self, figure: str) -> tuple[Floats, float]:
-        """Higher is better. With the least difference that is not rounding."""
-        scores = BETTER[figure] * self.values(figure)
-        return scores, _TIE * (1 + float(np.nanmax(np.abs(scores), initial=0)))
+    def cells(self, figure: str) -> Iterator[tuple[str, str, Mask]]:
+        """Each cell of the map, as its labels across and up, and which of the known points are in it."""
+        across, up = self.map_levels
+        cell_of = (across.of_point * len(up.labels) + up.of_point)[self.is_known(figure)]
+        for place in np.unique(cell_of).tolist():
+            x, y = divmod(place, len(up.labels))
+            yield across.labels[x], up.labels[y], cell_of == place
+
+    def _contests(self) -> Iterator[tuple[str, Reinforcement, Contest]]:
+        for figure, option in product(self._tabled, self.ranked_classes):
+            if figure in BETTER and self.is_known(figure).any():
+                yield figure, option, self.contest(figure, option)
 
     @cached_property
     def winners(self) -> pd.DataFrame:
-        rows, (across, up) = [], self.map_levels
-        for figure in BETTER:
-            scores, tie = self._scores(figure)
-            is_known = np.isfinite(scores).all(axis=(1, 2))
-            cell_of = np.where(is_known, across.of_point * len(up.labels) + up.of_point, -1)
-            for place in np.unique(cell_of[is_known]).tolist():
-                (x, y), cell = divmod(place, len(up.labels)), scores[cell_of == place]
-                rows.append((figure, across.labels[x], up.labels[y], *self._winner(cell, tie), len(cell)))
-        heads = ["figure", "across", "up", "winner", "runner_up", "lead", "is_clear", "share", "points"]
-        return pd.DataFrame(rows, columns=heads)
-
-    def _winner(self, scores: Floats, tie: float) -> tuple[object, ...]:
-        regimes, means, by_point = np.array(self.plan.regimes), scores.mean(axis=(0, 2)), scores.mean(axis=2)
-        first, is_best = int(means.argmax()), means >= means.max() - tie
-        share = float(np.mean(by_point[:, first] >= by_point.max(axis=1) - tie))
-        if is_best.all():
-            return " = ".join(regimes), None, 0.0, True, share
-        second = int(np.where(is_best, -np.inf, means).argmax())
-        leads = pd.DataFrame((scores[:, [first]] - scores[:, ~is_best]).mean(axis=0).T)
-        is_clear = (
-            not self.plan.is_random if len(leads) == 1 else (leads.mean() > half_width(leads.std(), len(leads))).all()
-        )
-        return " = ".join(regimes[is_best]), regimes[second], means[first] - means[second], bool(is_clear), share
-
-    def unclear_points(self, figure: str) -> int:
-        """At how many the replications cannot tell the best regime from one that it leads."""
-        (scores, tie), replications = self._scores(figure), len(self.plan.seeds)
-        if replications == 1:
-            return 0
-        scores = scores[np.isfinite(scores).all(axis=(1, 2))]
-        leads = scores[np.arange(len(scores)), scores.mean(axis=2).argmax(axis=1)][:, None] - scores
-        mean, half = leads.mean(axis=2), half_width(leads.std(axis=2, ddof=1), replications)
-        return int(((mean > tie) & (mean <= half)).any(axis=1).sum())
+        rows = [
+            (figure, x, y, *contest.at(points).winner(self.plan.is_random), int(points.sum()), str(option))
+            for figure, option, contest in self._contests()
+            for x, y, points in self.cells(figure)
+        ]
+        return pd.DataFrame(rows, columns=["figure", "across", "up", *Winner._fields, "points", "reinforcement"])
 
     @cached_property
     def regret(self) -> pd.DataFrame:
         rows = []
-        for figure in BETTER:
-            scores, tie = self._scores(figure)
-            by_point = scores.mean(axis=2)[np.isfinite(scores).all(axis=(1, 2))]
-            regrets = by_point.max(axis=1, keepdims=True) - by_point
-            is_alone = (regrets <= tie).sum(axis=1) == 1
-            for regime, own in zip(self.plan.regimes, np.where(regrets > tie, regrets, 0).T, strict=True):
-                if len(own):
-                    shares = np.mean(own == 0), np.mean((own == 0) & is_alone)
-                    rows.append((figure, regime, *shares, own.mean(), np.quantile(own, 0.9), own.max(), len(own)))
-        return pd.DataFrame(
-            rows, columns=["figure", "case", "best_share", "alone_share", "mean", "p90", "most", "points"]
-        )
+        for figure, option, contest in self._contests():
+            is_alone = contest.is_best.sum(axis=1) == 1
+            for regime, is_best, own in zip(contest.regimes, contest.is_best.T, contest.regrets.T, strict=True):
+                shares = is_best.mean(), (is_best & is_alone).mean()
+                sizes = own.mean(), np.quantile(own, 0.9), own.max()
+                rows.append((figure, regime, *shares, *sizes, len(own), str(option)))
+        heads = ["figure", "case", "best_share", "alone_share", "mean", "p90", "most", "points", "reinforcement"]
+        return pd.DataFrame(rows, columns=heads)
 
     @cached_property
     def sobol(self) -> pd.DataFrame:
         """None where a point is missing, or where the figure never changes."""
         rows = []
-        for figure in FIGURES:
+        for figure in self._tabled:
             for regime, values in zip(self.plan.regimes, self.values(figure).mean(axis=2).T, strict=True):
                 if np.isfinite(values).all():
                     indices = (

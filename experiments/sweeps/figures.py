@@ -8,17 +8,17 @@ from matplotlib.patches import Rectangle
 
 from experiments.report.canvas import house_style, page, save
 from experiments.report.plots import draw
-from experiments.sweeps.analysis import BETTER, FIGURES
-from experiments.sweeps.pictures import WinnerMap, response_curves, winner_map
+from experiments.sweeps.pictures import WinnerMap, map_name, response_curves, winner_map
 from experiments.sweeps.words import Words
 
 
 def save_figures(words: Words, folder: Path) -> None:
     plan = words.analysis.plan
     with house_style():
-        for figure in BETTER if len(plan.regimes) > 1 and plan.experiment.inputs else ():
-            save(_map(winner_map(words, figure), f"{plan.name}. {words.about}"), folder / f"map_{figure}")
-        for figure in FIGURES:
+        for figure, option in words.contests if plan.experiment.inputs else ():
+            drawn = _map(winner_map(words, figure, option), f"{plan.name}. {words.about}")
+            save(drawn, folder / map_name(figure, is_second=option is not words.analysis.ranked_classes[0]))
+        for figure in words.analysis.reported:
             if chart := response_curves(words, figure):
                 save(draw(chart), folder / f"response_{figure}")
 
@@ -26,7 +26,7 @@ def save_figures(words: Words, folder: Path) -> None:
 def _map(winners: WinnerMap, about: str) -> Figure:
     (x_name, xs), (y_name, ys) = winners.across, winners.up
     notes = [line for note in (winners.note, about) for line in textwrap.wrap(note, 135)]
-    figure = page(winners.title, 1.9 + 0.6 * len(ys), notes)
+    figure = page(winners.title, 1.9 + (0.6 + 0.15 * len(winners.cells[0][0].beside)) * len(ys), notes)
     axes, letters = figure.subplots(), max(100 // len(xs), 8)
     for y, row in enumerate(winners.cells):
         for x, cell in enumerate(row):
@@ -34,7 +34,8 @@ def _map(winners: WinnerMap, about: str) -> Figure:
             axes.add_patch(
                 Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=cell.colour, edgecolor="white", hatch=hatch, lw=2)
             )
-            text = "\n".join(filter(None, (textwrap.fill(cell.winner, letters), cell.lead, cell.share)))
+            lines = cell.winner, cell.lead, cell.share, *(f"({one})" for one in cell.beside)
+            text = "\n".join(textwrap.fill(line, letters) for line in lines if line)
             axes.text(x, y, text, ha="center", va="center", fontsize=min(9.5, max(85 / len(xs), 4)))
     axes.set(
         xlim=(-0.5, len(xs) - 0.5),

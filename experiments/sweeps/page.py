@@ -6,20 +6,20 @@ from functools import partial
 import pandas as pd
 from markupsafe import Markup
 
+from abm.reinforcement import Reinforcement
 from abm.scenario.writing import to_yaml
 from experiments.page import lines
 from experiments.page.bars import bar_table
 from experiments.page.rendering import asset, render
-from experiments.sweeps.analysis import BETTER, FIGURES
 from experiments.sweeps.pictures import interval_note, response_curves, winner_map
-from experiments.sweeps.words import NAMES, Words
+from experiments.sweeps.words import NAMES, REGRET_NOTE, Words
 
 _MOST_ROWS = 40
 
 
 def report(words: Words, is_whole: bool = True) -> str:
     plan = words.analysis.plan
-    ranked = [figure for figure in BETTER if len(plan.regimes) > 1 and len(words.rows("regret", figure))]
+    figures = words.analysis.reported
     return str(
         render(
             "sweep" if is_whole else "sweep_summary",
@@ -28,12 +28,13 @@ def report(words: Words, is_whole: bool = True) -> str:
             style=asset("parts.css"),
             page_style=asset("page.css"),
             rules=plan.rules,
-            maps=[winner_map(words, figure) for figure in ranked if plan.experiment.inputs],
-            regrets=[(words.least_regret(figure), _regret(words, figure)) for figure in ranked],
-            responses=[found for figure in FIGURES if (found := _responses(words, figure))[1]],
+            maps=[winner_map(words, *contest) for contest in words.contests if plan.experiment.inputs],
+            regrets=[(words.least_regret(*contest), _regret(words, *contest)) for contest in words.contests],
+            regret_note=REGRET_NOTE,
+            responses=[found for figure in figures if (found := _responses(words, figure))[1]],
             interval_note=interval_note(words),
             indices=[
-                (words.what_matters(one), _indices(words, one)) for one in FIGURES if len(words.rows("sobol", one))
+                (words.what_matters(one), _indices(words, one)) for one in figures if len(words.rows("sobol", one))
             ],
             keys=to_yaml(plan.experiment.model_dump(mode="json", exclude_unset=True), []),
             command=shlex.join(["gridentry", "sweep", str(plan.path)]) if plan.path.suffix else "",
@@ -41,8 +42,8 @@ def report(words: Words, is_whole: bool = True) -> str:
     )
 
 
-def _regret(words: Words, figure: str) -> Markup:
-    regret = words.rows("regret", figure).set_index("case")
+def _regret(words: Words, figure: str, option: Reinforcement) -> Markup:
+    regret = words.rows("regret", figure, option).set_index("case")
     values = regret[["mean", "p90", "most"]].T.set_axis(["Mean", "90th percentile", "Worst"])
     return bar_table(f"Regret, {words.units[figure][1]}", values, words.colours, partial(words.shown, figure))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abm.reinforcement import Reinforcement
 from experiments.report.charts import Chart, Line, Panel
 from experiments.sweeps.words import NAMES, Words
 from experiments.tables import records
@@ -20,6 +21,8 @@ class Cell:
     """Of the cell's points at which it wins, unless that is all of them."""
     colour: str
     is_clear: bool
+    beside: tuple[str, ...] = ()
+    """The result of each regime that had another option for the grid."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,34 +36,53 @@ class WinnerMap:
     note: str
 
 
-def winner_map(words: Words, figure: str) -> WinnerMap:
+def map_name(figure: str, *, is_second: bool) -> str:
+    """The name of a map's files. There is a second map if both classes have regimes to rank."""
+    return f"map_{figure}" + "_on_request" * is_second
+
+
+def winner_map(words: Words, figure: str, option: Reinforcement) -> WinnerMap:
     analysis, found = (
         words.analysis,
-        {(one["across"], one["up"]): one for one in records(words.rows("winners", figure))},
+        {(one["across"], one["up"]): one for one in records(words.rows("winners", figure, option))},
     )
     (across, up), names = (_some(one.labels) for one in analysis.map_levels), [*analysis.map_inputs, "", ""]
+
+    gaps = analysis.beside(figure, option)
+    beside = {
+        (x, y): tuple(f"{regime}: {words.signed(figure, gap)}" for regime, gap in gaps[points].mean().items())
+        for x, y, points in analysis.cells(figure)
+    }
 
     def cell(x: str, y: str) -> Cell:
         if (one := found.get((x, y))) is None:
             return Cell("no point", "", "", _EMPTY, True)
         is_even = not one["lead"]
         lead = "" if is_even else f"by {words.shown(figure, one['lead'])}"
+        if one["is_too_close"]:
+            lead = "a tie" if is_even else f"a tie, ahead {lead}"
         colour = _tint(words.colours[one["winner"]]) if one["winner"] in words.colours else _TIED
         share = f"at {one['share']:.0%}" if one["share"] < 1 else ""
-        return Cell("all equal" if is_even else one["winner"], lead, share, colour, one["is_clear"])
+        winner = "all equal" if is_even and not one["is_too_close"] else one["winner"]
+        return Cell(winner, lead, share, colour, one["is_clear"], beside[x, y])
 
     cells = [[cell(x, y) for x in across] for y in reversed(up)]
     notes = {
         f'"By" is the lead over the next regime, in {words.units[figure][1]}.': True,
+        "In a tie, one project more or less could reverse the gap.": any(one["is_too_close"] for one in found.values()),
+        f"In brackets is {NAMES[figure]} under a regime that is not ranked here, less the best in the cell.": len(
+            gaps.columns
+        ),
+        **dict.fromkeys(words.wires_notes, True),
         "Each cell is a mean over its points.": any(one["points"] > 1 for one in found.values()),
-        '"At" is the share of them at which that regime wins.': any(one.share for row in cells for one in row),
+        '"At" is the share of them at which that regime wins or ties.': any(one.share for row in cells for one in row),
         "In a striped cell, chance could reverse the lead.": any(not one.is_clear for row in cells for one in row),
         "Only some values are shown; winners.csv has all.": any(
             len(one.labels) > _MOST_LEVELS for one in analysis.map_levels
         ),
     }
     note = " ".join(text for text, applies in notes.items() if applies)
-    return WinnerMap(words.who_wins(figure), (names[0], across), (names[1], up[::-1]), cells, note)
+    return WinnerMap(words.who_wins(figure, option), (names[0], across), (names[1], up[::-1]), cells, note)
 
 
 def _some(labels: list[str]) -> list[str]:
@@ -90,7 +112,7 @@ def response_curves(words: Words, figure: str) -> Chart | None:
             panels.append(Panel(str(key), unit[0].upper() + unit[1:], lines, y_range=(None, None)))
     if not panels:
         return None
-    notes = [interval_note(words), f"{words.analysis.plan.name}. {words.about}"]
+    notes = [interval_note(words), *words.wires_notes, f"{words.analysis.plan.name}. {words.about}"]
     return Chart(_widest_response(words, figure), panels, notes)
 
 

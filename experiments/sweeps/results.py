@@ -12,13 +12,17 @@ from experiments.folder import explained, staged, write_table
 from experiments.runs import versioned
 from experiments.sweeps import page
 from experiments.sweeps.analysis import BETTER, FIGURES, Analysis
+from experiments.sweeps.pictures import map_name
 from experiments.sweeps.plan import Plan
 from experiments.sweeps.store import Store
 from experiments.sweeps.table import results_table
 from experiments.sweeps.words import Words
 
 _ANALYSES = ("responses", "winners", "regret", "sobol")
-_PICTURES = (*(f"map_{figure}" for figure in BETTER), *(f"response_{figure}" for figure in FIGURES))
+_PICTURES = (
+    *(map_name(figure, is_second=is_second) for figure in BETTER for is_second in (False, True)),
+    *(f"response_{figure}" for figure in FIGURES),
+)
 FILES = (
     *("results.csv", "results.parquet", "sweep.json", "report.txt", "report.html"),
     *(f"{name}.csv" for name in _ANALYSES),

@@ -9,8 +9,8 @@ from abm.scenario.document import as_setting
 from experiments.sweeps.plan import Plan
 from experiments.sweeps.store import Store
 
-_ALWAYS = ("new_mw", "welfare_gain", "consumer_price", "stopped_by", "kind", "benchmark", "status")
-_TEXT = ("case", "stopped_by", "kind", "benchmark", "status", "error", "data")
+_ALWAYS = ("new_mw", "welfare_gain", "consumer_price", "stopped_by", "reinforcement", "kind", "benchmark", "status")
+_TEXT = ("case", "stopped_by", "reinforcement", "kind", "benchmark", "status", "error", "data")
 
 
 def column_of(key: str) -> str:

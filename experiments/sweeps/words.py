@@ -1,26 +1,36 @@
 """What a sweep's report says, computed from its tables."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
+from abm.reinforcement import Reinforcement
 from experiments.report.colours import regime_colours
 from experiments.report.terminal import bullets, table, wrap
-from experiments.report.view import data_note, listed, money_unit, number
+from experiments.report.view import OPTIONS, count, data_note, listed, money_unit, number, wires_note
+from experiments.sweeps import warnings
 from experiments.sweeps.analysis import BETTER, Analysis
 from experiments.tables import records
 
-NAMES = {"welfare_gain": "welfare", "consumer_price": "the consumer price", "new_mw": "new capacity"}
-BEST = {"welfare_gain": "the most welfare", "consumer_price": "the lowest consumer price"}
-_MOST_WARNINGS = 8
-_ROUGH_INDEX = 0.25
-
-
-def count(how_many: int, thing: str) -> str:
-    return f"{how_many:,} {thing}{'s' * (how_many != 1)}"
+NAMES = {
+    "welfare_gain": "welfare",
+    "system_cost": "system cost",
+    "consumer_price": "the consumer price",
+    "new_mw": "new capacity",
+}
+BEST = {
+    "welfare_gain": "the most welfare",
+    "system_cost": "the lowest system cost",
+    "consumer_price": "the lowest consumer price",
+}
+REGRET_NOTE = "Regret is how far a regime is from the best one in its table at the same point. A tie has none."
+_MOST_INPUTS = 3
+_MOST_LEVELS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +46,8 @@ class Words:
         """By figure: its size, its name and its decimals."""
         scenario, largest = self.analysis.plan.first, self.analysis.results["welfare_gain"].abs().max()
         price = 1.0, f"{scenario.currency}/MWh", 2
-        return {"welfare_gain": (*money_unit(scenario, largest), 1), "consumer_price": price, "new_mw": (1.0, "MW", 0)}
+        money = *money_unit(scenario, largest), 1
+        return {"welfare_gain": money, "system_cost": money, "consumer_price": price, "new_mw": (1.0, "MW", 0)}
 
     def shown(self, figure: str, value: float) -> str:
         size, _, decimals = self.units[figure]
@@ -49,14 +60,35 @@ class Words:
         data = data_note(plan.first) if len(kinds) == 1 else f"Hourly data of several kinds: {listed(sorted(kinds))}"
         return f"{count(len(plan.points), 'point')} and {count(len(plan.seeds), 'replication')}. {data}."
 
-    def rows(self, name: str, figure: str) -> pd.DataFrame:
+    def rows(self, name: str, figure: str, option: Reinforcement | None = None) -> pd.DataFrame:
         found: pd.DataFrame = getattr(self.analysis, name)
-        return found[found["figure"] == figure]
+        found = found[found["figure"] == figure]
+        return found if option is None else found[found["reinforcement"] == option]
 
-    def who_wins(self, figure: str) -> str:
-        regret = self.rows("regret", figure).sort_values("best_share", ascending=False, kind="stable")
-        if regret.empty:
-            return f"No point shows which regime gives {BEST[figure]}"
+    @property
+    def contests(self) -> list[tuple[str, Reinforcement]]:
+        """Each figure and class for which the report ranks regimes."""
+        pairs = product(self.analysis.reported, self.analysis.ranked_classes)
+        return [(figure, option) for figure, option in pairs if len(self.rows("regret", figure, option))]
+
+    def among(self, option: Reinforcement) -> str:
+        """Names a class in the middle of a sentence, if there are two."""
+        return f" {OPTIONS[option]}" * (len(self.analysis.classes) > 1)
+
+    @property
+    def wires_notes(self) -> list[str]:
+        classes = self.analysis.classes
+        return [wires_note(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []
+
+    def who_wins(self, figure: str, option: Reinforcement) -> str:
+        plan = self.analysis.plan
+        text = self._wins(figure, option) + ", in one replication" * (plan.is_random and len(plan.seeds) == 1)
+        if not self.among(option):
+            return text
+        return f"{OPTIONS[option].capitalize()}, {re.sub('^No regime', 'no regime', text)}"
+
+    def _wins(self, figure: str, option: Reinforcement) -> str:
+        regret = self.rows("regret", figure, option).sort_values("best_share", ascending=False, kind="stable")
         points, shares = int(regret["points"].iloc[0]), dict(zip(regret["case"], regret["best_share"], strict=True))
         alone = dict(zip(regret["case"], (regret["alone_share"] * points).round().astype(int), strict=True))
         wins = sorted(((regime, at) for regime, at in alone.items() if at), key=lambda one: -one[1])
@@ -73,21 +105,66 @@ class Words:
         tied = points - sum(alone.values())
         return text + f"; at the other {tied:,}, {'it ties' if always else 'there is a tie'}" * bool(tied)
 
-    def _doubt(self, figure: str) -> Iterator[str]:
-        if unclear := self.analysis.unclear_points(figure):
-            points = count(int(self.analysis.is_compared.sum()), "point")
-            yield f"At {unclear:,} of {points}, chance could reverse the lead on {NAMES[figure]} (paired 95% interval)"
+    def _doubts(self, figure: str, option: Reinforcement) -> Iterator[str]:
+        contest, lead = self.analysis.contest(figure, option), f"the lead on {NAMES[figure]}{self.among(option)}"
+        points = count(len(contest.scores), "point")
+        if close := contest.close_points:
+            yield (
+                f"At {close:,} of {points}, {lead} is too close to call, and counts as a tie: "
+                "one project more or less could reverse it"
+            )
+        if unclear := contest.unclear_points:
+            yield f"At {unclear:,} of {points}, chance could reverse {lead} (paired 95% interval)"
 
-    def least_regret(self, figure: str) -> str:
-        regret = self.rows("regret", figure)
-        safest, riskiest = (records(regret.sort_values("most", kind="stable"))[at] for at in (0, -1))
-        if not riskiest["most"]:
-            return f"On {NAMES[figure]}, the choice of regime makes no difference"
-        worst = f"{self.shown(figure, riskiest['most'])} {self.units[figure][1]}"
-        least = f"at most {self.shown(figure, safest['most'])}" if safest["most"] else "nothing"
-        return (
-            f"On {NAMES[figure]}, to choose {riskiest['case']} can cost {worst}, and to choose {safest['case']} {least}"
+    def least_regret(self, figure: str, option: Reinforcement) -> str:
+        regret, start = self.rows("regret", figure, option), f"On {NAMES[figure]}{self.among(option)}"
+        has_close_ties, least, most = (
+            self.analysis.contest(figure, option).close_points,
+            *regret["most"].agg(["min", "max"]),
         )
+        if not most:
+            return f"{start}, the choice of regime makes no {'clear ' * bool(has_close_ties)}difference"
+        safest, riskiest = (" or ".join(regret["case"][regret["most"] == end]) for end in (least, most))
+        text = f"{start}, to choose {riskiest} can cost {self.shown(figure, most)} {self.units[figure][1]}"
+        if least == most:
+            return text
+        cost = f"at most {self.shown(figure, least)}" if least else "nothing" + " beyond a tie" * bool(has_close_ties)
+        return f"{text}, and to choose {safest} {cost}"
+
+    def _across_classes(self) -> Iterator[str]:
+        """States the result of the regimes that may expand links beside that of the others, and ranks neither."""
+        for note in self.wires_notes:
+            yield f"{note} No winner is named across that divide"
+            fixed = self.analysis.classes[Reinforcement.NONE]
+            than = fixed[0] if len(fixed) == 1 else "the best of the others"
+            for figure in (one for one in self.analysis.reported if one in BETTER):
+                for regime, gaps in self.analysis.beside(figure, Reinforcement.NONE).dropna().items():
+                    if len(gaps):
+                        span = " to ".join(dict.fromkeys(self.signed(figure, end) for end in (gaps.min(), gaps.max())))
+                        yield f"Under {regime}, {NAMES[figure]} differs by {span} {self.units[figure][1]} from {than}"
+
+    def signed(self, figure: str, value: float) -> str:
+        shown = self.shown(figure, value)
+        return f"+{shown}" if float(shown.replace(",", "")) > 0 else shown
+
+    def _baseline(self) -> Iterator[str]:
+        """Where the inputs change the baseline, ranks each grid input's values by system cost."""
+        analysis, plan = self.analysis, self.analysis.plan
+        if not analysis.baseline_varies:
+            return
+        yield (
+            "The inputs change the system cost with no entry, so gains over it do not compare between points. "
+            "This report goes by system cost, which counts an input's own cost only if the scenario gives it one"
+        )
+        keys = [key for key in plan.experiment.inputs if key not in plan.experiment.sampled]
+        for key in keys[:_MOST_INPUTS] if len(plan.seeds) > 1 or not plan.is_random else ():
+            if found := analysis.extremes(key, "system_cost"):
+                lowest, highest = (_by_levels({regime: ends[end] for regime, ends in found.items()}) for end in (0, 1))
+                mean = ", on the mean over the other inputs" * (len(plan.experiment.inputs) > 1)
+                if all(best == worst for best, worst in found.values()):
+                    yield f"No value of {key} gives a clearly lower system cost than another{mean}"
+                else:
+                    yield f"By {key}{mean}, system cost is lowest at {lowest}. It is highest at {highest}"
 
     def what_matters(self, figure: str) -> str:
         sobol = self.rows("sobol", figure)
@@ -106,103 +183,53 @@ class Words:
 
     @cached_property
     def findings(self) -> tuple[str, ...]:
-        analysis, sentences = self.analysis, list[str]()
-        for figure in BETTER if len(analysis.plan.regimes) > 1 else ():
-            if len(self.rows("regret", figure)):
-                sentences += [self.who_wins(figure), *self._doubt(figure), self.least_regret(figure)]
+        sentences = list(self._baseline())
+        for figure, option in self.contests:
+            sentences += [
+                self.who_wins(figure, option),
+                *self._doubts(figure, option),
+                self.least_regret(figure, option),
+            ]
+        sentences += self._across_classes()
         sentences += [
-            self.what_matters(figure) for figure in BETTER if self.rows("sobol", figure)["input"].nunique() > 1
+            self.what_matters(figure)
+            for figure in self.analysis.reported
+            if figure in BETTER and self.rows("sobol", figure)["input"].nunique() > 1
         ]
         return tuple(f"{sentence}." for sentence in sentences)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        plan = self.analysis.plan
-        own = [text + f" (At {count(at, 'point')}.)" * (at < len(plan.points)) for text, at in plan.warnings.items()]
-        more = [f"There are {len(own) - _MOST_WARNINGS:,} more about the scenarios."] * (len(own) > _MOST_WARNINGS)
-        return (*self._of_runs(), *own[:_MOST_WARNINGS], *more)
-
-    def _of_runs(self) -> Iterator[str]:
-        analysis, plan, results = self.analysis, self.analysis.plan, self.analysis.results
-        if len(failed := results[results["error"].notna()]):
-            first = records(failed)[0]
-            yield (
-                f"{count(len(failed), 'run')} FAILED, and the same command tries again. "
-                f"The first is {first['case']} at "
-                f"{plan.points[first['point'] - 1].point}: {first['error']}"
-            )
-        if missed := [one for one, at in zip(plan.regimes, analysis.misses_target.T, strict=True) if at.any()]:
-            points = count(int(analysis.misses_target.any(axis=1).sum()), "point")
-            yield f"The auction's target is missed at {points}, under {listed(missed)}."
-        if left_out := int((~analysis.is_compared).sum()):
-            yield (
-                f"The report leaves out {left_out:,} of {count(len(plan.points), 'point')}, "
-                "at which some regime failed "
-                "or missed its target. They are in results.csv. Each response also leaves out their "
-                "counterparts at its other levels, and there are no Sobol indices."
-            )
-        if any("synthetic" in one.data for one in plan.points):
-            yield "The hourly data is synthetic. Use real series before quoting a figure in advice."
-        if plan.is_random and len(plan.seeds) == 1:
-            yield "Chance moves these figures, so one replication ranks nothing. Set replications to 10."
-        if (analysis.sobol["total_ci95"] > _ROUGH_INDEX).any():
-            yield (
-                f"Some Sobol indices are uncertain by more than {_ROUGH_INDEX:.0%} of the variance. "
-                "Raise sample.points."
-            )
-        regimes = results[results["replication"].notna()]
-        ran_out = regimes["stopped_by"] == "years"
-        has_auction = np.repeat([one.auctioned for one in plan.points], len(plan.seeds))
-        causes = {
-            "The horizon decided {}: entry still paid in the last year": ran_out & ~has_auction,
-            (
-                "Developers could not sign the target in the rounds held in {}. "
-                "Raise developers.projects_per_year or rounds"
-            ): ran_out & has_auction,
-            "The horizon shapes {}: projects are still being built in the last year": _above(regimes, "pipeline_mw"),
-            "The horizon shapes {}: links are still being built in the last year": _above(regimes, "grid_pending_mw"),
-            "The horizon shapes {}: projects are still non-firm in the last year": _above(regimes, "non_firm_mw"),
-            "Projects retire in {}, so the last year may be one point of a cycle": _above(regimes, "retired_mw"),
-            "A site limit, a cap or a link that cannot grow decided {}": regimes["stopped_by"].isin(
-                ["site_limit", "cap"]
-            ),
-            "Some demand is not served in {}, which can dwarf every other effect": _above(regimes, "lost_load_mwh"),
-            "The synchronous floor is not always met in {}": _above(regimes, "floor_unmet_hours"),
-        }
-        for sentence, is_so in causes.items():
-            if len(found := regimes[is_so.fillna(False)]):
-                yield (
-                    sentence.format(
-                        f"{len(found):,} of {count(len(regimes), 'run')}, under {listed(found['case'].unique())}"
-                    )
-                    + "."
-                )
-        if len(unsolved := results[results["status"].fillna("converged") != "converged"]):
-            yield f"{count(len(unsolved), 'benchmark')} had no figures ({listed(unsolved['status'].unique())})."
+        return warnings.of(self.analysis)
 
     def text(self) -> str:
-        plan, regret = self.analysis.plan, self.analysis.regret
+        plan = self.analysis.plan
         blocks = [wrap(f"{plan.name}: {self.about}")]
-        for figure in BETTER if len(plan.regimes) > 1 else ():
+        for figure, option in self.contests:
             rows = [
                 [
                     one["case"],
                     f"{one['best_share']:.0%}",
                     *(self.shown(figure, one[name]) for name in ("mean", "p90", "most")),
                 ]
-                for one in records(regret[regret["figure"] == figure])
+                for one in records(self.rows("regret", figure, option))
             ]
             heads = [
-                f"Regret on {NAMES[figure]}\n{self.units[figure][1]}",
+                f"Regret on {NAMES[figure]}{self.among(option)}\n{self.units[figure][1]}",
                 "Best or\ntied at",
                 "Mean",
                 "90th\npercentile",
                 "Worst",
             ]
-            blocks += [table(heads, rows)] if rows else []
-        note = [wrap("Regret is how far a regime is from the best one at the same point.")] * (len(blocks) > 1)
+            blocks.append(table(heads, rows))
+        note = [wrap(REGRET_NOTE)] * (len(blocks) > 1)
         return "\n\n".join([*blocks, *note, *bullets("Findings", self.findings), *bullets("Warnings", self.warnings)])
 
 
-def _above(rows: pd.DataFrame, column: str) -> "pd.Series[bool]":
-    return rows.reindex(columns=[column])[column] >= 0.5
+def _by_levels(levels_of: dict[str, list[str]]) -> str:
+    """Words each regime's levels of an input. Several levels are a tie."""
+    regimes_at: dict[str, list[str]] = {}
+    for regime, levels in levels_of.items():
+        named = " or ".join(levels) if len(levels) <= _MOST_LEVELS else f"any of {len(levels)} values"
+        regimes_at.setdefault(named + " (a tie)" * (len(levels) > 1), []).append(regime)
+    return "; ".join(f"{levels} under {listed(regimes)}" for levels, regimes in regimes_at.items())

@@ -93,7 +93,7 @@ def failure(error: BaseException) -> Outcome:
 
 def _row(scenario: Scenario, task: Task) -> dict[str, Any]:
     if task.seed is not None:
-        last_year = EntryModel(scenario, task.case, seed=task.seed).run().years.tail(1).drop(columns="year")
+        last_year = tables.summary_of(EntryModel(scenario, task.case, seed=task.seed).run())
         summary = last_year.assign(kind="regime", benchmark=benchmark_of(scenario, task.case, task.case))
     else:
         solve = BENCHMARKS.get(task.case)
