@@ -63,6 +63,67 @@ def test_aemo_prices_across_the_change_to_five_minutes(tmp_path):
     assert "differ in REGION: QLD1, and NSW1" in read_series(tmp_path / "*.csv", "RRP").warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("SETTLEMENTDATE,DUID,SCADAVALUE", "{},WINDY1,{}"),
+        ("INTERVAL_DATETIME,REGIONID,POWER", "{},SA1,{}"),
+        ("SETTLEMENTDATE,INTERCONNECTORID,MWFLOW", "{},V-SA,{}"),
+        ("Settlement Date,Type,Scheduled Demand (MW)", "{},ACTUAL,{}"),
+        ("DATETIME,REGIONID,DEMAND", "{},TAS1,{}"),
+    ],
+)
+def test_every_table_of_aemos_marks_ends(head, row, tmp_path):
+    rows = [row.format(end, at) for at, end in enumerate(pd.date_range("2023-08-01 12:30", periods=4, freq="30min"))]
+    holds(read(tmp_path, [head, *rows]), "2023-08-01 02:00", [0.5, 2.5], "AEMO")
+
+
+def test_aemos_name_for_the_time_alone_brings_a_warning(tmp_path):
+    content = ["INTERVAL_DATETIME,mw", "2023-08-01 12:00,1", "2023-08-01 13:00,2"]
+    assert "marks the end" in read(tmp_path, content, timezone="UTC").warnings[0]
+    assert read(tmp_path, content, timezone="UTC", stamps="start").warnings == ()
+
+
+def test_aemo_report_of_several_tables(tmp_path):
+    content = ["C,NEMP.WORLD,TRADINGIS,AEMO,PUBLIC,2023/08/01,14:00:11,7,TRADINGIS,6"]
+    for table, name, value in (("INTERCONNECTORRES,2", "MWFLOW", 300), ("PRICE,3", "RRP", 80)):
+        content += [f"I,TRADING,{table},SETTLEMENTDATE,RUNNO,{name}"]
+        content += [f'D,TRADING,{table},"2023/08/01 {hour}:00:00",1,{value + hour}' for hour in (13, 14)]
+    content += ['C,"END OF REPORT",8']
+    with pytest.raises(InputError, match="has the tables TRADING INTERCONNECTORRES 2, TRADING PRICE 3"):
+        read(tmp_path, content, "RRP")
+    for found in (read(tmp_path, content, "RRP", sheet="price"), read(tmp_path, content[:1] + content[4:], "RRP")):
+        holds(found, "2023-08-01 02:00", [93, 94], "AEMO")
+        assert found.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("publisher", "head", "row", "column"),
+    [
+        ("PV_Live", "pes_id,datetime_gmt,generation_mw", "12,2023-07-04T{}:00:00Z,{}", "generation_mw"),
+        ("EIA", "period,respondent,type,value,value-units", "2023-07-04T{},PJM,D,{},megawatthours", "value"),
+    ],
+)
+def test_others_who_mark_ends(publisher, head, row, column, tmp_path):
+    found = read(tmp_path, [head, *(row.format(hour, 3 * hour) for hour in (12, 11, 10))], column)
+    holds(found, "2023-07-04 09:00", [30, 33, 36], publisher)
+
+
+@pytest.mark.parametrize(
+    ("head", "rows"),
+    [
+        ("Hour Ending,ERCOT", ["11/06/2022 01:00,1", "11/06/2022 02:00,2", "11/06/2022 02:00 DST,3"]),
+        ("OperDay,HourEnding,TOTAL,DSTFlag", ["11/06/2022,01:00,1,N", "11/06/2022,02:00,2,N", "11/06/2022,02:00,3,Y"]),
+        (
+            "DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointPrice,DSTFlag",
+            [f"11/06/2022,{row}".format(part) for row in ("1,{},1,N", "2,{},2,N", "2,{},3,Y") for part in (1, 2, 3, 4)],
+        ),
+    ],
+)
+def test_ercot(head, rows, tmp_path):
+    holds(read(tmp_path, [head, *rows]), "2022-11-06 05:00", [1, 2, 3], "ERCOT")
+
+
 def test_aemo_trace(tmp_path):
     content = ["Year,Month,Day," + ",".join(f"{n:02}" for n in range(1, 49))]
     content += [f"2030,7,{day}," + ",".join(str(day + n / 100) for n in range(48)) for day in (1, 2)]
@@ -146,6 +207,21 @@ def test_elexon(where, tmp_path):
     holds(read(tmp_path, content, "Price", where=where), "2023-07-01", [50.5, 52.5], "Elexon")
     with pytest.raises(InputError, match="has no values"):
         read(tmp_path, content, "Price", where={"DataProvider": "N2EXMIDP"})
+
+
+def test_elexons_metered_volumes_are_mwh_and_its_other_quantities_are_mw(tmp_path):
+    for dataset, mw in (("B1610", [9, 21]), ("AGPT", [4.5, 10.5])):
+        rows = [f"{dataset},2023-07-01,{period},{3 * period}" for period in (1, 2, 3, 4)]
+        found = read(tmp_path, ["dataset,settlementDate,settlementPeriod,quantity", *rows])
+        holds(found, "2023-06-30 23:00", mw, "Elexon")
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Europe/London"])
+def test_elexons_five_minute_rows_as_pandas_saves_them(zone, tmp_path):
+    times = utc("2023-07-01", 24, "5min").tz_convert(zone)
+    rows = [f"{time},2023-07-01,{at // 6 + 3},{at}" for at, time in enumerate(times)]
+    found = read(tmp_path, ["startTime,settlementDate,settlementPeriod,mw", *rows], "mw")
+    holds(found, "2023-07-01", [5.5, 17.5], "Elexon")
 
 
 def test_open_power_system_data(tmp_path):

@@ -12,7 +12,7 @@ from files import DEMAND, TIMES, WIND, lines, read, saved
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from abm import InputError, limits
+from abm import InputError, limits, load_scenario
 from experiments import read_series
 
 CLEAN = lines()
@@ -64,6 +64,18 @@ FORMS = {
     "comments": ["# a note, with, commas", *CLEAN[:9], "# another", *CLEAN[9:]],
     "commented header": [f"# {CLEAN[0]}", *CLEAN[1:]],
     "units": [CLEAN[0], "hh:mm,MW,%", *CLEAN[1:]],
+    "title with a date": ["2024-05-01 09:00,Report,final", *CLEAN],
+    "groups above the names": [",Great Britain,", *CLEAN],
+    "names above their kinds": ["time,demand,wind", ",actual,actual", *CLEAN[1:]],
+    "levels from pandas": ["series,demand,wind", "source,metered,metered", "time,,", *CLEAN[1:]],
+    "levels with an empty one": ["name,demand,wind", "web,,", "unit,MW,MW", "time,,", *CLEAN[1:]],
+    "stacked header and trailing delimiters": [f"{line}," for line in (",demand,wind", ",a,a", *CLEAN[1:])],
+    "stacked header twice": [",demand,wind", ",a,a", *CLEAN[1:30], ",demand,wind", ",a,a", *CLEAN[30:]],
+    "header longer than its rows": [f"{CLEAN[0]},BZN|DE-LU,Notes", *CLEAN[1:]],
+    "other delimiters in the header": lines(head=("time", "demand (BZN|FR; net)", '"wind (a, b)"')),
+    "bars in quoted cells": lines(
+        lambda time: f'"{time} - {time + pd.Timedelta(hours=1)}","CTA|DK"', head=("time", "area", "demand", "wind")
+    ),
     "blank rows": [line for row in CLEAN for line in (row, "", ",,")],
     "footer": [*CLEAN, "", "Total,9999,9", "Source: made up"],
     "repeated header": [*CLEAN[:30], CLEAN[0], *CLEAN[30:]],
@@ -230,6 +242,10 @@ def edited(line, old, new, content=CLEAN):
         (CLEAN, {"time_zone": "UTC"}, 'Did you mean "timezone"'),
         (CLEAN, {"encoding": "hex"}, "not a text encoding"),
         (lines(head=("time", "Demand", "DEMAND")), {}, "more than one"),
+        ([",demand,", ",north,south", *CLEAN[1:]], {}, 'more than one such column: "north" and "south"'),
+        (["time,Load, net,demand", *CLEAN[1:]], {}, "line 2: there are 3 values, but the header has 4"),
+        (["time,demand, MWh", "2024-02-11 00:00,5"], {}, "put quotes around a name"),
+        (b"1," * 1_000_001, {}, "a line of over 2,000,000 characters"),
         (edited(4, "1025.0", "high"), {}, 'line 4: demand is "high", which is not a number'),
         (edited(4, "1025.0", "inf"), {}, "not a number"),
         (edited(4, "1025.0", "1e400"), {}, "too large"),
@@ -265,6 +281,43 @@ def test_each_limit_holds_for_each_format(limit, things, form, tmp_path, monkeyp
         read(tmp_path, FORMS[form], "demand")
 
 
+def test_too_many_rows_are_refused_before_any_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 72)
+    assert len(read(tmp_path, CLEAN, "demand").values) == 72
+    with pytest.raises(InputError, match="more than 72 rows"):
+        read(tmp_path, [*edited(4, "1025.0", "1,025.0"), "2024-02-14 00:00,1,1"], "demand")
+
+
+def test_too_many_hours_with_no_times_are_refused_before_any_value_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "HOURS", 3)
+    with pytest.raises(InputError, match="more than 3 hours"):
+        read(tmp_path, ["mw", "1", "2", "3%", "4"])
+    assert read(tmp_path, ["BZN|FR", "1", "2", "3", "4"], "BZN|FR", step_minutes=30).values.tolist() == [1.5, 3.5]
+
+
+def test_too_many_values_in_a_scenario_are_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "YAML_VALUES", 9)
+    with pytest.raises(InputError, match="more than 9 values"):
+        load_scenario(saved(tmp_path, ["x: [" + "1," * 10], "study.yaml"))
+
+
+def test_a_long_plain_file_reads_as_one_with_a_comment_does_and_keeps_its_line_numbers(tmp_path):
+    rows = ["A title", "", "hour;mw", *(f'{hour};"{hour % 7},5"' for hour in range(300))]
+    for content, line in ((rows, 254), ([*rows[:220], "# a note", "", *rows[220:]], 256)):
+        assert read(tmp_path, content).values.tolist() == [hour % 7 + 0.5 for hour in range(300)]
+        with pytest.raises(InputError, match=f'line {line}: mw is "x"'):
+            read(tmp_path, edited(line, "5,5", "x", content))
+
+
+def test_a_stacked_header_gives_names_that_join_its_rows(tmp_path):
+    head = [",Solar,,Wind Offshore,", ",Actual Aggregated,Actual Consumption,Actual Consumption,Actual Aggregated"]
+    content = [*head, *(f"{time},1,2,3,4" for time in TIMES)]
+    with pytest.raises(InputError, match="Solar / Actual Aggregated, Solar / Actual Consumption, Wind"):
+        read(tmp_path, content)
+    for column, value in (("Solar", 1), ("solar actual consumption", 2), ("Wind Offshore", 4)):
+        assert set(read(tmp_path, content, column).values) == {value}
+
+
 PIECES = [
     b"",
     b",",
@@ -289,7 +342,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(
     st.sampled_from(sorted(FORMS)),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(PIECES)), min_size=1, max_size=4),

@@ -17,6 +17,7 @@ from ruamel.yaml.scalarbool import ScalarBoolean
 
 from abm import limits
 from abm.errors import InputError
+from abm.scenario.characters import hidden_in, hint_in_setting, hint_of, odd_characters
 
 Key = tuple[str, ...]
 
@@ -24,6 +25,7 @@ Key = tuple[str, ...]
 class Document:
     def __init__(self, text: str, name: str) -> None:
         self.name = name
+        self._odd = odd_characters(text)
         self._lines: dict[Key, int] = {}
         self._overridden: list[Key] = []
         self._values = 0
@@ -31,18 +33,23 @@ class Document:
         self.warnings: list[str] = []
         self.data = self._plain(parse_yaml(text, name), ())
         if not isinstance(self.data, dict):
-            raise InputError(f"{name} is not a scenario or an experiment. It should hold keys, starting with format.")
+            hint = hint_of(self._odd)
+            raise InputError(
+                f"{name} is not a scenario or an experiment. It should hold keys, starting with format.{hint}"
+            )
 
     def fault(self, key: Key, message: str) -> InputError:
         """An error that names the file, the line and the key. `message` carries on from the key."""
         if self.was_set(key):
+            hint = hint_in_setting(message)
             place = f"{self.name}, as changed by --set"
         else:
             lines = [self._lines[key[:depth]] for depth in range(len(key) + 1) if key[:depth] in self._lines]
+            hint = hint_of(self._odd, lines[-1:], f"{'.'.join(key)} {message}")
             place = f"{self.name}, line {lines[-1]}" if lines else self.name
             if any(path[: len(key)] == key for path in self._overridden):
                 place += ", as changed by --set"
-        return InputError(f"{place}: {'.'.join(key)}{'' if message.startswith(':') else ' '}{message}")
+        return InputError(f"{place}: {'.'.join(key)}{'' if message.startswith(':') else ' '}{message}{hint}")
 
     @contextmanager
     def blame(self, key: Key) -> Iterator[None]:
@@ -115,6 +122,8 @@ class Document:
             if isinstance(node, CommentedSeq):
                 self._lines |= {(*key, str(index)): place[0] + 1 for index, place in (node.lc.data or {}).items()}
             return [self._plain(value, (*key, str(index))) for index, value in enumerate(node)]
+        if isinstance(node, str) and (hidden := hidden_in(node)):
+            self.warnings.append(f"{self.name}: {'.'.join(key)} has {hidden}, which cannot be seen. Remove it.")
         if isinstance(node, os.PathLike):
             return os.fspath(node)
         if isinstance(node, np.generic):
@@ -138,9 +147,12 @@ def as_setting(value: object) -> str:
 def parse_yaml(text: str, name: str) -> object:
     """YAML 1.2, in which a zone named NO stays a name. No tag runs code."""
     too_deep = InputError(f"{name} is too deeply nested to be a scenario. Check its brackets.")
-    # The parser takes long to find this out.
+    # The parser takes long to find these out.
     if max(accumulate((mark in "[{") - (mark in "]}") for mark in re.findall(r"[][{}]", text)), default=0) > 100:
         raise too_deep
+    lines = [line for line in text.splitlines() if line.lstrip()[:1] not in ("", "#")]
+    values = max(len(lines), sum(line.count(",") for line in lines))
+    limits.within(values, limits.YAML_VALUES, name, "values", "Put long series in a data file.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -158,7 +170,9 @@ def parse_yaml(text: str, name: str) -> object:
             if "\\t" in problem
             else "Check indents and brackets, and put text with a colon in quotes."
         )
-        raise InputError(f"{place}: this is not valid YAML ({problem}). {mend}") from None
+        marks = (mark, getattr(error, "context_mark", None))
+        hint = hint_of(odd_characters(text), [one.line + 1 for one in marks if one])
+        raise InputError(f"{place}: this is not valid YAML ({problem}).{hint or ' ' + mend}") from None
     except Exception as error:
         # The parser lets all sorts through, for such things as the date 2024-13-45 or a misplaced tag.
         raise InputError(f"{name}: this is not valid YAML ({error}). Put text values in quotes.") from None

@@ -24,7 +24,7 @@ class FileSeries:
         self.readings: dict[Key, Reading] = {}
         for key, form in self._forms.items():
             with document.blame(key):
-                self.readings[key] = shelf.reading(reader, form, wanted)
+                self.readings[key] = shelf.reading(reader, form, wanted, _is_power(key, form))
                 if self.readings[key].is_availability and key[-1] != "availability":
                     raise InputError(
                         f"{self.readings[key].name} is a share of capacity, so it can only be an availability."
@@ -51,7 +51,7 @@ class FileSeries:
         self._notes, self._clock_doubt = aligned.notes, aligned.clock_doubt
         for key, reading in aligned.readings.items():
             with document.blame(key):
-                reading.refuse_long_gaps()
+                reading.refuse_breaks()
                 scale = 1.0 if self._forms[key].scale is None else self._forms[key].scale or 0.0
                 self.readings[key] = reading.as_availability(scale) if key[-1] == "availability" else reading
 
@@ -63,13 +63,21 @@ class FileSeries:
             is_as_written = (
                 form.scale is None and form.mean is None and (key[-1] != "availability" or form.has_capacity)
             )
-            for note in (*reading.warnings, *(reading.unit_doubts() if is_as_written else ())):
+            notes = [*reading.warnings, *(reading.unit_doubts if is_as_written else ())]
+            if reading.unconverted and form.scale is not None and _is_power(key, form):
+                notes += reading.unconverted.doubts_of(form.scale)
+            for note in notes:
                 names.setdefault((reading.about["Files"], note), []).append(reading.name)
         for (files, note), found in names.items():
             yield f"{found[0] if len(set(found)) == 1 else files}: {note}"
         yield from self._notes
         if (uses_clock or self._follows_clock) and self._clock_doubt:
             yield self._clock_doubt
+
+
+def _is_power(key: Key, form: Series) -> bool:
+    """Whether the file's numbers stand for MW. A price does not, nor does an availability that is already a share."""
+    return key[-1].endswith("_mw") or (key[-1] == "availability" and (form.has_capacity or form.scale is not None))
 
 
 def _relative(path: Path, folder: Path) -> str:

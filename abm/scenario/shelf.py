@@ -22,10 +22,11 @@ class Shelf:
     _weather: dict[str, tuple[object, dict[str, Floats]]] = field(default_factory=dict)
     """The latest of each profile."""
 
-    def reading(self, reader: Reader, form: Series, record: Timeline) -> Reading:
+    def reading(self, reader: Reader, form: Series, record: Timeline, is_power: bool) -> Reading:
         key = f"{form.model_dump_json(include=set(Source.model_fields))} {record.timezone} {record.fill_gaps_hours}"
+        key += f" {is_power} {form.scale is None}"
         if key not in self._readings:
-            self._readings[key] = reader.read(form)
+            self._readings[key] = reader.read(form, is_power, is_scaled=form.scale is not None)
         return self._readings[key]
 
     def profile(self, name: str, folder: Path) -> tuple[Profile, Path]:

@@ -199,7 +199,7 @@ def _given_a_year(reading: Reading) -> Reading:
     year = {HOURS_PER_YEAR: "2001", HOURS_PER_YEAR + 24: "2004"}.get(len(reading.hours.values))
     if reading.hours.is_dated or year is None:
         return reading
-    reading.refuse_long_gaps()
+    reading.refuse_breaks()
     start = int(np.datetime64(year, "m").astype(np.int64))
     notes = (*reading.warnings, "It is taken to start at midnight on 1 January, on the record's clock.")
     return replace(
@@ -212,7 +212,7 @@ def _by_calendar(reading: Reading, start: int, end: int) -> Reading:
     hours = reading.hours
     if hours.start <= start and end <= hours.end:
         return reading.between(start, end)
-    reading.refuse_long_gaps()
+    reading.refuse_breaks()
     wanted = np.arange(start, end, 60)
     position = (_same_dates(wanted, hours) - hours.start) // 60
     has = (position >= 0) & (position < len(hours.values))

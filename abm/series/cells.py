@@ -3,6 +3,8 @@
 import re
 from enum import Enum, auto
 
+Row = tuple[int, list[str]]
+"""A line's number, and its cells."""
 MISSING = frozenset({"", "-", "--", "\u2013", "\u2014", "nan", "na", "n/a", "n/e", "#n/a", "null", "none", "nat"})
 SPACES = " \t\r\n\xa0\u202f\u2009\u200b\ufeff\x1a"
 _GROUPS = "[ \xa0\u202f\u2009'\u2019]"
@@ -33,18 +35,23 @@ _CLOCK = (
     r"(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d{2})(?:[:.]?(?P<second>\d{2}(?:[.,]\d+)?))?)?(?: ?(?P<half>[ap])\.?m\.?)?"
     r" ?(?P<zone>[a-z]{1,4})? ?(?P<offset>[-+]\d{1,2}(?::?\d{2})?)?"
 )
-_TAIL = r"(?: ?\([a-z/]+\))?(?P<end> (?:-|" + "\u2013" + r"|to) \d.*)?"
+_TAIL = r"\*?(?: ?\([a-z/]+\))?(?P<end> (?:-|" + "\u2013" + r"|to) \d(?:[^,;|\t\"]|, \d{4} )*)?"
 STAMP = rf"{_WEEKDAY}(?P<date>{_DATE}|\d{{8}})(?:[t ,:_]*{_CLOCK})?{_TAIL}"
 """In lower case. A range counts from its start."""
 _COMPILED = [re.compile(pattern, re.ASCII) for pattern in NUMBER.values()]
 _STAMP = re.compile(STAMP, re.ASCII)
 TIME_OF_DAY = re.compile(r"\d{1,2}:\d{2}(:\d{2})?( ?[ap]m)?( ?- ?\d{1,2}:\d{2}(:\d{2})?)?", re.IGNORECASE | re.ASCII)
+REPEATED_HOUR_MARK = r"(?i:dst|[*abx])"
+"""What follows the number of the hour that the clocks repeat, as in 02X or 2*."""
 COUNTER_NAME = re.compile(
     r"hours?([ _]?(n[or]\.?|num(ber)?|index|of([ _]the)?[ _]?(year|day)|ending|\(.*\)))?|h|hr|hoy|stunde|hora|heure"
     r"|(settlement)?[ _]?period|snapshot|(time)?[ _]?step|time|t",
     re.IGNORECASE,
 )
 """Of a column that numbers the hours."""
+TOTAL = r"(?i)^(?:(?:daily|day|weekly|monthly|month|yearly|annual|grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt):?$"
+SUMMARY = r"(?i)\b(?:(?:sub)?totals?|sum|summe|gesamt|average|avg|mean|min|max|minimum|maximum|peak)\b"
+"""What a row that sums up other rows has in place of a time."""
 
 
 class Kind(Enum):
@@ -64,3 +71,11 @@ def kind_of(cell: str) -> Kind:
     if any(pattern.fullmatch(cell) for pattern in _COMPILED):
         return Kind.NUMBER
     return Kind.DATE if _STAMP.fullmatch(cell) else Kind.TIME_OF_DAY if TIME_OF_DAY.fullmatch(cell) else Kind.TEXT
+
+
+def is_comment(cells: list[str]) -> bool:
+    return (
+        bool(cells)
+        and cells[0].startswith("#")
+        and not cells[0].lower().startswith(("#n/a", "#div", "#value", "#ref", "#num"))
+    )

@@ -3,40 +3,38 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
 
 from abm import limits
-from abm.arrays import Ints, is_whole_years
+from abm.arrays import Floats, Ints, is_whole_years
 from abm.errors import InputError
 from abm.series import numbers
-from abm.series.cells import COUNTER_NAME, SPACES, Kind, kind_of
-from abm.series.sheets import SAMPLE_ROWS, Row, Sheet
+from abm.series.cells import COUNTER_NAME, SPACES, SUMMARY, Kind, Row, is_comment, kind_of
+from abm.series.header import Header, cut_to_rows, header_of
+from abm.series.sheets import SAMPLE_ROWS, Sheet
 
-_UNIT = re.compile(r"[(\[].*[)\]]|[kmg]wh?|p\.?u\.?|utc|[-%£€$]|\S{1,4} ?/ ?[km]wh|m/s|[dmyh:/. -]{5,}", re.IGNORECASE)
 _MOST_FOOTER_ROWS = 20
+_MOST_DATED_TITLES = 3
 _CHUNK_CELLS = 500_000
+_TRAILER = re.compile(r"ftr|eof|trailer|end( of (file|report|data))?", re.IGNORECASE)
 
 
 @dataclass
 class Layout:
-    header: list[str]
+    header: Header
     columns: list[pa.ChunkedArray] = field(default_factory=list)
     lines: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    titles: str = ""
-    """All that stands above the header."""
-    units: list[str] = field(default_factory=list)
-    has_header: bool = True
     notes: list[str] = field(default_factory=list)
 
 
 def lay_out(sheet: Sheet, name: str) -> Layout:
     sample = list(islice(sheet.rows, SAMPLE_ROWS))
     limits.within(max((len(cells) for _, cells in sample), default=0), limits.COLUMNS, name, "columns", "Keep fewer.")
-    kinds = [[] if _is_comment(cells) else [kind_of(cell) for cell in cells] for _, cells in sample]
+    kinds = [[] if is_comment(cells) else [kind_of(cell) for cell in cells] for _, cells in sample]
     usual = _usual_kinds(kinds)
     key = next((usual.index(kind) for kind in (Kind.DATE, Kind.NUMBER) if kind in usual), None)
     first = next((at for at, row in enumerate(kinds) if key is not None and _is_data(row, usual, key)), None)
@@ -51,22 +49,32 @@ def lay_out(sheet: Sheet, name: str) -> Layout:
     elif first > 1 and kinds[first - 1][key : key + 1] == [Kind.NUMBER] and _names_counter(sample[first - 2], key):
         # A first row with a bad value is not a second header.
         first -= 1
-    layout = _head(sample[:first], usual)
+    elif usual[key] is Kind.DATE:
+        first = _below_dated_titles(kinds, usual, key, first)
+    layout = Layout(header_of(sample[:first], usual))
+    if sheet.delimiter:
+        rows = zip(sample[first:], kinds[first:], strict=True)
+        width = max((len(cells) for (_, cells), row in rows if _is_data(row, usual, key)), default=len(usual))
+        layout.header = cut_to_rows(layout.header, width, usual, layout.notes)
     # A workbook and Excel's own CSV both leave out empty cells at the end of a row, but only the first can be trusted.
-    body = _Body(name, layout, key, usual[key], may_be_short=not sheet.delimiter)
-    layout.columns, layout.lines = body.read(chain(sample[first:], sheet.rows))
+    body = _Body(name, layout, key, usual[key], not sheet.delimiter, sample[:first])
+    in_bulk = len(sample) == SAMPLE_ROWS and body.read_in_bulk(sheet, sample[first][0])
+    layout.columns, layout.lines = in_bulk or body.read(chain(sample[first:], sheet.rows))
     if usual[key] is Kind.NUMBER and (totals := _rows_of_totals(layout)):
         layout.notes.append(f"Its rows from line {layout.lines[-totals]} hold a sum or a mean, and are left out.")
         layout.columns, layout.lines = [column[:-totals] for column in layout.columns], layout.lines[:-totals]
-    if not layout.has_header and len(usual) == 1 and is_whole_years(len(layout.lines) - 1):
-        layout.header, layout.has_header = [layout.columns[0][0].as_py().strip()], True
+    if not layout.header.is_written and len(usual) == 1 and is_whole_years(len(layout.lines) - 1):
+        value = layout.columns[0][0].as_py().strip()
+        layout.header = replace(layout.header, names=[value], is_written=True)
         layout.columns, layout.lines = [layout.columns[0][1:]], layout.lines[1:]
-        layout.notes.append(
-            f"Its first value, {layout.header[0]}, is taken as a header, as whole years of hours follow."
-        )
+        layout.notes.append(f"Its first value, {value}, is taken as a header, as whole years of hours follow.")
     if usual[key] is Kind.NUMBER and not is_whole_years(len(layout.lines)):
         layout.notes += _doubts_of_start(sample[:first], layout)
     return layout
+
+
+def summary_note(count: int, first: str) -> str:
+    return f"Rows of totals or averages are left out: {count:,} in all, from {first}."
 
 
 def _names_counter(row: Row, column: int) -> bool:
@@ -80,8 +88,8 @@ def _rows_of_totals(layout: Layout) -> int:
         return 0
     extra = next((extra for extra in range(1, 6) if is_whole_years(rows - extra)), 0)
     for cells in map(numbers.trimmed, layout.columns[:5]):
-        for mark in (mark for mark, fit in numbers.fits(cells).items() if fit.all()):
-            above, below = np.split(numbers.to_numbers(cells, mark), [-(extra or 1)])
+        for values in _possible_values(cells):
+            above, below = np.split(values, [-(extra or 1)])
             above = above[np.abs(above) <= numbers.LARGEST]
             if np.count_nonzero(above) > 10 and np.ptp(above) and abs(above.sum()) > 2 * np.abs(above).max():
                 figures = [above.sum(), above.mean()] if extra else [above.sum()]
@@ -90,6 +98,13 @@ def _rows_of_totals(layout: Layout) -> int:
                 if np.isclose(below[:, None], shown, rtol=1e-4, atol=0).any():
                     return extra or 1
     return 0
+
+
+def _possible_values(cells: pa.ChunkedArray) -> list[Floats]:
+    """A column's numbers, with each decimal mark that fits. Trying both is too slow for a very long one."""
+    if len(cells) > limits.HOURS and (plain := numbers.plain(cells)) is not None:
+        return [plain]
+    return [numbers.to_numbers(cells, mark) for mark, fit in numbers.fits(cells).items() if fit.all()]
 
 
 def _below_titles(kinds: list[list[Kind]], first: int) -> int:
@@ -101,22 +116,25 @@ def _below_titles(kinds: list[list[Kind]], first: int) -> int:
     return first
 
 
+def _below_dated_titles(kinds: list[list[Kind]], usual: list[Kind], key: int, first: int) -> int:
+    """A title with a date may look like data. It is not, if the first full header comes below it."""
+    needed = [at for at, kind in enumerate(usual) if kind is Kind.NUMBER or at == key]
+    rows = kinds[: first + _MOST_DATED_TITLES + 1]
+    headers = (at for at, row in enumerate(rows) if all(row[one : one + 1] == [Kind.TEXT] for one in needed))
+    below = max(next(headers, first), first)
+    if any(all(row[at : at + 1] == [usual[at]] for at in needed) for row in kinds[first:below]):
+        return first
+    return next((at for at in range(below, len(kinds)) if _is_data(kinds[at], usual, key)), first)
+
+
 def _doubts_of_start(above: list[Row], layout: Layout) -> list[str]:
     """With no times, a first value that is lost among the titles would move every other by an hour."""
-    lines = [line for line, cells in above if any(cell.strip(SPACES) for cell in cells) and not _is_comment(cells)]
+    lines = [line for line, cells in above if any(cell.strip(SPACES) for cell in cells) and not is_comment(cells)]
     has_blank = bool(lines) and layout.lines[0] > lines[-1] + 1
-    has_two_heads = len(lines) > 1 and lines[-1] == lines[-2] + 1 and not layout.units
+    has_two_heads = len(lines) > 1 and lines[-1] == lines[-2] + 1 and not layout.header.units
     if not (has_blank or has_two_heads):
         return []
     return [f"Its values are taken to start on line {layout.lines[0]}. If line {layout.lines[0] - 1} is one, mend it."]
-
-
-def _is_comment(cells: list[str]) -> bool:
-    return (
-        bool(cells)
-        and cells[0].startswith("#")
-        and not cells[0].lower().startswith(("#n/a", "#div", "#value", "#ref", "#num"))
-    )
 
 
 def _usual_kinds(kinds: list[list[Kind]]) -> list[Kind]:
@@ -140,22 +158,6 @@ def _is_data(row: list[Kind], usual: list[Kind], key: int) -> bool:
     return bool(row) and (Kind.NUMBER in of_numbers or len(usual) == 1) and of_numbers.count(Kind.TEXT) == 0
 
 
-def _head(above: list[Row], usual: list[Kind]) -> Layout:
-    rows = [[cell.strip(SPACES) for cell in cells] for _, cells in above]
-    titles, units = "\n".join(" ".join(cells) for cells in rows), list[str]()
-    least = (sum(kind is not Kind.MISSING for kind in usual) + 1) // 2
-    candidates = [cells for cells in rows if sum(map(bool, cells)) >= least]
-    for cells in reversed([cells for cells in candidates if not _is_comment(cells)] or candidates[-1:]):
-        is_units = all(_UNIT.fullmatch(cell) for cell in cells if cell)
-        if is_units and not units and len(candidates) > 1 and cells is not candidates[0]:
-            units = cells
-        elif len(cells) >= len(usual) or not _is_comment(cells):
-            return Layout([cells[0].lstrip("# "), *cells[1:]], titles=titles, units=units)
-    if units:
-        return Layout(units, titles=titles)
-    return Layout([f"column {at + 1}" for at in range(len(usual))], titles=titles, has_header=False)
-
-
 @dataclass(frozen=True)
 class _Body:
     name: str
@@ -164,9 +166,19 @@ class _Body:
     """The column that tells a row of data from any other."""
     key_kind: Kind
     may_be_short: bool
+    above: list[Row]
+    """The titles and the header, which come again where files were pasted together."""
+
+    def read_in_bulk(self, sheet: Sheet, first_line: int) -> tuple[list[pa.ChunkedArray], Ints] | None:
+        """The same as `read`, but far quicker. It gives None unless every line is plainly a row of data."""
+        width = len(self.layout.header.names)
+        columns = sheet.in_bulk(first_line, width) if sheet.in_bulk and self.key < width else None
+        if columns is None or not numbers.matching(columns[self.key], r"^\d|^-[\d.]+\d$").all():
+            return None
+        return columns, first_line + np.arange(len(columns[0]))
 
     def read(self, rows: Iterator[Row]) -> tuple[list[pa.ChunkedArray], Ints]:
-        width, kept = len(self.layout.header), self._data(rows)
+        width, kept = len(self.layout.header.names), self._data(rows)
         chunks: list[list[pa.Array]] = [[] for _ in range(width)]
         lines: list[Ints] = []
         while batch := list(islice(kept, max(_CHUNK_CELLS // width, 100))):
@@ -180,14 +192,21 @@ class _Body:
         return [pa.chunked_array(chunk) for chunk in chunks], np.concatenate(lines)
 
     def _data(self, rows: Iterator[Row]) -> Iterator[Row]:
-        header, key = self.layout.header, self.key
+        header, key = self.layout.header.names, self.key
         width, named = len(header), max((at + 1 for at, name in enumerate(header) if name), default=0)
+        repeats = [header[:named]]
+        if self.key_kind is Kind.DATE:
+            repeats += [[cell.strip(SPACES) for cell in cells[:named]] for _, cells in self.above]
         odd: list[Row] = []
+        summaries: list[Row] = []
         for line, cells in rows:
             cell = cells[key] if key < len(cells) else ""
+            if len(cells) < named and cells and _TRAILER.fullmatch(cells[0]):
+                odd.append((line, cells))
+                continue
             if not cell[:1].isdecimal():
                 stripped = [one.strip(SPACES) for one in cells]
-                if not any(stripped) or stripped[:named] == header[:named] or _is_comment(cells):
+                if not any(stripped) or stripped[:named] in repeats or is_comment(cells):
                     continue
                 kind = kind_of(cell)
                 if kind is Kind.TEXT or (kind is Kind.MISSING and self.key_kind is Kind.DATE):
@@ -195,21 +214,31 @@ class _Body:
                     if len(odd) <= _MOST_FOOTER_ROWS:
                         continue
             if odd:
-                raise self._not_data(*odd[0])
+                self._refuse_unless_summaries(odd)
+                summaries, odd = summaries + odd, []
             if len(cells) != width:
                 if (len(cells) < named and not self.may_be_short) or any(one.strip(SPACES) for one in cells[width:]):
                     raise self._ragged(line, cells)
                 cells = [*cells, *[""] * width][:width]
             yield line, cells
+        if summaries:
+            self.layout.notes.append(summary_note(len(summaries), f"line {summaries[0][0]}"))
         if odd:
             shown = " ".join(odd[0][1]).strip()[:40]
             self.layout.notes.append(
                 f'It ends with {len(odd)} rows that are not data, from line {odd[0][0]}: "{shown}".'
             )
 
+    def _refuse_unless_summaries(self, odd: list[Row]) -> None:
+        """Between rows that have dates, there may be subtotals, but nothing else."""
+        for line, cells in odd:
+            is_summary = re.search(SUMMARY, " ".join(cells[: self.key + 2]))
+            if not is_summary or self.key_kind is not Kind.DATE or len(odd) > _MOST_FOOTER_ROWS:
+                raise self._not_data(line, cells)
+
     def _not_data(self, line: int, cells: list[str]) -> InputError:
         cell = cells[self.key].strip(SPACES) if self.key < len(cells) else ""
-        column = self.layout.header[self.key] if self.key < len(self.layout.header) else ""
+        column = "".join(self.layout.header.names[self.key : self.key + 1])
         return InputError(
             f'{self.name}, line {line}: {column or "the first column"} is "{cell[:40]}", where other rows have a '
             f"{'date' if self.key_kind is Kind.DATE else 'number'}. Mend or remove that row."
@@ -217,6 +246,7 @@ class _Body:
 
     def _ragged(self, line: int, cells: list[str]) -> InputError:
         return InputError(
-            f"{self.name}, line {line}: there are {len(cells)} values, but the header has {len(self.layout.header)}. "
-            "Give each row one value for each column, and put quotes around a number that has a comma."
+            f"{self.name}, line {line}: there are {len(cells)} values, "
+            f"but the header has {len(self.layout.header.names)}. "
+            "Give each row one value for each column, and put quotes around a name or a number that has a comma."
         )

@@ -3,15 +3,27 @@
 import re
 from dataclasses import dataclass, replace
 
+from abm.series.cells import Kind
 from abm.series.table import Table, folded
 
 _NEM_TIME = "UTC+10"
 """Australia's market keeps this all year, in every state."""
 _NEM_REGIONS = r"(nsw|qld|sa|snowy|tas|vic)1?|nem|new south wales|queensland|south australia|tasmania|victoria"
+_NEM_TIME_COLUMNS = ("intervaldatetime", "settlementdate")
+_NEM_COLUMNS = (
+    *("rrp", "totaldemand", "duid", "interconnectorid", "constraintid", "scadavalue", "lastchanged"),
+    *("operationaldemand", "scheduleddemandmw", "nsw1", "qld1", "sa1", "tas1", "vic1"),
+)
+_NAMES_OF_ENDS = (
+    ("AEMO", ("SETTLEMENTDATE",)),
+    ("AEMO", ("INTERVAL_DATETIME",)),
+    ("PV_Live", ("datetime_gmt", "generation_mw")),
+)
 _IRISH_REGIONS = r"all|all.?island|roi|ni|ie|(republic of |northern )?ireland"
 _OPENNEM_COLUMN = re.compile(
     r" -\s\sMW$| -\s+(AUD/MWh|kgCO.e/MWh)$|^(Solar \((Rooftop|Utility)\)|Gas \(\w+\)) - MW$", re.IGNORECASE
 )
+_WITH_OFFSET = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d(:?\d\d)?)$")
 _EUROPEAN_ZONES = {"utc": "UTC", "cet": "CET", "eet": "EET", "wet": "WET"}
 
 
@@ -32,6 +44,9 @@ class Convention:
     """Whether its times are known to be local, but not where."""
     lists_skipped_hour: bool = False
     period_column: int | None = None
+    mwh_column: int | None = None
+    """A column of energy in each interval, whose name does not say so."""
+    doubt_of_stamps: str = ""
 
 
 def recognise(table: Table) -> Convention:
@@ -43,17 +58,15 @@ def recognise(table: Table) -> Convention:
         zone = "UTC" if named("time") is not None else None
         return Convention("Renewables.ninja", zone, local and local[1], "start", None, named("time"), size)
     if named("settlementperiod") is not None and named("settlementdate", "starttime") is not None:
-        is_elexon = named("starttime", "dataprovider", "dataset", "publishtime") is not None
-        publisher = "Elexon" if is_elexon else "NESO, by settlement period"
-        convention = Convention(publisher, "UTC", "Europe/London", "start", "day_first", start := named("starttime"))
-        # A column of times with no zone may be one that the user added, on the local clock.
-        if named("settlementdate") is None or (start is not None and table.cell(start, 0).endswith("Z")):
-            return convention
-        return replace(convention, time_column=named("settlementdate"), period_column=named("settlementperiod"))
-    if named("settlementdate") is not None and (
-        named("rrp", "totaldemand") is not None or _has_region(table, _NEM_REGIONS)
-    ):
-        return Convention("AEMO", _NEM_TIME, stamps="end", time_column=named("settlementdate"))
+        return _by_settlement_period(table)
+    if _is_aemo(table):
+        return Convention("AEMO", _NEM_TIME, stamps="end", time_column=named(*_NEM_TIME_COLUMNS))
+    if named("gspid", "pesid") is not None and (time := named("datetimegmt", "datetimeutc")) is not None:
+        return Convention("PV_Live", "UTC", stamps="end", time_column=time)
+    if (time := _ercot_date_column(table)) is not None:
+        return Convention("ERCOT", "America/Chicago", stamps="end", dates="month_first", time_column=time)
+    if None not in (time := named("period"), named("respondent", "subba", "fromba"), named("valueunits")):
+        return Convention("EIA", "UTC", stamps="end", time_column=time)
     if half_hours(table) and len(table.header) - table.header.count("") == 51:
         return Convention("AEMO trace, a row a day", _NEM_TIME, stamps="start")
     if named("gmtoffset") is not None and named("datetime") is not None:
@@ -70,7 +83,50 @@ def recognise(table: Table) -> Convention:
         return Convention("Open Power System Data", "UTC", stamps="start", time_column=named("utctimestamp"))
     if named("date") is not None and any(_OPENNEM_COLUMN.search(name) for name in table.header):
         return Convention("OpenNEM", stamps="end", needs_zone=True)
-    return Convention()
+    return Convention(doubt_of_stamps=_doubt_of_stamps(table))
+
+
+def _doubt_of_stamps(table: Table) -> str:
+    """A table may have lost the columns that would show whose it is, and kept the name of its times."""
+    for publisher, names in _NAMES_OF_ENDS:
+        if set(names) <= set(table.header):
+            return (
+                f"Its times are taken as starts, but in {publisher}'s tables {names[0]} marks the end of each "
+                "interval. Say which, with `stamps: end` or `stamps: start`."
+            )
+    return ""
+
+
+def _by_settlement_period(table: Table) -> Convention:
+    named = table.named
+    is_elexon = named("starttime", "dataprovider", "dataset", "publishtime", "halfhourendtime") is not None
+    publisher = "Elexon" if is_elexon else "NESO, by settlement period"
+    convention = Convention(publisher, "UTC", "Europe/London", "start", "day_first", start := named("starttime"))
+    dataset = named("dataset")
+    if named("halfhourendtime") is not None or (dataset is not None and table.cell(dataset, 0).upper() == "B1610"):
+        convention = replace(convention, mwh_column=named("quantity"))
+    # A column of times with no zone may be one that the user added, on the local clock.
+    if named("settlementdate") is None or (start is not None and _WITH_OFFSET.search(table.cell(start, 0))):
+        return convention
+    return replace(convention, time_column=named("settlementdate"), period_column=named("settlementperiod"))
+
+
+def _is_aemo(table: Table) -> bool:
+    if table.is_nem_report:
+        return True
+    if table.named(*_NEM_TIME_COLUMNS) is not None:
+        return table.named(*_NEM_COLUMNS) is not None or _has_region(table, _NEM_REGIONS)
+    # Its forecasts call the time DATETIME.
+    return {"DATETIME", "REGIONID"} <= set(table.header) and _has_region(table, _NEM_REGIONS)
+
+
+def _ercot_date_column(table: Table) -> int | None:
+    hour = table.named("hourending", "hourend", "deliveryhour")
+    if hour is not None and table.kinds[hour] is Kind.DATE:
+        return hour if table.named("ercot") is not None else None
+    if hour is None or table.named("dstflag", "repeatedhourflag") is None:
+        return None
+    return table.named("operday", "operatingday", "deliverydate")
 
 
 def _has_region(table: Table, regions: str) -> bool:

@@ -1,8 +1,8 @@
 """Reads one hourly series from a user's files, and says how it did so."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Self
 
@@ -12,7 +12,9 @@ import pandas as pd
 from abm.arrays import Ints
 from abm.errors import InputError
 from abm.series.cells import Kind
+from abm.series.conversion import Factor, changes_in, conversion_notes
 from abm.series.hours import Hours, to_hours
+from abm.series.observations import observed
 from abm.series.publishers import Convention, recognise
 from abm.series.rows import Rows, rows_of
 from abm.series.schedule import Schedule, schedule_of
@@ -39,6 +41,12 @@ class Reading:
     """For each file: its name, and the start and the line of each row."""
     hashes: dict[str, str]
     """By path."""
+    unit_doubts: tuple[str, ...]
+    """They apply where the series is taken to be in MW or per MWh, and has no `scale`."""
+    unconverted: Factor | None
+    """What would turn it into MW, where it is energy per interval and was left as written."""
+    _changes: tuple[tuple[int, str], ...]
+    """Each time at which its currency or its unit changes, and what to say of that."""
     is_moved: bool = False
     """Whether it now stands in other years than its own."""
 
@@ -54,7 +62,14 @@ class Reading:
     def between(self, start: int, end: int) -> Self:
         return replace(self, hours=self.hours.between(start, end))
 
-    def refuse_long_gaps(self) -> None:
+    def refuse_mixed_units(self) -> None:
+        for time, message in self._changes:
+            if not self.is_moved and self.hours.start < time < self.hours.end:
+                raise InputError(message)
+
+    def refuse_breaks(self) -> None:
+        """Refuses a change of unit or a long gap. Either is harmless outside the hours that are used."""
+        self.refuse_mixed_units()
         long = [gap for gap in self.hours.gaps if not gap.is_filled]
         if long:
             when, longest = self.hours.when, max(gap.end - gap.start for gap in long) / 60
@@ -76,19 +91,6 @@ class Reading:
         if len(self.hours.values) > 24 and not np.any(self.hours.values):
             yield "Every value is 0."
 
-    def unit_doubts(self) -> Iterator[str]:
-        """For a series that is taken to be in MW or per MWh."""
-        label, _, capacity = self.about["Column"].partition(" over ")
-        unit = re.search(r"(?<![a-z])[kg]wh?(?![a-z])", label, re.IGNORECASE)
-        if unit and unit[0].lower() not in capacity.lower():
-            yield f"Its name says {unit[0]}, but gridentry works in MW and MWh. Convert it with `scale`."
-        elif (
-            re.search(r"(?<![/a-z])(?<!per.)mwh(?![a-z])", label, re.IGNORECASE) and self.about["Step"] != "60 minutes"
-        ):
-            yield (
-                "Its name says MWh, but its rows are averaged, as for MW. If each is an interval's energy, use `scale`."
-            )
-
     def as_availability(self, scale: float = 1.0) -> Self:
         """Clipped if it goes a little beyond 0 to 1, as metered output can. Anything further out is refused."""
         values = self.hours.values * scale
@@ -103,6 +105,10 @@ class Reading:
                 f"of capacity, from 0 to 1, and only values from {LITTLE_UNDER} to {LITTLE_OVER} are clipped. {mend}"
             )
         notes = list(self.notes)
+        if self.unconverted and scale == 1 and not self.is_availability:
+            notes.append(
+                f"It is in {self.unconverted.unit}, but is taken as a share. If it is not, give `capacity_mw`."
+            )
         if 0 < np.nanmax(values) < _SUSPICIOUSLY_LOW:
             notes.append(f"It never exceeds {np.nanmax(values):.2g} of capacity. Check its unit, and any `scale`.")
         for is_beyond, words, edge in (
@@ -129,7 +135,11 @@ class Reader:
     def hashes(self) -> dict[Path, str]:
         return {table.path: table.sha256 for table in self._tables.values()}
 
-    def read(self, source: Source) -> Reading:
+    def read(self, source: Source, is_power: bool = True, is_scaled: bool = False) -> Reading:
+        """Energy per interval is turned into MW if the series stands for power, and has no `scale` to do that.
+
+        One `scale` cannot stand for several factors, so rows that need several are converted all the same.
+        """
         if source.capacity_mw is not None and source.capacity_column is not None:
             raise InputError("Both `capacity_mw` and `capacity_column` are given. Keep one.")
         paths = find_files(source.file or (), self._folder)
@@ -143,6 +153,14 @@ class Reader:
         name = f"{parts[0].about['Column'].partition(' over ')[0]} in {files}"
         notes = list(dict.fromkeys(note for part in parts for note in part.notes))
         fill_hours = self._fill_hours if source.fill_gaps_hours is None else source.fill_gaps_hours
+        factors = list(dict.fromkeys(factor for part in parts for factor in part.conversion.factors))
+        is_converted = is_power and (not is_scaled or len({factor.size for factor in factors}) > 1)
+        if is_converted:
+            parts = [replace(part, values=part.values * part.conversion.sizes) for part in parts]
+        notes += conversion_notes(factors, is_scaled) if is_converted else []
+        as_written = [part for part in parts if not is_converted or np.all(part.conversion.sizes == 1)]
+        doubts = [doubt for part in as_written for doubt in part.conversion.doubts]
+        measures = zip(*(part.measures for part in parts), strict=True)
         hours = to_hours(parts, name, fill_hours, notes)
         return Reading(
             name,
@@ -155,6 +173,9 @@ class Reader:
             needs_zone=parts[0].needs_zone and hours.offset is None,
             _places=tuple((part.table.name, part.start, part.table.lines[part.row]) for part in parts),
             hashes={part.table.path.as_posix(): part.table.sha256 for part in parts},
+            unit_doubts=tuple(dict.fromkeys(doubts)),
+            unconverted=None if is_converted else next((one for one in factors if one.size != 1), None),
+            _changes=tuple(change for runs in measures for change in changes_in([*chain(*runs)])),
         )
 
     def _rows(self, path: Path, source: Source) -> Rows:
@@ -164,7 +185,8 @@ class Reader:
         whole = self._tables[key]
         timed = whole, source.model_dump_json(include=_OF_TIME)
         if timed not in self._schedules:
-            table, convention = whole.only(source.where or {}), recognise(whole)
+            where, convention = source.where or {}, recognise(whole)
+            table = observed(whole.only(where), [whole.find(name) for name in where])
             self._schedules[timed] = table, convention, schedule_of(table, source, convention, self._timezone)
         table, convention, schedule = self._schedules[timed]
         return rows_of(whole, table, source, convention, schedule)

@@ -5,16 +5,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
+from abm import limits
 from abm.arrays import Floats, Ints
 from abm.series import zones
 from abm.series.cells import Kind
+from abm.series.conversion import Conversion, Measure, conversion_of, measures_of
+from abm.series.observations import differing_label, superseded
 from abm.series.publishers import Convention
-from abm.series.schedule import Schedule
+from abm.series.schedule import ZONE_NEEDED, Schedule
 from abm.series.source import Source
+from abm.series.stamps import DAY
 from abm.series.steps import step_minutes
 from abm.series.table import Table
 from abm.series.undated import counter_of, hourly_note, undated_places
-from abm.series.values import values_of
+from abm.series.values import Values, values_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +36,22 @@ class Rows:
     is_dated: bool
     is_availability: bool
     about: dict[str, str]
+    conversion: Conversion
+    measures: list[list[Measure]]
     notes: list[str] = field(default_factory=list)
     needs_zone: bool = False
 
 
 def rows_of(whole: Table, table: Table, source: Source, convention: Convention, schedule: Schedule | None) -> Rows:
     """`table` is the part of `whole` that the source asks for."""
-    notes = [*whole.notes, *([*schedule.notes, *schedule.zone_doubts] if schedule else ())]
+    notes = [*table.notes, *([*schedule.notes, *schedule.zone_doubts] if schedule else ())]
+    if schedule is None:
+        hours = len(table) * (source.step_minutes or 60) / 60
+        limits.within(hours, limits.HOURS, table.name, "hours", "If its rows are shorter, give `step_minutes`.")
     counter = None if schedule else counter_of(table, source)
     time_columns = schedule.timing.columns if schedule else [counter[0]] if counter else []
-    values, label, is_share = values_of(table, source, convention, time_columns, notes)
-    about = {"Format": f"{convention.publisher or 'Table'} ({table.form})", "Column": label}
+    found = values_of(table, source, convention, time_columns, notes)
+    about = {"Format": f"{convention.publisher or 'Table'} ({table.form})", "Column": found.label}
     if schedule is None:
         minutes = source.step_minutes or 60
         if counter:
@@ -51,25 +60,46 @@ def rows_of(whole: Table, table: Table, source: Source, convention: Convention, 
         notes += [] if source.step_minutes else [hourly_note(len(table))]
         notes += ["Its rows are put in the order of their numbers."] * bool(np.any(np.diff(start) < 0))
         row = np.argsort(start)
-        return Rows(
-            table, row, start[row], np.full(len(row), minutes), values[row], None, False, is_share, about, notes
-        )
+        start, step, values, local = start[row], np.full(len(row), minutes), found.numbers[row], None
+    else:
+        kept, start, step = _timed(schedule, found, notes)
+        timing, offset = schedule.timing, schedule.in_utc[1]
+        names = ", ".join(table.header[at] or "the first column" for at in timing.columns)
+        about["Time"] = names + f" ({timing.stamps.order})" * bool(timing.stamps.order)
+        about["Zone"] = schedule.description
+        about["Stamps"] = f"the {'end' if schedule.are_ends else 'start'} of each interval"
+        row, values, local = schedule.row[kept], found.numbers.ravel()[kept], None if offset is None else offset[kept]
+    has_value = ~np.isnan(values)
+    return Rows(
+        table,
+        row,
+        start,
+        step,
+        values,
+        local,
+        is_dated=schedule is not None,
+        is_availability=found.is_share,
+        about=about,
+        conversion=conversion_of(table, found, convention, row, step),
+        measures=measures_of(table, found, row[has_value], start[has_value]),
+        notes=notes,
+        needs_zone=schedule is not None and convention.needs_zone,
+    )
 
-    timing, row, values, (times, offset) = schedule.timing, schedule.row, values.ravel(), schedule.in_utc
+
+def _timed(schedule: Schedule, found: Values, notes: list[str]) -> tuple[Ints, Ints, Ints]:
+    """Which of the schedule's intervals to keep, earliest first, with the start and the length of each."""
+    table, row, values, (times, offset) = schedule.table, schedule.row, found.numbers.ravel(), schedule.in_utc
     kept = _on_the_clock(schedule, values, notes)
+    kept = kept[~superseded(schedule, kept, found, notes)]
     kept = kept[_in_order(table, row[kept], times[kept].astype(np.int64), values[kept], offset is not None, notes)]
-    time = times[kept].astype(np.int64)
-    step = step_minutes(table, row[kept], time, schedule.are_ends, source.step_minutes or timing.step_minutes)
+    time, given = times[kept].astype(np.int64), schedule.source.step_minutes or schedule.timing.step_minutes
+    step = step_minutes(table, row[kept], time, schedule.are_ends, given)
     start = time - step * schedule.are_ends
     if offset is None:
         _refuse_skipped_hour(table, row[kept], start, step)
     schedule.refuse_unclear_marks(kept, step)
-    names = ", ".join(table.header[at] or "the first column" for at in timing.columns)
-    about["Time"] = names + f" ({timing.stamps.order})" * bool(timing.stamps.order)
-    about["Zone"] = schedule.description
-    about["Stamps"] = f"the {'end' if schedule.are_ends else 'start'} of each interval"
-    local = None if offset is None else offset[kept]
-    return Rows(table, row[kept], start, step, values[kept], local, True, is_share, about, notes, convention.needs_zone)
+    return kept, start, step
 
 
 def _on_the_clock(schedule: Schedule, values: Floats, notes: list[str]) -> Ints:
@@ -78,6 +108,10 @@ def _on_the_clock(schedule: Schedule, values: Floats, notes: list[str]) -> Ints:
     has_value = skipped & ~np.isnan(values)
     if has_value.any() or skipped.all():
         at = int(np.argmax(has_value))
+        if (numbering := schedule.timing.numbering) and numbering.elapsed[at] >= DAY:
+            raise schedule.table.fault(
+                schedule.row[at], f"this is beyond the end of its day in {schedule.zone_name}. Check the `timezone`."
+            )
         when = zones.shown(schedule.timing.stamps.minutes[at])
         if not schedule.convention.lists_skipped_hour or skipped.all():
             raise schedule.table.fault(
@@ -100,8 +134,8 @@ def _in_order(table: Table, row: Ints, times: Ints, values: Floats, has_zone: bo
     if differs.any() or change is not None:
         at = int(np.argmax(differs)) if change is None else change
         one, other = sorted((row[order[first[at]]], row[order[at]]))
-        mend = _ZONE_NEEDED if change is not None else _filter_for(table, one, other)
-        raise table.fault(other, f"this is the same time as {table.place(one).rpartition(', ')[2]}. {mend}")
+        mend = ZONE_NEEDED if change is not None else _filter_for(table, one, other)
+        raise table.fault(other, f"this is the same time as {table.line(one)}. {mend}")
     if is_repeat.any():
         notes.append(f"{is_repeat.sum():,} of its rows repeat a time, with no other value. Each counts once.")
     kept: Ints = order[~is_repeat]
@@ -115,19 +149,12 @@ def _in_order(table: Table, row: Ints, times: Ints, values: Floats, has_zone: bo
     return kept
 
 
-_ZONE_NEEDED = "The clocks probably change then. Give the file's zone, as in `timezone: Europe/London`."
-
-
 def _filter_for(table: Table, one: int, other: int) -> str:
-    kinds = sorted(enumerate(table.kinds), key=lambda pair: pair[1] is not Kind.TEXT)
-    for column, kind in kinds:
-        cells = table.cells(column)
-        choices = pc.unique(cells).to_pylist()
-        is_label = kind is Kind.TEXT or (kind is Kind.NUMBER and len(choices) * 24 <= len(table))
-        if is_label and cells[int(one)] != cells[int(other)]:
-            name = table.header[column]
-            listed = ", ".join(choices[:8]) + ", ..." * (len(choices) > 8)
-            return f"The rows differ in {name} ({listed}). Choose one, as in `where: {{{name}: {choices[0]}}}`."
+    if (column := differing_label(table, np.array([one]), np.array([other]))) is not None:
+        name, choices = table.header[column], pc.unique(table.cells(column)).to_pylist()
+        listed = ", ".join(choices[:8]) + ", ..." * (len(choices) > 8)
+        return f"The rows differ in {name} ({listed}). Choose one, as in `where: {{{name}: {choices[0]}}}`."
+    kinds = enumerate(table.kinds)
     if not any(kind in (Kind.DATE, Kind.TIME_OF_DAY) and ":" in table.cell(at, other) for at, kind in kinds):
         return "If another column has the time of day, name both in `time_column`. Otherwise keep one of the two rows."
     return "Keep one of the two rows."
@@ -139,5 +166,5 @@ def _refuse_skipped_hour(table: Table, row: Ints, start: Ints, step: Ints) -> No
     if at is not None:
         raise table.fault(
             row[at + 1],
-            f"the hour before this one is missing. {_ZONE_NEEDED} If they do not, give a fixed one, like UTC.",
+            f"the hour before this one is missing. {ZONE_NEEDED} If they do not, give a fixed one, like UTC.",
         )

@@ -16,6 +16,8 @@ from abm.series.table import Table
 from abm.series.time_column import Timing
 from abm.series.timing import timing_of
 
+ZONE_NEEDED = "The clocks probably change then. Give the file's zone, as in `timezone: Europe/London`."
+
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
@@ -84,13 +86,23 @@ class Schedule:
         if self._has_offsets:
             times, local = stamps.minutes - stamps.offset, self.source.timezone or self.convention.local_zone
         elif self.zone_name is None:
-            return stamps.minutes.astype(float), None
+            return self._with_no_zone(), None
         else:
-            times = zones.to_utc(stamps.minutes, zone_named(self.zone_name), self.are_ends)
+            to_utc = self.timing.numbering.to_utc if self.timing.numbering else zones.to_utc
+            times = to_utc(stamps.minutes, zone_named(self.zone_name), self.are_ends)
             local = None if self.source.timezone else self.convention.local_zone
         known = np.where(np.isnan(times), stamps.minutes, times).astype(np.int64)
         zone = _zone_or_none(local)
+        if not zone and self.timing.numbering and self.zone_name and not self._has_offsets:
+            # Hours that count on from midnight do not show the clock.
+            return times, zones.offsets_at(known - self.are_ends, zone_named(self.zone_name))
         return times, zones.offsets_at(known, zone) if zone else stamps.minutes - known
+
+    def _with_no_zone(self) -> Floats:
+        numbering = self.timing.numbering
+        if numbering and (odd := numbering.needs_zone).any():
+            raise self.table.fault(self.row[np.argmax(odd)], f"this day does not have 24 hours. {ZONE_NEEDED}")
+        return self.timing.stamps.minutes.astype(float)
 
     def refuse_unclear_marks(self, kept: Ints, step: Ints) -> None:
         """Whole days from 00:30 to 00:00 look like the ends of intervals, but only the user knows."""
@@ -122,6 +134,8 @@ def schedule_of(table: Table, source: Source, convention: Convention, default_zo
                     f"{table.name} has no times, so `{key}` does not apply. Remove it, or give `time_column`."
                 )
         return None
+    if convention.doubt_of_stamps and not (source.stamps or timing.marks):
+        notes.append(convention.doubt_of_stamps)
     if wide := half_hours(table):
         row, minutes = np.repeat(row, len(wide)), (timing.stamps.minutes[:, None] + np.arange(0, DAY, 30)).ravel()
         stamps = replace(timing.stamps, minutes=minutes, offset=timing.stamps.offset[row])

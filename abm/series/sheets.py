@@ -5,23 +5,27 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from itertools import chain, islice, pairwise
+
+import pyarrow as pa
+import pyarrow.csv
 
 from abm import limits
 from abm.errors import InputError, suggest
-from abm.series.cells import Kind, kind_of
+from abm.series import nem_report
+from abm.series.cells import Kind, Row, kind_of
 from abm.series.text import encoding_of
 
-Row = tuple[int, list[str]]
-"""A line's number, and its cells."""
 SAMPLE_ROWS = 200
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _NONE = "\x1f"
 """As a delimiter, it leaves each line whole."""
+_LONGEST_LINE = 2_000_000
 _ONE_DAY = datetime(1900, 1, 1)
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected workbook. Save it as xlsx or CSV",
@@ -37,6 +41,9 @@ class Sheet:
     form: str
     encoding: str = ""
     delimiter: str = ""
+    is_nem_report: bool = False
+    in_bulk: Callable[[int, int], list[pa.ChunkedArray] | None] | None = None
+    """Given a line and a width, quickly reads all columns from that line on. It gives None if any line is unusual."""
 
     @property
     def may_have_decimal_commas(self) -> bool:
@@ -44,13 +51,20 @@ class Sheet:
         return self.delimiter in ("\t", ";", "|")
 
 
-def text_sheet(content: bytes, name: str, encoding: str | None) -> Sheet:
+def text_sheet(content: bytes, name: str, encoding: str | None, wanted: str | None) -> Sheet:
     for start, what in _OTHER_FILES.items():
         if content.startswith(start):
             raise InputError(f"{name} is {what}.")
+    lines = _count_lines(content)
+    limits.within(lines - 1, limits.ROWS, name, "rows", "Average them to hours first.")
     encoding = encoding_of(content, name, encoding)
     text = io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace", newline="")
-    head = list(islice(text, SAMPLE_ROWS))
+    head = list(islice(iter(partial(text.readline, _LONGEST_LINE), ""), SAMPLE_ROWS))
+    if any(len(line) == _LONGEST_LINE for line in head):
+        raise InputError(
+            f"{name} has a line of over {_LONGEST_LINE:,} characters. It needs one row for each time, "
+            f"and at most {limits.COLUMNS:,} columns."
+        )
     if re.match(r"\s*(<!doctype|<html|<\?xml|[{\[]\s*[\"{])", "".join(head[:3]), re.IGNORECASE):
         raise InputError(f"{name} is a web page, XML or JSON, and not a table. Download it again as CSV.")
     declared = re.fullmatch(r'"?sep=([\t;|,])"?[\s;,]*', head[0], re.IGNORECASE) if head else None
@@ -67,7 +81,34 @@ def text_sheet(content: bytes, name: str, encoding: str | None) -> Sheet:
             raise InputError(f"{name}, line {reader.line_num}: this is not CSV ({error}). Check its quotes.") from None
 
     split = f", split by {_DELIMITERS[delimiter]}" if delimiter in _DELIMITERS else ""
-    return Sheet(rows(), f"{encoding.removesuffix('-sig')} text{split}", encoding, delimiter)
+    form = f"{encoding.removesuffix('-sig')} text{split}"
+    if nem_report.is_report(head):
+        return Sheet(nem_report.table_rows(rows(), name, wanted), form, encoding, delimiter, is_nem_report=True)
+    if wanted:
+        raise InputError(f"{name} is not a workbook, so it has no `sheet`.")
+    return Sheet(rows(), form, encoding, delimiter, in_bulk=partial(_in_bulk, content, encoding, delimiter, lines))
+
+
+def _count_lines(content: bytes) -> int:
+    return max(content.count(b"\n"), content.count(b"\r")) + (content[-1:] not in b"\r\n\0")
+
+
+def _in_bulk(
+    content: bytes, encoding: str, delimiter: str, lines: int, first_line: int, width: int
+) -> list[pa.ChunkedArray] | None:
+    names = [str(at) for at in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(content),
+            pyarrow.csv.ReadOptions(
+                use_threads=False, skip_rows=first_line - 1, column_names=names, encoding=encoding.removesuffix("-sig")
+            ),
+            pyarrow.csv.ParseOptions(delimiter=delimiter),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except (pa.ArrowException, ValueError):
+        return None
+    return list(table.columns) if len(table) == lines - first_line + 1 else None
 
 
 def _sniff(lines: list[str]) -> str:
@@ -85,7 +126,9 @@ def _sniff(lines: list[str]) -> str:
             len(cell) + 1 for cells in split(delimiter)[-30:] for cell in cells if kind_of(cell) is not Kind.TEXT
         )
 
-    present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in lines[-30:])]
+    # A mark that only the header has is part of a name.
+    least = 2 if len(lines) > 1 else 1
+    present = [delimiter for delimiter in _DELIMITERS if sum(delimiter in line for line in lines[-30:]) >= least]
     best = max(present, key=understood, default=_NONE)
     whole = [cells[0] for cells in split(_NONE) if cells]
     words = [line for line in whole if kind_of(line) is Kind.TEXT]

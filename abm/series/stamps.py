@@ -61,7 +61,8 @@ def from_text(cells: pa.ChunkedArray, dates: Orders, fault: Fault, notes: list[s
     if wrong.any():
         raise fault(int(np.argmax(wrong)), "which is no time of day")
     hour = np.where(np.isnan(half), hour, hour % 12 + half)
-    ahead = 60 * field("zone", lambda text: _HOURS_AHEAD.get(text, np.inf) if text else np.nan)
+    # ERCOT writes DST after the hour that the clocks repeat. It names no zone.
+    ahead = 60 * field("zone", lambda text: np.nan if text in ("", "dst") else _HOURS_AHEAD.get(text, np.inf))
     if np.isinf(ahead).any():
         raise fault(int(np.argmax(np.isinf(ahead))), "whose zone is not known. Remove it, and give a `timezone`")
     written = field("offset", _offset_minutes)
@@ -123,6 +124,8 @@ def _words(date: str) -> list[str]:
 def _parse(words: "pd.Series[str]", formats: tuple[str, ...]) -> Floats:
     days = np.full(len(words), np.nan)
     for form in formats:
+        if not np.isnan(days).any():
+            break
         parsed = pd.to_datetime(words, format=form, errors="coerce")
         found = np.where(parsed.dt.year.between(1800, 2200), parsed.to_numpy("datetime64[D]").astype(np.int64), np.nan)
         days = np.where(np.isnan(days), found, days)

@@ -18,6 +18,7 @@ from abm.arrays import Floats
 from abm.errors import InputError, suggest
 from abm.series import numbers
 from abm.series.cells import Kind, kind_of
+from abm.series.header import Header
 from abm.series.layout import Layout, lay_out
 from abm.series.sheets import text_sheet, workbook_sheet
 from abm.series.text import WESTERN, read_bytes
@@ -29,31 +30,40 @@ class Table:
     def __init__(self, path: Path, sheet: str | None = None, encoding: str | None = None) -> None:
         content = read_bytes(path, limits.DATA_FILE_BYTES)
         self.path, self.name, self.sha256 = path, path.name, hashlib.sha256(content).hexdigest()
-        self._is_western = self._may_have_decimal_commas = False
+        self._is_western = self._may_have_decimal_commas = self.is_nem_report = False
         self._row = "row"
-        if sheet and not content.startswith(b"PK"):
+        if sheet and content.startswith(b"PAR1"):
             raise InputError(f"{self.name} is not a workbook, so it has no `sheet`.")
         if content.startswith(b"PAR1"):
             layout, self.form = _parquet(content, self.name), "Parquet"
         else:
             is_workbook = content.startswith(b"PK\x03\x04")
             rows = (
-                workbook_sheet(content, self.name, sheet) if is_workbook else text_sheet(content, self.name, encoding)
+                workbook_sheet(content, self.name, sheet)
+                if is_workbook
+                else text_sheet(content, self.name, encoding, sheet)
             )
             layout, self.form = lay_out(rows, self.name), rows.form
             self._row = "row" if is_workbook else "line"
             self._is_western = rows.encoding == WESTERN and not encoding
             self._may_have_decimal_commas = rows.may_have_decimal_commas
-        self.header, self.titles, self.lines = layout.header, layout.titles, layout.lines
-        self.has_header, self.notes = layout.has_header, layout.notes
-        self._units, self._columns = layout.units, layout.columns
+            self.is_nem_report = rows.is_nem_report
+        self.header, self.titles, self.has_header = layout.header.names, layout.header.titles, layout.header.is_written
+        self._units, self._levels = layout.header.units, layout.header.levels
+        self._columns, self.lines, self.notes = layout.columns, layout.lines, layout.notes
+        self.lost_lines = self.lines[:0]
+        """Those of the rows that were left out as no observations."""
+        self._bare_names = [_bare(self.levels(at)[-1]) for at in range(len(self.header))]
         self.kinds = [_kind(column) for column in self._columns]
 
     def __len__(self) -> int:
         return len(self.lines)
 
-    def place(self, row: int) -> str:
-        return f"{self.name}, {self._row} {self.lines[row]}"
+    def place(self, row: int | np.integer) -> str:
+        return f"{self.name}, {self.line(row)}"
+
+    def line(self, row: int | np.integer) -> str:
+        return f"{self._row} {self.lines[row]}"
 
     def fault(self, row: int | np.integer, message: str) -> InputError:
         return InputError(f"{self.place(int(row))}: {message}")
@@ -61,6 +71,15 @@ class Table:
     def label(self, column: int) -> str:
         """Its name, with any unit from the row below."""
         return " ".join([self.header[column], *self._units[column : column + 1]]).strip()
+
+    def labels(self, column: int) -> list[str]:
+        """Its own name with any unit from the row below, and then the words of the header above it."""
+        *upper, own = self.levels(column)
+        return [" ".join([own, *self._units[column : column + 1]]), *reversed(upper)]
+
+    def levels(self, column: int) -> list[str]:
+        """Its words in each row of the header, from the top down."""
+        return self._levels.get(column) or [self.header[column]]
 
     def cells(self, column: int) -> pa.ChunkedArray:
         return numbers.trimmed(self._columns[column])
@@ -70,8 +89,7 @@ class Table:
 
     def named(self, *names: str) -> int | None:
         """The first column that has one of these names, in letters and digits alone."""
-        bare = [_bare(name) for name in self.header]
-        return next((bare.index(name) for name in names if name in bare), None)
+        return next((self._bare_names.index(name) for name in names if name in self._bare_names), None)
 
     def find(self, name: str) -> int:
         """By its exact name; else whatever the case and spacing; else without its punctuation, or its unit."""
@@ -82,17 +100,33 @@ class Table:
                 # A unit may be left out, but never exchanged for another.
                 wanted = _bare(name) if spell is spellings[-1] else spell(name)
                 found = [at for at, own in enumerate(header) if wanted and spell(own) == wanted]
-                if len(found) > 1:
-                    shown = " and ".join(f'"{header[at]}"' for at in found[:3])
-                    raise InputError(f"{self.name} has more than one such column: {shown}. Name one, or rename one.")
                 if found:
-                    return found[0]
+                    return self._only_one(found, header)
+        if found := self._with_level(name):
+            return self._only_one(found, self.header)
         mend = suggest(name, filter(None, self.header))
         if not self.has_header:
             mend = f"It has no header, so leave out `column`, or choose from: {', '.join(self.header[:5])}."
         if self._is_western and not name.isascii():
             mend += " If these letters look wrong, give its `encoding`."
         raise InputError(f'{self.name} has no column "{name}". {mend}')
+
+    def _with_level(self, name: str) -> list[int]:
+        """The columns that this name heads in any row of a stacked header, or in all of its rows together."""
+        found = [
+            at
+            for at, words in self._levels.items()
+            if at < len(self.header)
+            and _bare(name) in {*map(_bare, [*words, *map(_without_unit, words), "".join(words)])} - {""}
+        ]
+        # ENTSO-E puts what a kind of plant consumes beside what it generates.
+        return [at for at in found if self._bare_names[at] != "actualconsumption"] or found
+
+    def _only_one(self, found: list[int], header: list[str]) -> int:
+        if len(found) > 1:
+            shown = " and ".join(f'"{header[at]}"' for at in found[:3])
+            raise InputError(f"{self.name} has more than one such column: {shown}. Name one, or rename one.")
+        return found[0]
 
     def only(self, where: Mapping[str, str]) -> Self:
         """The rows that have these values, whatever their case."""
@@ -105,6 +139,17 @@ class Table:
                 raise InputError(f'{self.name} has no row where {name} is "{value}". {mend}')
         return self.keeping(keep) if where else self
 
+    def without_suffix(self, column: int, pattern: str) -> Self:
+        twin = copy.copy(self)
+        twin._columns = list(self._columns)
+        twin._columns[column] = pc.replace_substring_regex(self.cells(column), rf"(\d) ?(?:{pattern})$", r"\1")
+        return twin
+
+    def without(self, rows: numbers.Flags, note: str) -> Self:
+        twin = self.keeping(~rows)
+        twin.notes, twin.lost_lines = [*self.notes, note], np.r_[self.lost_lines, self.lines[rows]]
+        return twin
+
     def keeping(self, rows: numbers.Flags) -> Self:
         twin = copy.copy(self)
         twin.lines, twin._columns = self.lines[rows], [column.filter(pa.array(rows)) for column in self._columns]
@@ -113,12 +158,9 @@ class Table:
     def numbers(self, column: int, decimal: str | None = None, notes: list[str] | None = None) -> Floats:
         """NaN where a value is missing."""
         cells, name = self.cells(column), self.header[column]
-        if (
-            not decimal
-            and not self._may_have_decimal_commas
-            and len(self.header) > 1
-            and (plain := numbers.plain(cells)) is not None
-        ):
+        dots_are_decimal = not decimal and not self._may_have_decimal_commas and len(self.header) > 1
+        plain = numbers.plain(cells)
+        if plain is not None and (dots_are_decimal or not pc.any(pc.match_substring(cells, ".")).as_py()):
             return plain
         fits = numbers.fits(cells)
         marks = [mark for mark, fit in fits.items() if fit.all() and decimal in (None, mark)]
@@ -133,6 +175,9 @@ class Table:
             )
             raise self.fault(row, f'{name} is "{self.cell(column, row)}", {cause}. Mend it, or leave it empty.')
         values = numbers.to_numbers(cells, marks[0] if len(marks) == 1 else self._mark(column, cells, notes))
+        signs = [sign for sign in "£€$" if numbers.matching(cells, f"[{sign}]").any()]
+        if len(signs) > 1 and notes is not None:
+            notes.append(f"{name} mixes currencies: {' and '.join(signs)}. Nothing converts them, so do that first.")
         percent = numbers.matching(cells, "%")
         bare = ~percent & (np.abs(values) > 0)
         if percent.any() and bare.any():
@@ -181,7 +226,7 @@ def _parquet(content: bytes, name: str) -> Layout:
         raise InputError(f"{name} is a damaged Parquet file ({' '.join(str(error).split())[:80]}).") from None
     if not len(table) or not kept:
         raise InputError(f"{name} has no data. It needs one row for each time.")
-    return Layout(header, [table.column(at) for at in kept], np.arange(1, len(table) + 1))
+    return Layout(Header(header), [table.column(at) for at in kept], np.arange(1, len(table) + 1))
 
 
 def _can_be_text(column: pa.ChunkedArray) -> bool:

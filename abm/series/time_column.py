@@ -9,6 +9,7 @@ from abm.arrays import Floats
 from abm.errors import InputError
 from abm.series import stamps, zones
 from abm.series.cells import Kind
+from abm.series.numbering import Numbering
 from abm.series.numbers import matching
 from abm.series.source import zone_named
 from abm.series.table import Table
@@ -19,7 +20,7 @@ _NOT_THE_TIME = re.compile(
     r"publish|creat|updat|issued|modified|lastchanged|receiv|download|(?<![a-z])run(?![a-z])", re.IGNORECASE
 )
 END_NAME = re.compile(
-    r"(?<![a-z])end|ending|end$|(?-i:End(?![a-z]))|^he$|(?<![a-z])(to|until)$|(?-i:To$)", re.IGNORECASE
+    r"(?<![a-z])end|ending|end$|(?-i:End(?![a-z]))|^he$|\(he\)|(?<![a-z])(to|until|bis|fin)$|(?-i:To$)", re.IGNORECASE
 )
 
 
@@ -32,6 +33,7 @@ class Timing:
     step_minutes: int | None = None
     zone: str | None = None
     """As the header has it."""
+    numbering: Numbering | None = None
 
 
 def date_columns(table: Table, has_parts: bool) -> list[int]:

@@ -11,22 +11,30 @@ import pyarrow.compute as pc
 from abm.arrays import Floats, Ints
 from abm.errors import InputError
 from abm.series import stamps, zones
-from abm.series.cells import Kind
+from abm.series.cells import REPEATED_HOUR_MARK, Kind
+from abm.series.numbering import Numbering, with_extra_hour_in_place
+from abm.series.numbers import matching
 from abm.series.publishers import Convention, half_hours
 from abm.series.source import Source, zone_named
 from abm.series.stamps import DAY, Stamps
 from abm.series.table import Table
 from abm.series.time_column import END_NAME, Timing, choose, date_columns, is_compact, refuse_unread_times
 
-_HOUR_NAMES = ("hour", "hourending", "hourbeginning", "he", "hr", "hourofday", "stunde", "hora", "heure", "time")
-_PERIOD_NAMES = ("settlementperiod", "period", "sp")
+_HOUR_NAMES = (
+    *("hour", "hourending", "hourbeginning", "he", "hr", "hourofday", "stunde", "hora", "heure", "time"),
+    *("deliveryhour", "hrend", "ora"),
+)
+_PERIOD_NAMES = ("settlementperiod", "settperiod", "period", "sp")
+_STEPS_BY_LAST_NUMBER = {24: 60, 25: 60, 48: 30, 50: 30, 96: 15, 100: 15}
+_STEPS_OF_A_SHORT_DAY = {23: 60, 46: 30, 92: 15}
+_MOST_PERIODS = max(_STEPS_BY_LAST_NUMBER)
 
 
 def timing_of(
     table: Table, source: Source, convention: Convention, zone: str | None, notes: list[str]
 ) -> Timing | None:
     """None if the rows have no times. `zone` is the one that the user gave."""
-    reader = _Reader(table, source, convention, notes)
+    reader = _Reader(table, source, convention, zone, notes)
     given = [table.find(name) for name in source.time_column or ()]
     if len(given) > 2:
         raise InputError("`time_column` takes one column, or a date's and then a time's.")
@@ -36,7 +44,7 @@ def timing_of(
     elif convention.time_column is not None:
         found = reader.dated(convention.time_column, convention.period_column)
     elif columns := date_columns(table, has_parts=len(parts) == 3):
-        found = reader.best_of(columns, zone)
+        found = reader.best_of(columns)
     elif len(parts) == 3:
         found = reader.by_parts(parts)
     else:
@@ -61,6 +69,12 @@ def _zone_in_column(table: Table) -> str | None:
     return name
 
 
+def _numbers_hours(table: Table, column: int) -> bool:
+    """Whether its times are 01:00 to 24:00 alone. They are then the numbers of hours, and may run to 25:00."""
+    cells = table.cells(column)
+    return bool(matching(cells, r"^(0?[1-9]|[12]\d):00$").all() and matching(cells, "^2[45]").any())
+
+
 def _with_closing_midnights(timing: Timing, notes: list[str]) -> Timing:
     """A day may run from 01:00 to 00:00 under one date, as Excel shows 24:00."""
     minutes = timing.stamps.minutes
@@ -77,15 +91,16 @@ class _Reader:
     table: Table
     source: Source
     convention: Convention
+    zone: str | None
     notes: list[str]
 
-    def best_of(self, columns: list[int], zone: str | None) -> Timing:
+    def best_of(self, columns: list[int]) -> Timing:
         readers = {at: replace(self, notes=[]) for at in columns}
         options = [readers[columns[0]].dated(columns[0])]
         for at in columns[1:5]:
             with suppress(InputError):
                 options.append(readers[at].dated(at))
-        best = choose(self.table, options, zone, self.notes) if options[1:] else options[0]
+        best = choose(self.table, options, self.zone, self.notes) if options[1:] else options[0]
         self.notes.extend(readers[best.columns[0]].notes)
         return best
 
@@ -161,7 +176,7 @@ class _Reader:
             return None
         columns, name = [*days.columns, column], table.header[column]
         marks = "end" if END_NAME.search(name) else None
-        if table.kinds[column] is not Kind.NUMBER:
+        if table.kinds[column] is not Kind.NUMBER and not _numbers_hours(table, column):
             clock = self._stamps(column, time_of_day=True)
             marks = "start" if clock.is_range else "end" if clock.has_hour_24 else marks
             return replace(
@@ -170,33 +185,69 @@ class _Reader:
                 stamps=replace(days.stamps, minutes=days.stamps.minutes + clock.minutes, offset=clock.offset),
                 marks=marks,
             )
-        if column == table.named("settlementperiod", "sp"):
+        if column == table.named("settlementperiod", "settperiod", "sp"):
             return Timing(columns, self._settlement_periods(days.stamps, column), "start", 30)
-        minutes, marks = self._numbered(column, marks)
+        bare = table.without_suffix(column, f":00|{REPEATED_HOUR_MARK}")
+        return replace(self, table=bare)._numbered(days, column, marks)
+
+    def _numbered(self, days: Timing, column: int, marks: str | None) -> Timing:
+        """Hours from 0 or from 1, a day's 48 or 96 periods, or Excel's fractions of a day."""
+        table, columns, midnight = self.table, [*days.columns, column], days.stamps.minutes
+        values, numbering = self.within(column, 0, _MOST_PERIODS, whole=False), None
+        if np.any(values % 1):
+            minutes = np.round(DAY * self.within(column, 0, 1, whole=False)).astype(np.int64)
+        else:
+            number = with_extra_hour_in_place(values) if values.max() == 25 else values
+            first, step = self._first_and_step(column, number, midnight, marks)
+            elapsed = step * (number.astype(np.int64) - first)
+            if step == 60 and (part := self._part_of_hour(columns)):
+                interval, step = part
+                elapsed += step * (self.within(interval, 1, 60 // step).astype(np.int64) - 1)
+                columns, first = [*columns, interval], 1
+            minutes, marks = elapsed + step * first, "end" if first else marks
+            numbering = Numbering(midnight, elapsed, step)
         if (minute := table.named("minute", "min")) is not None:
             minutes, columns = minutes + self.within(minute, 0, 59).astype(np.int64), [*columns, minute]
             if np.any(minutes > DAY):
                 raise table.fault(np.argmax(minutes), "this hour and minute are past 24:00. Count hours from 0.")
-        return replace(
-            days, columns=columns, stamps=replace(days.stamps, minutes=days.stamps.minutes + minutes), marks=marks
-        )
+            numbering = None
+        timed = replace(days.stamps, minutes=midnight + minutes)
+        return replace(days, columns=columns, stamps=timed, marks=marks, numbering=numbering)
 
-    def _numbered(self, column: int, marks: str | None) -> tuple[Ints, str | None]:
-        """Hours from 0 or from 1, a day's 48 or 96 periods, or Excel's fractions of a day."""
-        values = self.within(column, 0, 96, whole=False)
-        if np.any(values % 1):
-            return np.round(DAY * self.within(column, 0, 1, whole=False)).astype(np.int64), marks
-        most = int(values.max())
-        if most not in (24, 48, 96) and (most > 23 or column == self.table.named("period")):
+    def _first_and_step(self, column: int, number: Floats, midnight: Ints, marks: str | None) -> tuple[int, int]:
+        """The number of a day's first row, and the minutes that each row lasts."""
+        most, is_hours = int(number.max()), column != self.table.named("period")
+        if most in _STEPS_OF_A_SHORT_DAY and number.min() == 1 and self._is_short_day(midnight):
+            return 1, _STEPS_OF_A_SHORT_DAY[most]
+        if most < 24 and is_hours:
+            return int(number.min() > 0 and "end" in (marks, self.convention.stamps)), 60
+        if number.min() == 0 and is_hours and most == 24 and zones.may_change_clocks(midnight[number == 24]).all():
+            return 0, 60
+        if most not in _STEPS_BY_LAST_NUMBER:
             raise self.table.fault(
-                np.argmax(values),
+                np.argmax(number),
                 f"{self.table.header[column]} runs to {most}, so these are not a day's 24 hours, "
                 "nor its 48 or 96 periods. "
                 "For Britain's half hours, name it settlement_period. Otherwise write times like 2024-01-31 13:00.",
             )
-        if most < 24:
-            return (60 * values).astype(np.int64), marks
-        return (self.within(column, 1, most) * (DAY // most)).astype(np.int64), "end"
+        if number.min() == 0:
+            self.within(column, 1, most)
+        return 1, _STEPS_BY_LAST_NUMBER[most]
+
+    def _is_short_day(self, midnight: Ints) -> bool:
+        """Whether the table holds one day, and that day has 23 hours."""
+        if self.zone is None or np.ptp(midnight):
+            return False
+        return bool(np.ptp(zones.midnights(midnight[0] + np.array([0, DAY]), zone_named(self.zone))) < DAY)
+
+    def _part_of_hour(self, taken: list[int]) -> tuple[int, int] | None:
+        """A column that numbers the intervals within each hour, and the minutes that each lasts."""
+        column = self.table.named("deliveryinterval", "interval", "quarterhour")
+        if column is None or column in taken or self.table.kinds[column] is not Kind.NUMBER:
+            return None
+        found = np.unique(self.table.numbers(column))
+        is_part = len(found) in (2, 4, 6, 12) and np.array_equal(found, 1 + np.arange(len(found)))
+        return (column, 60 // len(found)) if is_part else None
 
     def _settlement_periods(self, days: Stamps, column: int) -> Stamps:
         """Half hours from local midnight, so a day has 46 or 50 when the clocks change."""

@@ -41,6 +41,11 @@ def counter_of(table: Table, source: Source) -> tuple[int, Ints] | None:
 
 def undated_places(table: Table, whole: Table, step: int) -> Ints:
     """With no times, only the count of rows can show whether a blank line is a missing value."""
+    if np.any(inside := table.lost_lines < table.lines[-1]) and not is_whole_years(len(table) * step / 60):
+        raise InputError(
+            f"{table.name}, line {table.lost_lines[inside][0]}: this row is not an observation, and there are no times "
+            "to show whether a value is missing. Remove it, or write NaN there with no other mark."
+        )
     rows, spaces = len(table), np.diff(whole.lines)
     start = np.arange(rows)
     if np.any(spaces != spaces[:1]) and not is_whole_years(rows * step / 60):

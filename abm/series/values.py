@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,15 +23,25 @@ class ColumnNeededError(InputError):
         super().__init__(f"{table.name} has several columns of numbers. Choose one with `column`: {listed}.")
 
 
+@dataclass(frozen=True, eq=False)
+class Values:
+    numbers: Floats
+    label: str
+    is_share: bool
+    """Whether they are shares of capacity."""
+    columns: list[int]
+    capacity_columns: Sequence[int] = ()
+
+
 def values_of(
     table: Table, source: Source, convention: Convention, time_columns: Sequence[int], notes: list[str]
-) -> tuple[Floats, str, bool]:
-    """The values, their name, and whether they are shares of capacity. A table with a row a day gives a row a day."""
+) -> Values:
+    """A table with a row a day gives a row a day."""
     if wide := half_hours(table):
         if source.column or source.capacity_column:
             raise InputError(f"{table.name} holds one series, with a column for each half hour. Name no `column`.")
         values = np.column_stack([table.numbers(at, source.decimal, notes) for at in wide])
-        return values / (source.capacity_mw or 1), "48 half hours a day", source.has_capacity
+        return Values(values / (source.capacity_mw or 1), "48 half hours a day", source.has_capacity, wide[:1])
 
     def total(columns: list[int]) -> Floats:
         if len(set(columns)) < len(columns):
@@ -67,7 +78,7 @@ def values_of(
             raise InputError(
                 f"{table.name} gives kW, and its header does not say of what capacity. Give `capacity_mw`."
             )
-        return values / capacity_kw, f"{label} over {capacity_kw:,.10g} kW", True
+        return Values(values / capacity_kw, f"{label} over {capacity_kw:,.10g} kW", True, columns)
     if source.capacity_column:
         named = [table.find(name) for name in source.capacity_column]
         capacity = total(named)
@@ -76,10 +87,11 @@ def values_of(
             raise table.fault(row, f"the capacity is {capacity[row]:g}. It must be above 0, so leave out such rows.")
         with np.errstate(all="ignore"):
             shares = np.clip(values / capacity, -1e15, 1e15)
-        return shares, f"{label} over {' + '.join(map(table.label, named))}", True
+        return Values(shares, f"{label} over {' + '.join(map(table.label, named))}", True, columns, named)
     if source.capacity_mw:
-        return values / max(source.capacity_mw, 1e-9), f"{label} over {source.capacity_mw:,.10g} MW", True
-    return values, label, False
+        shares = values / max(source.capacity_mw, 1e-9)
+        return Values(shares, f"{label} over {source.capacity_mw:,.10g} MW", True, columns)
+    return Values(values, label, False, columns)
 
 
 def _only_column(table: Table, source: Source, convention: Convention, time_columns: Sequence[int]) -> int:

@@ -56,13 +56,30 @@ def to_utc(local: Ints, zone: tzinfo, are_ends: bool) -> Floats:
         aware = _index(local - back).tz_localize(zone, ambiguous=is_first, nonexistent="NaT")
         return _minutes(aware.tz_convert(None)) + back
 
-    # An interval that ends as the clocks change may be stamped on either side of the change.
-    options = [convert(back) for back in ((0, _ROUNDING_MINUTES) if are_ends else (0,))]
-    return min(options, key=lambda utc: len(utc) - len(np.unique(utc[~np.isnan(utc)])))
+    times = convert(0)
+    if are_ends:
+        # An interval that ends as the clocks change may be stamped on either side of the change.
+        other, months = convert(_ROUNDING_MINUTES), local.astype("datetime64[m]").astype("datetime64[M]")
+        for month in np.unique(months[times != other]):
+            near = months == month
+            times[near] = min(times[near], other[near], key=lambda utc: len(utc) - len(np.unique(utc[~np.isnan(utc)])))
+    return times
+
+
+def midnights(local: Ints, zone: tzinfo) -> Ints:
+    """The time in UTC at which each of these days starts."""
+    days, places = np.unique(local, return_inverse=True)
+    aware = _index(days).tz_localize(zone, ambiguous=np.ones(len(days), dtype=bool), nonexistent="shift_forward")
+    return _minutes(aware.tz_convert(None)).astype(np.int64)[places]
+
+
+def may_change_clocks(local: Ints) -> NDArray[np.bool_]:
+    """Marks the times that are early on a Sunday, in spring or autumn."""
+    times = _index(local)
+    return np.asarray((times.day_of_week == 6) & (times.hour <= 3) & times.month.isin([3, 4, 9, 10, 11]))
 
 
 def clock_change(local: Ints, is_break: NDArray[np.bool_]) -> int | None:
-    """The first of these breaks that falls where clocks change: early on a Sunday, in spring or autumn."""
-    times = _index(local[is_break])
-    likely = (times.day_of_week == 6) & (times.hour <= 3) & times.month.isin([3, 4, 9, 10, 11])
+    """The first of these breaks that falls where clocks change."""
+    likely = may_change_clocks(local[is_break])
     return int(np.flatnonzero(is_break)[np.argmax(likely)]) if likely.any() else None

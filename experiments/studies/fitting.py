@@ -117,15 +117,17 @@ def fit(
 
 def _of_files(files: Files, columns: Sequence[str] | None, keys: dict[str, object]) -> _Real:
     reader = Reader(Path())
+    _refuse_too_many(len(columns or ()))
     try:
         readings = {name: reader.read(source_of(files, column=name, **keys)) for name in columns or ()}
         readings = readings or {"value": reader.read(source_of(files, **keys))}
     except ColumnNeededError as error:
+        _refuse_too_many(len(error.columns))
         readings = {name: reader.read(source_of(files, column=name, **keys)) for name in error.columns}
     aligned = align(readings, Period())
     found = {name: one.as_availability() if one.is_availability else one for name, one in aligned.readings.items()}
     for one in found.values():
-        one.refuse_long_gaps()
+        one.refuse_breaks()
     notes = [*aligned.notes, *(f"{one.name}: {note}" for one in found.values() for note in one.warnings)]
     notes += _doubt_of_clock(aligned.clock, aligned.timeline, "`timezone`")
     series = pd.DataFrame({name: one.hours.values for name, one in found.items()})
@@ -166,11 +168,15 @@ def _doubt_of_clock(clock: Clock | None, hours: Hours, key: str) -> list[str]:
     return [f"The times are in UTC, so the profile's hours are too. For another local clock, give {key}."] * is_utc
 
 
+def _refuse_too_many(series: int) -> None:
+    limits.within(series, limits.FITTED_SERIES, "The fit", "series", "Choose fewer.")
+
+
 def _checked_clock(real: _Real) -> Clock:
     if real.series.empty or (flat := list(real.series.columns[real.series.nunique() == 1])):
         which = "every series" if real.series.empty else ", ".join(flat)
         raise InputError(f"There is nothing to fit in {which}, as it never changes. Choose others with `column`.")
-    limits.within(real.series.shape[1], limits.FITTED_SERIES, "The fit", "series", "Choose fewer.")
+    _refuse_too_many(real.series.shape[1])
     if real.clock is None:
         raise InputError("A fit needs the date of each hour. Add a column of times.")
     if len(real.series) < HOURS_PER_YEAR - 48:

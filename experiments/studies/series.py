@@ -42,7 +42,7 @@ class HourlySeries:
     @property
     def warnings(self) -> tuple[str, ...]:
         reading, values = self._reading, self._reading.hours.values
-        more = list(reading.unit_doubts())
+        more = list(reading.unit_doubts)
         if reading.hours.is_dated and reading.hours.offset is None:
             more.append(
                 "The file does not say which zone its times are in, so they stay as written. Give `timezone` for UTC."
@@ -93,8 +93,8 @@ def read_series(
 
 
 def _read(reader: Reader, source: Source, availability: bool) -> HourlySeries:
-    reading = reader.read(source)
-    reading.refuse_long_gaps()
+    reading = reader.read(source, is_power=source.has_capacity or not availability)
+    reading.refuse_breaks()
     if availability or reading.is_availability:
         try:
             reading = reading.as_availability()
@@ -125,7 +125,9 @@ def overview(files: Files, keys: Mapping[str, object]) -> str:
     faults: dict[str, InputError] = {}
     for column in columns[:_MOST_COLUMNS]:
         try:
-            readings[column] = reader.read(source.model_copy(update={"column": (column,)}))
+            reading = reader.read(source.model_copy(update={"column": (column,)}))
+            reading.refuse_mixed_units()
+            readings[column] = reading
         except InputError as error:
             faults[column] = error
     if not readings:
@@ -146,9 +148,16 @@ def overview(files: Files, keys: Mapping[str, object]) -> str:
         _aligned({name: text for name, text in about.items() if name not in ("Column", "Gaps")}),
         table(["Column", "Hours", "Gaps", "Mean", "Lowest", "Highest"], rows),
         *bullets("Not read", [f"{column}: {error}" for column, error in faults.items()]),
+        *bullets("Notes", _shared_notes(readings)),
         f"Choose a column with `column` to see its warnings, or to write it.{more}",
     ]
     return "\n\n".join(blocks)
+
+
+def _shared_notes(readings: Mapping[str, Reading]) -> list[str]:
+    """Says what was done to the figures of every column."""
+    first, *others = readings.values()
+    return [note for note in first.notes if all(note in one.notes for one in others)]
 
 
 def shown(value: float) -> str:
