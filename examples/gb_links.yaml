@@ -1,4 +1,4 @@
-# Which regime wins in GB, as the border link grows, and as it gets dearer to widen?
+# Which regime wins in GB as the border link grows? And how does tnuos, which alone may widen it, fare as that gets dearer?
 # The weather is SYNTHETIC, and the ranges are illustrative.
 format: 1
 name: GB, by the size of the border link and the cost of widening it

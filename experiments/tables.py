@@ -25,6 +25,8 @@ _OF_MODEL = ("capacity", "links", "plants", "years", *_BY_REPLICATION)
 NAMES = ("summary", *_OF_MODEL, "corrective_charges", "differences")
 OF_REPORT = ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves")
 _NOT_AVERAGED = ("year", "existing_mw")
+_HIGHEST: dict[str, list[str]] = {"stopped_by": list(StoppedBy), "reinforcement": list(Reinforcement)}
+"""Of these columns, the value shown is the latest in its list: a limit that ended any replication must show."""
 
 
 def of_model(model: EntryModel) -> Tables:
@@ -90,21 +92,21 @@ def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """The mean of tables with the same rows, with each figure's standard deviation and interval beside it."""
     if len(tables) == 1:
         return tables[0]
-    columns = {}
-    for name in tables[0].columns:
-        first = tables[0][name]
-        values = pd.concat([table[name] for table in tables], axis=1)
-        if name == "stopped_by":
-            # If a limit or the horizon ended any replication, that must show.
-            columns[name] = values.apply(lambda row: max(row, key=list(StoppedBy).index), axis=1)
-        elif name == "reinforcement":
-            columns[name] = values.apply(lambda row: max(row, key=list(Reinforcement).index), axis=1)
-        elif name in _NOT_AVERAGED or not pd.api.types.is_numeric_dtype(first):
-            columns[name] = first
+    first = tables[0]
+    figures = [name for name in first.select_dtypes("number") if name not in _NOT_AVERAGED]
+    # Working on the change from the first replication keeps equal figures exactly equal.
+    changes = pd.concat([table[figures] - first[figures] for table in tables]).astype(float).groupby(level=0)
+    mean, sd = first[figures] + changes.mean(), changes.std()
+    columns: dict[str, object] = {}
+    for name in first.columns:
+        if name in _HIGHEST:
+            by_row = zip(*(table[name] for table in tables), strict=True)
+            columns[name] = [max(row, key=_HIGHEST[name].index) for row in by_row]
+        elif name in figures:
+            half = half_width(sd[name].to_numpy(), len(tables))
+            columns |= {name: mean[name], f"{name}_sd": sd[name], f"{name}_ci95": half}
         else:
-            change = values.sub(first, axis=0)
-            columns[name], columns[f"{name}_sd"] = first + change.mean(axis=1), change.std(axis=1)
-            columns[f"{name}_ci95"] = half_width(columns[f"{name}_sd"], len(tables))
+            columns[name] = first[name]
     return pd.DataFrame(columns)
 
 

@@ -142,7 +142,7 @@ def test_a_cycle_is_not_reported_as_a_settled_outcome(tmp_path):
     result = compare(coarse(lead_years=2, life_years=4, count=20), ["pro_rata"])
     assert "one point of a cycle" in " ".join(result.findings)
     assert "No limit or horizon" not in " ".join(result.findings)
-    assert (result.save(tmp_path / "out") / "returns_by_vintage.png").exists()
+    assert (result.save(tmp_path / "out", report=False) / "returns_by_vintage.png").exists()
 
 
 def test_the_strike_covers_all_that_was_awarded_though_it_has_retired():

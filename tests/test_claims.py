@@ -73,14 +73,14 @@ def test_where_the_total_is_fixed_a_project_can_only_move_between_sites(total):
 
 
 @pytest.mark.parametrize(("project_mw", "is_tie"), [(470, True), (150, False)])
-def test_a_gap_of_one_project_is_a_tie_in_every_figure_and_a_wider_one_is_not(project_mw, is_tie, tmp_path):
+def test_a_gap_of_one_project_is_a_tie_in_every_figure_and_a_wider_one_is_not(project_mw, is_tie):
     result = compare(textbook(project_mw, **{"paths.demand": {2: 1.1}}), ["pro_rata", "lifo"])
     new_mw, gain = result.summary["new_mw"], result.summary["welfare_gain"]
     assert (new_mw["pro_rata"] - new_mw["lifo"] == project_mw, gain["lifo"] > gain["pro_rata"] + 1e6) == (is_tie, True)
     yearly, discounted = result.findings[0], next(one for one in result.findings if "discounted" in one)
     assert ["too close to call" in one for one in (yearly, discounted)] == [is_tie] * 2
-    html = rebuild_report(result.save(tmp_path, figures=False, report=False)).read_text(encoding="utf-8")
-    assert ("pro_rata and lifo tie on welfare" in html, "gives the most" in html) == (is_tie, not is_tie)
+    title = "pro_rata and lifo tie on welfare" if is_tie else "lifo gives the most welfare"
+    assert (titles.who_gains(result._view).startswith(title), yearly.startswith(title)) == (True, True)
 
 
 def test_replications_that_agree_do_not_turn_a_tie_into_a_win():
@@ -137,7 +137,7 @@ def test_no_winner_is_named_across_options_for_the_grid():
     assert "the welfare gain is highest under lifo" in text
     assert titles.who_gains(result._view).startswith("Without new links, lifo gives the most welfare")
     assert "mixes the rule with the wires" in result._view.figure_notes[-1]
-    assert "tnuos gives" not in result.to_html()
+    assert "tnuos gives" not in text
 
 
 def test_where_no_link_can_grow_tnuos_is_ranked_with_the_rest():

@@ -9,8 +9,10 @@ import pytest
 from pydantic import BaseModel
 from typer.testing import CliRunner
 
-from abm import load_scenario
+from abm import EntryModel, load_scenario
+from abm.market.settlement import settle_no_entry
 from abm.scenario import schema
+from abm.scenario.document import parse_settings
 from experiments import compare, hourly, theory
 from experiments.cli.main import app
 from experiments.sweeps.experiment import Experiment, Sample
@@ -77,10 +79,24 @@ def test_each_example_of_keys_fits_the_example_scenario(keys, tmp_path):
     assert load_scenario(tmp_path / "example.yaml").warnings == ()
 
 
-@pytest.mark.parametrize("study", page("docs/studies.md").split("\n## ")[1:], ids=lambda study: study.split()[0])
+SAME_LINKS, *STUDIES = page("docs/studies.md").split("\n## ")[1:]
+
+
+def arguments_of(study):
+    return shlex.split(re.search(r"```sh\ngridentry (.*?)```", study, re.DOTALL)[1].replace("\\\n", " "))
+
+
+def test_with_the_links_of_tnuos_firm_gains_what_the_study_says():
+    scenario = load_scenario("gb", parse_settings(word for word in arguments_of(SAME_LINKS) if "=" in word))
+    cost = EntryModel(scenario, "firm").run().years["system_cost"].iloc[-1] / 1e6
+    today = settle_no_entry(load_scenario("gb")).system_cost / 1e6
+    assert f"| `firm` | {cost:,.1f} | {today - cost:,.1f} |" in SAME_LINKS
+
+
+@pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.split()[0])
 def test_each_study_gives_the_figures_in_its_table(study, tmp_path):
-    command = re.search(r"```sh\ngridentry (.*?)```", study, re.DOTALL)[1].replace("\\\n", " ")
-    assert CliRunner().invoke(app, [*shlex.split(command), "--out", str(tmp_path), "--no-figures"]).exit_code == 0
+    options = "--out", str(tmp_path), "--no-figures", "--no-report"
+    assert CliRunner().invoke(app, [*arguments_of(study), *options]).exit_code == 0
     summary = pd.read_csv(tmp_path / "summary.csv", index_col="case")
     head, _, *rows = (line.strip("|").split("|") for line in study.splitlines() if line.startswith("|"))
     columns = {"New MW": ("new_mw", 1), "Curtailed": ("curtailed_share", 100), "Strike": ("strike_price", 1)}

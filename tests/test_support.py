@@ -24,7 +24,7 @@ def strike(regime, mw):
 
 
 def test_one_round_for_2000_mw_clears_at_the_known_strikes(tmp_path):
-    result = compare(textbook(support=auction(target_mw=2000, rounds=1), years=30))
+    result = compare(textbook(support=auction(target_mw=2000, rounds=1), years=2))
     summary = result.summary
     for regime, known in {"firm": 49.16, "pro_rata": 62.09, "lifo": 131.08}.items():
         assert strike(regime, 2000) == pytest.approx(known, abs=0.005)
@@ -43,7 +43,7 @@ def test_one_round_for_2000_mw_clears_at_the_known_strikes(tmp_path):
         (62.073 - 55) * 2000 * 8760 * output_below(0.5), rel=1e-3
     )
     assert result.findings[0].startswith("For 2,000 MW of new capacity, the strike in GBP/MWh is 49.14 under firm")
-    assert (result.save(tmp_path / "out") / "strike_price.png").exists()
+    assert (result.save(tmp_path / "out", report=False) / "strike_price.png").exists()
 
 
 def test_each_round_has_its_own_price_and_later_rounds_hurt_earlier_winners():

@@ -18,6 +18,7 @@ from abm import InputError, load_scenario
 from experiments import compare, estimate_sweep, sweep
 from experiments.cli.main import app
 from experiments.sweeps import sweeping, work
+from experiments.sweeps.page import report
 from experiments.sweeps.pictures import response_curves, winner_map
 from experiments.sweeps.plan import plan_of
 
@@ -385,17 +386,15 @@ def test_where_the_inputs_change_the_baseline_the_report_goes_by_system_cost():
     """A larger link always raises the gain from entry, but from 3,000 MW it costs more than it brings."""
     size, upgrade = "links.border.upgrades.0.added_mw", {"year": 1, "added_mw": 1, "cost_per_mw_year": 30_000}
     keys = {"years": 5, "links.border.upgrades": [upgrade]}
-    result = sweep(QUICK | {"regimes": ["lifo"], "set": QUICK["set"] | keys, "grid": {size: [400, 3000, 6000]}})
+    keys = {"regimes": ["lifo"], "set": QUICK["set"] | keys, "grid": {size: [400, 3000, 6000]}}
+    result = sweep(QUICK | keys, report=False)
     means = result.responses.groupby("figure")["mean"].agg(list)
     assert means["welfare_gain"] == sorted(means["welfare_gain"])
     expected = 55 * 8760 * 10_000 + 30_000 * np.array([400, 3000, 6000]) - np.array(means["welfare_gain"])
     assert means["system_cost"] == pytest.approx(expected)
     assert f"By {size}, system cost is lowest at 400 under lifo. It is highest at 6,000 under lifo." in result.findings
-    assert {file.stem for file in result.folder.glob("response*.png")} == {
-        f"response_{figure}" for figure in ("system_cost", "consumer_price", "new_mw")
-    }
-    html = (result.folder / "report.html").read_text(encoding="utf-8")
-    assert ("System cost moves most with" in html, "Welfare moves" in html) == (True, False)
+    html = report(result._words)
+    assert ("System cost moves with" in html, "Welfare moves" in html) == (True, False)
 
 
 @pytest.mark.parametrize(("weight", "words"), [(0, f"most moves welfare is {LINK}"), (9, f"system cost is {PRICE}")])

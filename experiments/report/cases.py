@@ -72,6 +72,7 @@ def _features(view: View) -> list[CaseTable]:
         return number(value, 2)
 
     carbon = spec.market.carbon_price_per_t
+    upgrades = any(one.cost_per_mw_year for link in spec.links.values() for one in link.upgrades)
     choices: list[tuple[object, str, str, Callable[[float], str]]] = [
         (
             view.auctioned,
@@ -87,12 +88,14 @@ def _features(view: View) -> list[CaseTable]:
         (spec.reform, "incumbent_gain", "Incumbent\ngain", view.gain),
         (spec.developers.behaviours, "stranded_mw", "Not\ncovering\ncost, MW", view.mw),
         (view.is_uncertain and view.replications > 1, "welfare_gain_ci95", "Welfare\ngain\n+/-", view.gain),
+        (upgrades, "system_cost", "System\ncost", view.gain),
         (view.changes_over_time, "discounted_welfare_gain", "Welfare\ngain, all\nyears", view.gain),
     ]
     notes = {
-        f"Money is in {unit}.": spec.storage or carbon or spec.reform,
+        f"Money is in {unit}.": spec.storage or carbon or spec.reform or upgrades,
         "Grid storage counts among other plants.": spec.storage,
         "The gains of government and climate count in welfare too, and cancel.": carbon,
+        "No entry has the dated upgrades too, so judge them by system cost, against a run without them.": upgrades,
         "The incumbent gain is against no reform.": spec.reform,
         "+/- is half the width of the 95% interval.": view.is_uncertain and view.replications > 1,
         f"The last column is a discounted total, in {unit.removesuffix(' a year')}.": view.changes_over_time,

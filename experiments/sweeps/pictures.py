@@ -129,7 +129,8 @@ def _widest_response(words: Words, figure: str) -> str:
         own, rivals = by_line.get_group((key, regime)), spans.xs(regime, level="case").drop(key)
         if not own["low"].max() - own["high"].min() > max(rivals, default=0):
             return f"This sample does not show which input moves {name} the most"
-    return f"{name.capitalize()} moves most with {key}: by {span} {words.units[figure][1]} under {regime}"
+    most = " most" * (rows["input"].nunique() > 1)
+    return f"{name.capitalize()} moves{most} with {key}: by {span} {words.units[figure][1]} under {regime}"
 
 
 def interval_note(words: Words) -> str:

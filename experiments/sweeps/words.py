@@ -158,13 +158,13 @@ class Words:
         )
         keys = [key for key in plan.experiment.inputs if key not in plan.experiment.sampled]
         for key in keys[:_MOST_INPUTS] if len(plan.seeds) > 1 or not plan.is_random else ():
-            if found := analysis.extremes(key, "system_cost"):
-                lowest, highest = (_by_levels({regime: ends[end] for regime, ends in found.items()}) for end in (0, 1))
-                mean = ", on the mean over the other inputs" * (len(plan.experiment.inputs) > 1)
-                if all(best == worst for best, worst in found.values()):
-                    yield f"No value of {key} gives a clearly lower system cost than another{mean}"
-                else:
-                    yield f"By {key}{mean}, system cost is lowest at {lowest}. It is highest at {highest}"
+            mean = ", on the mean over the other inputs" * (len(plan.experiment.inputs) > 1)
+            found = analysis.extremes(key, "system_cost")
+            if moved := {regime: ends for regime, ends in found.items() if ends[0] != ends[1]}:
+                lowest, highest = (_by_levels({regime: ends[end] for regime, ends in moved.items()}) for end in (0, 1))
+                yield f"By {key}{mean}, system cost is lowest at {lowest}. It is highest at {highest}"
+            if unmoved := [regime for regime in found if regime not in moved]:
+                yield f"Under {listed(unmoved)}, no value of {key} gives a clearly lower system cost than another"
 
     def what_matters(self, figure: str) -> str:
         sobol = self.rows("sobol", figure)
