@@ -2,30 +2,33 @@
 
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from operator import itemgetter
 from pathlib import Path
 
 import pytest
 from distributed import Client
 from worlds import random_spec, write
 
+from abm import InputError
 from experiments import sweep
+from experiments.sweeps import work
 from experiments.sweeps.local import run_locally
 from experiments.sweeps.work import Task, code_version
 
-BIN, RUNS = Path(sys.executable).parent, 96
+BIN, RUNS = Path(sys.executable).parent, 48
 
 
 @contextmanager
-def started(*command, cwd=None):
-    with subprocess.Popen(
-        command, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as process:
+def started(*command, env=None, log=subprocess.PIPE):
+    with subprocess.Popen(command, env=env, stdout=log, stderr=log, text=True, start_new_session=True) as process:
         try:
             yield process
         finally:
@@ -40,14 +43,14 @@ def until(is_so):
     deadline = time.monotonic() + 120
     while not is_so():
         assert time.monotonic() < deadline
-        time.sleep(0.01)
+        time.sleep(0.05)
 
 
 def experiment_in(folder):
     spec = random_spec(3) | {"years": 2}
     spec["developers"] |= {"count": 5, "forecast_error": 0.2}
     write(folder, spec)
-    grid = {"sites.s0.fixed_cost_per_mw_year": list(range(50_000, 110_000, 5000))}
+    grid = {"sites.s0.fixed_cost_per_mw_year": list(range(50_000, 110_000, 10_000))}
     keys = {"format": 1, "scenario": "scenario.yaml", "replications": 2, "benchmarks": False, "grid": grid}
     (folder / "study.yaml").write_text(json.dumps(keys))
     return folder / "study.yaml"
@@ -69,7 +72,7 @@ def test_two_sweeps_on_one_folder_are_stopped_and_killed_and_a_third_repeats_not
     study, out = experiment_in(tmp_path), tmp_path / "out"
     command = BIN / "gridentry", "sweep", study, "--out", out, "--workers", "1", "--no-report"
     with started(*command) as stopped, started(*command) as killed:
-        until(lambda: len(finished(out)) >= 20)
+        until(lambda: len(finished(out)) >= 10)
         os.killpg(stopped.pid, signal.SIGINT)
         killed.kill()
         # These return only once every worker has gone too.
@@ -98,27 +101,112 @@ def test_a_run_that_kills_its_worker_is_found_and_the_others_go_on():
     assert errors == {"a": "LookupError: a", "deadly": "The worker's process die"}
 
 
-def test_a_cluster_with_no_shared_disk_gets_the_data_once_and_survives_a_dead_worker(undisturbed, tmp_path):
-    study, out, file = experiment_in(tmp_path), tmp_path / "out", tmp_path / "scheduler.json"
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file
+class Cluster:
+    """A scheduler that cannot import gridentry, and its workers."""
+
+    def __init__(self, folder, stack):
+        (folder / "experiments.py").write_text("raise ModuleNotFoundError('No module named experiments')")
+        self._without_gridentry, self._stack = os.environ | {"PYTHONPATH": str(folder)}, stack
+        file = folder / "scheduler.json"
+        self._local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        self._local += "--scheduler-file", file
+        self._log = stack.enter_context((folder / "dask.log").open("w"))
+        self._start("scheduler", "--port", "0", has_gridentry=False)
+        self.workers = [self.add_worker(), self.add_worker()]
+        self.client = stack.enter_context(Client(scheduler_file=file, set_as_default=False))
+        self.client.wait_for_workers(2, timeout=120)
+        self.address = self.client.scheduler.address
+
+    def add_worker(self, has_gridentry=True):
+        return self._start("worker", "--nthreads", "1", "--no-nanny", has_gridentry=has_gridentry)
+
+    def _start(self, *arguments, has_gridentry):
+        env = None if has_gridentry else self._without_gridentry
+        return self._stack.enter_context(started(BIN / "dask", *arguments, *self._local, env=env, log=self._log))
+
+    def holdings(self):
+        """All that the scheduler and the workers hold of any sweep."""
+
+        def on_scheduler(dask_scheduler):
+            return [*map(str, dask_scheduler.tasks), *dask_scheduler.worker_plugins]
+
+        def on_worker(dask_worker):
+            work = sys.modules.get("experiments.sweeps.work")
+            return [*map(str, dask_worker.state.tasks), *getattr(work, "bases", ())]
+
+        held = [self.client.run_on_scheduler(on_scheduler), *self.client.run(on_worker).values()]
+        return [name for names in held for name in names if name != "shuffle"]  # Dask's own plugin
+
+
+def test_a_cluster_with_no_shared_disk_gets_the_data_once_and_is_left_with_nothing(undisturbed, tmp_path):
     with ExitStack() as stack:
-        stack.enter_context(started(BIN / "dask", "scheduler", "--port", "0", *local))
-        workers = [
-            stack.enter_context(started(BIN / "dask", "worker", "--nthreads", "1", "--no-nanny", *local))
-            for _ in range(2)
-        ]
-        client = stack.enter_context(Client(scheduler_file=file, set_as_default=False))
-        client.wait_for_workers(2, timeout=120)
+        cluster = Cluster(tmp_path, stack)
+        study, out = experiment_in(tmp_path), tmp_path / "out"
+
+        def has_data():
+            return cluster.client.run(lambda dask_worker: "gridentry_data" in map(itemgetter(0), dask_worker.data))
+
+        command = BIN / "gridentry", "sweep", study, "--out", out, "--scheduler", cluster.address, "--no-report"
+        with started(*command) as ended:
+            until(lambda: ended.poll() is not None or finished(out))
+            assert cluster.holdings()
+            ended.terminate()
+            assert ended.wait(60) == -signal.SIGTERM
+        until(lambda: not cluster.holdings())
+
+        earlier = len(finished(out))
+        cluster.client.run(lambda dask_worker: dask_worker.transfer_incoming_log.clear())
         running = stack.enter_context(ThreadPoolExecutor()).submit(
-            sweep, study, out, scheduler=client.scheduler.address, report=False
+            sweep, study, out, scheduler=cluster.address, report=False
         )
-        until(lambda: running.done() or client.get_events("gridentry"))
+        until(lambda: running.done() or all(has_data().values()))
         for name in ("hours.csv", "scenario.yaml"):
             (tmp_path / name).unlink()
-        until(lambda: running.done() or len(finished(out)) >= 10)
-        workers[0].kill()
+        until(lambda: running.done() or len(finished(out)) >= earlier + 6)
+        # One worker made the data, and the other fetched it once.
+        copies = cluster.client.run(lambda dask_worker: len(dask_worker.transfer_incoming_log))
+        assert sorted(copies.values()) == [0, 1]
+        cluster.workers[0].kill()
         assert len(finished(out)) < RUNS
-        assert running.result(timeout=120).runs_made == RUNS
-        deliveries = [event["worker"] for _, event in client.get_events("gridentry")]
-    assert len(deliveries) == len(set(deliveries)) == 2
-    assert tables_in(out) == undisturbed
+        assert running.result(timeout=120).runs_made == RUNS - earlier
+        assert tables_in(out) == undisturbed
+        until(lambda: not cluster.holdings())
+
+        cluster.workers[1].kill()
+        unfit = cluster.add_worker(has_gridentry=False)
+        with pytest.raises(InputError, match=r"worker at tcp://127.0.0.1:\d+ cannot .*No module named experiments"):
+            sweep(experiment_in(tmp_path), tmp_path / "again", scheduler=cluster.address)
+        until(lambda: not cluster.holdings())
+        assert (cluster.client.submit(abs, -3).result(), unfit.poll()) == (3, None)
+
+
+def test_a_run_is_cached_under_all_the_code_that_the_model_imports():
+    root = Path(work.__file__).parents[2]
+    hashed = {file for part in work._MODEL_CODE for file in [root / part, *(root / part).rglob("*.py")]}
+    imported = {
+        root.joinpath(*name.split(".")).with_suffix(".py")
+        for file in hashed - {Path(work.__file__)}
+        if file.is_file()
+        for name in re.findall(r"^\s*from ((?:abm|regimes|experiments)\.[\w.]+) import", file.read_text("utf-8"), re.M)
+    }
+    assert len(imported) > 50
+    # Intervals are over replications, and so have no part in one run.
+    assert {file for file in imported if file.exists()} - hashed <= {root / "experiments/intervals.py"}
+
+
+def test_an_edit_to_the_model_changes_the_key_of_its_runs(tmp_path, monkeypatch):
+    root = Path(work.__file__).parents[2]
+    for package in ("abm", "regimes", "experiments"):
+        shutil.copytree(root / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(work, "__file__", str(tmp_path / "experiments/sweeps/work.py"))
+    versions = [code_version.__wrapped__()]
+    for name in (
+        "abm/grid/kernels.py",
+        "regimes/lifo.py",
+        "experiments/equilibria/planner.py",
+        "experiments/folder.py",
+    ):
+        (tmp_path / name).write_text("edited")
+        versions.append(code_version.__wrapped__())
+    assert len(set(versions[:4])) == 4
+    assert versions[4] == versions[3]
