@@ -28,6 +28,12 @@ events = "socket.connect", "socket.getaddrinfo", "socket.sendto"
 sys.addaudithook(lambda event, args: event in events and print("reached for", args, file=sys.stderr))
 app()
 """
+# The page notes whether it ever said that it was busy, with its results faded.
+WATCH_FOR_BUSY = """() => {
+    const page = document.querySelector(".explorer"), style = (part) => getComputedStyle(page.querySelector(part));
+    const look = () => { window.wasBusy ||= style("#busy").display != "none" && style(".run").opacity < 1; };
+    new MutationObserver(look).observe(page, { attributeFilter: ["class"] });
+}"""
 
 
 @pytest.fixture
@@ -83,12 +89,15 @@ def test_the_live_page_gives_what_compare_does(served, visit, tmp_path):
     expect(page.locator("[data-figure=new_mw]")).to_have_text(["0", "0"])
 
     press("▶", "Year 1 of 12")
+    page.evaluate(WATCH_FOR_BUSY)
     for _ in range(7):
         page.get_by_role("slider", name=f"Link {LINK}").press("ArrowLeft")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save as a scenario file").dispatch_event("click")
     expect(page.locator(".settings")).to_contain_text(f"links.{LINK}.capacity_mw=300")
     expect(status).to_have_text("Year 0 of 12")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Save as a scenario file").click()
+    expect(page.locator("#busy")).to_be_hidden()
+    assert page.evaluate("window.wasBusy")
     download.value.save_as(tmp_path / "saved.yaml")
     saved = load_scenario(tmp_path / "saved.yaml")
     assert saved.spec == load_scenario(study, {f"links.{LINK}.capacity_mw": 300}).spec

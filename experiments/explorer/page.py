@@ -3,7 +3,9 @@
 import math
 import shlex
 import threading
+import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import solara
 from markupsafe import Markup
@@ -24,6 +26,7 @@ from experiments.tables import records
 from regimes import PRESETS
 
 _MOST_LINK_SLIDERS = 4
+_PAUSE_SECONDS = 0.25
 _WARNING = Markup('<p class="warning">{}</p>')
 _AS_GIVEN = "each group's own"
 _EXPECTATIONS = {
@@ -44,54 +47,88 @@ def Layout(children: Sequence[object] = ()) -> None:
     solara.Div(children=list(children))
 
 
+@dataclass(frozen=True, eq=False)
+class _Loaded:
+    """What came of some changes. If they cannot be run, `scenario` is the last that could."""
+
+    changes: Overrides
+    scenario: Scenario
+    error: str = ""
+
+
+def _scenario_with(changes: Overrides) -> Scenario:
+    start = server.start()
+    earlier = {key: value for key, value in start.overrides.items() if key not in changes}
+    return load_scenario(start.source, earlier | changes) if changes else start.scenario
+
+
 @solara.component
 def Page() -> None:
     start = server.start()
     regimes, set_regimes = solara.use_state(start.regimes)
     changes, set_changes = solara.use_state(Overrides())
-    scenario, set_scenario = solara.use_state(start.scenario)
-    error, set_error = solara.use_state("")
+    loaded, set_loaded = solara.use_state(_Loaded({}, start.scenario))
+    scenario, is_loading = loaded.scenario, loaded.changes != changes
 
     def reload(cancel: threading.Event) -> None:
         # A slider that is being dragged reports every position.
-        if not cancel.wait(0.25):
+        if is_loading and not cancel.wait(_PAUSE_SECONDS):
             try:
-                earlier = {key: value for key, value in start.overrides.items() if key not in changes}
-                loaded = load_scenario(start.source, earlier | changes) if changes else start.scenario
+                found = _Loaded(changes, _scenario_with(changes))
             except InputError as fault:
-                set_error(f"These settings cannot be run, so the last that could are shown. {fault}")
-                return
+                found = _Loaded(changes, scenario, str(fault))
             if not cancel.is_set():
-                set_scenario(loaded)
-                set_error("")
+                set_loaded(found)
 
-    solara.use_thread(reload, [changes], intrusive_cancel=False)
+    solara.use_thread(reload, [changes, loaded], intrusive_cancel=False)
     solara.Title(f"{scenario.name}: gridentry")
     solara.Style(str(asset("parts.css") + asset("explorer.css")))
-    with solara.Div(classes=["explorer"]):
+    with solara.Div(classes=["explorer", *["loading"] * is_loading]):
         notes = Markup('<p class="note">{}</p>').format
         _html(
             Markup("<h1>{}</h1>").format(scenario.name),
             notes(f"{data_note(scenario)}; {scenario.spec.market.pricing} pricing by default; seed {start.seed}."),
             *map(_WARNING.format, scenario.warnings),
+            Markup('<p id="busy" role="status">Working. The faded results are out of date.</p>'),
         )
         with solara.Div(classes=["settings"]):
             Settings(start.scenario, set_changes)
-            options = "--regimes", ",".join(regimes), "--seed", str(start.seed)
-            command = shlex.join(["gridentry", "compare", "scenario.yaml", *options])
-            saved = to_yaml(portable_keys(scenario), [f"Saved from gridentry explore. To repeat it: {command}"])
-            with solara.FileDownload(saved, "scenario.yaml", mime_type="application/yaml"):
-                solara.Button("Save as a scenario file", outlined=True)
+            Save(changes, regimes, is_refused=bool(loaded.error) and not is_loading)
             _html(notes(changes_note(scenario)))
         with solara.Div(classes=["run"]):
-            if error:
-                solara.Error(error)
+            if loaded.error:
+                solara.Error(f"These settings cannot be run, so the last that could are shown. {loaded.error}")
             with solara.Div(classes=["pair"]):
                 for side, label in enumerate(("Compare", "with")):
                     choices = [*PRESETS, *scenario.spec.regimes]
                     solara.Select(label, choices, regimes[side], _chooser(regimes, side, set_regimes), dense=True)
             by_decision = solara.use_reactive(False)
             Run(scenario, regimes, start.seed, by_decision).key(f"{id(scenario)} {regimes}")
+
+
+@solara.component
+def Save(changes: Overrides, regimes: tuple[str, ...], is_refused: bool) -> None:
+    """Saves the settings as the controls have them, even if the results have not caught up."""
+    latest = solara.use_ref(None)
+    latest.current = changes, regimes
+
+    def content() -> str | None:
+        # The browser holds back a slider's last position until the one before is answered, so the click can pass it.
+        time.sleep(2 * _PAUSE_SECONDS)
+        changes, regimes = latest.current
+        options = "--regimes", ",".join(regimes), "--seed", str(server.start().seed)
+        command = shlex.join(["gridentry", "compare", "scenario.yaml", *options])
+        try:
+            keys = portable_keys(_scenario_with(changes))
+        except InputError:
+            return None  # The page says what is wrong.
+        return to_yaml(keys, [f"Saved from gridentry explore. To repeat it: {command}"])
+
+    # Solara drops a download if it is given another function meanwhile.
+    same_content = solara.use_memo(lambda: content, [])
+    button = solara.Button("Save as a scenario file", outlined=True, disabled=is_refused)
+    if not is_refused:
+        solara.FileDownload(same_content, "scenario.yaml", mime_type="application/yaml", children=[button])
 
 
 def _chooser(regimes: tuple[str, ...], side: int, choose: Callable[[tuple[str, ...]], None]) -> Callable[[str], None]:
@@ -124,11 +161,12 @@ def Settings(scenario: Scenario, on_change: Callable[[Overrides], None]) -> None
         on_change(overrides)
 
     def slider(lever: Lever) -> None:
+        # The step that is nearest to the scenario's own value stands for it. To send the slider that value itself
+        # would pull it back as it is dragged past.
+        own = lever.low + lever.step * math.floor((lever.start - lever.low) / lever.step + 0.5)
         at = positions.get(lever, lever.start)
 
         def moved(to: float) -> None:
-            # The step that is nearest to the scenario's own value stands for it.
-            own = lever.low + lever.step * math.floor((lever.start - lever.low) / lever.step + 0.5)
             if (to := lever.start if math.isclose(to, own) else round(to, 9)) != at:
                 change(positions | {lever: to}, expectations)
 
@@ -136,7 +174,7 @@ def Settings(scenario: Scenario, on_change: Callable[[Overrides], None]) -> None
             solara.Text(f"{lever.name}: {lever.shown(at)}")
             limits = {"min": lever.low, "max": lever.high, "step": lever.step}
             solara.v.Slider(
-                v_model=at,
+                v_model=round(own, 9) if at == lever.start else at,
                 on_v_model=moved,
                 dense=True,
                 hide_details=True,

@@ -71,6 +71,8 @@ def serve(
     os.environ.update(_SOLARA)
     # These are about Mesa's own components, and about cookies for pages that are embedded in others.
     warnings.filterwarnings("ignore", category=UserWarning, module="solara")
+    # With a read-only home folder, IPython makes do with a temporary one.
+    warnings.filterwarnings("ignore", "IPython (parent|dir)")
 
     import uvicorn
     from solara.server.app import ensure_apps_initialized
