@@ -1,7 +1,6 @@
 """What every figure shares: its style, its title and its footnotes."""
 
 import textwrap
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,14 +9,13 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import get_font_names
 from matplotlib.ticker import FuncFormatter
 
 from abm import Scenario
+from experiments.report.fonts import HOUSE_FONT, AnyScriptFigure, one_warning_of_boxes
 from experiments.report.view import scenario_notes
 
 THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
-_EAST_ASIAN_FONTS = {"Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans"}
 _WIDTH_INCHES = 9.5
 
 
@@ -27,14 +25,12 @@ def house_style() -> Iterator[None]:
         "axes.spines.top": False,
         "axes.spines.right": False,
         "text.parse_math": False,
-        "font.family": ["DejaVu Sans", *sorted(_EAST_ASIAN_FONTS & set(get_font_names())), "sans-serif"],
+        "font.family": [HOUSE_FONT, "sans-serif"],
         "savefig.dpi": 130,
         "svg.fonttype": "none",
         "svg.hashsalt": "gridentry",
     }
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        # A letter that no font has is drawn as a box, which says enough.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with matplotlib.rc_context(style), one_warning_of_boxes():
         yield
 
 
@@ -47,7 +43,7 @@ def titled(scenario: Scenario, title: str, height_inches: float, more_notes: Ite
 def page(title: str, height_inches: float, notes: Sequence[str]) -> Figure:
     title_lines = textwrap.wrap(title, 92)
     height_inches += 0.18 * (len(notes) + len(title_lines) - 2)
-    figure = Figure(figsize=(_WIDTH_INCHES, height_inches))
+    figure = AnyScriptFigure(figsize=(_WIDTH_INCHES, height_inches))
     footer = (0.12 + 0.16 * len(notes)) / height_inches
     figure.set_layout_engine("constrained", rect=(0, footer, 1, 1 - footer))
     figure.suptitle("\n".join(title_lines), x=0.01, ha="left", fontsize=11.5, fontweight="bold")
