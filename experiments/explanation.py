@@ -14,6 +14,7 @@ from abm.arrays import Floats
 from abm.rulebook import rulebook
 from abm.scenario.developers import Developers, Expectations
 from abm.scenario.paths import frozen_in_last_year
+from experiments import needs
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, no_entry
 from experiments.equilibria.free_entry import free_entry
@@ -79,13 +80,19 @@ def explain(
     planner = "planner_expanded" if expands_links(rules) else "planner"
     terms = None if expands_links(rules) else StaticTerms.of(rules)
     stops: set[str] = set()
+    needs.check_one_run(scenario, name)
+    rounds = rules.scenario.spec.support.rounds or 1
+    years = (len(mixtures) + bool(scenario.spec.reform)) * len(seeds) * scenario.spec.years + (0 if terms else rounds)
 
-    with progress_bar(progress, (len(mixtures) + bool(scenario.spec.reform)) * len(seeds) + 2) as advance:
+    with progress_bar(progress, years + 1) as advance:
 
         def run(changed: Scenario, run_seed: int) -> Floats:
-            last = EntryModel(changed, regime, seed=run_seed).run().years.iloc[-1]
+            model = EntryModel(changed, regime, seed=run_seed)
+            while model.running:
+                model.step()
+                advance(name)
+            last = model.years.iloc[-1]
             stops.add(str(last["stopped_by"]))
-            advance(name)
             return np.array(last[_FIGURES], dtype=float)
 
         best = _figures(scenario, planner, BENCHMARKS[planner](scenario))
@@ -93,7 +100,7 @@ def explain(
         if terms:
             theory = _figures(scenario, f"{name}'s benchmark", free_entry(terms))
         else:
-            theory = run(_timeless(scenario, rules.scenario.spec.support.rounds or 1), seeds[0])
+            theory = run(_timeless(scenario, rounds), seeds[0])
         outcomes = {
             on: np.array(
                 [run(scenario.with_keys(developers=developers.without(set(behaviours) - on)), one) for one in seeds]

@@ -1,5 +1,6 @@
 """Writes a folder of results whole or not at all, and never over earlier ones unless told to."""
 
+import errno
 import secrets
 import shutil
 from collections.abc import Iterator, Sequence
@@ -104,7 +105,15 @@ def _make_stage(folder: Path, force: bool, inputs: Sequence[Path], names: Sequen
         raise InputError(f"Results cannot be written to {folder}, as {nearest} is a file. Choose another folder.")
     _refuse_overwriting(folder, force, inputs, names)
     stage = nearest / f".gridentry-{secrets.token_hex(6)}"
-    stage.mkdir()
+    try:
+        stage.mkdir()
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+            raise
+        raise InputError(
+            f"Results cannot be written to {folder}, as {nearest.absolute()} is read-only. "
+            "Name a folder that you can write to, or run this from one."
+        ) from None
     return stage
 
 

@@ -7,14 +7,13 @@ from contextlib import contextmanager
 from importlib.metadata import version
 
 import numpy as np
-from rich.console import Console
-from rich.markup import escape
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from abm import InputError, Scenario
 from abm.model import check_whole_number
 from abm.rulebook import check_regime
+from experiments import needs
 from experiments.equilibria.cases import BENCHMARKS
+from experiments.progress import Pace, shown
 from regimes import PRESETS, Regime
 
 FORMAT = 1
@@ -24,6 +23,8 @@ def check_run(job: str, scenario: Scenario, seed: int, replications: int) -> tup
     """Returns a seed for each replication, shared by the regimes. The first is `seed`, as `EntryModel` takes it."""
     if not isinstance(scenario, Scenario):
         raise InputError(f"{job} needs a scenario, not {scenario!r}. Load one with load_scenario.")
+    check_whole_number("replications", replications, 1)
+    needs.check_runs(scenario, int(replications))
     return seeds_from(seed, replications)
 
 
@@ -59,12 +60,9 @@ def name_regimes(scenario: Scenario, regimes: Iterable[str | Regime]) -> dict[st
 
 @contextmanager
 def progress_bar(is_wanted: bool, steps: int) -> Iterator[Callable[[str], None]]:
-    """Gives a function to call once a step, with the step's name. The bar appears only on a terminal."""
-    console = Console(stderr=True)
-    columns = "{task.description:<18}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=console, transient=True, disable=not (is_wanted and console.is_terminal)) as bar:
-        task = bar.add_task("", total=steps)
-        yield lambda name: bar.update(task, description=escape(name), advance=1)
+    """Gives a function to call once a step, with the step's name. Off a terminal, only long work shows anything."""
+    with shown(Pace(steps), is_wanted) as pace:
+        yield pace.advance
 
 
 def run_record(scenario: Scenario, seeds: tuple[int, ...], about: Mapping[str, object]) -> str:

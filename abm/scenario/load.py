@@ -17,6 +17,7 @@ from abm.scenario.record import Record, hourly_quantities
 from abm.scenario.scenario import Scenario, sites_of
 from abm.scenario.schema import Series
 from abm.scenario.shelf import Shelf
+from abm.scenario.size import check_size
 from abm.scenario.validation import validate
 from abm.series.synthetic import PROFILES
 from abm.series.text import WESTERN, encoding_of, read_bytes
@@ -43,7 +44,9 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
 
 def scenario_of(document: Document, path: Path, source: str, shelf: Shelf | None = None) -> Scenario:
     spec = validate(document)
-    record = Record(document, spec, data_folder(path), shelf or Shelf())
+    folder, shelf = data_folder(path), shelf or Shelf()
+    check_size(document, spec, folder, shelf)
+    record = Record(document, spec, folder, shelf)
     check_weather(document, spec, record.hours)
     refuse_endless(document, spec, record)
     return Scenario(

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import logging
 import sys
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -21,6 +22,7 @@ from experiments.cli.shared import (
     exit_on_bad_input,
     run,
     save,
+    warnings_last,
 )
 
 if TYPE_CHECKING:
@@ -39,6 +41,7 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def main(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Simulate wind and solar entry under different grid access regimes. Try: gridentry compare gb"""
@@ -47,6 +50,9 @@ def main(
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A Windows code page may lack a letter of a user's name.
         sys.stdout.reconfigure(errors="replace")
+    # With a read-only home folder, matplotlib makes do with a temporary one, and says so at length.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    context.with_resource(warnings_last())
 
 
 @app.command("compare")
@@ -65,10 +71,17 @@ def compare_command(
     no_figures: Annotated[bool, typer.Option("--no-figures", help="Do not write PNG and SVG files.")] = False,
 ) -> None:
     """Compare access regimes with each other and with the benchmarks."""
-    from experiments import compare
+    from experiments import compare, needs
     from experiments.folder import COMPARISON_FILES
+    from experiments.runs import name_regimes
+    from regimes import PRESETS
 
-    job = partial(compare, regimes=_names(regimes), seed=seed, replications=replications)
+    def job(loaded: "Scenario") -> Result:
+        names = _names(regimes)
+        named = name_regimes(loaded, [*PRESETS, *loaded.spec.regimes] if names is None else names)
+        needs.check_comparison(loaded, named, replications, saved=True)
+        return compare(loaded, names, seed=seed, replications=replications)
+
     run(job, COMPARISON_FILES, scenario, settings, out, force, report=not no_report, figures=not no_figures)
 
 

@@ -1,5 +1,7 @@
 """What the commands share: their options, saving, and the exit on bad input."""
 
+import io
+import logging
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,6 +15,10 @@ if TYPE_CHECKING:
     from abm import Scenario
 
 BAD_INPUT = 2
+_OUT_OF_MEMORY = (
+    "The memory ran out. Use smaller files, or fewer weather years, sites, developers or replications; "
+    "or run this where there is more."
+)
 
 
 class Result(Protocol):
@@ -68,12 +74,14 @@ def save(
     options: Mapping[str, bool] | None = None,
 ) -> Saved:
     from experiments.folder import check_writable, new_folder
+    from experiments.progress import Pace, shown
 
     refuse_empty(out)
     check_writable(Path(out or new_folder(name)), force, inputs, files)
     result = job()
     try:
-        folder = result.save(out or new_folder(name), force=force, **(options or {}))
+        with shown(Pace(0, "Writing the results")):
+            folder = result.save(out or new_folder(name), force=force, **(options or {}))
     finally:
         print(result)
     print(f"\n{where} {folder}")
@@ -91,6 +99,23 @@ def exit_on_bad_input(reworded: Callable[[str], str] = str) -> Iterator[None]:
     except InputError as error:
         print(reworded(str(error)), file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
+    except MemoryError:
+        print(_OUT_OF_MEMORY, file=sys.stderr)
+        raise typer.Exit(BAD_INPUT) from None
+
+
+@contextmanager
+def warnings_last() -> Iterator[None]:
+    """Holds what gridentry logs until the command ends, so that a long report does not push it off the screen."""
+    log, held = logging.getLogger("gridentry"), io.StringIO()
+    log.addHandler(handler := logging.StreamHandler(held))
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        if held.getvalue():
+            sys.stdout.flush()
+            print(f"\n{held.getvalue()}", end="", file=sys.stderr)
 
 
 def refuse_empty(out: str | None) -> None:

@@ -7,6 +7,7 @@ from abm import Scenario
 from abm.arrays import HOURS_PER_YEAR
 from abm.finance import project_finance
 from abm.grid.system import System
+from experiments import needs
 from experiments.report.terminal import bullets, table, wrap
 from experiments.report.view import changes_note, data_note, data_warnings, listed, number
 from experiments.studies.series import shown
@@ -16,6 +17,7 @@ _MOST_ROWS = 30
 
 def summary(scenario: Scenario) -> str:
     """Demand, costs and links are those of year 1."""
+    needs.check_system(scenario)
     scenario = scenario.in_year(1)
     spec, system, money = scenario.spec, System.of(scenario), scenario.currency
     dated = next((one.hours for one in scenario.readings.values() if one.hours.is_dated), None)

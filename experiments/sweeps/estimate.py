@@ -6,14 +6,17 @@ from collections import Counter
 from dataclasses import dataclass
 from statistics import mean
 
+from loky import cpu_count
+
 from abm import EntryModel, Scenario
+from experiments import needs
 from experiments.equilibria.cases import BENCHMARKS
+from experiments.progress import duration
 from experiments.report.terminal import bullets, wrap
 from experiments.sweeps.experiment import Source
 from experiments.sweeps.plan import Plan, plan_of
-from experiments.sweeps.progress import duration
 from experiments.sweeps.store import Store
-from experiments.sweeps.sweeping import checked_folder, connect, count_workers
+from experiments.sweeps.sweeping import check_workers, checked_folder, connect, workers_that_fit
 
 _MOST_SECONDS_A_TRIAL = 5.0
 _SECONDS_TO_START = 4.0
@@ -43,14 +46,9 @@ def estimate_sweep(
     progress: bool = True,
 ) -> Estimate:
     """Checks every point, and writes nothing. Where no run has finished yet, it times a few."""
-    workers = at_once = count_workers(workers, scheduler)
+    check_workers(workers, scheduler)
     plan = plan_of(experiment, progress)
     store = Store(checked_folder(plan, out))
-    if scheduler is not None:
-        with connect(scheduler) as client:
-            workers = at_once = max(len(client.nthreads()), 1)
-    else:
-        at_once = min(workers, count_workers(None, None))
     cases = {run.task.key: run.task.case for run in plan.runs()}
     waiting, timed = Counter[str](), dict[str, list[float]]()
     for key, case in cases.items():
@@ -58,6 +56,12 @@ def estimate_sweep(
             timed.setdefault(case, []).append(stored["seconds"])
         else:
             waiting[case] += 1
+    if scheduler is not None:
+        with connect(scheduler) as client:
+            workers = at_once = max(len(client.nthreads()), 1)
+    else:
+        workers = workers_that_fit(plan, workers, waiting.total(), progress) if waiting else 1
+        at_once = min(workers, cpu_count())
     each = _time_a_point(plan, [case for case in waiting if case not in timed])
     method = "a trial at one point" if each else "the runs that have finished"
     each |= {case: mean(seconds) for case, seconds in timed.items()}
@@ -82,6 +86,7 @@ def _time_a_point(plan: Plan, cases: list[str]) -> dict[str, float]:
     if not cases:
         return {}
     scenario = plan.base.scenario(plan.points[len(plan.points) // 2].point.overrides(plan.experiment))
+    needs.check_runs(scenario, 1)
     EntryModel(scenario).decide()  # so that no trial waits for numba
     seconds = {case: _time_a_regime(scenario, case) for case in cases if case in plan.regimes}
     if len(seconds) < len(cases):

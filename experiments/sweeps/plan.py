@@ -8,15 +8,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from abm import InputError, Scenario, limits
+from abm import InputError, Scenario, limits, memory
 from abm.scenario.document import Document
 from abm.scenario.load import BUILT_IN, locate, read_document
+from abm.scenario.size import data_bytes
+from experiments import needs
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of
 from experiments.page.rules import rule_of, shared_rule
 from experiments.report.view import is_random
 from experiments.runs import name_regimes, progress_bar, seeds_from
 from experiments.sweeps.experiment import Experiment, Source, read_experiment
-from experiments.sweeps.points import Point, points_of
+from experiments.sweeps.points import Point, count_points, points_of
 from experiments.sweeps.work import Base, Task
 from regimes import PRESETS
 
@@ -32,6 +34,9 @@ class Checked:
     data: str
     auctioned: tuple[bool, ...]
     """By regime."""
+    data_bytes: float
+    run_bytes: float
+    """The least memory that its largest run takes, beyond its data."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,13 +90,14 @@ def plan_of(source: Source, progress: bool) -> Plan:
         # A built-in scenario's data files are found from the experiment's folder.
         as_if_at = path.with_name(scenario_path.name) if experiment.scenario in BUILT_IN else scenario_path
         base = Base(read_document(scenario_path), as_if_at.as_posix(), experiment.scenario)
+    # Making the points takes a while, so what is sure to be too large is refused first.
+    _check_size(experiment, document, len(experiment.regimes or PRESETS))
     points, seeds = points_of(experiment, base.scenario), seeds_from(experiment.seed, experiment.replications)
 
     with _blamed(document, points[0]):
         first = base.scenario(points[0].overrides(experiment))
     regimes = list(experiment.regimes or (*PRESETS, *first.spec.regimes))
-    runs = len(points) * (len(regimes) * len(seeds) + len(BENCHMARKS))
-    limits.within(runs, _MOST_RUNS, document.name, "runs", "Split it, or use fewer replications.")
+    _check_size(experiment, document, len(regimes))
 
     checked, warnings, hashes, has_chance = [], dict[str, int](), dict[str, str](), False
     rules: dict[str, set[str]] = {regime: set() for regime in regimes}
@@ -111,7 +117,8 @@ def plan_of(source: Source, progress: bool) -> Plan:
             keys = scenario.spec.model_dump(mode="json", exclude={"name"})
             digest = _digest([keys, scenario.hashes, base.code])
             auctioned = tuple(scenario.under(regime).has_auction for regime in regimes)
-            checked.append(Checked(point, digest, benchmarks, scenario.data, auctioned))
+            sizes = data_bytes(scenario.spec, scenario.hours), max(needs.run_bytes(scenario, one) for one in regimes)
+            checked.append(Checked(point, digest, benchmarks, scenario.data, auctioned, *sizes))
             has_chance |= is_random(scenario)
             warnings |= {one: warnings.get(one, 0) + 1 for one in scenario.warnings}
             hashes |= scenario.hashes
@@ -119,6 +126,13 @@ def plan_of(source: Source, progress: bool) -> Plan:
                 texts.add(rule_of(scenario, regime))
     shared = {regime: shared_rule(texts) for regime, texts in rules.items()}
     return Plan(experiment, path, base, first, checked, regimes, seeds, warnings, hashes, has_chance, shared)
+
+
+def _check_size(experiment: Experiment, document: Document, regimes: int) -> None:
+    points, mend = count_points(experiment), "Split it, or use fewer replications."
+    runs = points * (regimes * experiment.replications + len(BENCHMARKS) * experiment.benchmarks)
+    limits.within(runs, _MOST_RUNS, document.name, "runs", mend)
+    memory.require(needs.sweep_bytes(points, runs), f"{document.name}, with a table of {runs:,} runs,", mend)
 
 
 @contextmanager

@@ -40,14 +40,18 @@ class Point:
         return f"point {self.number}" + f" ({settings})" * bool(settings)
 
 
+def count_points(experiment: Experiment) -> int:
+    count = max(len(experiment.cases), 1) * math.prod(map(len, experiment.grid.values()))
+    if sample := experiment.sample:
+        count *= sample.points * (len(sample.ranges) + 2 if sample.method == "sobol" else 1)
+    limits.within(count, _MOST_POINTS, "The experiment", "points", "Use a sample in place of a grid, or a smaller one.")
+    return count
+
+
 def points_of(experiment: Experiment, check: Callable[[Overrides], object]) -> list[Point]:
     """`check` loads a scenario. It shows which sampled keys take only whole numbers."""
     axes: dict[str, Any] = ({NAMED_CASE: list(experiment.cases)} if experiment.cases else {}) | experiment.grid
     sample, draws = experiment.sample, [dict[str, float]()]
-    count = math.prod(map(len, axes.values()))
-    if sample:
-        count *= sample.points * (len(sample.ranges) + 2 if sample.method == "sobol" else 1)
-    limits.within(count, _MOST_POINTS, "The experiment", "points", "Use a sample in place of a grid, or a smaller one.")
     if sample:
         first = {key: values[0] for key, values in axes.items()} | {
             key: _tidy(low) for key, (low, _) in sample.ranges.items()

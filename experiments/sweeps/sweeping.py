@@ -10,16 +10,20 @@ from typing import Any
 
 from loky import cpu_count
 
-from abm import InputError
+from abm import InputError, memory
 from abm.model import check_whole_number
+from experiments import needs
 from experiments.folder import check_writable
+from experiments.progress import Pace, shown
 from experiments.sweeps.experiment import Source
 from experiments.sweeps.local import run_locally
 from experiments.sweeps.plan import Plan, plan_of
-from experiments.sweeps.progress import time_left
 from experiments.sweeps.results import FILES, Sweep, write_results
 from experiments.sweeps.store import Store
 from experiments.sweeps.work import Outcome, Task
+
+_HEADROOM = 2
+"""A worker may well take this many times the least that it needs."""
 
 
 def sweep(
@@ -35,7 +39,7 @@ def sweep(
 
     Runs that are already there are not repeated. A run that fails does not raise: see the result's `failures`.
     """
-    workers = count_workers(workers, scheduler)
+    check_workers(workers, scheduler)
     plan = plan_of(experiment, progress)
     folder = checked_folder(plan, out)
     store, made = Store(folder), 0
@@ -44,7 +48,7 @@ def sweep(
             outcomes: Generator[tuple[Task, Outcome], None, None]
             runs, tasks = len(waiting), _tasks(plan, waiting, store)
             if scheduler is None:
-                outcomes = run_locally(plan.base, tasks, min(workers, runs))
+                outcomes = run_locally(plan.base, tasks, workers_that_fit(plan, workers, runs, progress))
             else:
                 from experiments.sweeps.cluster import run_on_cluster
 
@@ -52,12 +56,13 @@ def sweep(
                 if progress and not client.nthreads():
                     print("The cluster has no workers yet. The sweep waits for one.", file=sys.stderr, flush=True)
                 outcomes = run_on_cluster(plan.base, tasks, client)
-            advance = stack.enter_context(time_left(progress, runs))
+            pace = stack.enter_context(shown(Pace(runs, f"0 of {runs:,} runs"), progress, bar_in_notebook=True))
             for task, outcome in stack.enter_context(closing(outcomes)):
                 store.write(task.key, outcome)
                 made += 1
-                advance()
-    return write_results(plan, store, folder, made, report)
+                pace.advance(f"{made:,} of {runs:,} runs")
+    with shown(Pace(0, "Writing the results"), progress):
+        return write_results(plan, store, folder, made, report)
 
 
 def _tasks(plan: Plan, waiting: set[str], store: Store) -> Iterator[Task]:
@@ -69,7 +74,7 @@ def _tasks(plan: Plan, waiting: set[str], store: Store) -> Iterator[Task]:
                 yield run.task
 
 
-def count_workers(workers: int | None, scheduler: str | None) -> int:
+def check_workers(workers: int | None, scheduler: str | None) -> None:
     if workers is not None and scheduler is not None:
         raise InputError("Both workers and a scheduler are given. A cluster has workers of its own, so keep one.")
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
@@ -78,7 +83,23 @@ def count_workers(workers: int | None, scheduler: str | None) -> int:
         raise InputError('A cluster needs an extra. In the folder of gridentry, run: pip install ".[cluster]"')
     if workers is not None:
         check_whole_number("workers", workers, 1)
-    return int(workers or cpu_count())
+
+
+def workers_that_fit(plan: Plan, asked: int | None, runs: int, progress: bool) -> int:
+    """How many local processes to start: as many as are `asked` for, or else one a core, as far as memory allows."""
+    largest = max(plan.points, key=lambda one: one.data_bytes + one.run_bytes)
+    each_bytes, shared = needs.WORKER_BYTES + largest.data_bytes + largest.run_bytes, memory.shared_room()
+    work, mend = f"A run at {largest.point}", "Use fewer weather years, sites or developers there, or a cluster."
+    memory.require(largest.run_bytes, work, mend)
+    memory.require(each_bytes, work, mend, shared)
+    wanted = min(int(asked or cpu_count()), runs)
+    roomy = max(int(min(shared.bytes / (_HEADROOM * each_bytes), wanted)), 1)
+    if asked:
+        memory.require(wanted * each_bytes, f"A sweep on {wanted} workers", f"Ask for fewer, such as {roomy}.", shared)
+        return wanted
+    if progress and roomy < wanted:
+        print(f"Memory is short, so the sweep uses {roomy} of {wanted} cores.", file=sys.stderr, flush=True)
+    return roomy
 
 
 def connect(scheduler: str) -> Any:
