@@ -2,18 +2,24 @@
 
 import logging
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pypsa
 import pytest
+from pypsa_networks import FEATURES, as_islands, like_pypsa_eur, network_with
+from scipy.optimize import linprog
 from typer.testing import CliRunner
 from worlds import build, random_spec, with_features, write
 
 from abm import InputError, load_scenario
 from experiments import compare, export_pypsa, import_pypsa
 from experiments.cli.main import app
+from experiments.networks import conversion
+from experiments.networks.draft import Reservoir
+from experiments.networks.reservoirs import best_schedule
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::DeprecationWarning", "ignore::FutureWarning", "ignore:numpy.ndarray size changed"
@@ -26,8 +32,8 @@ def run(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
-def solved(network):
-    assert network.optimize(log_to_console=False) == ("ok", "optimal")
+def solved(network, **options):
+    assert network.optimize(log_to_console=False, **options) == ("ok", "optimal")
     return pytest.approx(network.objective, rel=1e-6)
 
 
@@ -36,20 +42,24 @@ def imported(network, folder, **options):
     return load_scenario(result.save(folder) / "study.yaml"), " ".join(result.notes)
 
 
-@pytest.mark.parametrize(
-    ("seed", "features", "case"),
-    [
+def test_pypsa_dispatches_exported_outcomes_at_our_cost():
+    """PyPSA takes seconds to set up any model, so the networks are solved as islands of one."""
+    cases = [
         (1, [], "pro_rata"),
         (4, ["losses", "markets", "carbon"], "lifo"),
         (7, ["storage", "storage", "site_storage"], "tnuos"),
         (11, ["adaptive", "paths", "upgrades"], "marginal_cost"),
         (12, ["storage"], "planner_expanded"),
-    ],
-)
-def test_pypsa_dispatches_an_exported_outcome_at_our_cost(seed, features, case):
-    spec = with_features(random_spec(seed, one_cost=False, rough=True), seed, features) | {"years": 3}
-    result = export_pypsa(build(spec), case)
-    assert result.dispatch_cost == solved(result.network)
+    ]
+    ours, networks = {}, {}
+    for seed, features, case in cases:
+        spec = with_features(random_spec(seed, one_cost=False, rough=True), seed, features) | {"years": 3}
+        result = export_pypsa(build(spec), case)
+        ours[case], networks[case] = result.dispatch_cost, result.network
+    together = as_islands(networks)
+    assert sum(ours.values()) == solved(together)
+    costs = (together.generators_t.p * together.get_switchable_as_dense("Generator", "marginal_cost")).sum()
+    assert ours == pytest.approx(costs.groupby(lambda name: name.split("/")[0]).sum().to_dict(), rel=1e-6)
 
 
 def test_a_round_trip_from_saved_results_keeps_the_cost_in_both_formats(tmp_path, monkeypatch):
@@ -231,3 +241,154 @@ def test_bad_input_is_refused(tmp_path, monkeypatch):
     )
     monkeypatch.setitem(sys.modules, "pypsa", None)
     assert 'pip install ".[pypsa]"' in run("export-pypsa", "textbook").stderr
+
+
+def small_network(demand_mw):
+    network = pypsa.Network(snapshots=range(len(demand_mw)))
+    network.add("Bus", "town")
+    network.add("Load", "town", bus="town", p_set=demand_mw)
+    return network
+
+
+def test_a_network_with_every_feature_costs_what_pypsa_finds(tmp_path):
+    features = set(FEATURES) - {"energy_limit", "short_of_fuel", "store_with_links"}
+    network = network_with(41, features)
+    scenario, notes = imported(network, tmp_path)
+    assert export_pypsa(scenario).dispatch_cost == solved(network, multi_investment_periods=True)
+    spec = scenario.spec
+    assert spec.links["tx"].capacity_mw == pytest.approx(63 * 0.9)
+    assert "never binds: backup, open" in notes
+    assert (spec.zones.keys(), spec.plants.keys() & {"retired", "future", "young"}) == ({"a", "b", "c"}, {"young"})
+    assert spec.plants["turbine"].tco2_per_mwh == pytest.approx((0.26 + 0.013 / 0.95) / 0.4)
+    weather = network.generators_t.p_max_pu["pv"]
+    assert scenario.hourly["sites", "pv", "availability"].mean() == pytest.approx(weather.mean())
+    assert "p_min_pu or p_set forces is only on offer: pv" in notes
+    assert "The network has" not in notes
+
+
+def test_pypsa_eurs_layout_is_refused_until_it_is_solved_and_then_keeps_its_demand_and_plants(tmp_path):
+    network = like_pypsa_eur(2)
+    with pytest.raises(InputError, match=r"not known until it is solved.*N0 heat pump.*--optimised"):
+        import_pypsa(network)
+    solved(network)
+    scenario, notes = imported(network, tmp_path, optimised=True)
+    spec, hourly, links = scenario.spec, scenario.hourly, network.links
+    used_mw = network.loads_t.p_set["N1"] + network.links_t.p0["N1 heat pump"]
+    assert hourly["zones", "N1", "demand_mw"][::3] == pytest.approx(used_mw.to_numpy() / 0.97)
+    turbine = spec.plants["N1 OCGT"]
+    assert turbine.capacity_mw == pytest.approx(0.4 * links.at["N1 OCGT", "p_nom_opt"])
+    assert (turbine.variable_cost_per_mwh, turbine.tco2_per_mwh) == pytest.approx(((24 + 1.8) / 0.4, 0.5))
+    assert spec.market.carbon_price_per_t == pytest.approx(-network.global_constraints.at["CO2Limit", "mu"])
+    assert spec.market.carbon_price_per_t > 1
+    roofs = spec.sites["N0 solar rooftop"]
+    assert (roofs.zone, roofs.existing_mw, roofs.loss_factor) == ("N0", pytest.approx(400), pytest.approx(1 / 0.97))
+    assert (list(spec.zones), spec.market.value_of_lost_load) == (["N0", "N1"], 1e5)
+    assert {"N0 PHS", "N1 PHS"} <= spec.storage.keys()
+    assert {"N0 hydro", "N0 ror"} <= spec.plants.keys()
+    assert "held at PyPSA's solution" in notes
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_reservoirs_schedule_saves_what_a_linear_program_does(seed):
+    rng, hours = np.random.default_rng(seed), 15
+    step_mw, saving = rng.uniform(0, 30, (hours, 3)), -np.sort(-rng.choice([-5.0, 10, 40, 90], (hours, 3)))
+    inflow_mw, size_mwh = rng.uniform(0, rng.uniform(20, 120), hours), rng.choice([0, 25, 80, 5000])
+    start_mwh = None if seed % 2 else size_mwh / 20
+    reservoir = Reservoir(None, step_mw.sum(axis=1), inflow_mw, size_mwh, start_mwh)
+    output_mw = best_schedule(reservoir, step_mw, saving, rng.uniform(0, 99, hours)).mw
+
+    def most_saved(limit_mw):
+        """The variables are each step's output and each hour's level. Whatever is left over is spilled."""
+        before = np.roll(np.eye(hours), 1, axis=0) if start_mwh is None else np.eye(hours, k=-1)
+        outputs = np.kron(np.eye(hours), np.ones(3))
+        rows = np.block([[outputs, np.eye(hours) - before], [outputs, 0 * before]])
+        water_mwh = inflow_mw + np.eye(hours)[0] * (start_mwh or 0)
+        bounds = [(0, mw) for mw in step_mw.ravel()] + [(0, size_mwh)] * hours
+        return -linprog(np.r_[-saving.ravel(), np.zeros(hours)], rows, np.r_[water_mwh, limit_mw], bounds=bounds).fun
+
+    taken_mw = np.clip(output_mw[:, None] - (step_mw.cumsum(axis=1) - step_mw), 0, step_mw)
+    saved = (taken_mw * np.maximum(saving, 0)).sum()
+    assert saved == pytest.approx(most_saved(reservoir.most_mw))
+    assert saved == pytest.approx(most_saved(output_mw))
+
+
+def test_limited_water_and_fuel_go_to_the_peak_and_keep_their_firm_capacity(tmp_path):
+    """The first hour needs 130 MW beyond the gas. Water gives 100 MWh in all, peat 45 and wood 20."""
+    network = small_network([250.0, 90, 90, 90])
+    network.add(
+        "Generator", ["gas", "peat"], bus="town", p_nom=[120, 30], marginal_cost=[70, 8], e_sum_max=[np.inf, 45]
+    )
+    dam = {"p_min_pu": 0, "max_hours": 50, "inflow": 25, "cyclic_state_of_charge": True}
+    network.add("StorageUnit", "dam", bus="town", carrier="hydro", p_nom=95, **dam)
+    network.add("Bus", "wood", carrier="biomass")
+    network.add("Store", "pile", bus="wood", e_nom=80, e_initial=80, marginal_cost=3)
+    network.add("Link", "boiler", bus0="wood", bus1="town", carrier="biomass", p_nom=60, efficiency=0.25)
+    scenario, _ = imported(network, tmp_path)
+    assert export_pypsa(scenario).dispatch_cost == pytest.approx((520 - 165) * 70 + 45 * 8 + 80 * 3)
+    offered_mw = [scenario.hourly["plants", name, "capacity_mw"] for name in ("dam", "dam headroom")]
+    assert (offered_mw[0].sum(), sum(offered_mw)) == (pytest.approx(100), pytest.approx(95))
+    assert scenario.spec.plants["dam headroom"].variable_cost_per_mwh == pytest.approx(70.01)
+
+
+def test_a_slip_in_the_conversion_is_stated_with_its_size_or_refused(tmp_path, monkeypatch):
+    network = small_network([70.0, 130])
+    network.add("Generator", "coal", bus="town", carrier="coal", p_nom=180, p_max_pu=[1, 0.5])
+    report = str(import_pypsa(network))
+    assert [line.split() for line in report.splitlines() if line.startswith(("Demand  ", "coal"))] == [
+        ["Demand", "130", "130", "876", "876"],
+        ["coal", "180", "180", "1,183", "1,183"],
+    ]
+    assert "osses" not in report
+    monkeypatch.setattr(conversion, "add_generators", lambda draft: None)
+    _, notes = imported(network, tmp_path)
+    loss = 'The network has 1,183 GWh a year under "coal", and the scenario has 0.'
+    assert all(
+        loss in text for text in (notes, *((tmp_path / name).read_text() for name in ("study.yaml", "import.txt")))
+    )
+    assert "imported with losses" in run("check", tmp_path / "study.yaml").stdout
+    monkeypatch.setattr(conversion, "write_demand", lambda draft: None)
+    with pytest.raises(InputError, match='876 GWh a year under "Demand", and the scenario has 0'):
+        import_pypsa(network)
+
+
+def test_a_network_whose_demand_or_plants_would_be_lost_is_refused():
+    network = small_network([60.0, 140])
+    network.add("Generator", "gas", bus="town", p_nom_extendable=True, p_nom_min=90, capital_cost=5)
+    with pytest.raises(InputError, match=r"219 GWh a year of demand \(25%\) is unserved, and up to 50 MW.*\(gas\)"):
+        import_pypsa(network)
+    network.add("Bus", "suburb", carrier="mains")
+    network.loads["bus"] = "suburb"
+    with pytest.raises(InputError, match=r'no demand.*suburb has a load, and the carrier "mains"'):
+        import_pypsa(network)
+    network.add("Generator", "diesel", bus="suburb", p_nom=30)
+    network.add("Link", "feeder", bus0="town", bus1="suburb", p_nom=200, p_min_pu=-1)
+    with pytest.raises(InputError, match=r"876 GWh a year.*at the bus suburb can through the link feeder"):
+        import_pypsa(network)
+    network.loads["bus"] = "suberb"
+    with pytest.raises(InputError, match='Load town has the bus "suberb", which is not a bus'):
+        import_pypsa(network)
+
+
+def test_a_feeder_that_can_fill_stays_a_link_and_a_sole_supply_becomes_demand(tmp_path):
+    network = small_network([10.0, 20])
+    network.add("Bus", ["homes", "cars"], carrier=["low voltage", "EV battery"])
+    network.add("Load", ["homes", "cars"], bus=["homes", "cars"], p_set=[33, 18])
+    ends = {"bus0": ["town", "homes"], "bus1": ["homes", "cars"]}
+    network.add("Link", ["feeder", "charger"], **ends, p_nom=[45, 25], p_min_pu=[-1, 0], efficiency=[1, 0.9])
+    network.add("Store", "tank", bus="town", e_nom=7)
+    spec = imported(network, tmp_path)[0].spec
+    assert (spec.links["feeder"].capacity_mw, spec.zones["homes"].demand_mw) == (45, pytest.approx(33 + 20))
+    assert (spec.storage["tank"].power_mw, spec.storage["tank"].energy_mwh) == (7, 7)
+
+
+def test_many_must_take_farms_keep_their_weather_and_import_in_silence(tmp_path, caplog):
+    network, names = small_network([900.0, 700]), [f"farm {at}" for at in range(104)]
+    weather = np.random.default_rng(0).uniform(0, 1, (2, 104))
+    farms = {"carrier": "offwind", "p_nom_extendable": True, "capital_cost": 30}
+    network.add("Generator", names, bus="town", p_min_pu=weather, p_max_pu=weather, **farms)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        scenario, notes = imported(network, tmp_path)
+    assert np.array([site.availability for site in scenario.sites]) == pytest.approx(weather.T)
+    assert "the p_min_pu of these is dropped: farm 0" in notes
+    assert not caplog.records

@@ -11,12 +11,14 @@ from experiments.cli.shared import Force, Out, Settings, exit_on_bad_input, load
 
 def import_command(
     network: Annotated[str, typer.Argument(help="A netCDF file, or a folder of CSV files.")],
-    optimised: Annotated[bool, typer.Option("--optimised", help="Take what PyPSA chose to build as standing.")] = False,
+    optimised: Annotated[
+        bool, typer.Option("--optimised", help="Take what PyPSA built as standing, and its solution for other sectors.")
+    ] = False,
     currency: Annotated[str | None, typer.Option(metavar="CODE", help="The label for its money.")] = None,
     out: Out = None,
     force: Force = False,
 ) -> None:
-    """Turn a zonal PyPSA network into a scenario, and list what was dropped or approximated."""
+    """Turn a zonal PyPSA network into a scenario, and show what was kept and what was lost."""
     from experiments.networks.importing import FILES, import_pypsa
 
     with exit_on_bad_input():

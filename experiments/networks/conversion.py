@@ -1,57 +1,90 @@
 """Turns a PyPSA network's components into a scenario's keys."""
 
-import numpy as np
-
-from abm import InputError, limits
+from abm import InputError
 from abm.scenario.schema import FORMAT
 from experiments.networks.branches import add_branches
-from experiments.networks.draft import Draft, Keys
-from experiments.networks.generators import add_generators, ensure_a_site, value_of_lost_load
+from experiments.networks.components import Components
+from experiments.networks.draft import Draft
+from experiments.networks.fuels import OtherBuses
+from experiments.networks.generators import add_generators, ensure_a_site, note_merit_order, value_of_lost_load
+from experiments.networks.notes import amount
+from experiments.networks.sectors import add_sectors
 from experiments.networks.stores import add_storage_units, add_stores
+from experiments.networks.zones import add_zones, write_demand
 
-_ELECTRIC = ("", "ac", "dc", "electricity", "elec", "power")
+_WITH_BUSES = ("Load", "Generator", "StorageUnit", "Store", "Line", "Transformer", "Link")
+_CAPS_ON_CARBON = ("primary_energy", "co2_atmosphere")
 
 
-def convert(draft: Draft, name: str, currency: str | None) -> Keys:
-    parts, buses = draft.parts, draft.parts.active("Bus")
-    zones = list(buses.index[buses["carrier"].str.lower().isin(_ELECTRIC)])
-    if not zones:
-        raise InputError("The network has no bus whose carrier is AC, DC or electricity.")
-    limits.within(len(zones), limits.ENTRIES["zones"], "The network", "buses", "Cluster it into zones first.")
-    draft.keys["zones"] = {zone: {} for zone in zones}
-    east, north = buses.loc[zones, "x"], buses.loc[zones, "y"]
-    if (east.any() or north.any()) and east.between(-180, 360).all() and north.between(-90, 90).all():
-        for zone in zones:
-            draft.keys["zones"][zone]["coordinates"] = {"latitude": float(north[zone]), "longitude": float(east[zone])}
-    draft.demand_mw = {zone: np.zeros(parts.hours) for zone in zones}
-    _loads(draft)
+def convert(parts: Components, name: str, currency: str | None) -> Draft:
+    """The draft is whole but for its reservoirs, which need the rest of it loaded."""
+    _refuse_missing_buses(parts)
+    draft = Draft(parts, carbon_price_per_t=_carbon_price_per_t(parts))
+    add_zones(draft)
     add_generators(draft)
     add_storage_units(draft)
-    add_branches(draft, add_stores(draft))
-    for kind in ("GlobalConstraint", "ShuntImpedance", "Process"):
-        if kind in [one.name for one in parts.network.components.values()] and len(dropped := parts.active(kind)):
-            parts.note(f"Dropped every {kind}", *dropped.index)
-    for zone, mw in draft.demand_mw.items():
-        if mw.any():
-            draft.keys["zones"][zone] = {"demand_mw": draft.hourly("demand", zone, mw), **draft.keys["zones"][zone]}
-    meta = parts.network.meta.get("gridentry", {}) if isinstance(parts.network.meta, dict) else {}
+    others = OtherBuses(parts, draft.zone_of.keys())
+    add_sectors(draft, others, add_stores(draft, others))
+    add_branches(draft)
+    write_demand(draft)
+    if others.loads and not any(mw.any() for mw in draft.demand_mw.values()):
+        bus = next(iter(others.loads))
+        raise InputError(
+            f"The scenario would have no demand, as no load is at an electricity bus or supplied from one. The bus "
+            f'{bus} has a load, and the carrier "{parts.rows("Bus")[bus]["carrier"]}". If that is electricity, '
+            "set the carrier to AC."
+        )
+    note_merit_order(draft)
+    _note_dropped_kinds(parts)
+    zones, meta = list(draft.demand_mw), draft.meta
     hub = meta["hub"] if meta.get("hub") in zones else max(zones, key=lambda zone: draft.demand_mw[zone].sum())
     ensure_a_site(draft, hub)
     currency = currency or meta.get("currency")
     if not currency:
-        parts.note("The network names no currency, so it is labelled EUR")
-    parts.note(f"Pricing is zonal, as in PyPSA, and the hub is {hub}. Developers are the default ones")
+        draft.notes.add("The network names no currency, so it is labelled EUR")
+    draft.notes.add(f"Pricing is zonal, as in PyPSA, and the hub is {hub}. Developers are the default ones")
     market = {"hub": hub, "pricing": "zonal", "value_of_lost_load": value_of_lost_load(draft)}
-    sections = {key: value for key, value in draft.keys.items() if value}
-    return {"format": FORMAT, "name": name, "currency": currency or "EUR", **sections, "market": market}
+    market |= {"carbon_price_per_t": draft.carbon_price_per_t} if draft.carbon_price_per_t else {}
+    draft.keys = {"format": FORMAT, "name": name, "currency": currency or "EUR", **draft.keys, "market": market}
+    return draft
 
 
-def _loads(draft: Draft) -> None:
-    loads = draft.in_zones("Load")
-    for name, bus, sign in zip(loads.index, loads["bus"], loads["sign"], strict=True):
-        draft.demand_mw[bus] = draft.demand_mw[bus] - sign * draft.parts.hourly("Load", name, "p_set")
-    for zone, mw in draft.demand_mw.items():
-        if np.any(mw < 0):
-            draft.add_plant(f"{zone} negative load", zone, np.maximum(-mw, 0), 0 * mw, 0.0, must_run=True)
-            draft.demand_mw[zone] = np.maximum(mw, 0)
-            draft.parts.note("Negative load became a free must-run plant", zone)
+def _refuse_missing_buses(parts: Components) -> None:
+    for kind in _WITH_BUSES:
+        for name, row in parts.rows(kind).items():
+            for key, bus in row.items():
+                is_needed = key in ("bus", "bus0", "bus1")
+                is_extra = key.removeprefix("bus").isdecimal() and isinstance(bus, str) and bus
+                if (is_needed or is_extra) and bus not in parts.rows("Bus"):
+                    raise InputError(f'{kind} {name} has the {key} "{bus}", which is not a bus of the network.')
+
+
+def _note_dropped_kinds(parts: Components) -> None:
+    if shunts := parts.rows("ShuntImpedance"):
+        parts.notes.add("Dropped every ShuntImpedance", *shunts)
+    if any(component.name == "Process" for component in parts.network.components.values()):
+        for name in parts.rows("Process"):
+            parts.notes.add_loss("Dropped every Process", {name: parts.size("Process", name)})
+
+
+def _carbon_price_per_t(parts: Components) -> float:
+    """A solved cap on emissions becomes its shadow price. Every other global constraint is dropped."""
+    price_per_t = 0.0
+    for name, row in parts.rows("GlobalConstraint").items():
+        limit = f"{row['carrier_attribute']} {row['sense']} {amount(row['constant'])}"
+        is_on_carbon = row["type"] in _CAPS_ON_CARBON and row["carrier_attribute"] == "co2_emissions"
+        if parts.optimised and is_on_carbon and row["mu"] < 0:
+            # PyPSA weighs emissions and costs by different weightings, of the snapshots and of any period.
+            snapshots, periods = parts.network.snapshot_weightings.sum(), parts.network.investment_period_weightings
+            price = -row["mu"] * snapshots["generators"] / snapshots["objective"]
+            price *= (periods["years"] / periods["objective"]).prod()
+            price_per_t += float(price)
+            parts.notes.add_loss(
+                f"The GlobalConstraint {name} ({limit}) became a fixed carbon price of {amount(price)} per tonne, "
+                "which is its shadow price"
+            )
+        elif parts.optimised and is_on_carbon and row["mu"] == 0:
+            parts.notes.add("Dropped each cap on emissions that had no shadow price in PyPSA's solution", name)
+        else:
+            parts.notes.add_loss(f"Dropped the GlobalConstraint: {name} ({row['type']}, {limit})")
+    return price_per_t

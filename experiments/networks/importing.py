@@ -1,95 +1,130 @@
 """`gridentry import-pypsa`: a zonal PyPSA network as a scenario."""
 
 import os
+import tempfile
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from abm import InputError, load_scenario
+from abm import InputError, Scenario, load_scenario
 from abm.scenario.writing import to_yaml
 from experiments.folder import staged
 from experiments.networks.components import Components, load
 from experiments.networks.conversion import convert
-from experiments.networks.draft import HOURS_FILE, Draft
+from experiments.networks.draft import HOURS_FILE, SECTIONS, Draft, Keys
 from experiments.networks.library import pypsa_library
-from experiments.report.terminal import bullets, wrap
+from experiments.networks.notes import Notes
+from experiments.networks.reconciliation import Reconciliation, reconcile
+from experiments.networks.reservoirs import add_reservoirs, with_placeholders
+from experiments.report.terminal import WIDTH, bullets, wrap
 from experiments.studies.start import SCHEMA, SCHEMA_LINE, STUDY
 
-FILES = (STUDY, HOURS_FILE, "import.txt", SCHEMA.name)
+REPORT = "import.txt"
+FILES = (STUDY, HOURS_FILE, REPORT, SCHEMA.name)
+_LOSSES = "Losses that can change results"
+
+
+@dataclass(frozen=True, eq=False)
+class _Study:
+    keys: Keys
+    hours: pd.DataFrame
+
+    @classmethod
+    def of(cls, draft: Draft) -> "_Study":
+        keys, times = {key: value for key, value in draft.keys.items() if value}, draft.parts.times()
+        clock = {"hour": range(1, draft.parts.hours + 1)} if times is None else {"time": times}
+        origin = {"data": "synthetic"} if "synthetic" in str(draft.meta.get("data")) else {}
+        if times is not None and draft.series:
+            keys["record"] = {"timezone": "UTC"}
+            for series in _file_series(keys):
+                series |= {"stamps": "start"} if (times[0].hour, times[-1].hour) == (1, 0) else {}
+        return cls(keys, pd.DataFrame({**clock, **draft.series, **origin}))
+
+    def write(self, folder: Path, comments: Sequence[str] = ()) -> None:
+        (folder / STUDY).write_text(to_yaml(self.keys, comments), encoding="utf-8")
+        # Each column's name starts with a word of ours, and the values keep all their digits.
+        self.hours.to_csv(folder / HOURS_FILE, index=False, lineterminator="\n")
+
+    def load(self) -> Scenario:
+        """The scenario as any command will read it from its files."""
+        with tempfile.TemporaryDirectory() as folder:
+            self.write(Path(folder))
+            try:
+                return load_scenario(Path(folder, STUDY))
+            except InputError as error:
+                raise InputError(
+                    f"The network does not make a valid scenario: {str(error).partition(': ')[2] or error}"
+                ) from None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PypsaImport:
     """What `import_pypsa` returns. Printing it gives the command's report."""
 
-    notes: tuple[str, ...]
-    """All that was dropped or approximated."""
-    _keys: dict[str, Any]
-    _hours: pd.DataFrame
+    _study: _Study
+    _notes: Notes
+    _reconciliation: Reconciliation
     _inputs: tuple[Path, ...]
 
-    def __repr__(self) -> str:
-        return self._report(
-            [textwrap.shorten(note, 280, placeholder=" ... (all are in import.txt)") for note in self.notes]
-        )
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """All that was dropped or approximated. The losses that can change results come first."""
+        return tuple(note.text() for note in (*self._notes.losses, *self._notes.others))
 
-    def _report(self, notes: Sequence[str]) -> str:
-        counts = ", ".join(
-            f"{name}: {len(self._keys.get(name, ())):,}" for name in ("zones", "links", "plants", "storage", "sites")
-        )
-        return "\n\n".join(
-            [wrap(f"{self._keys['name']}. {counts.capitalize()}."), *bullets("Dropped or approximated", notes)]
-        )
+    def __repr__(self) -> str:
+        return self._report(short=True)
+
+    def _report(self, *, short: bool) -> str:
+        keys, costs = self._study.keys, self._reconciliation.costs
+        counts = ", ".join(f"{name}: {len(keys.get(name, ())):,}" for name in SECTIONS)
+        blocks = [
+            wrap(f"{keys['name']}. {counts.capitalize()}."),
+            f"Demand, capacity and available energy\n{self._reconciliation}",
+            wrap(costs),
+            *bullets(_LOSSES, [note.text(short=short) for note in self._notes.losses]),
+            *bullets("Other notes", [note.text(short=short) for note in self._notes.others]),
+        ]
+        return "\n\n".join(filter(None, blocks))
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Writes study.yaml with its data, for `load_scenario`, once it is known to load."""
-        study, hours, report, schema = FILES
+        """Writes study.yaml with its data, for `load_scenario`, and the report. The losses head study.yaml too."""
+        comments = [SCHEMA_LINE, f"Imported from PyPSA. {REPORT} sets its totals beside the network's, and has notes."]
+        comments += [f"{_LOSSES}:"] if self._notes.losses else []
+        for note in self._notes.losses:
+            comments += textwrap.wrap(f"- {note.text(short=True)}", WIDTH)
         with staged(Path(folder), force, self._inputs, FILES) as stage:
-            comments = [SCHEMA_LINE, f"Imported from PyPSA. {report} lists what was dropped or approximated."]
-            (stage / study).write_text(to_yaml(self._keys, comments), encoding="utf-8")
-            # Each column's name starts with a word of ours, and the values keep all their digits.
-            self._hours.to_csv(stage / hours, index=False, lineterminator="\n")
-            (stage / report).write_text(f"{self._report(self.notes)}\n", encoding="utf-8")
-            (stage / schema).write_bytes(SCHEMA.read_bytes())
-            try:
-                load_scenario(stage / study)
-            except InputError as error:
-                raise InputError(
-                    f"The network does not make a valid scenario: {str(error).partition(': ')[2] or error}"
-                ) from None
+            self._study.write(stage, comments)
+            (stage / REPORT).write_text(f"{self._report(short=False)}\n", encoding="utf-8")
+            (stage / SCHEMA.name).write_bytes(SCHEMA.read_bytes())
         return Path(folder)
 
 
 def import_pypsa(network: object, *, optimised: bool = False, currency: str | None = None) -> PypsaImport:
     """Takes a `pypsa.Network`, its netCDF file or its CSV folder.
 
-    With `optimised`, what PyPSA chose to build counts as standing.
+    With `optimised`, what PyPSA chose to build counts as standing, and its solution stands in for other sectors.
     """
     loaded = load(network)
     path = Path(network) if isinstance(network, str | os.PathLike) else None
     name = loaded.name if loaded.name not in ("", "Unnamed Network") else path.stem if path else "PyPSA network"
     with pypsa_library():
-        draft = Draft(parts := Components(loaded, optimised))
-        keys, times = convert(draft, name or "PyPSA network", currency), parts.times()
-    hours = pd.DataFrame({"hour": range(1, parts.hours + 1)} if times is None else {"time": times}).assign(
-        **draft.series
-    )
-    meta = loaded.meta.get("gridentry", {}) if isinstance(loaded.meta, dict) else {}
-    if "synthetic" in str(meta.get("data")):
-        hours["data"] = "synthetic"
-    if times is not None:
-        keys["record"] = {"timezone": "UTC"}
-        parts.note("Snapshots have no zone, and are taken as UTC")
-        for series in _file_series(keys):
-            series |= {"stamps": "start"} if (times[0].hour, times[-1].hour) == (1, 0) else {}
+        draft = convert(Components(loaded, optimised), name or "PyPSA network", currency)
+        if draft.reservoirs:
+            trial, placeholders = with_placeholders(draft)
+            add_reservoirs(draft, _Study.of(trial).load(), placeholders)
+        study = _Study.of(draft)
+        reconciliation = reconcile(draft, study.load())
+    if "record" in study.keys:
+        draft.notes.add("Snapshots have no zone, and are taken as UTC")
     if not draft.series:
-        keys.pop("record", None)
-        parts.note("Nothing varies by the hour, so the scenario has 8,760 equal hours")
-    return PypsaImport(parts.notes, keys, hours, (path,) if path else ())
+        draft.notes.add("Nothing varies by the hour, so the scenario has 8,760 equal hours")
+    if draft.notes.losses:
+        # The name heads every report on the scenario, so it reaches those who never saw this one.
+        study.keys["name"] += f" (imported with losses: see {REPORT})"
+    return PypsaImport(study, draft.notes, reconciliation, (path,) if path else ())
 
 
 def _file_series(node: object) -> list[dict[str, object]]:

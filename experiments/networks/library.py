@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from pandas.errors import PerformanceWarning
+
 from abm import InputError
 
 LOST_LOAD = "load shedding"
@@ -23,7 +25,8 @@ def pypsa_library() -> Iterator[Any]:
     logger.setLevel(logging.ERROR)
     try:
         with warnings.catch_warnings(), pypsa.option_context("general.allow_network_requests", False):
-            warnings.simplefilter("ignore", FutureWarning)
+            for category in (FutureWarning, DeprecationWarning, PerformanceWarning):
+                warnings.simplefilter("ignore", category)
             yield pypsa
     finally:
         logger.setLevel(level)
