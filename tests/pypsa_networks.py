@@ -46,8 +46,9 @@ class Builder:
         self.add("Transformer", "tx", bus0="b", bus1="c", type="63 MVA 110/20 kV", num_parallel=2, s_max_pu=0.9)
 
     def unlimited(self):
-        self.add("Link", "open", bus0="b", bus1="c", p_nom=np.inf, p_min_pu=-1)
-        self.add("Generator", "backup", bus=self.zone(), carrier="oil", p_nom=np.inf, marginal_cost=310)
+        size = {"p_nom": np.inf} if self.rng.random() < 0.5 else {"p_nom_extendable": True}
+        self.add("Link", "open", bus0="b", bus1="c", p_min_pu=-1, **size)
+        self.add("Generator", "backup", bus=self.zone(), carrier="oil", marginal_cost=310, **size)
 
     def pair(self):
         ends = ["a", "c"]

@@ -364,6 +364,9 @@ def test_a_network_whose_demand_or_plants_would_be_lost_is_refused():
     network.add("Link", "feeder", bus0="town", bus1="suburb", p_nom=200, p_min_pu=-1)
     with pytest.raises(InputError, match=r"876 GWh a year.*at the bus suburb can through the link feeder"):
         import_pypsa(network)
+    network.generators["p_nom"] = np.nan
+    with pytest.raises(InputError, match="Generator gas has a p_nom of nan"):
+        import_pypsa(network)
     network.loads["bus"] = "suberb"
     with pytest.raises(InputError, match='Load town has the bus "suberb", which is not a bus'):
         import_pypsa(network)

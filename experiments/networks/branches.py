@@ -52,11 +52,19 @@ def add_branches(draft: Draft) -> None:
 
 def _branches(draft: Draft, kind: str) -> list[_Branch]:
     parts, found = draft.parts, []
+    # The second link of a pair has no cost of its own, but PyPSA-Eur ties its size to the first one's.
+    tied = {
+        (row["bus1"], row["bus0"]) for name, row in parts.rows(kind).items() if parts.capital_cost_per_year(kind, name)
+    }
     for name, row in parts.rows(kind).items():
         first, second = draft.zone_of.get(row["bus0"]), draft.zone_of.get(row["bus1"])
         if first is None or second is None or first == second:
             continue
-        size_mw = parts.size(kind, name)
+        if parts.is_free_to_extend(kind, name) and (row["bus0"], row["bus1"]) not in tied:
+            size_mw = float(row[f"{nominal(kind)}_max"])
+            draft.notes.add("These are extendable at no cost, so they have their greatest size", name)
+        else:
+            size_mw = parts.size(kind, name)
         if kind == "Link":
             least_mw, most_mw = parts.range_mw(kind, name, size_mw)
             rating = np.maximum(parts.hourly(kind, name, "p_max_pu"), -parts.hourly(kind, name, "p_min_pu"))

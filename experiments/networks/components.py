@@ -144,6 +144,8 @@ class Components:
             if row["type"] not in ratings:
                 raise InputError(f'Transformer {name} has the type "{row["type"]}", which the network does not define.')
             row = row | {attribute: ratings[row["type"]]}
+        if not row[attribute] >= 0:
+            raise InputError(f"{kind} {name} has a {attribute} of {row[attribute]:g}. Give it a size of 0 or more.")
         if not row[f"{attribute}_extendable"]:
             return float(row[attribute])
         built, least, most = (float(row[f"{attribute}_{end}"]) for end in ("opt", "min", "max"))
@@ -155,6 +157,11 @@ class Components:
         if built > start + 1e-6:
             self.notes.add("The capacity that PyPSA optimised is not taken as built, as `optimised` is not set", name)
         return start
+
+    def is_free_to_extend(self, kind: str, name: str) -> bool:
+        """Whether PyPSA would make it as large as it may be, since that costs nothing."""
+        is_open = self.rows(kind)[name][f"{nominal(kind)}_extendable"] and not self.optimised
+        return bool(is_open and self.capital_cost_per_year(kind, name) == 0)
 
     def range_mw(self, kind: str, name: str, size_mw: float) -> tuple[Floats, Floats]:
         """The least and the most power of a generator or a link of this size, in each hour."""

@@ -10,6 +10,7 @@ from experiments.networks.components import UNLIMITED_MW, Components, Row
 from experiments.networks.draft import Draft, Plant, Reservoir
 
 _STAND_IN_COST = 100_000.0
+_TINY_MW = 1e-6
 _SAME_COST_SHARE = 0.99
 _USED = ("bus", "p_min_pu", "p_max_pu", "p_set", "sign", "marginal_cost", "efficiency", "committable")
 
@@ -38,15 +39,11 @@ def tco2(parts: Components, name: str) -> float:
 
 def _plant_or_market(draft: Draft, plant: Plant, row: Row) -> None:
     parts, name = draft.parts, plant.name
-    # PyPSA gives a plant that is free to build whatever size it needs.
-    is_free = row["p_nom_extendable"] and parts.capital_cost_per_year("Generator", name) == 0
-    is_free = is_free and parts.hourly("Generator", name, "p_min_pu").max() <= 0 and not parts.optimised
+    is_free = parts.is_free_to_extend("Generator", name) and parts.hourly("Generator", name, "p_min_pu").max() <= 0
     size_mw = float(row["p_nom_max"]) if is_free else parts.size("Generator", name)
-    with np.errstate(invalid="ignore"):
-        falls_short = (
-            row["sign"] * size_mw * parts.hourly("Generator", name, "p_max_pu") < draft.demand_mw[plant.zone] - 1e-6
-        )
-    if sheds_load(name, plant.carrier, plant.cost_per_mwh, covers_demand=not falls_short.any()):
+    share = np.maximum(row["sign"] * parts.hourly("Generator", name, "p_max_pu"), 0)
+    covers_demand = np.all(min(size_mw, LARGEST) * share >= draft.demand_mw[plant.zone] - _TINY_MW)
+    if sheds_load(name, plant.carrier, plant.cost_per_mwh, bool(covers_demand)):
         draft.lost_load[name] = float(plant.cost_per_mwh.mean())
         return
     least_mw, most_mw = np.sort(row["sign"] * np.array(parts.range_mw("Generator", name, size_mw)), axis=0)

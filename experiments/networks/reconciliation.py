@@ -52,7 +52,7 @@ def reconcile(draft: Draft, scenario: Scenario) -> Reconciliation:
     for kind in sorted(kinds, key=lambda kind: (not kind.startswith(DEMAND), kind[0].isupper(), kind)):
         # What a store can release has no total in the network, as it depends on how it is run.
         is_store = kind in mw[0] and kind not in gwh[0]
-        rows[kind] = _pair(kind, *mw), (None, gwh[1].get(kind)) if is_store else _pair(kind, *gwh)
+        rows[kind] = _pair(kind, *mw), (None, gwh[1].get(kind) or None) if is_store else _pair(kind, *gwh)
         for (was, now), unit in zip(rows[kind], ("MWh" if kind == HELD else "MW", _ENERGY), strict=True):
             if was is None or now is None or not _differ(was, now):
                 continue

@@ -145,13 +145,12 @@ class _Count:
             if row["name"] in shedding:
                 continue
             kind, over = _kind(row["carrier"]), max(row["p_max_pu"].max(), 1)
-            has_cost = row["capital_cost"] + row.get("fom_cost", 0) > 0 or row.get("overnight_cost", 0) > 0
             if is_wind_or_solar(row["name"], row["carrier"]) and row["sign"] == 1 and row["p_min_pu"].min() >= 0:
                 self.totals.add(kind, row["size"] * over, _power_mw(row)[1])
-                if row["p_nom_extendable"] and has_cost and row["p_nom_max"] > row["size"]:
+                if row["p_nom_extendable"] and _has_cost(row) and row["p_nom_max"] > row["size"]:
                     buildable[kind].append(row["p_max_pu"] / over)
                 continue
-            if row["p_nom_extendable"] and not (has_cost or self.optimised or row["p_min_pu"].max() > 0):
+            if row["p_nom_extendable"] and not (_has_cost(row) or self.optimised or row["p_min_pu"].max() > 0):
                 row["size"] = row["p_nom_max"]
             least_mw, most_mw = np.sort(row["sign"] * _power_mw(row), axis=0)
             supply_mw, sales_mw = np.maximum(most_mw, 0), np.minimum(most_mw, 0) - np.minimum(least_mw, 0)
@@ -188,7 +187,12 @@ class _Count:
         carriers = self.network.buses["carrier"]
         grid = {bus for bus in self.electric if not is_low_voltage(carriers[bus])}
         for kind in ("Line", "Transformer", "Link"):
-            for row in self.rows(kind):
+            rows = self.rows(kind)
+            tied = {(row["bus1"], row["bus0"]) for row in rows if _has_cost(row)}
+            for row in rows:
+                is_free = not (_has_cost(row) or self.optimised or (row["bus0"], row["bus1"]) in tied)
+                if row[f"{nominal(kind)}_extendable"] and is_free:
+                    row["size"] = row[f"{nominal(kind)}_max"]
                 if row["bus0"] != row["bus1"] and {row["bus0"], row["bus1"]} <= grid and row["size"] < UNLIMITED_MW:
                     ways_mw = _power_mw(row) * [[-1], [1]] if kind == "Link" else [row["size"] * row["s_max_pu"]] * 2
                     self.totals.add(TRANSMISSION, np.maximum(ways_mw, 0).mean(axis=0))
@@ -222,6 +226,10 @@ class _Count:
                 release_mw = sum(mw.mean() for _, mw, _ in links)
                 self.totals.add(HELD, sizes_mwh[bus] * release_mw / sum(mw.mean() / kept for _, mw, kept in links))
                 self.totals.add(CHARGING, np.sum(takers[bus], axis=0))
+
+
+def _has_cost(row: dict[str, Any]) -> bool:
+    return any(abs(row.get(key, 0)) > 0 for key in ("capital_cost", "fom_cost", "overnight_cost"))
 
 
 def _power_mw(row: dict[str, Any]) -> Floats:

@@ -6,9 +6,12 @@ from abm import InputError, limits
 from experiments.networks.carriers import electric_buses, is_low_voltage, sheds_load
 from experiments.networks.components import Components, Row
 from experiments.networks.draft import Draft, Plant
+from experiments.networks.notes import amount
 from experiments.networks.ports import LINK_INPUTS, ports
 
 NEGATIVE_LOAD = "negative load"
+_LOWEST_EFFICIENCY = 0.85
+"""Below this, a site's loss_factor could not hold the losses that it saves."""
 
 
 def add_zones(draft: Draft) -> None:
@@ -58,15 +61,16 @@ def _merge_if_never_full(draft: Draft, bus: str) -> None:
     zone = neighbours.pop()
     inward_mw, outward_mw, efficiencies = 0.0, 0.0, set()
     for name, row in links.items():
-        size_mw, efficiency = _largest_mw(parts, "Link", name), parts.hourly("Link", name, "efficiency")
+        size_mw, rate = _largest_mw(parts, "Link", name), parts.hourly("Link", name, "efficiency")
         forward, backward = parts.hourly("Link", name, "p_max_pu").min(), -parts.hourly("Link", name, "p_min_pu").max()
         inward, outward = (forward, backward) if row["bus1"] == bus else (backward, forward)
         if inward > 0:
-            inward_mw += size_mw * inward * min(efficiency.min(), 1)
-            efficiencies |= set(efficiency if row["bus1"] == bus else 1 / efficiency)
-        outward_mw += size_mw * outward * min(efficiency.min(), 1) if outward > 0 else 0
+            inward_mw += size_mw * inward * min(rate.min(), 1)
+            efficiencies |= set(rate if row["bus1"] == bus else 1 / rate)
+        outward_mw += size_mw * outward * min(rate.min(), 1) if outward > 0 else 0
     most_taken_mw, most_given_mw = _extremes_mw(parts, bus, set(links))
-    is_fed = len(efficiencies) == 1 and min(efficiencies) > 0 and not is_low_voltage(parts.rows("Bus")[zone]["carrier"])
+    is_fed = len(efficiencies) == 1 and _LOWEST_EFFICIENCY <= min(efficiencies) <= 1
+    is_fed = is_fed and not is_low_voltage(parts.rows("Bus")[zone]["carrier"])
     if not is_fed or inward_mw < most_taken_mw or outward_mw < most_given_mw:
         return
     parts.note_unused("Link", links, LINK_INPUTS)
@@ -76,12 +80,18 @@ def _merge_if_never_full(draft: Draft, bus: str) -> None:
         "extended. The cost of those links is dropped",
         bus,
     )
-    if draft.delivered_share[bus] != 1:
+    if (efficiency := draft.delivered_share[bus]) != 1:
         draft.notes.add(
             "Demand at these includes its distribution losses, and their sites have a loss_factor for the losses "
-            "that they save, as if power never flowed back",
+            "that they save",
             bus,
         )
+        if most_given_mw > 0:
+            draft.notes.add_loss(
+                f"Any power that flows back from these is overstated by up to {amount(100 / efficiency**2 - 100)}%",
+                {bus: most_given_mw},
+                "MW at most",
+            )
 
 
 def _extremes_mw(parts: Components, bus: str, feeders: set[str]) -> tuple[float, float]:
