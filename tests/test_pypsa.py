@@ -129,6 +129,10 @@ def test_an_imported_network_costs_what_pypsa_finds_there_and_back(tmp_path):
     assert (spec.market.hub, spec.market.value_of_lost_load, spec.plants["ccgt"].tco2_per_mwh) == ("=south", 3000, 0.4)
     assert spec.sites["farm"].fixed_cost_per_mw_year == pytest.approx(700 * 8760 / 48)
     assert "Dropped" not in notes
+    sentence = f"costs {network.objective:,.0f} to run, and the scenario with no entry costs {network.objective:,.0f}."
+    assert sentence in " ".join(str(import_pypsa(network, optimised=True)).split())
+    network.generators_t.p["ccgt"] *= 2
+    assert "PyPSA's solution costs" in " ".join(import_pypsa(network, optimised=True).notes)
 
 
 def test_all_that_is_dropped_or_approximated_is_listed(tmp_path):

@@ -5,9 +5,11 @@ from typing import Any
 
 from abm import InputError, Scenario
 from abm.arrays import yearly
+from abm.grid.dispatch import Dispatch
 from experiments.networks.draft import Draft
 from experiments.networks.notes import amount
 from experiments.networks.outcome import Outcome, outcome_of
+from experiments.networks.reservoirs import standing_dispatch
 from experiments.networks.totals import ADDED, DEMAND, HELD, network_totals, scenario_totals
 from experiments.report.terminal import table
 
@@ -60,11 +62,14 @@ def reconcile(draft: Draft, scenario: Scenario) -> Reconciliation:
             if (kind, unit) == (DEMAND, _ENERGY):
                 raise InputError(f"{sentence}. Check that the snapshot weightings add up to whole hours.")
             draft.notes.add_difference(sentence)
-    if not (draft.not_built or parts.optimised):
-        return Reconciliation(rows, "")
-    outcome = outcome_of(scenario, "no_entry", 0)
-    _check_demand_is_met(draft, outcome)
-    return Reconciliation(rows, _compare_costs(draft, outcome) if parts.optimised else "")
+    costs = ""
+    if parts.optimised or draft.not_built or draft.headroom:
+        outcome = outcome_of(scenario, "no_entry", 0) if _has_comparable_cost(draft) else None
+        dispatch = outcome.dispatch if outcome else standing_dispatch(scenario)
+        _check_demand_is_met(draft, dispatch)
+        _check_headroom_is_idle(draft, scenario, dispatch)
+        costs = _compare_costs(draft, outcome) if outcome else ""
+    return Reconciliation(rows, costs)
 
 
 def _pair(kind: str, before: dict[str, float], after: dict[str, float]) -> Pair:
@@ -79,9 +84,9 @@ def _differ(was: float, now: float) -> bool:
     return not abs(now - was) <= max(_TOLERANCE * abs(was), _NOTHING)
 
 
-def _check_demand_is_met(draft: Draft, outcome: Outcome) -> None:
+def _check_demand_is_met(draft: Draft, dispatch: Dispatch) -> None:
     """Refuses a network whose demand waits on plants that only PyPSA can build."""
-    lost_mw, demand_mw = outcome.dispatch.lost_load_mw.sum(axis=0), outcome.dispatch.system.demand_mw
+    lost_mw, demand_mw = dispatch.lost_load_mw.sum(axis=0), dispatch.system.demand_mw
     if lost_mw.max() < _NOTHING:
         return
     share = lost_mw.sum() / demand_mw.sum()
@@ -101,11 +106,22 @@ def _check_demand_is_met(draft: Draft, outcome: Outcome) -> None:
     draft.notes.add_difference(shortfall + cause)
 
 
-def _compare_costs(draft: Draft, outcome: Outcome) -> str:
+def _check_headroom_is_idle(draft: Draft, scenario: Scenario, dispatch: Dispatch) -> None:
+    """Headroom has no water of its own. Reservoirs and stores are scheduled in turn, so a little may still run."""
+    used_gwh = yearly(dispatch.plant_mw[[name in draft.headroom for name in scenario.spec.plants]]) / _GWH
+    if used_gwh >= _NOTHING:
+        draft.notes.add_difference(
+            f"With no entry, the headroom of reservoirs supplies {amount(used_gwh)} {_ENERGY} beyond their schedules"
+        )
+
+
+def _has_comparable_cost(draft: Draft) -> bool:
     """PyPSA's cost covers every sector, so it is comparable only if all loads are electric."""
+    return draft.parts.optimised and len(draft.at_electricity("Load")) == len(draft.parts.rows("Load"))
+
+
+def _compare_costs(draft: Draft, outcome: Outcome) -> str:
     parts, dispatch = draft.parts, outcome.dispatch
-    if len(draft.at_electricity("Load")) < len(parts.rows("Load")):
-        return ""
     emitted_t = dispatch.plant_mw.sum(axis=1) @ dispatch.system.tco2_per_mwh
     cost = outcome.hourly_cost.sum() - emitted_t * draft.carbon_price_per_t
     ours, theirs = float(cost) * parts.hours / outcome.scenario.hours, _solved_cost(parts.network)

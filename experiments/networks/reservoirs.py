@@ -11,10 +11,16 @@ from scipy.optimize import brentq
 
 from abm import Scenario
 from abm.arrays import Floats
+from abm.grid.dispatch import Dispatch
+from abm.grid.fleet import by_rank
+from abm.grid.operation import Operation
+from abm.grid.plan import Rules
 from abm.grid.steps import saving_from_supply
+from abm.grid.system import System
+from abm.market.settlement import equal_fleet
 from abm.scenario.scenario import sites_of
 from experiments.networks.draft import Draft, Reservoir
-from experiments.networks.outcome import outcome_of
+from regimes import ConnectionTerms
 
 _PENNY = 0.01
 """Headroom costs this much more than its water, so that it comes after the plant whose cost set that value."""
@@ -59,6 +65,12 @@ def add_reservoirs(draft: Draft, trial: Scenario, names: list[str]) -> None:
         )
 
 
+def standing_dispatch(scenario: Scenario) -> Dispatch:
+    """The dispatch with no entry."""
+    fleet = equal_fleet(scenario, np.zeros(len(scenario.sites)), ConnectionTerms())
+    return Operation(System.of(scenario), by_rank(fleet), Rules.of(fleet)).dispatch
+
+
 def _carbon_cost(draft: Draft, reservoir: Reservoir) -> float:
     return draft.carbon_price_per_t * max(reservoir.plant.tco2_per_mwh, 0)
 
@@ -71,15 +83,16 @@ def _schedules(draft: Draft, trial: Scenario, names: list[str]) -> list[Schedule
     keys = [("plants", name, "capacity_mw") for name in names]
     for key, one in zip(keys, draft.reservoirs, strict=True):
         hourly[key] = np.minimum(one.most_mw, one.inflow_mw.mean() + (one.start_mwh or 0) / hours)
-    schedules = {}
+    schedules, weather_mw = {}, sum(site.existing_mw * site.availability for site in trial.sites)
     for _ in range(_ROUNDS if len(names) > 1 else 1):
         for key, reservoir in zip(keys, draft.reservoirs, strict=True):
             hourly[key] = np.zeros(hours)
-            outcome = outcome_of(replace(trial, hourly=dict(hourly)), "no_entry", 0)
-            dispatch, zone = outcome.dispatch, trial.zones.index(reservoir.plant.zone)
+            dispatch, zone = (
+                standing_dispatch(replace(trial, hourly=dict(hourly))),
+                trial.zones.index(reservoir.plant.zone),
+            )
             steps = saving_from_supply(dispatch, dispatch.replaceable(), zone, reservoir.most_mw)
-            net_demand_mw = dispatch.system.demand_mw.sum(axis=0) - outcome.offered_mw.sum(axis=0)
-            net_demand_mw -= sum(hourly[other] for other in keys)
+            net_demand_mw = dispatch.system.demand_mw.sum(axis=0) - weather_mw - sum(hourly[other] for other in keys)
             saving = steps.per_mwh - (reservoir.plant.cost_per_mwh + _carbon_cost(draft, reservoir))[:, None]
             schedules[key] = best_schedule(reservoir, steps.mw, saving, net_demand_mw)
             hourly[key] = schedules[key].mw

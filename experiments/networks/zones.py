@@ -90,7 +90,7 @@ def _merge_if_never_full(draft: Draft, bus: str) -> None:
             draft.notes.add_loss(
                 f"Any power that flows back from these is overstated by up to {amount(100 / efficiency**2 - 100)}%",
                 {bus: most_given_mw},
-                "MW at most",
+                unit="",
             )
 
 
