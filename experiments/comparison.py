@@ -7,7 +7,7 @@ from abm import EntryModel, InputError, Scenario
 from abm.arrays import Floats
 from abm.model import standing
 from abm.rulebook import rulebook
-from experiments import tables
+from experiments import needs, tables
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
 from experiments.equilibria.charges import corrective_charges
@@ -35,6 +35,7 @@ def compare(
     if regimes is None:
         regimes = [*PRESETS, *scenario.spec.regimes]
     named = name_regimes(scenario, [regimes] if isinstance(regimes, str) else regimes)
+    needs.check_comparison(scenario, named, replications)
     theory = {name: case for name, regime in named.items() if (case := benchmark_of(scenario, name, regime))}
     if taken := set(theory.values()) & set(named):
         raise InputError(f'"{taken.pop()}" is the name of another regime\'s benchmark. Give that regime another name.')

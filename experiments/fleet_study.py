@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario
+from experiments import needs
 from experiments.folder import staged, write_table
 from experiments.hourly import Snapshot, curves, export_limits
 from experiments.hourly.connection import best_tec
@@ -82,6 +83,7 @@ def curtailment(
     `grow` names the sites that are also followed as their capacity grows. By default they are the nine largest.
     """
     at = Snapshot(scenario, fleet, year=year)
+    needs.check_curtailment(scenario)
     if isinstance(grow, str):
         raise InputError(f'grow must be a list of sites, as in ["{grow}"].')
     largest = sorted(np.argsort(-at.mw, kind="stable")[:_MOST_SITES].tolist())

@@ -20,7 +20,7 @@ from typer.testing import CliRunner
 
 from abm import EntryModel, InputError, load_scenario, memory
 from abm.scenario.size import data_bytes
-from experiments import curtailment, needs, progress
+from experiments import compare, curtailment, fit, needs, progress
 from experiments.cli.main import app
 from experiments.report import canvas, fonts
 from experiments.runs import progress_bar
@@ -72,6 +72,7 @@ def peak_bytes(work):
         ),
         (["compare"], {"plants": many(30, PLANT), "synthetic.years": 20}, "Use fewer weather years"),
         (["explain"], {"plants": many(30, PLANT), "synthetic.years": 20}, "Use fewer weather years"),
+        (["curtailment"], {"sites": many(50, SITE)}, "A study of curtailment with 50 sites"),
         (["compare", "--replications", "300000"], {}, "Use fewer replications"),
         (["explain", "--replications", "700000000000"], {}, "700,000,000,000 replications"),
         (["compare"], {"developers.count": 7000}, "Lower developers.count"),
@@ -83,6 +84,16 @@ def test_work_that_cannot_fit_is_refused_with_the_need_the_room_and_the_mend(com
     assert message in text
     assert re.search(r"needs at least [\d,.]+ [MG]B of memory, and 300 MB is allowed by GRIDENTRY_MEMORY_GB", text)
     assert not list(Path().iterdir())
+
+
+def test_python_is_refused_as_the_commands_are(monkeypatch):
+    monkeypatch.setenv(memory.OVERRIDE, "0.03")
+    with pytest.raises(InputError, match="2 regimes, with 900 replications"):
+        compare(load_scenario("textbook"), ["lifo", "firm"], replications=900)
+    hours = pd.date_range("2021", periods=8760, freq="h")
+    pd.DataFrame({"time": hours, "mw": 500 + hours.hour}).to_parquet("demand.parquet")
+    with pytest.raises(InputError, match="to make 80 years, needs at least 45 MB"):
+        fit("demand.parquet", years=80)
 
 
 def test_the_hours_of_files_count_as_the_record_has_them(monkeypatch):

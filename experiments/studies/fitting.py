@@ -26,6 +26,7 @@ from abm.series.misfit import LIMITS, misfit
 from abm.series.reading import Reader
 from abm.series.synthetic import Profile, generate
 from abm.series.values import ColumnNeededError
+from experiments import needs
 from experiments.folder import staged, write_table
 from experiments.studies import fit_report
 from experiments.studies.series import Files, source_of
@@ -96,6 +97,7 @@ def fit(
     else:
         real = _of_scenario(source, {"years": years, "seed": seed})
     clock = _checked_clock(real)
+    needs.check_fit(real.series.shape[1], len(clock), years)
     if past := hours_past_whole_years(len(clock)):
         clock = Clock(clock.minutes[past:])
         note = (
