@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 Places = NDArray[np.uint32]
 """Indices for compiled loops. They are unsigned, as checking each for a count from the end slows a loop by a third."""
 
@@ -35,7 +36,7 @@ def hours_past_whole_years(hours: int) -> int:
     return past if past > _FEW_DAYS_HOURS and not is_whole_years(hours) else 0
 
 
-def runs(flags: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+def runs(flags: Flags) -> tuple[Ints, Ints]:
     """Where each unbroken run of True starts, and where it has ended."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return edges[::2], edges[1::2]

@@ -73,14 +73,15 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
         for variables, most in ((charge, one["power_mw"]), (release, one["power_mw"]), (level, one["energy_mwh"])):
             lp.constrain("ub", [(1, variables)], most * ones)
 
-    synchronous, all_new = [], []
+    synchronous, all_new, exports = [], [], []
+    area = hub_area(spec)
     for plant in spec["plants"].values():
         least = plant["capacity_mw"] if plant.get("must_run") else 0
         carbon = spec["market"].get("carbon_price_per_t", 0) * plant.get("tco2_per_mwh", 0)
         output = offer(plant["zone"], plant["variable_cost_per_mwh"] + carbon, least, plant.get("capacity_mw", np.inf))
         if "capacity_mw" not in plant:
             lp.constrain("ub", [(1, output), (-1, invest(plant["fixed_cost_per_mw_year"], np.inf))], 0 * ones)
-        if plant.get("must_run") or plant["zone"] == spec["market"]["hub"]:
+        if plant["zone"] in (area if plant.get("must_run") else spec["market"].get("floor_zones", area)):
             synchronous.append((-1, output))
     lp.constrain("ub", synchronous, -floor_mw(spec) * ones)
 
@@ -111,6 +112,8 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
         flow = lp.variables(hours, 0, -np.inf, np.inf)
         supply[link["between"][0]].append((-1, flow))
         supply[link["between"][1]].append((1, flow))
+        if direction := (link["between"][0] in area) - (link["between"][1] in area):
+            exports.append((direction, flow))
         steps, start = [], 0
         for step in link.get("expansion", []) if expand else []:
             steps.append((-1, invest(step["cost_per_mw_year"], step.get("up_to_mw", np.inf) - start)))
@@ -121,17 +124,31 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
     for name, zone in spec["zones"].items():
         demand = zone.get("demand_mw", 0) * ones + (extra_demand or {}).get(name, 0)
         for market in filter(None, [zone.get("outside_market"), *zone.get("outside_markets", {}).values()]):
-            offer(name, market["price"], -market.get("export_mw", np.inf), market.get("import_mw", np.inf))
+            bought = offer(name, market["price"], -market.get("export_mw", np.inf), market.get("import_mw", np.inf))
+            exports += [(-1, bought)] if name in area else []
         offer(name, spec["market"]["value_of_lost_load"], 0, demand)
         lp.constrain("eq", supply[name], demand)
+
+    if spec["market"].get("snsp_base") == "demand_and_exports":
+        share = 1 - spec["market"]["snsp_limit"]
+        on_exports = [(share * sign, flow) for sign, flow in exports]
+        lp.constrain("ub", [*synchronous, *on_exports], -share * area_demand_mw(spec) * ones)
 
     costs = lp.solve()
     return costs[np.array(hourly)].sum(axis=0) / per_year, costs[built].sum()
 
 
+def hub_area(spec):
+    area = spec["zones"][spec["market"]["hub"]].get("price_area")
+    return [name for name, zone in spec["zones"].items() if zone.get("price_area") == area]
+
+
+def area_demand_mw(spec):
+    return sum(spec["zones"][name].get("demand_mw", 0) for name in hub_area(spec))
+
+
 def floor_mw(spec):
-    demand = sum(zone.get("demand_mw", 0) for zone in spec["zones"].values())
-    return np.maximum((1 - spec["market"]["snsp_limit"]) * demand, spec["market"]["min_synchronous_mw"])
+    return np.maximum((1 - spec["market"]["snsp_limit"]) * area_demand_mw(spec), spec["market"]["min_synchronous_mw"])
 
 
 def fair_shares(spec, hour, ahead, offered):

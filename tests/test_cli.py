@@ -177,7 +177,7 @@ def test_the_report_fits_100_columns_and_keeps_odd_names_and_large_figures_whole
 @pytest.mark.parametrize(
     ("overrides", "sentences"),
     [
-        ({}, ["tnuos gives the most welfare: 40.1 million GBP", "Without new links, lifo gives the most"]),
+        ({}, ["under tnuos, welfare is 40.1 million GBP", "Without new links, lifo gives the most"]),
         ({"zones.south.outside_market.price": 5}, ["the same as with no entry", "Developers build nothing"]),
         ({"developers.project_mw": 8000}, ["8,000 MW are large beside the 1,106 MW of marginal_cost"]),
         ({"support": {"scheme": "cfd", "strike_per_mwh": 90}}, ["so every regime raises it"]),

@@ -61,8 +61,6 @@ def test_cost_and_prices_equal_the_linear_program(seed, ranked):
 @given(seeds)
 def test_with_unequal_site_costs_the_rest_is_least_cost(seed):
     spec = crowded(seed, one_cost=False)
-    # Were every site dearer than some plant, a market priced between them would go first and displace that plant.
-    spec["sites"]["s0"]["variable_cost_per_mwh"] /= 2
     scenario, output, dispatch = run(spec, [0, 1, 1, 0, 2, 2])
     assert_allclose(hourly_cost(scenario, output, dispatch), least_cost(spec, fixed_output=output)[0], atol=1e-4)
 
@@ -118,6 +116,8 @@ def test_every_zone_balances_within_every_limit(seed, rough):
 @given(seeds)
 def test_fact_4_a_later_entrant_never_lowers_earlier_output(seed):
     spec = crowded(seed, one_cost=False, rough=True)
+    # Were it cheaper than an earlier one, an outside market priced between them could turn on that one instead.
+    list(spec["sites"].values())[-1]["variable_cost_per_mwh"] = 50
     _, with_all, _ = run(spec, range(6))
     last = list(spec["sites"])[-1]
     spec["sites"][last]["existing_mw"] = 0
@@ -156,6 +156,55 @@ def test_the_floor_counts_must_run_output_and_takes_the_cheapest_plants():
     _, output, dispatch = one_zone(plants, wind=200, market={"snsp_limit": 0.7, "min_synchronous_mw": 20})
     assert dispatch.plant_mw[:, 0] == pytest.approx([5, 15, 10])
     assert (output["wind"][0], dispatch.price[0, 0]) == pytest.approx((70, 0))
+
+
+def two_sites(market, ranks=(0, 0), **plants):
+    """Demand of 100 MW, and 70 MW each from sites that cost 1 and 9. Gives their output, the imports and the price."""
+    site = {"zone": "a", "availability": 1, "existing_mw": 70, "fixed_cost_per_mw_year": 1}
+    spec = {
+        "zones": {"a": {"demand_mw": 100, "outside_market": market}},
+        "plants": {name: {"zone": "a", **plant} for name, plant in plants.items()},
+        "sites": {"cheap": site | {"variable_cost_per_mwh": 1}, "dear": site | {"variable_cost_per_mwh": 9}},
+    }
+    _, output, dispatch = run(spec, ranks)
+    return [output["cheap"][0], output["dear"][0], dispatch.import_mw[0, 0], dispatch.price[0, 0]]
+
+
+@pytest.mark.parametrize("ranks", [(0, 0), (0, 1), (1, 0)])
+@pytest.mark.parametrize(
+    ("market", "expected"),
+    [
+        ({"price": 4}, [70, 0, 30, 4]),
+        ({"price": 4, "import_mw": 12, "export_mw": 50}, [70, 18, 12, 9]),
+        ({"price": 0.5}, [0, 0, 100, 0.5]),
+        ({"price": 12}, [70, 70, -40, 12]),
+    ],
+)
+def test_a_market_displaces_each_site_that_is_dearer_than_it_whatever_the_ranks(market, expected, ranks):
+    assert two_sites(market, ranks) == pytest.approx(expected)
+
+
+def test_a_market_that_cannot_trade_leaves_the_access_rule_alone():
+    assert two_sites({"price": 4, "import_mw": 0, "export_mw": 0}) == pytest.approx([50, 50, 0, 1])
+
+
+def test_a_market_that_displaces_a_site_does_not_displace_a_cheaper_plant():
+    assert two_sites({"price": 4, "export_mw": 0}, hydro=plant(20, 2)) == pytest.approx([70, 0, 10, 4])
+
+
+@given(seeds)
+@settings(max_examples=20)
+def test_no_site_runs_while_a_cheaper_market_in_its_zone_could_sell_more(seed):
+    spec = crowded(seed, one_cost=False)
+    for plant in spec["plants"].values():
+        plant["variable_cost_per_mwh"] += 50
+    scenario, output, dispatch = run(spec, [2, 1, 0, 0, 1, 2])
+    markets = dispatch.system.imports
+    for zone, price, most_mw, mw in zip(
+        markets.zone, markets.cost_per_mwh, markets.mw, dispatch.import_mw, strict=True
+    ):
+        for site in (site for site in scenario.sites if site.zone == zone):
+            assert not np.any((price < site.variable_cost_per_mwh) & (mw < most_mw - 1e-5) & (output[site.name] > 1e-5))
 
 
 def test_must_run_output_never_sets_the_price():

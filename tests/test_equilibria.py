@@ -76,7 +76,7 @@ def test_renaming_and_reordering_changes_no_benchmark(seed, cfd):
     twin = {
         **spec,
         "zones": {new_name[name]: zone for name, zone in reversed(spec["zones"].items())},
-        "market": {**spec["market"], "hub": new_name["z0"]},
+        "market": {**spec["market"], "hub": new_name["z0"], "floor_zones": [new_name["z0"]]},
         "links": {
             name: {**link, "between": [new_name[end] for end in reversed(link["between"])]}
             for name, link in reversed(spec["links"].items())

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis.strategies import booleans, integers, sampled_from
-from worlds import build, random_spec
+from oracles import output_below, output_when_under, textbook_entry
+from worlds import build, random_spec, textbook
 
 from abm import EntryModel
 from abm.grid.system import System
 from abm.market.settlement import equal_fleet, settle
+from experiments.equilibria.cases import BENCHMARKS
 from regimes import Cause, ConnectionTerms
 
 FIRM = ConnectionTerms(firm_share=1)
@@ -125,3 +127,43 @@ def test_the_accounts_close_in_every_year_on_awkward_grids(seed, regime, cfd):
     for _, last in projects.tail(1).iterrows():
         assert last["realised_profit_per_year"] == pytest.approx(last["expected_profit_per_year"], abs=1)
     assert (projects["expected_profit_per_year"] > -1e-3).all()
+
+
+@pytest.mark.parametrize(("support", "per_mwh"), [({}, 64), ({"scheme": "cfd", "strike_per_mwh": 80}, 80)])
+def test_a_marginal_loss_factor_scales_revenue_and_no_flow_and_consumers_keep_the_rest(support, per_mwh):
+    wind = {"zone": "a", "availability": 1, "existing_mw": 500, "fixed_cost_per_mw_year": 1, "variable_cost_per_mwh": 3}
+    spec = {
+        "zones": {"a": {}, "h": {"demand_mw": 2000, "outside_market": {"price": 64}}},
+        "links": {"line": {"between": ["a", "h"], "capacity_mw": 400}},
+        "sites": {"wind": wind | {"marginal_loss_factor": 0.8}},
+        "market": {"hub": "h", "pricing": "hub"},
+        "support": support,
+    }
+    accounts, margin = settled(spec, FIRM), 0.8 * per_mwh - 3
+    assert per_hour(accounts, "delivered_mwh", "curtailed_mwh", "line_loss_mwh") == pytest.approx([400, 100, 0])
+    assert per_hour(accounts, "vre_profit", "compensation") == pytest.approx([500 * margin, 100 * margin])
+    assert accounts.consumer_cost / 8760 == pytest.approx(1600 * 64 + 400 * 0.8 * per_mwh + 100 * margin)
+
+
+def test_a_marginal_loss_factor_deters_entry_and_raises_bids_but_the_planner_ignores_it():
+    keys = {"sites__north_wind__marginal_loss_factor": 0.9, "developers__project_mw": 50}
+    scenario, expected_mw = textbook(**keys), textbook_entry(output_below, price=0.9 * 55)
+    assert BENCHMARKS["average_cost"](scenario).new_mw == pytest.approx([expected_mw], abs=1)
+    assert EntryModel(scenario).run().capacity["new_mw"].sum() == pytest.approx(expected_mw, abs=50)
+    assert BENCHMARKS["planner"](scenario).new_mw == pytest.approx([textbook_entry(output_when_under)], abs=1)
+    auction = textbook(**keys, support={"scheme": "auction", "target_mw": 500, "rounds": 1})
+    strike = (152_240 + 10 * 500) / (0.9 * 0.4 * 8760)
+    assert BENCHMARKS["average_cost"](auction).accounts.strike_per_mwh == pytest.approx(strike, abs=0.01)
+    assert EntryModel(auction).run().years["strike_price"].iloc[-1] == pytest.approx(strike, abs=0.1)
+
+
+def test_marginal_cost_is_settled_with_existing_plant_first_as_lifo_is():
+    """Old plant costs 9 to run, so curtailing it in place of the new would seem to save money."""
+    old = {"zone": "north", "availability": {"duration_slope": 1.5}, "existing_mw": 700, "max_mw": 0}
+    scenario = textbook(sites__old=old | {"fixed_cost_per_mw_year": 1e5, "variable_cost_per_mwh": 9})
+    found, baseline = (BENCHMARKS[name](scenario) for name in ("marginal_cost", "no_entry"))
+    mw = found.new_mw[0]
+    extra_mwh = 8760 * ((700 + mw) * output_below(1000 / (700 + mw)) - 700 * 0.4)
+    assert found.accounts.curtailed_mwh > 10_000
+    gain = baseline.accounts.system_cost - found.accounts.system_cost
+    assert gain == pytest.approx(55 * extra_mwh - mw * (152_240 + 5 * mw), abs=2000)

@@ -33,10 +33,22 @@ def grid(*links, existing=0, factor=1, max_mw=100):
 
 
 def test_the_charge_follows_the_cheapest_path_and_tied_paths_share_equally():
-    ties = link("ab", 0.1), link("bh", 0.2), link("bh", 0.2), link("ah", 0.3), link("ac", 0.1), link("ch", 0.3)
-    route = Expansion(grid(*ties, factor=0.5)).route(0, 20)
+    ties = link("ab", 0.1), link("bh", 0.2), link("bd", 0.1), link("dh", 0.1), link("ah", 0.3)
+    route = Expansion(grid(*ties, link("ac", 0.1), link("ch", 0.3), factor=0.5)).route(0, 20)
     assert route.cost_per_mw_year == pytest.approx(0.15)
-    assert route.link_share == pytest.approx([2 / 3, 1 / 3, 1 / 3, 1 / 3, 0, 0])
+    assert route.link_share == pytest.approx([2 / 3, 1 / 3, 1 / 3, 1 / 3, 1 / 3, 0, 0])
+
+
+def test_links_side_by_side_pool_their_spare_room_and_grow_cheapest_first():
+    links = link("ah", mw=45), link("ha", 4000, mw=5), link("ah", 1000, up_to=15)
+    model = EntryModel(grid(*links), "tnuos").run()
+    assert model.links["added_mw"].tolist() == pytest.approx([0, 35, 15])
+    assert model.projects["charge_per_year"].tolist() == pytest.approx([20_000] * 4 + [80_000])
+
+
+def test_a_fixed_link_that_can_never_fill_does_not_bar_the_cheapest_path():
+    model = EntryModel(grid(link("ab", mw=1e6), link("bh", 1000), link("ah", 5000)), "tnuos").run()
+    assert model.links["added_mw"].tolist() == pytest.approx([0, 100, 0])
 
 
 def test_existing_plant_uses_up_spare_room_and_the_charge_is_locked_at_each_step():

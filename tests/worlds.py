@@ -98,7 +98,7 @@ def random_spec(seed, *, zones=5, sites=4, hours=24, one_cost=True, pricing=None
         "min_synchronous_mw": amount(0, 400 if rough else 100),
         "snsp_limit": 0.6 if rough else 1,
         "value_of_lost_load": 400,
-    }
+    } | ({} if rough else {"floor_zones": ["z0"]})
     if cfd:
         spec["support"] = {"scheme": "cfd", "strike_per_mwh": amount(20, 80)}
     spec["access"] = {"sharing_factor": float(rng.choice([0.7, 1]))}
@@ -107,6 +107,7 @@ def random_spec(seed, *, zones=5, sites=4, hours=24, one_cost=True, pricing=None
 
 
 SYSTEM_FEATURES = ("storage", "site_storage", "adaptive", "carbon", "losses", "markets")
+FURTHER_FEATURES = ("marginal_losses", "shared_floor", "snsp", "areas", "equal_stores")
 POLICY_FEATURES = (
     "auction",
     "per_mw",
@@ -141,6 +142,9 @@ def with_features(spec, seed, features):
                 store = {"zone": one_of(*spec["zones"]), "power_mw": number(10, 150), "energy_mwh": number(20, 500)}
                 stores = spec.setdefault("storage", {})
                 stores[f"b{len(stores)}"] = store | {"efficiency": one_of(0.7, 0.9, 1.0)}
+            case "equal_stores":
+                size = {"power_mw": number(10, 150), "energy_mwh": number(20, 500), "efficiency": 0.9}
+                spec.setdefault("storage", {}).update({f"at {zone}": {"zone": zone, **size} for zone in spec["zones"]})
             case "site_storage":
                 size = {"power_share": number(0.1, 0.8), "hours": number(1, 5)}
                 sites[site]["storage"] = size | {"efficiency": 0.85, "fixed_cost_per_mw_year": number(0, 4e4)}
@@ -154,6 +158,15 @@ def with_features(spec, seed, features):
                 spec["market"]["carbon_price_per_t"] = number(10, 120)
             case "losses":
                 sites[site]["loss_factor"] = number(0.8, 1)
+            case "marginal_losses":
+                sites[site]["marginal_loss_factor"] = number(0.7, 1.1)
+            case "shared_floor":
+                spec["market"].pop("floor_zones", None)
+            case "snsp":
+                spec["market"] |= {"snsp_limit": one_of(0.5, 0.75), "snsp_base": "demand_and_exports"}
+            case "areas":
+                for zone in list(spec["zones"].values())[1:]:
+                    zone |= one_of({}, {"price_area": "abroad"})
             case "markets":
                 spec["zones"][one_of(*spec["zones"])]["outside_markets"] = {
                     name: {"price": rng.uniform(10, 120, hours), "import_mw": number(0, 60), "export_mw": number(0, 60)}

@@ -121,9 +121,10 @@ class Appraisal:
 
     def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, extra: list[Connection]) -> Outlook:
         real = cache(lambda: grids.real(added_mw).trial(connection, extra))
-        unlimited = vre_first = cache(lambda: grids.unlimited.trial(connection, extra)) if len(added_mw) else real
-        if grids.unlimited_vre_first is not grids.unlimited:
-            vre_first = cache(lambda: grids.unlimited_vre_first.trial(connection, extra))
+        unlimited_grid, vre_first_grid = grids.imagined(added_mw)
+        unlimited = vre_first = cache(lambda: unlimited_grid.trial(connection, extra)) if len(added_mw) else real
+        if vre_first_grid is not unlimited_grid:
+            vre_first = cache(lambda: vre_first_grid.trial(connection, extra))
         return Outlook(self.register.scenario, connection, real, unlimited, vre_first)
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 from abm.arrays import Floats, yearly
 from abm.developers.appraisal import SIGHT, Appraisal
 from abm.developers.export_limit import best_limit_mw, with_best_export_limit, with_lowest_bid
-from abm.market.prices import margin_per_mwh
+from abm.market.prices import margin_per_mwh, price_paid
 from abm.scenario.developers import Expectations
 from abm.scenario.policy import Pricing
 from regimes import Cause
@@ -55,13 +55,13 @@ class Offer:
         register, terms, scenario = offered.register, one.terms, offered.register.scenario
         is_national, is_firm = scenario.spec.market.pricing is Pricing.NATIONAL, terms.firm_share == 1
         if (
-            register.system.responds
+            register.system.needs_fresh_dispatch
             or offered.imagined.ahead
             or offered.imagined.later
             or offered.group.expectations is Expectations.BACKWARD
             or terms.non_firm_years
             or (terms.firm_share and Cause.VOLUNTARY in terms.compensated_causes)
-            or (terms.expands_grid and not (is_national and is_firm))
+            or (terms.expands_grid and (register.system.network.is_border.any() or not (is_national and is_firm)))
         ):
             return None
         project = offered.project()
@@ -69,20 +69,19 @@ class Offer:
         if later:
             return None
         grids = register.grids(year, SIGHT[offered.group.expectations])
-        if is_national and is_firm:
-            return margin_per_mwh(one, grids.unlimited.price_today(terms.rank))
-        real = grids.real(offered.expansion.in_service_mw(year - register.year))
-        if is_national:
-            price = grids.unlimited.price_today(terms.rank)
-        else:
+        added_mw = offered.expansion.in_service_mw(year - register.year)
+        price = price_paid(
+            scenario,
+            lambda: grids.real(added_mw).price_today(terms.rank),
+            lambda: grids.imagined(added_mw)[0].price_today(terms.rank),
+        )
+        if not is_national or register.system.network.is_border.any():
             # A link that fills can cut a zone off from curtailed output that is cheaper than its own.
-            price = real.price_today(terms.rank)
-            price = price[scenario.hub if scenario.spec.market.pricing is Pricing.HUB else one.site.zone]
-            price = np.maximum(price, max(site.variable_cost_per_mwh for site in scenario.sites))
+            price = np.maximum(price[one.site.zone], max(site.variable_cost_per_mwh for site in scenario.sites))
             price = np.broadcast_to(price, (len(scenario.zones), len(price)))
         margin = margin_per_mwh(one, price)
         if is_firm:
             return margin
         # A lower export limit, if the developer may choose one, is diluted less.
-        share = real.most_share(one) if terms.charge_per_export_mw_year <= 0 else 1.0
+        share = grids.real(added_mw).most_share(one) if terms.charge_per_export_mw_year <= 0 else 1.0
         return margin * (terms.firm_share + (1 - terms.firm_share) * share if terms.firm_share else share)

@@ -3,9 +3,9 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class RankedGrid:
 
     def trial(self, entrant: Connection, extra: Sequence[Connection] = ()) -> Trial:
         """`extra` joins the fleet for this trial alone."""
-        if self.system.responds:
+        if self.system.needs_fresh_dispatch:
             return self._from_scratch(entrant, extra)
         self._catch_up()
         found = self._accept(entrant.terms.rank, [entrant, *extra])
@@ -118,7 +118,7 @@ class RankedGrid:
         return found
 
     def _from_scratch(self, entrant: Connection, extra: Sequence[Connection]) -> Trial:
-        """Storage and adaptive plants respond to the entrant, and that changes every rank's dispatch."""
+        """For where the entrant can change every rank's dispatch, as it does if storage responds to it."""
         own, fleet = entrant.terms.rank, [*self._fleet.connections, *extra]
         seniors, peers, juniors = (
             by_rank(one for one in fleet if np.sign(one.terms.rank - own) == side) for side in (-1, 0, 1)
@@ -126,6 +126,8 @@ class RankedGrid:
         if len({one.site.variable_cost_per_mwh for one in fleet}) == 1:
             # Which of the others is curtailed can then change neither the entrant's share nor any price.
             seniors, juniors = ([list(chain(*ranks))] if ranks else [] for ranks in (seniors, juniors))
+        elif not any(one.has_storage for one in fleet):
+            seniors = _condensed(seniors)
         operation = Operation(self.system, [*seniors, [*chain(*peers), entrant], *juniors], self._rules)
         (share,) = [shares[entrant.site] for place, shares in enumerate(operation.shares()) if place == len(seniors)]
         ahead = None
@@ -149,6 +151,13 @@ class RankedGrid:
         return self._seniors
 
 
+def _condensed(ranks: list[list[Connection]]) -> list[list[Connection]]:
+    """Fewer ranks, which leave the same room and curtail the same sites. Each site's last rank stays apart."""
+    last_of_site = {one.site: place for place, rank in enumerate(ranks) for one in rank}
+    cuts = sorted({0, *last_of_site.values(), *(place + 1 for place in last_of_site.values())})
+    return [list(chain(*ranks[start:end])) for start, end in pairwise(cuts)]
+
+
 class Grids:
     """The real grid, and the two imagined ones that tell the causes of lost output apart."""
 
@@ -156,11 +165,7 @@ class Grids:
         self._base, self._fleet, self._rules = system, fleet, Rules(most_vre_mw)
         self._added_mw = np.zeros(len(system.network.ends))
         self._real = RankedGrid(system, fleet, self._rules)
-        self.unlimited = RankedGrid(system.unlimited(), fleet, self._rules)
-        self.unlimited_vre_first = self.unlimited
-        if system.has_cheap_markets:
-            rules = Rules(most_vre_mw, cheap_markets_first=False)
-            self.unlimited_vre_first = RankedGrid(self.unlimited.system, fleet, rules)
+        self._imagine(self._added_mw)
 
     def real(self, added_mw: Floats) -> RankedGrid:
         """The real grid, with these MW added to its links."""
@@ -169,13 +174,26 @@ class Grids:
             self._added_mw = added_mw
         return self._real
 
+    def imagined(self, added_mw: Floats) -> tuple[RankedGrid, RankedGrid]:
+        """The grid with unlimited links within each price area, and the same with no market ahead of wind and solar."""
+        is_border = self._base.network.is_border
+        if is_border.any() and not np.array_equal(added_mw * is_border, self._on_borders_mw):
+            self._imagine(added_mw * is_border)
+        return self._unlimited, self._vre_first
+
+    def _imagine(self, on_borders_mw: Floats) -> None:
+        system, self._on_borders_mw = self._base.unlimited(on_borders_mw), on_borders_mw
+        self._unlimited = self._vre_first = RankedGrid(system, self._fleet, self._rules)
+        if system.has_cheap_markets:
+            self._vre_first = RankedGrid(system, self._fleet, replace(self._rules, cheap_markets_first=False))
+
 
 def split_losses(connection: Connection, real: Floats, unlimited: Floats, vre_first: Floats) -> dict[Cause, Floats]:
     """Lost MW by cause, from the connection's accepted share on each of the three `Grids`."""
     offered = connection.offered_mw
     lost = 1 - real
     price = np.clip(vre_first - unlimited, 0, lost)
-    system = np.minimum(lost - price, 1 - vre_first)
+    system = np.minimum(lost - price, 1 - np.maximum(vre_first, unlimited))
     return {
         Cause.VOLUNTARY: connection.available_mw - offered,
         Cause.PRICE: offered * price,

@@ -27,9 +27,14 @@ class Dispatch:
     def system(self) -> System:
         return self._stack.system
 
-    @property
+    @cached_property
     def room(self) -> Floats:
-        return self._stack.room
+        """The kernels' `room` that is left. While the hub's price area is at its cap, no more can leave that area."""
+        room = self._stack.room
+        if self.system.non_synchronous_cap_mw is not None:
+            room = room.copy()
+            room[np.ix_(self._stack.is_at_cap, self.system.network.outward_arcs)] = 0
+        return room
 
     @property
     def unused(self) -> Offers:
@@ -43,12 +48,19 @@ class Dispatch:
 
     @property
     def running_cost(self) -> float:
-        """A year's, of everything but wind and solar."""
+        """The yearly running cost of everything but wind and solar."""
+        return yearly(self.hourly_running_cost)
+
+    @property
+    def hourly_running_cost(self) -> Floats:
+        """The cost in each hour of the plants, the net imports and the lost load."""
         system = self.system
-        bought = yearly(self.plant_mw * system.plants.cost_per_mwh) + yearly(
-            self.import_mw * system.imports.cost_per_mwh
+        parts = (
+            self.plant_mw * system.plants.cost_per_mwh,
+            self.import_mw * system.imports.cost_per_mwh,
+            self.lost_load_mw * system.value_of_lost_load,
         )
-        return bought + yearly(self.lost_load_mw) * system.value_of_lost_load
+        return np.asarray(sum(part.sum(axis=0) for part in parts))
 
     def replaceable(self, floor_too: bool = False) -> Offers:
         """What more supply could take the place of: the offers accepted in merit order, and lost load."""
@@ -58,7 +70,7 @@ class Dispatch:
             Offers(zones, self.lost_load_mw, np.full((len(zones), 1), system.value_of_lost_load)),
         ]
         if floor_too:
-            parts.append(replace(system.plants, mw=self.forced_mw).only(system.flexible))
+            parts.append(replace(system.plants, mw=self.forced_mw).only(system.floor_plants))
         return Offers.join(*parts)
 
     @property
@@ -132,9 +144,7 @@ class Dispatch:
 
     def _spread(self, by_node: Floats) -> Floats:
         network = self.system.network
-        return (
-            price_kernels.spread_prices(by_node, self._stack.room, *network.adjacency) if len(network.ends) else by_node
-        )
+        return price_kernels.spread_prices(by_node, self.room, *network.adjacency) if len(network.ends) else by_node
 
     @cached_property
     def price(self) -> Floats:
@@ -156,7 +166,7 @@ class Dispatch:
 
     @property
     def floor_shortfall_mw(self) -> Floats:
-        return np.asarray(np.maximum(self.system.floor_mw - self._stack.plant_mw.sum(axis=0), 0))
+        return self._stack.floor_shortfall_mw
 
     @property
     def must_run_spill_mw(self) -> Floats:

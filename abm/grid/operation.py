@@ -12,6 +12,7 @@ from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
 from abm.grid.plan import Plan, Rules, make_plan
 from abm.grid.stack import Stack
 from abm.grid.system import System
+from abm.grid.turns import accept_ranks
 from abm.scenario.scenario import Site
 
 
@@ -34,8 +35,10 @@ class Operation:
     def shares(self) -> Iterator[dict[Site, Floats]]:
         """The accepted shares of each rank in turn. They are not stored, as there may be thousands of ranks."""
         stack = Stack.start(self.plan.system, self._rules.most_vre_mw, self._rules.cheap_markets_first)
-        for rank in self._ranks:
-            yield accept(stack, offered_by_site(pooled(rank), self.plan.shift))
+        ranks = [pooled(rank) for rank in self._ranks]
+        shares = accept_ranks(stack, lambda: (offers_of(offered_by_site(rank, self.plan.shift)) for rank in ranks))
+        for rank, share in zip(ranks, shares, strict=True):
+            yield dict(zip(dict.fromkeys(one.site for one in rank), share, strict=True))
         self._accepted = stack
 
     def delivered_mw(self, ranks: int) -> dict[Site, Floats]:

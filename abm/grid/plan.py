@@ -1,4 +1,4 @@
-"""How the system responds to a fleet: when each store charges and releases, and how large the adaptive plants are.
+"""How the system responds to a fleet: what each store does, how large the adaptive plants are, and the floor.
 
 A plan depends on what the fleet offers, and not on its ranks. Dispatch then takes the plan as given.
 """
@@ -14,11 +14,13 @@ from abm.grid.fleet import Connection, offered_by_site, offers_of, pooled
 from abm.grid.kernels import TINY_MW
 from abm.grid.resizing import resize
 from abm.grid.screening import size_plants
+from abm.grid.snsp_floor import Trial, within_snsp_limit
 from abm.grid.stack import Stack
 from abm.grid.steps import cost_of_demand, saving_from_supply
 from abm.grid.store_kernels import TIE_BREAK_PER_MWH, best_cycle
 from abm.grid.stores import Cycle, Store
 from abm.grid.system import Offers, System
+from abm.grid.turns import accept_ranks
 from abm.scenario.scenario import Site
 
 
@@ -48,8 +50,21 @@ def make_plan(system: System, connections: Sequence[Connection], rules: Rules) -
         return Plan(system)
     planner = _Planner(pooled(connections), rules)
     stores = sorted([*system.stores, *_site_stores(planner.fleet)], key=_largest_first)
-    if not len(system.adaptive):
-        return planner.schedule(system, stores)
+    if system.snsp_limit_on_exports == 1:
+        return _sized(system, planner, stores) if len(system.adaptive) else planner.schedule(system, stores)
+    if len(system.adaptive):
+        system = replace(_sized(system, planner, stores).system, cycles=())
+    limited = planner.within_snsp_limit(Plan(system))
+    if not stores:
+        return limited
+    # The stores are scheduled on the floors that are best without them, and the floors are then found again.
+    plan = planner.schedule(limited.system, stores)
+    return planner.within_snsp_limit(replace(plan, system=replace(system, cycles=plan.system.cycles)))
+
+
+def _sized(system: System, planner: "_Planner", stores: Sequence[Store]) -> Plan:
+    """The plan with the adaptive plants at their best size."""
+    rules = planner.rules
     sizing = size_plants(system, lambda bare: dispatch_plan(Plan(bare), planner.fleet, rules)[0])
     if not stores:
         return Plan(sizing.applied_to(system))
@@ -72,7 +87,7 @@ def dispatch_plan(plan: Plan, fleet: Sequence[Connection], rules: Rules) -> tupl
     stack = Stack.start(plan.system, rules.most_vre_mw, rules.cheap_markets_first)
     if not rules.ranked:
         return stack.finish(offers), offers.only(offers.zone[:0])
-    share = stack.accept_rank(offers)
+    (share,) = accept_ranks(stack, lambda: [offers])
     return stack.finish(), replace(offers, mw=offers.mw * (1 - share))
 
 
@@ -81,16 +96,33 @@ class _Planner:
     fleet: Sequence[Connection]
     rules: Rules
 
+    def within_snsp_limit(self, plan: Plan) -> Plan:
+        """The same plan, with the floors and caps that keep exports within EirGrid's limit."""
+        offers = offers_of(offered_by_site(self.fleet, plan.shift), plan.system.hours)
+
+        def dispatch_on(system: System) -> Trial:
+            dispatch, lost = dispatch_plan(replace(plan, system=system), self.fleet, self.rules)
+            delivered_mw = offers.mw - lost.mw if self.rules.ranked else dispatch.unranked_mw
+            cost = dispatch.hourly_running_cost + (delivered_mw * offers.cost_per_mwh).sum(axis=0)
+            at_home = system.in_hub_area[offers.zone]
+            home_mw = delivered_mw[at_home].sum(axis=0)
+            if self.rules.ranked:
+                # In another order of ranks, the area's sites could take the place of those beyond its borders.
+                home_mw += np.minimum(lost.mw[at_home].sum(axis=0), delivered_mw[~at_home].sum(axis=0))
+            return Trial(dispatch, cost, home_mw)
+
+        return replace(plan, system=within_snsp_limit(plan.system, dispatch_on))
+
     def schedule(self, system: System, stores: Sequence[Store]) -> Plan:
         """One store after another, each making the most of what the earlier ones leave."""
         plan = Plan(system)
         for store in stores:
             plan = self._with(store, plan)
-        on_grid = [store for store in stores if store.site is None]
+        on_grid = [store for store in stores if not store.owners_mw]
         if on_grid != list(stores[: len(on_grid)]):
             # Projects with unlike export limits may not offer quite what their pool planned. The grid's stores must
             # be served in full, so they have the last word.
-            cycles = tuple(cycle for cycle in plan.system.cycles if cycle.store.site)
+            cycles = tuple(cycle for cycle in plan.system.cycles if cycle.store.owners_mw)
             plan = replace(plan, system=replace(system, cycles=cycles))
             for store in on_grid:
                 plan = self._with(store, plan)
@@ -98,17 +130,16 @@ class _Planner:
 
     def _with(self, store: Store, plan: Plan) -> Plan:
         dispatch, lost = dispatch_plan(plan, self.fleet, self.rules)
-        # The last project's worth of each hour's surplus is taken last. So a newcomer is spared only by room in the
-        # store that nobody ahead of it could have used.
-        project_mw = [
-            plan.system.project_mw * site.availability for site in dict.fromkeys(one.site for one in self.fleet)
-        ]
-        last_mw = np.minimum(lost.mw, project_mw) if len(lost.zone) else lost.mw
+        last_mw = self._last_project_mw(lost, plan.system.project_mw)
         last = Offers(lost.zone, last_mw, lost.cost_per_mwh + TIE_BREAK_PER_MWH)
         unused = Offers.join(replace(lost, mw=lost.mw - last_mw), last, dispatch.unused)
         spill_mw = np.minimum(store.spill_mw, store.most_charge_mw)
         charge = cost_of_demand(dispatch, unused, store.zone, store.most_charge_mw - spill_mw)
-        release = saving_from_supply(dispatch, dispatch.replaceable(), store.zone, store.most_release_mw)
+        most_release_mw, cap_mw = store.most_release_mw, plan.system.non_synchronous_cap_mw
+        if cap_mw is not None and plan.system.in_hub_area[store.zone]:
+            # In an hour with a cap, a release could only take the place of wind or solar.
+            most_release_mw = np.where(np.isinf(cap_mw), most_release_mw, 0)
+        release = saving_from_supply(dispatch, dispatch.replaceable(), store.zone, most_release_mw)
         net_mw = best_cycle(
             (charge.mw, charge.per_mwh),
             (release.mw, release.per_mwh),
@@ -117,23 +148,38 @@ class _Planner:
             store.energy_mwh,
             store.efficiency,
         )
-        shift = dict(plan.shift)
-        if store.site:
-            shift[store.site] = net_mw / sum(one.capacity_mw for one in _owners(store.site, self.fleet))
+        shift = {**plan.shift, **{site: net_mw / sum(store.owners_mw.values()) for site in store.owners_mw}}
         return Plan(replace(plan.system, cycles=(*plan.system.cycles, Cycle(store, net_mw))), shift)
 
+    def _last_project_mw(self, lost: Offers, project_mw: float) -> Floats:
+        """By site and hour, the last project's worth of the lost output, which a store takes last.
 
-def _owners(site: Site, fleet: Sequence[Connection]) -> list[Connection]:
-    return [one for one in fleet if one.site is site and one.has_storage]
+        So a newcomer is spared only by room in the store that nobody ahead of it could have used.
+        """
+        last_mw, rows_of = np.zeros_like(lost.mw), dict[object, list[int]]()
+        sites = list(dict.fromkeys(one.site for one in self.fleet))[: len(lost.zone)]
+        for row, site in enumerate(sites):
+            rows_of.setdefault(site.resource, []).append(row)
+        for rows in rows_of.values():
+            lost_mw, one_project_mw = lost.mw[rows].sum(axis=0), project_mw * sites[rows[0]].availability
+            is_more = lost_mw > one_project_mw
+            last_mw[rows] = lost.mw[rows] * np.divide(one_project_mw, lost_mw, out=np.ones_like(lost_mw), where=is_more)
+        return last_mw
 
 
 def _site_stores(fleet: Sequence[Connection]) -> list[Store]:
-    """The stores of a site's new projects run as one, within their connections."""
-    stores = []
-    for site in dict.fromkeys(one.site for one in fleet if one.has_storage):
-        owners, storage = _owners(site, fleet), site.storage
+    """The stores of a site's new projects run as one, within their connections. So do those of sites that are alike."""
+    stores, pools = [], dict[object, list[Connection]]()
+    for one in fleet:
+        if one.has_storage:
+            pools.setdefault((one.site.resource, one.site.storage), []).append(one)
+    for owners in pools.values():
+        site, storage = owners[0].site, owners[0].site.storage
         assert storage is not None
-        capacity_mw = sum(one.capacity_mw for one in owners)
+        owners_mw = dict.fromkeys((one.site for one in owners), 0.0)
+        for one in owners:
+            owners_mw[one.site] += one.capacity_mw
+        capacity_mw = sum(owners_mw.values())
         power_mw, potential_mw = storage.power_share * capacity_mw, site.availability * capacity_mw
         # The limits are pooled too. With both spill and headroom in one hour, it would plan to charge and release.
         headroom_mw = sum(min(one.terms.export_limit_mw, one.capacity_mw) for one in owners) - potential_mw
@@ -145,11 +191,11 @@ def _site_stores(fleet: Sequence[Connection]) -> list[Store]:
                 energy_mwh=power_mw * storage.hours,
                 efficiency=storage.efficiency,
                 spill_mw=np.maximum(-headroom_mw, 0),
-                site=site,
+                owners_mw=owners_mw,
             )
         )
     return stores
 
 
 def _largest_first(store: Store) -> tuple[float, ...]:
-    return -store.energy_mwh, -store.efficiency, -float(store.most_charge_mw.sum())
+    return -store.energy_mwh, -store.efficiency, -float(store.most_charge_mw.sum()), *(-mw for mw in store.place_size)

@@ -63,5 +63,5 @@ def _worth_per_mw_year(dispatch: Dispatch) -> Floats:
     system = dispatch.system
     cost = np.broadcast_to(system.plants.cost_per_mwh, dispatch.forced_mw.shape)
     held_on = np.where(dispatch.forced_mw > 0, cost, -np.inf)[system.flexible].max(axis=0)
-    replaced = np.maximum(dispatch.price[system.hub], held_on)
+    replaced = np.maximum(dispatch.price[system.hub], held_on if system.adaptive_meet_floor else -np.inf)
     return np.array([yearly(np.maximum(replaced - one, 0)) for one in cost])

@@ -42,7 +42,8 @@ def size_plants(system: System, dispatch_on: Callable[[System], Dispatch]) -> Si
     mw, cost = plants.mw.copy(), plants.cost_per_mwh.copy()
     mw[rows[1:]], cost[rows] = 0, cap
     bare = dispatch_on(replace(system, plants=Offers(plants.zone, mw, cost)))
-    steps = saving_from_supply(bare, bare.replaceable(floor_too=True), system.hub, np.full(system.hours, np.inf))
+    replaceable = bare.replaceable(floor_too=system.adaptive_meet_floor)
+    steps = saving_from_supply(bare, replaceable, system.hub, np.full(system.hours, np.inf))
     ends_mw = np.cumsum(steps.mw, axis=1)
     floor_mw = float(bare.forced_mw[rows].sum(axis=0).max())
 

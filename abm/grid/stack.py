@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Flags, Floats, Ints
 from abm.grid import kernels, price_kernels
 from abm.grid.dispatch import Dispatch
+from abm.grid.snsp_cap import shares_within
 from abm.grid.system import Offers, System
 
 
@@ -35,20 +36,23 @@ class Stack:
         self.plant_mw = np.zeros_like(system.plants.mw)
         must_run = system.plants.only(system.must_run)
         self.plant_mw[system.must_run] = self._accept_first(must_run)
+        self.cap_left_mw: Floats | None = None
+        """By hour: how much more wind and solar the hub's price area may take, if the system has a cap."""
+        if system.non_synchronous_cap_mw is not None:
+            self.cap_left_mw = np.maximum(system.non_synchronous_cap_mw - system.net_release_mw, 0)
+            # The floor may have risen since the stores were scheduled, and must not shut their release out.
+            for release in self._releases():
+                self._accept_first(release)
         self._meet_floor()
 
-        markets = replace(system.imports, mw=export_mw + import_mw)
         self.import_mw = -export_mw
-        cheap = markets.cost_per_mwh < system.lowest_site_cost_per_mwh
-        if cheap_markets_first and cheap.any():
-            first = replace(markets, mw=markets.mw * cheap)
-            taken = self._accept_first(first, by_cost=True)
-            self.import_mw += taken
-            markets = replace(markets, mw=markets.mw - taken)
         spare = replace(system.plants, mw=system.plants.mw - self.plant_mw)
         self.rest = spare.only(system.flexible)
-        if len(markets.zone):
-            self.rest = Offers.join(self.rest, markets)
+        if len(export_mw):
+            self.rest = Offers.join(self.rest, replace(system.imports, mw=export_mw + import_mw))
+        self.sites_take_turns = cheap_markets_first and system.sites_take_turns
+        if cheap_markets_first and system.has_cheap_markets and not self.sites_take_turns:
+            self.accept_markets(system.is_cheap_market)
 
     @classmethod
     def start(cls, system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> "Stack":
@@ -90,21 +94,85 @@ class Stack:
             self._cheapest_unused = price_kernels.with_unused(self._cheapest_unused, nodes, offers.mw, share, cost)
         return self._cheapest_unused
 
+    @property
+    def floor_shortfall_mw(self) -> Floats:
+        """By hour: how far the output that is held on falls short of the floor."""
+        held_on_mw = self.plant_mw[self.system.synchronous].sum(axis=0)
+        return np.asarray(np.maximum(self.system.floor_mw - held_on_mw, 0))
+
+    def accept_markets(self, is_due: Flags) -> None:
+        """Accepts outside markets ahead of the wind and solar that is still to come. `is_due` is by market and hour."""
+        rows = np.arange(len(self.system.flexible), len(self.rest.zone))
+        markets = self.rest.only(rows)
+        taken_mw = self._accept_first(replace(markets, mw=markets.mw * is_due), by_cost=True)
+        self.import_mw, left_mw = self.import_mw + taken_mw, self.rest.mw.copy()
+        left_mw[rows] -= taken_mw
+        self.rest = replace(self.rest, mw=left_mw)
+
     def accept_rank(self, offers: Offers) -> Floats:
         """Accepts one rank of wind and solar pro rata. Returns the accepted share, by offer and hour."""
-        share = self._accept(offers)
+        if self.cap_left_mw is None:
+            share = self._accept(offers)
+        else:
+            share = self._within_cap(offers, self.copy()._accept(offers))
+            self._accept(replace(offers, mw=offers.mw * share))
+            if (is_abroad := ~self.system.in_hub_area[offers.zone, None]).any():
+                # Sites in other price areas may use the room that the cap has left.
+                left = (1 - share) * is_abroad
+                share = 1 - (1 - share) * (1 - is_abroad * self._accept(replace(offers, mw=offers.mw * left)))
         self._note_unused(offers, share)
         return share
+
+    def accept_shares(self, offers: Offers, share: Floats) -> None:
+        """Accepts just these shares of some wind and solar, for which there is known to be room."""
+        self._accept(replace(offers, mw=offers.mw * share))
+        self._use_cap(offers, share)
+        self._note_unused(offers, share)
+
+    def _within_cap(self, offers: Offers, share: Floats) -> Floats:
+        """Cuts the shares that the grid would accept to what the cap allows, and uses that much of the cap."""
+        assert self.cap_left_mw is not None
+        share, at_home = share.copy(), self.system.in_hub_area[offers.zone]
+        share[at_home] = shares_within(offers.mw[at_home], share[at_home], self.cap_left_mw)
+        self._use_cap(offers, share)
+        return share
+
+    def _use_cap(self, offers: Offers, share: Floats) -> None:
+        if self.cap_left_mw is not None:
+            used_mw = (offers.mw * share)[self.system.in_hub_area[offers.zone]].sum(axis=0)
+            self.cap_left_mw = np.maximum(self.cap_left_mw - used_mw, 0)
 
     def finish(self, unranked: Offers | None = None) -> Dispatch:
         """Accepts what stores release. Then the other plants, markets and unranked wind and solar, in merit order."""
         end = self.copy()
-        for cycle in self.system.grid_cycles:
-            end._accept(Offers(np.array([cycle.store.zone]), cycle.release_mw[None], np.zeros((1, 1))))
+        for release in self._releases() if self.cap_left_mw is None else ():
+            end._accept(release)
         offers = self.rest if unranked is None else Offers.join(self.rest, unranked)
-        share = end._accept(offers, by_cost=True, kind=self._kinds(offers))
+        if unranked is None or self.cap_left_mw is None:
+            share = end._accept_by_merit(offers)
+        else:
+            allowed = end._allowed_by_cap(offers)
+            share = allowed * end._accept_by_merit(replace(offers, mw=offers.mw * allowed))
         end._note_unused(offers, share)
         return Dispatch(end, offers, share, end._shed_load())
+
+    def _allowed_by_cap(self, offers: Offers) -> Floats:
+        """The share of each offer that may enter the merit order. The cap goes to the cheapest wind and solar."""
+        wanted, allowed = self.copy()._accept_by_merit(offers), np.ones(offers.mw.shape)
+        is_capped = (np.arange(len(offers.zone)) >= len(self.rest.zone)) & self.system.in_hub_area[offers.zone]
+        for cost in self.system.site_costs_per_mwh:
+            rows = np.flatnonzero(is_capped & (offers.cost_per_mwh[:, 0] == cost))
+            allowed[rows] = self._within_cap(offers.only(rows), wanted[rows])
+        return np.where(self.is_at_cap, allowed, 1.0)
+
+    @property
+    def is_at_cap(self) -> Flags:
+        """By hour: whether the hub's price area may take no more wind and solar."""
+        return np.zeros(self.system.hours, bool) if self.cap_left_mw is None else self.cap_left_mw <= kernels.TINY_MW
+
+    def _releases(self) -> list[Offers]:
+        cycles = self.system.grid_cycles
+        return [Offers(np.array([one.store.zone]), one.release_mw[None], np.zeros((1, 1))) for one in cycles]
 
     def price(self) -> Floats:
         """The same as `finish().price`. In a lone zone it is read off the merit order, with no dispatch."""
@@ -115,10 +183,11 @@ class Stack:
         price = price_kernels.next_in_merit(self.room[:, 0].copy(), rest.mw, cost)
         return system.network.by_zone(np.minimum(np.minimum(price, system.value_of_lost_load), self.cheapest_unused))
 
-    def _kinds(self, offers: Offers) -> Ints:
+    def _accept_by_merit(self, offers: Offers) -> Floats:
         """At equal cost, wind and solar go first, then plants, then markets."""
         plants, markets = len(self.system.flexible), len(self.import_mw)
-        return np.array([1] * plants + [2] * markets + [0] * (len(offers.zone) - plants - markets), dtype=np.int64)
+        kind = np.array([1] * plants + [2] * markets + [0] * (len(offers.zone) - plants - markets), dtype=np.int64)
+        return self._accept(offers, by_cost=True, kind=kind)
 
     def _shed_load(self) -> Floats:
         """Lost load is shared pro rata, like a last rank of supply as large as each zone's demand."""
@@ -152,17 +221,22 @@ class Stack:
         self._cheapest_unused, self._unnoted = self.cheapest_unused, (offers, share)
 
     def _meet_floor(self) -> None:
-        system = self.system
-        needed_mw = np.maximum(system.floor_mw - self.plant_mw.sum(axis=0), 0)
-        rows = system.flexible[system.plants.zone[system.flexible] == system.hub]
-        if not needed_mw.any():
-            return
-        # The floor is filled like the demand of a lone zone; the grid then has to take that output.
-        plants, zeros = system.plants.only(rows), np.zeros(len(rows), dtype=np.int64)
+        """Calls on the cheapest plants. Where the grid cannot take a zone's output, other zones make it up."""
+        rows = self.system.floor_plants
+        spare, zeros = self.system.plants.only(rows), np.zeros(len(rows), dtype=np.int64)
         lone_zone = np.zeros(2, dtype=np.uint32), np.zeros((0, 3), dtype=np.uint32)
-        share = kernels.accept(needed_mw.reshape(-1, 1), *lone_zone, zeros, plants.mw, plants.cost_per_mwh, zeros)
-        called = replace(plants, mw=plants.mw * share)
-        self.plant_mw[rows] = self._accept_first(called, by_cost=True)
+        while (needed_mw := self.floor_shortfall_mw).any():
+            # The floor is filled like the demand of a lone zone; the grid then has to take that output.
+            share = kernels.accept(needed_mw.reshape(-1, 1), *lone_zone, zeros, spare.mw, spare.cost_per_mwh, zeros)
+            called = replace(spare, mw=spare.mw * share)
+            taken_mw = self._accept_first(called, by_cost=True)
+            self.plant_mw[rows] += taken_mw
+            is_refused = called.mw - taken_mw > kernels.TINY_MW
+            if not is_refused.any():
+                return
+            is_full = np.zeros(self.system.demand_mw.shape, dtype=bool)
+            np.logical_or.at(is_full, spare.zone, is_refused)
+            spare = replace(spare, mw=np.where(is_full[spare.zone], 0, spare.mw - taken_mw))
 
 
 def _trade_limits(system: System, most_vre_mw: float) -> tuple[Floats, Floats]:

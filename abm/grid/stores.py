@@ -1,6 +1,7 @@
 """Stores of energy, and what each does through the record."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,13 +22,15 @@ class Store:
     efficiency: float
     spill_mw: Floats
     """Output above its owners' export limits, which it can take without the grid."""
-    site: Site | None = None
-    """Where it stands behind the new projects' connections. None on the grid."""
+    owners_mw: Mapping[Site, float] = field(default_factory=dict)
+    """By site, the new projects behind whose connections it stands. It is empty on the grid."""
+    place_size: tuple[float, ...] = ()
+    """Of two equal stores on the grid, the one in the larger place is scheduled first."""
 
     @property
     def least_cost_per_mwh(self) -> float:
         """Behind a connection it charges only on its owners' output."""
-        return self.site.variable_cost_per_mwh if self.site else -np.inf
+        return max((site.variable_cost_per_mwh for site in self.owners_mw), default=-np.inf)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Flags, Floats, Ints
 from abm.grid.network import Network
+from abm.grid.places import place_sizes
 from abm.grid.stores import Cycle, Store
 from abm.scenario import paths
 from abm.scenario.scenario import Scenario
@@ -53,19 +55,28 @@ class System:
     """What each outside market will buy. It may be infinite."""
     hub: int
     floor_mw: Floats
-    """The least synchronous output."""
+    """The least synchronous output in the hub's price area."""
+    floor_plants: Ints
+    """Which rows of `plants` are flexible, and may meet the floor."""
+    synchronous: Ints
+    """Which rows count towards the floor: those, and the plants in the hub's price area that must run."""
+    snsp_limit_on_exports: float
+    """The limit on EirGrid's definition, which counts exports. It is 1 where no such limit can bind."""
     value_of_lost_load: float
-    lowest_site_cost_per_mwh: float
+    site_costs_per_mwh: Floats
+    """The distinct variable costs of the sites, from the lowest."""
     project_mw: float
     stores: tuple[Store, ...]
     """Those on the grid."""
     responds: bool
-    """Whether there is any storage or adaptive plant, so that a fleet needs a plan. A plan sets the next three."""
+    """Whether storage, adaptive plants or the floor respond to the fleet. A plan then sets the next four."""
     cycles: tuple[Cycle, ...] = ()
     marginal_price: Floats | None = None
     """At the hub, in hours when an adaptive plant is exactly full."""
     price_shift: Floats | None = None
-    """By zone and hour: with storage, what adaptive plants need added to the price to just cover their fixed costs."""
+    """By zone and hour: what is added to the price where a plan's best choice lies between two prices."""
+    non_synchronous_cap_mw: Floats | None = None
+    """By hour: the most that wind, solar and grid stores in the hub's price area may supply. It may be infinite."""
     kept: dict[object, Any] = field(default_factory=dict, init=False)
     """What is worked out once for all its dispatches. A changed copy starts with nothing."""
 
@@ -92,21 +103,28 @@ class System:
         demand = rows("zones", spec.zones, "demand_mw")
         demand *= np.array([[paths.factor(spec.paths.demand, year, zone)] for zone in spec.zones])
         floor_mw = np.maximum(
-            (1 - spec.market.snsp_limit) * demand.sum(axis=0), scenario.hourly["market", "min_synchronous_mw"]
+            (1 - spec.market.snsp_limit) * demand[scenario.price_area_of == 0].sum(axis=0),
+            scenario.hourly["market", "min_synchronous_mw"],
         )
+        plant_zones = zones(plant.zone for plant in spec.plants.values())
+        meets_floor = ~must_run & np.isin(plant_zones, zones(spec.market.floor_zones or spec.hub_area))
         fixed_cost = np.array([plant.fixed_cost_per_mw_year or 0.0 for plant in spec.plants.values()])
         plant_mw = rows("plants", spec.plants, "capacity_mw")
         plant_mw[fixed_cost > 0] = 1 + demand.sum(axis=0).max() + floor_mw.max()
         stores = _grid_stores(scenario)
+        can_export = bool(markets or scenario.price_area_of.any())
+        counts_exports = spec.market.snsp_base == "demand_and_exports" and spec.market.snsp_limit < 1 and can_export
+        has_storage = bool(stores) or any(site.storage for site in scenario.sites)
         return cls(
             network=Network(
                 node_of=zones(spec.zones),
-                ends=zones(end for link in spec.links.values() for end in link.between).reshape(-1, 2),
+                ends=scenario.link_ends,
                 capacity_mw=rows("links", spec.links, "capacity_mw"),
+                area_of=scenario.price_area_of,
             ).expanded(paths.upgraded_mw(spec, year)),
             demand_mw=demand,
             plants=Offers(
-                zones(plant.zone for plant in spec.plants.values()),
+                plant_zones,
                 plant_mw,
                 costs(paths.plant_cost_per_mwh(spec, scenario.hourly, name, year) for name in spec.plants),
             ),
@@ -123,11 +141,14 @@ class System:
             export_mw=table(scenario.hourly[*market, "export_mw"] for market in markets),
             hub=scenario.hub,
             floor_mw=floor_mw,
+            floor_plants=np.flatnonzero(meets_floor),
+            synchronous=np.flatnonzero(meets_floor | (must_run & (scenario.price_area_of[plant_zones] == 0))),
             value_of_lost_load=spec.market.value_of_lost_load,
-            lowest_site_cost_per_mwh=min(site.variable_cost_per_mwh for site in scenario.sites),
+            snsp_limit_on_exports=spec.market.snsp_limit if counts_exports else 1.0,
+            site_costs_per_mwh=np.unique([site.variable_cost_per_mwh for site in scenario.sites]),
             project_mw=spec.developers.largest_project_mw,
             stores=stores,
-            responds=bool(stores or spec.adaptive_plants or any(site.storage for site in scenario.sites)),
+            responds=has_storage or bool(spec.adaptive_plants) or counts_exports,
         )
 
     @property
@@ -137,11 +158,50 @@ class System:
     @property
     def grid_cycles(self) -> list[Cycle]:
         """A store behind a connection is already in its owners' offers."""
-        return [cycle for cycle in self.cycles if cycle.store.site is None]
+        return [cycle for cycle in self.cycles if not cycle.store.owners_mw]
 
     @property
+    def adaptive_meet_floor(self) -> bool:
+        """Whether adaptive plants may meet the floor. They are all at the hub."""
+        return bool(np.isin(self.adaptive, self.floor_plants).any())
+
+    @cached_property
+    def in_hub_area(self) -> Flags:
+        """Whether each zone is in the hub's price area."""
+        return np.asarray(self.network.area_of[self.network.node_of] == 0)
+
+    @property
+    def net_release_mw(self) -> Floats:
+        """By hour: what the grid stores in the hub's price area release, less what they charge."""
+        cycles = (cycle for cycle in self.grid_cycles if self.in_hub_area[cycle.store.zone])
+        return sum((cycle.net_mw for cycle in cycles), np.zeros(self.hours))
+
+    @cached_property
+    def is_cheap_market(self) -> Flags:
+        """By outside market and hour: whether it can trade, at a price under the variable cost of some site."""
+        can_trade = self.imports.mw + self.export_mw > 0
+        return np.asarray(can_trade & (self.imports.cost_per_mwh < self.site_costs_per_mwh[-1]))
+
+    @cached_property
     def has_cheap_markets(self) -> bool:
-        return bool(np.any(self.imports.cost_per_mwh < self.lowest_site_cost_per_mwh))
+        return bool(self.is_cheap_market.any())
+
+    @cached_property
+    def sites_take_turns(self) -> bool:
+        """Whether a cheap market could displace something that it should not, were it simply dispatched first.
+
+        That is a site or a plant that is no dearer than it, or a store's release. `abm.grid.turns` deals with this.
+        """
+        if not self.has_cheap_markets:
+            return False
+        price, plant_cost = self.imports.cost_per_mwh, self.plants.cost_per_mwh[self.flexible]
+        is_undercut = price >= plant_cost.min(axis=0, initial=self.site_costs_per_mwh[0])
+        return bool(np.any(self.is_cheap_market & (is_undercut | ((price > 0) & bool(self.stores)))))
+
+    @property
+    def needs_fresh_dispatch(self) -> bool:
+        """Whether an entrant can change the dispatch of the ranks ahead of it."""
+        return self.responds or self.sites_take_turns
 
     def expanded(self, added_mw: Floats) -> Self:
         if not added_mw.any():
@@ -151,7 +211,10 @@ class System:
             wider.kept["narrower"] = self, added_mw.copy()
         return wider
 
-    def unlimited(self) -> "System":
+    def unlimited(self, added_mw: Floats | float = 0.0) -> "System":
+        """With no limit on the links within each price area. `added_mw` is by link, and widens those between areas."""
+        if (on_borders_mw := np.where(self.network.is_border, added_mw, 0.0)).any():
+            return self.expanded(on_borders_mw).unlimited()
         if "unlimited" not in self.kept:
             self.kept["unlimited"] = replace(self, network=self.network.unlimited())
         unlimited: System = self.kept["unlimited"]
@@ -159,9 +222,10 @@ class System:
 
 
 def _grid_stores(scenario: Scenario) -> tuple[Store, ...]:
-    stores = []
+    stores, sizes = [], place_sizes(scenario) if scenario.spec.storage else []
     for store in scenario.spec.storage.values():
         if store.power_mw and store.energy_mwh:
             zone, power_mw = scenario.zones.index(store.zone), np.full(scenario.hours, store.power_mw)
-            stores.append(Store(zone, power_mw, power_mw, store.energy_mwh, store.efficiency, np.zeros(scenario.hours)))
+            limits = power_mw, power_mw, store.energy_mwh, store.efficiency
+            stores.append(Store(zone, *limits, spill_mw=np.zeros(scenario.hours), place_size=sizes[zone]))
     return tuple(stores)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from abm.arrays import HOURS_PER_YEAR, Floats, yearly
+from abm.grid.corridors import CostCurve
 from abm.grid.dispatch import Dispatch
-from abm.grid.expansion import CostCurve
 from abm.grid.fleet import Connection
 from abm.grid.kernels import TINY_MW
 from abm.scenario.paths import carbon_price_per_t, upgrade_cost_per_year
@@ -44,6 +44,8 @@ class Accounts:
     lost_price_mwh: float = math.nan
     lost_system_mwh: float = math.nan
     lost_network_mwh: float = math.nan
+    zero_price_mwh: float = math.nan
+    """Output under a contract for difference, in hours when the price is within a penny of zero."""
     demand_at_price_paid: float = math.nan
     wholesale_cost: float = math.nan
     compensation: float = math.nan
@@ -125,7 +127,11 @@ def physical_accounts(
 
 def own_store_loss_mwh(scenario: Scenario, dispatch: Dispatch) -> Floats:
     """By site: a year's loss in the stores behind its connections."""
-    lost = {cycle.store.site: -yearly(cycle.net_mw) for cycle in dispatch.system.cycles if cycle.store.site}
+    lost = {
+        site: -yearly(cycle.net_mw) * mw / sum(cycle.store.owners_mw.values())
+        for cycle in dispatch.system.cycles
+        for site, mw in cycle.store.owners_mw.items()
+    }
     return np.array([lost.get(site, 0.0) for site in scenario.sites])
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from abm.arrays import Floats, yearly
 from abm.grid.fleet import Connection
-from abm.market.prices import compensated_mw, margin_per_mwh
+from abm.market.prices import compensated_mw, contract_share, margin_per_mwh
+from abm.scenario.ties import PENNY
 from regimes import Cause
 from regimes.support import ContractForDifference
 
@@ -45,9 +46,13 @@ class Earnings:
     delivered_mwh: float
     contract_mwh: float
     """The output, delivered or compensated, on which a contract for difference pays its strike."""
+    zero_price_mwh: float
+    """The output, delivered or compensated, whose strike a penny's change in the price would stop or start."""
     potential_value: float
     """All potential output, at the price paid."""
     sales: float
+    withheld: float
+    """What its marginal loss factor takes off its sales. Consumers keep it."""
     support: float
     uplift: float
     compensation: float
@@ -93,7 +98,7 @@ def break_even_strike(connection: Connection, cost_per_year: float, worth: Worth
     """The strike that just covers a project's costs, given its worth on the contract that it has now."""
     assert isinstance(connection.support, ContractForDifference)
     # Uplift pays the variable cost at any strike, so a lower strike than that changes nothing.
-    least = max(connection.site.variable_cost_per_mwh, 0)
+    least = max(connection.site.variable_cost_per_mwh / connection.site.marginal_loss_factor, 0)
     short = cost_per_year - worth.margin
     if worth.contract_mwh <= 0:
         return math.inf if short > 0 else least
@@ -108,20 +113,25 @@ def earnings(connection: Connection, lost_mw: Mapping[Cause, Floats], price: Flo
     site, potential = connection.site, connection.potential_mw
     delivered = connection.available_mw - sum(lost_mw.values())
     compensated = compensated_mw(connection.terms, lost_mw) if connection.terms.firm_share else np.zeros(len(delivered))
-    local_price = price[site.zone]
+    local_price, paid_share = price[site.zone], site.marginal_loss_factor
     payment = connection.support.payment_per_mwh(local_price)
+    at_local_price = yearly(delivered * local_price)
     margin = margin_per_mwh(connection, price)
-    delivered_mwh = yearly(delivered)
+    delivered_mwh, zero_price_mwh = yearly(delivered), 0.0
+    if isinstance(connection.support, ContractForDifference):
+        zero_price_mwh = yearly((delivered + compensated) * (np.abs(local_price) <= PENNY))
     return Earnings(
         potential_mwh=yearly(potential),
         lost_mwh={cause: yearly(mw) for cause, mw in lost_mw.items()},
         delivered_mwh=delivered_mwh,
-        contract_mwh=yearly((delivered + compensated) * (local_price >= 0)),
+        contract_mwh=yearly((delivered + compensated) * contract_share(site, price)),
+        zero_price_mwh=zero_price_mwh,
         potential_value=yearly(potential * local_price),
-        sales=yearly(delivered * local_price),
-        support=yearly(delivered * (payment - local_price))
+        sales=paid_share * at_local_price,
+        withheld=(1 - paid_share) * at_local_price,
+        support=paid_share * yearly(delivered * (payment - local_price))
         + connection.support.payment_per_mw_year * connection.capacity_mw,
-        uplift=yearly(delivered * (margin + site.variable_cost_per_mwh - payment)),
+        uplift=yearly(delivered * (margin + site.variable_cost_per_mwh - paid_share * payment)),
         compensation=yearly(compensated * margin),
         variable_cost=(delivered_mwh + storage_loss_mwh(connection)) * site.variable_cost_per_mwh,
         charge=connection.charge_per_year,

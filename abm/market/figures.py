@@ -53,4 +53,5 @@ def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
         "link_cost": accounts.link_cost,
         "access_charges": accounts.access_charges,
         "rent": accounts.rent,
+        "zero_price_share": of_potential(accounts.zero_price_mwh),
     }

@@ -10,7 +10,7 @@ from abm.arrays import Floats, weather_years, yearly
 from abm.grid.access import Trial, split_losses
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, Worth, earnings, storage_loss_mwh
-from abm.market.prices import compensated_mw, margin_per_mwh, price_paid
+from abm.market.prices import compensated_mw, contract_share, margin_per_mwh, price_paid
 from abm.scenario.scenario import Scenario
 from regimes import Cause
 from regimes.terms import INVOLUNTARY
@@ -66,7 +66,7 @@ class Outlook:
         contract_mwh = 0.0
         for site, mw in change.delivered_mw.items():
             margin += yearly(mw * margin_per_mwh(replace(self.connection, site=site), self._price))
-            contract_mwh += yearly(mw * (self._price[site.zone] >= 0))
+            contract_mwh += yearly(mw * contract_share(site, self._price))
         return Worth(margin, contract_mwh)
 
     @property
@@ -77,7 +77,8 @@ class Outlook:
     def _on_output(self) -> tuple[Floats, Floats]:
         """By hour: the margin on what it offers, and the MW on which a strike is paid."""
         offered = self._shifted.offered_mw
-        return offered * self.worth_per_mwh, offered * self._paid_share * (self._price[self.connection.site.zone] >= 0)
+        on_contract = self._paid_share * contract_share(self.connection.site, self._price)
+        return offered * self.worth_per_mwh, offered * on_contract
 
     @cached_property
     def worth(self) -> Worth:

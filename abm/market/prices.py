@@ -7,7 +7,7 @@ import numpy as np
 from abm.arrays import Floats
 from abm.grid.fleet import Connection
 from abm.scenario.policy import Pricing
-from abm.scenario.scenario import Scenario
+from abm.scenario.scenario import Scenario, Site
 from regimes import Cause, ConnectionTerms
 
 
@@ -18,6 +18,8 @@ def price_paid(scenario: Scenario, real: Callable[[], Floats], unlimited: Callab
             return unlimited()
         case Pricing.HUB:
             price = real()
+            if scenario.price_area_of.any():
+                return np.where(scenario.price_area_of[:, None] == 0, price[scenario.hub], price)
             return np.broadcast_to(price[scenario.hub], price.shape)
         case Pricing.ZONAL:
             return real()
@@ -26,7 +28,13 @@ def price_paid(scenario: Scenario, real: Callable[[], Floats], unlimited: Callab
 def margin_per_mwh(connection: Connection, price: Floats) -> Floats:
     """What a MWh earns over its variable cost. Uplift keeps this from going negative."""
     site = connection.site
-    return np.maximum(connection.support.payment_per_mwh(price[site.zone]) - site.variable_cost_per_mwh, 0)
+    payment = site.marginal_loss_factor * connection.support.payment_per_mwh(price[site.zone])
+    return np.maximum(payment - site.variable_cost_per_mwh, 0)
+
+
+def contract_share(site: Site, price: Floats) -> Floats:
+    """By hour: the share of a MWh on which a contract for difference pays its strike."""
+    return np.where(price[site.zone] >= 0, site.marginal_loss_factor, 0.0)
 
 
 def compensated_mw(terms: ConnectionTerms, lost_mw: Mapping[Cause, Floats]) -> Floats:

@@ -33,12 +33,12 @@ class Settlement:
 def operations(
     system: System, ranks: Sequence[Sequence[Connection]], added_mw: Floats
 ) -> tuple[Operation, Operation, Operation]:
-    """The fleet on the real grid; with unlimited links; and with those and no cheap market ahead of it."""
+    """The fleet on the real grid; with unlimited links in each price area; and also with no market ahead of it."""
     rules = Rules.of([one for rank in ranks for one in rank])
     real = Operation(system.expanded(added_mw), ranks, rules)
-    unlimited = vre_first = Operation(system.unlimited(), ranks, rules) if len(added_mw) else real
+    unlimited = vre_first = Operation(system.unlimited(added_mw), ranks, rules) if len(added_mw) else real
     if system.has_cheap_markets:
-        vre_first = Operation(system.unlimited(), ranks, replace(rules, cheap_markets_first=False))
+        vre_first = Operation(system.unlimited(added_mw), ranks, replace(rules, cheap_markets_first=False))
     return real, unlimited, vre_first
 
 
@@ -81,6 +81,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
         lost_price_mwh=lost_mwh[Cause.PRICE],
         lost_system_mwh=lost_mwh[Cause.SYSTEM],
         lost_network_mwh=lost_mwh[Cause.NETWORK],
+        zero_price_mwh=sum(one.zero_price_mwh for one in vre),
         demand_at_price_paid=yearly(price * system.demand_mw),
         wholesale_cost=yearly(price * (system.demand_mw - lost_load_mw) + system.value_of_lost_load * lost_load_mw),
         compensation=sum(one.compensation for one in vre),
@@ -88,7 +89,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
         support=sum(one.support for one in vre),
         capacity_payments=physical.adaptive_cost - adaptive_margin,
         access_charges=sum(one.charge for one in vre),
-        rent=_rent(dispatch, price),
+        rent=_rent(dispatch, price) + sum(one.withheld for one in vre),
         vre_profit=sum(one.margin for one in vre) - physical.project_cost,
         other_profit=plant_profit + storage_margin - physical.storage_cost,
         storage_profit=storage_margin - physical.storage_cost,

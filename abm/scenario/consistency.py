@@ -58,9 +58,17 @@ def _check_zones(document: Document, spec: Spec) -> None:
     mentions |= {("plants", name, "zone"): plant.zone for name, plant in spec.plants.items()}
     mentions |= {("storage", name, "zone"): store.zone for name, store in spec.storage.items()}
     mentions |= {("sites", name, "zone"): site.zone for name, site in spec.sites.items()}
-    for key, zone in mentions.items():
+    floor_zones: dict[Key, str] = {
+        ("market", "floor_zones", str(index)): zone for index, zone in enumerate(spec.market.floor_zones or ())
+    }
+    for key, zone in (mentions | floor_zones).items():
         if zone not in spec.zones:
             raise document.fault(key, f'is "{zone}", which is not a zone. {suggest(zone, spec.zones)}')
+    for key, zone in floor_zones.items():
+        if zone not in spec.hub_area:
+            raise document.fault(
+                key, f'is "{zone}", which is not in the hub\'s price area. Only plants in that area can meet its floor.'
+            )
 
 
 def _check_link(document: Document, key: Key, link: Link) -> None:

@@ -3,15 +3,18 @@
 import statistics
 from collections.abc import Iterator
 
-import networkx as nx
+import numpy as np
 
 from abm.arrays import HOURS_PER_YEAR
 from abm.fields import is_by_name
+from abm.scenario.areas import area_warnings, zones_joined_to
 from abm.scenario.developers import Group
 from abm.scenario.paths import site_cost_per_mw_year
 from abm.scenario.policy import Scheme
 from abm.scenario.record import PRICE_KEYS, Record
 from abm.scenario.schema import Spec
+from abm.scenario.ties import tie_warnings
+from abm.scenario.totals import demand_mw, most_vre_mw, trade_mw
 
 _FAR_APART = 50
 """Real costs lie within this factor of one another, and a slip between kW and MW makes it 1,000."""
@@ -21,6 +24,9 @@ def doubts(spec: Spec, record: Record) -> Iterator[str]:
     joined = zones_joined_to(spec, str(spec.market.hub))
     if apart := [zone for zone in spec.zones if zone not in joined]:
         yield f"No link joins {', '.join(apart)} to the hub."
+    yield from area_warnings(spec, record)
+    yield from _snsp_base(spec, record)
+    yield from tie_warnings(spec, record)
     yield from _without_effect(spec)
     prices = {key: values for key, values in record.values.items() if key[-1] in PRICE_KEYS}
     cap = spec.market.value_of_lost_load
@@ -33,10 +39,26 @@ def doubts(spec: Spec, record: Record) -> Iterator[str]:
     yield from _units(spec, record, [float(values.mean()) for values in prices.values() if values.mean() > 0])
 
 
-def zones_joined_to(spec: Spec, zone: str) -> set[str]:
-    graph = nx.from_edgelist((link.between[0], link.between[1]) for link in spec.links.values())
-    graph.add_node(zone)
-    return set(nx.node_connected_component(graph, zone))
+def _snsp_base(spec: Spec, record: Record) -> Iterator[str]:
+    """Warns if wind and solar could be exported past the limit, unless the scenario has chosen its definition."""
+    limit, area = spec.market.snsp_limit, set(spec.hub_area)
+    if limit == 1 or spec.market.snsp_base:
+        return
+    borders = [name for name, link in spec.links.items() if len(area.intersection(link.between)) == 1]
+    export_mw = sum(
+        (record.values["links", name, "capacity_mw"] for name in borders), trade_mw(spec, record, area, "export_mw")
+    )
+    area_mw = demand_mw(spec, record, area)
+    must_run = [name for name, plant in spec.plants.items() if plant.must_run and plant.zone in area]
+    must_run_mw = sum((record.values["plants", name, "capacity_mw"] for name in must_run), np.zeros(record.hours))
+    held_on_mw = np.max([(1 - limit) * area_mw, record.values["market", "min_synchronous_mw"], must_run_mw], axis=0)
+    vre_mw = np.minimum(most_vre_mw(spec, record, area), area_mw + export_mw - held_on_mw)
+    if np.any((export_mw > 0) & (vre_mw * (1 - limit) > held_on_mw * limit + 1e-6)):
+        yield (
+            f"market.snsp_limit applies to demand alone, so exports can take wind and solar past {100 * limit:g}% on "
+            "EirGrid's definition, which divides by demand plus exports. Set market.snsp_base to demand_and_exports "
+            "for that, or to demand to keep these figures."
+        )
 
 
 def _without_effect(spec: Spec) -> Iterator[str]:
@@ -48,6 +70,10 @@ def _without_effect(spec: Spec) -> Iterator[str]:
             yield f"{key}.strike_per_mwh has no effect, as {key}.scheme is merchant."
     if spec.market.carbon_price_per_t and not any(plant.tco2_per_mwh for plant in spec.plants.values()):
         yield "market.carbon_price_per_t has no effect, as no plant has a tco2_per_mwh. Outside prices stay as given."
+    if spec.market.snsp_base == "demand_and_exports" and spec.market.snsp_limit == 1:
+        yield "market.snsp_base has no effect, as market.snsp_limit is 1."
+    if spec.market.floor_zones and spec.market.snsp_limit == 1 and not spec.market.min_synchronous_mw:
+        yield "market.floor_zones has no effect, as neither snsp_limit nor min_synchronous_mw sets a floor."
     waits = spec.access.non_firm_years or any(own.non_firm_years for own in spec.regimes.values())
     if waits and all(site.zone == spec.market.hub for site in spec.sites.values()):
         yield "non_firm_years has no effect: every site is at the hub, so no project waits for a link."
@@ -108,6 +134,8 @@ def _units(spec: Spec, record: Record, prices: list[float]) -> Iterator[str]:
             yield f"sites.{name}.project_finance pays equity less than its lenders. Check that the rate is nominal."
         if site.loss_factor < 0.5:
             yield f"sites.{name}.loss_factor is {site.loss_factor:g}. It is the share that arrives, so 5% lost is 0.95."
+        if (paid := site.marginal_loss_factor) < 0.5:
+            yield f"sites.{name}.marginal_loss_factor is {paid:g}. It is the share that is paid, so 5% less is 0.95."
     for name, plant in spec.plants.items():
         if plant.tco2_per_mwh > 3:
             yield f"plants.{name}.tco2_per_mwh is {plant.tco2_per_mwh:g}. Check that it is in tonnes, not kg."

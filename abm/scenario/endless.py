@@ -5,22 +5,21 @@ from itertools import permutations, product
 import numpy as np
 
 from abm.arrays import yearly
+from abm.scenario.areas import has_national_price, zones_joined_to
 from abm.scenario.document import Document, Key
-from abm.scenario.doubts import zones_joined_to
 from abm.scenario.paths import has_paths, outside_price, plant_cost_per_mwh
-from abm.scenario.policy import Pricing
 from abm.scenario.record import Record
 from abm.scenario.schema import Spec
 
 
 def refuse_endless(document: Document, spec: Spec, record: Record) -> None:
-    """A national price is found with unlimited links, so under it no link bounds anything."""
-    is_national = Pricing.NATIONAL in (spec.market.pricing, *(own.pricing for own in spec.regimes.values()))
+    """A national price is found with unlimited links within each price area, so those links bound nothing."""
+    is_national = has_national_price(spec)
     markets, hub = spec.outside_markets, str(spec.market.hub)
     years = range(1, spec.years + 1) if has_paths(spec) else [1]
 
     def buys_without_limit(market: Key, zone: str) -> bool:
-        reached = zones_joined_to(spec, zone) if is_national else {zone}
+        reached = zones_joined_to(spec, zone, within_area=True) if is_national else {zone}
         return markets[market].export_mw is None and market[1] in reached
 
     for seller, buyer in permutations(markets, 2):
@@ -32,7 +31,7 @@ def refuse_endless(document: Document, spec: Spec, record: Record) -> None:
                     seller,
                     f"sells without limit, at times for less than the market at {'.'.join(buyer[1::2])} pays without "
                     f"limit, so there is no {'national ' * apart}price. Give import_mw here or export_mw there"
-                    f"{', or use other pricing' * apart}.",
+                    f"{', put one in a price_area of its own, or use other pricing' * apart}.",
                 )
     buyers = [market for market in markets if buys_without_limit(market, hub)]
     for (plant, fixed_cost), year in product(spec.adaptive_plants.items(), years if buyers else ()):

@@ -1,5 +1,6 @@
 """A checked scenario, with its hourly data in memory."""
 
+import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -27,6 +28,8 @@ class Site:
     zone: int
     availability: Floats
     loss_factor: float
+    marginal_loss_factor: float
+    """What each payment per MWh is multiplied by. It has no effect on dispatch."""
     existing_mw: float
     max_mw: float
     capital_cost_per_mw: float
@@ -38,6 +41,11 @@ class Site:
     cost_rise_per_gw: float
     variable_cost_per_mwh: float
     storage: SiteStorage | None
+
+    @cached_property
+    def resource(self) -> tuple[int, float, bytes]:
+        """This is equal for sites that dispatch cannot tell apart, such as the two halves of one."""
+        return self.zone, self.variable_cost_per_mwh, hashlib.sha256(self.availability.tobytes()).digest()
 
     @cached_property
     def hours_by_availability(self) -> Ints:
@@ -86,6 +94,19 @@ class Scenario:
     @property
     def hub(self) -> int:
         return self.zones.index(str(self.spec.market.hub))
+
+    @cached_property
+    def link_ends(self) -> Ints:
+        """The two zones of each link."""
+        ends = [self.zones.index(end) for link in self.spec.links.values() for end in link.between]
+        return np.array(ends, dtype=np.int64).reshape(-1, 2)
+
+    @cached_property
+    def price_area_of(self) -> Ints:
+        """The number of each zone's price area. The hub's area is number 0."""
+        areas = [zone.price_area for zone in self.spec.zones.values()]
+        numbered = list(dict.fromkeys([areas[self.hub], *areas]))
+        return np.array([numbered.index(area) for area in areas], dtype=np.int64)
 
     def in_year(self, year: int) -> Self:
         return replace(self, year=year)
@@ -137,6 +158,7 @@ def sites_of(spec: Spec, hourly: Mapping[Key, Floats]) -> tuple[Site, ...]:
             zone=list(spec.zones).index(site.zone),
             availability=hourly["sites", name, "availability"] * site.loss_factor,
             loss_factor=site.loss_factor,
+            marginal_loss_factor=site.marginal_loss_factor,
             existing_mw=site.existing_mw,
             max_mw=math.inf if site.max_mw is None else site.max_mw,
             capital_cost_per_mw=0.0 if site.project_finance else site.capital_cost_per_mw or 0.0,

@@ -81,6 +81,7 @@ class Coordinates(Section):
 
 class Zone(Section):
     demand_mw: Hourly = 0.0
+    price_area: Name | None = None
     outside_market: OutsideMarket | None = None
     outside_markets: dict[Name, OutsideMarket] = {}
     coordinates: Coordinates | None = None
@@ -154,6 +155,9 @@ class ProjectFinance(Section):
         return Financing(**self.model_dump())
 
 
+LossFactor = Annotated[Positive, Field(le=1.2)]
+
+
 class Site(Section):
     zone: Name
     technology: Name | None = None
@@ -167,7 +171,8 @@ class Site(Section):
     project_finance: ProjectFinance | None = None
     cost_rise_per_gw: NonNegative = 0.0
     variable_cost_per_mwh: Number = 0.0
-    loss_factor: Annotated[Positive, Field(le=1.2)] = 1.0
+    loss_factor: LossFactor = 1.0
+    marginal_loss_factor: LossFactor = 1.0
     storage: SiteStorage | None = None
 
 
@@ -175,7 +180,9 @@ class Market(Section):
     hub: Name | None = None
     pricing: Pricing = Pricing.NATIONAL
     snsp_limit: Share = 1.0
+    snsp_base: Literal["demand", "demand_and_exports"] | None = None
     min_synchronous_mw: Hourly = 0.0
+    floor_zones: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     value_of_lost_load: Positive = 6000.0
     reliability_hours: Annotated[Positive, Field(le=8760)] | None = None
     carbon_price_per_t: NumberOrByYear = 0.0
@@ -235,6 +242,12 @@ class Spec(Section):
                 found["zones", name, "outside_market"] = zone.outside_market
             found |= {("zones", name, "outside_markets", own): market for own, market in zone.outside_markets.items()}
         return found
+
+    @property
+    def hub_area(self) -> list[str]:
+        """The zones in the hub's price area."""
+        area = self.zones[str(self.market.hub)].price_area
+        return [name for name, zone in self.zones.items() if zone.price_area == area]
 
     @property
     def adaptive_plants(self) -> dict[str, float]:

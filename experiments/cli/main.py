@@ -173,7 +173,7 @@ def reproduce_command(
     out: Out = None,
     force: Force = False,
 ) -> None:
-    """Recompute the numbers that the five papers print, and redraw their main figures."""
+    """Recompute the five papers' numbers and main figures. This checks the formulas, and not the agents."""
     from experiments.papers.reproduction import FILES, reproduce
 
     with exit_on_bad_input():

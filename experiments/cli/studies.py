@@ -69,7 +69,7 @@ def series_command(
     fill_gaps_hours: Annotated[
         float | None, typer.Option(metavar="H", help="The longest gap to fill. Default: 3.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook, or of an AEMO report.")] = None,
     time_column: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Repeat it for a date and a time.")
     ] = None,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from abm.arrays import Floats
+from experiments.equilibria.benchmark import PROBE_MW
 from experiments.equilibria.last_mw import StaticTerms
 from experiments.equilibria.solution import Solution
 
@@ -13,5 +14,6 @@ def corrective_charges(terms: StaticTerms, planned: Solution) -> Floats:
     Both are mixed across any jump with the planner's own weights, so that its answer meets the entry condition exactly.
     """
     sites = len(terms.scenario.sites)
-    private = np.array([terms.profit(mw[:sites]) for mw in planned.points])
+    # The planner's search has a little at every site, which moves its jumps by as much.
+    private = np.array([terms.profit(np.maximum(mw[:sites], PROBE_MW)) for mw in planned.points])
     return np.asarray(planned.weights @ private - planned.profit[:sites])

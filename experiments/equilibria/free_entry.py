@@ -4,21 +4,21 @@ A zone's cap, or an auction's target, enters as a jump in every site's profit at
 sides of a jump then give its shadow price.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from abm.arrays import Floats, yearly
+from abm.arrays import Flags, Floats, yearly
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.developers.stopping import StoppedBy
-from abm.grid.fleet import Connection
 from abm.market.accounts import weighted_mean
 from abm.market.settlement import settle
 from abm.scenario.scenario import Scenario
 from experiments.equilibria import benchmark
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.last_mw import StaticTerms
-from experiments.equilibria.solution import Solution
+from experiments.equilibria.solution import TOLERANCE, Solution
 from experiments.equilibria.solver import WIDEST_MW, solve
 from regimes.support import ContractForDifference, Support
 
@@ -29,23 +29,44 @@ def free_entry(terms: StaticTerms) -> Benchmark:
     if terms.scenario.has_auction:
         return _auction(terms)
     scenario, cost = terms.scenario, benchmark.site_costs(terms.scenario)
+    likely_mw, has_caps = benchmark.likely_mw(terms.system), _over_cap(scenario, _limit_mw(scenario)).any()
 
-    def profit_per_cost(new_mw: Floats) -> Floats:
+    def profit_per_cost(new_mw: Floats, is_open: Flags) -> Floats:
         """Where sites share a cap, it goes to those that developers prefer."""
         last_mw_cost = [
             scenario.last_mw_cost_per_year(site, mw) for site, mw in zip(scenario.sites, new_mw, strict=True)
         ]
-        ratio = terms.profit(new_mw) / last_mw_cost
+        ratio = terms.profit(new_mw, is_open) / last_mw_cost
         return np.asarray(ratio - _over_cap(scenario, new_mw) * (1 + 2 * max(ratio.max(), 0)))
 
-    limit_mw, likely_mw = _limit_mw(scenario), benchmark.likely_mw(terms.system)
-    if _over_cap(scenario, limit_mw).any():
-        solution = solve(profit_per_cost, limit_mw, np.ones_like(cost), likely_mw)
-        profit = solution.weights @ np.array([terms.profit(mw) for mw in solution.points])
+    if has_caps:
+        solution = _solve_entry(terms, profit_per_cost, np.ones_like(cost), likely_mw)
     else:
-        solution = solve(terms.profit, limit_mw, cost, likely_mw)
-        profit = solution.profit
+        solution = _solve_entry(terms, terms.profit, cost, likely_mw)
+    profit = solution.profit
+    if has_caps or not solution.searched_mw.all():
+        profit = solution.weights @ np.array([terms.profit(mw) for mw in solution.points])
     return _settled(terms, solution, scenario.support(new=True), benchmark.stopped_by(scenario, solution.mw, profit))
+
+
+def _solve_entry(
+    terms: StaticTerms, profit: Callable[[Floats, Flags], Floats], cost: Floats, likely_mw: float
+) -> Solution:
+    """`profit` takes the capacities, and which sites are open.
+
+    A search may leave a sliver at a site where nothing is built. If variable costs differ, that sliver can set the
+    price whenever it is curtailed. So the search is then made again with such sites closed, and that answer is kept if
+    they would still not pay.
+    """
+    limit_mw = _limit_mw(terms.scenario)
+    is_open = limit_mw > 0
+    found = solve(lambda mw: profit(mw, is_open), limit_mw, cost, likely_mw)
+    has_sliver = (found.mw == 0) & found.points.any(axis=0)
+    if len(terms.system.site_costs_per_mwh) == 1 or not has_sliver.any():
+        return found
+    again = solve(lambda mw: profit(mw, is_open & ~has_sliver), np.where(has_sliver, 0, limit_mw), cost, likely_mw)
+    first_mw = again.weights @ np.array([profit(mw, is_open) for mw in again.points])
+    return again if again.residual <= TOLERANCE and np.all((first_mw <= TOLERANCE * cost)[has_sliver]) else found
 
 
 def _limit_mw(scenario: Scenario) -> Floats:
@@ -61,14 +82,10 @@ def _over_cap(scenario: Scenario, new_mw: Floats) -> Floats:
 
 def _settled(terms: StaticTerms, solution: Solution, support: Support, stopped_by: StoppedBy) -> Benchmark:
     added_mw = np.zeros(len(terms.scenario.spec.links))
-
-    def signed(new: Connection) -> Connection:
-        """Where only new projects have the strike, it matters that they are the ones curtailed."""
-        rank = new.terms.rank + (terms.last_in and terms.scenario.has_auction)
-        return replace(new, support=support, terms=replace(new.terms, rank=rank))
-
     # On a jump, an hour's price is anywhere between the two sides. The weights pick the one that breaks even.
-    fleets = ([signed(one) if one.new else one for one in terms.fleet(mw)] for mw in solution.points)
+    fleets = (
+        [replace(one, support=support) if one.new else one for one in terms.ranked_fleet(mw)] for mw in solution.points
+    )
     sides = [settle(terms.scenario, terms.system, fleet, added_mw).accounts for fleet in fleets]
     accounts = weighted_mean(sides, solution.weights)
     return Benchmark(benchmark.status_of(solution), solution.residual, solution.mw, added_mw, accounts, stopped_by)
@@ -79,7 +96,7 @@ def _auction(terms: StaticTerms) -> Benchmark:
     support = terms.scenario.spec.support
     if support.target_mw:
         solution = _award(terms, support.target_mw)
-        is_met = solution.mw.sum() >= support.target_mw * (1 - TARGET_TOLERANCE)
+        is_met = _reaches(solution, support.target_mw)
     else:
         solution, is_met = _award_energy(terms, support.target_twh or 0.0)
     bids = terms.bids(solution.points, solution.weights)[solution.mw > 0]
@@ -88,16 +105,21 @@ def _auction(terms: StaticTerms) -> Benchmark:
     return found if is_met or found.status is Status.NOT_CONVERGED else replace(found, status=Status.TARGET_UNMET)
 
 
+def _reaches(solution: Solution, volume_mw: float) -> bool:
+    """Whether an award is complete. Its points then lie on either side of the volume, however small that is."""
+    return bool(solution.points.sum(axis=1).max() >= volume_mw * (1 - TARGET_TOLERANCE))
+
+
 def _award(terms: StaticTerms, volume_mw: float) -> Solution:
     scenario, highest = terms.scenario, terms.scenario.highest_strike_per_mwh
 
-    def strike_over_bid(new_mw: Floats) -> Floats:
+    def strike_over_bid(new_mw: Floats, _is_open: Flags) -> Floats:
         bids = terms.bids(new_mw[None], np.ones(1))
         strike = highest if new_mw.sum() < volume_mw else -1.0
         return np.asarray(strike - np.minimum(bids, 2 * highest) - 2 * highest * _over_cap(scenario, new_mw))
 
     levelised = benchmark.site_costs(scenario) / [max(yearly(site.availability), 1) for site in scenario.sites]
-    return solve(strike_over_bid, _limit_mw(scenario), levelised, 1.25 * volume_mw)
+    return _solve_entry(terms, strike_over_bid, levelised, 1.25 * volume_mw)
 
 
 def _award_energy(terms: StaticTerms, target_twh: float) -> tuple[Solution, bool]:
@@ -116,7 +138,7 @@ def _award_energy(terms: StaticTerms, target_twh: float) -> tuple[Solution, bool
         gap = delivered_twh(terms.system, terms.fleet(solution.mw)) - goal_twh
         if abs(gap) <= TARGET_TOLERANCE * target_twh / 2:
             return solution, True
-        if gap < 0 and (solution.mw.sum() < volume_mw * (1 - TARGET_TOLERANCE) or volume_mw >= WIDEST_MW):
+        if gap < 0 and (not _reaches(solution, volume_mw) or volume_mw >= WIDEST_MW):
             return solution, False
         low_mw, high_mw = (volume_mw, high_mw) if gap < 0 else (low_mw, volume_mw)
         slope = (gap - last_gap) / (volume_mw - last_mw)

@@ -1,12 +1,14 @@
 """What the last MW at each site earns under a regime, in a fleet that was built all at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import Floats
+from abm.arrays import Flags, Floats
 from abm.grid.access import Trial
 from abm.grid.expansion import Expansion
 from abm.grid.fleet import Connection, by_rank
@@ -36,6 +38,13 @@ def expands_links(rules: Rulebook) -> bool:
     return terms_of(rules.regime, request).expands_grid
 
 
+class _Trials(NamedTuple):
+    """One fleet on the real grid and the two imagined ones. `of` gives a site's trial on the grid with that number."""
+
+    grids: tuple[Operation, ...]
+    of: Callable[[int, Site], Trial]
+
+
 @dataclass(frozen=True, eq=False)
 class StaticTerms:
     scenario: Scenario
@@ -43,7 +52,7 @@ class StaticTerms:
     per_mw: dict[Site, ConnectionTerms]
     expansion: Expansion
     last_in: bool
-    """Whether each project ranks behind all before it. The fleet is then dispatched and settled as one rank."""
+    """Whether each project ranks behind all before it. The search then dispatches the fleet as one rank."""
 
     @classmethod
     def of(cls, rules: Rulebook) -> "StaticTerms | None":
@@ -77,41 +86,63 @@ class StaticTerms:
         new = [self._new(site, mw, self.scenario.cost_per_year(site, 0, mw)) for site, mw in sizes if mw]
         return [*(one for one in self.existing if one.capacity_mw or not new), *new]
 
+    def ranked_fleet(self, new_mw: Floats) -> list[Connection]:
+        """The fleet as it is settled. Where the last in is first off, all new plant ranks behind the existing plant."""
+        fleet = self.fleet(new_mw)
+        if not self.last_in:
+            return fleet
+        return [replace(one, terms=replace(one.terms, rank=1)) if one.new else one for one in fleet]
+
     def _new(self, site: Site, mw: float, cost_per_year: float) -> Connection:
         return Connection(
             site, mw, _scaled(self.per_mw[site], mw), self.scenario.support(new=True), True, cost_per_year
         )
 
     def outlooks(self, new_mw: Floats) -> list[Outlook]:
-        """Of one MW at each site, at the cost of the last one there."""
-        scenario, built_mw = self.scenario, np.maximum(new_mw, PROBE_MW)
-        fleet = self.fleet(built_mw)
-        ranks = sorted({one.terms.rank for one in fleet})
-        grids = operations(self.system, by_rank(fleet), np.zeros(len(scenario.spec.links)))
+        """The outlook of one MW at each site, at the cost of the last one there.
 
-        @cache
-        def trials(operation: Operation) -> dict[Site, Trial]:
-            of_rank = dict(zip(ranks, operation.shares(), strict=True))
-            shares = {site: of_rank[terms.rank][site] for site, terms in self.per_mw.items()}
-            if self.last_in:
-                shares = extra_share(operation, shares)
-            return {site: Trial(shares[site], lambda: operation.price, operation.plan.shift) for site in shares}
+        An empty site shows how its first MW would fare by offering a little. That is done in a dispatch of its own, so
+        that a site which is never built cannot change what the others earn.
+        """
+        scenario, probed_mw = self.scenario, np.maximum(new_mw, PROBE_MW)
+        as_built = self._trials(new_mw)
+        with_probes = self._trials(probed_mw) if np.any(new_mw < PROBE_MW) else as_built
 
-        @cache
-        def trial(operation: Operation, site: Site) -> Trial:
-            found = trials(operation)[site]
-            if self.last_in and found.shift and operation is grids[0]:
-                return replace(found, ahead=self._change_for_others(operation, built_mw, site, found))
-            return found
+        def trial(grid: int, site: Site, mw: float) -> Trial:
+            if mw >= PROBE_MW:
+                return as_built.of(grid, site)
+            probe = with_probes.of(grid, site)
+            return replace(probe, price=lambda: _with_first_mw(as_built.grids[grid].price, site, probe.share))
 
         return [
             Outlook(
                 scenario,
                 self._new(site, 1.0, scenario.last_mw_cost_per_year(site, mw)),
-                *(partial(trial, operation, site) for operation in grids),
+                *(partial(trial, grid, site, mw) for grid in range(len(as_built.grids))),
             )
             for site, mw in zip(scenario.sites, new_mw.tolist(), strict=True)
         ]
+
+    def _trials(self, new_mw: Floats) -> "_Trials":
+        fleet = self.fleet(new_mw)
+        ranks = sorted({one.terms.rank for one in fleet})
+        grids = operations(self.system, by_rank(fleet), np.zeros(len(self.scenario.spec.links)))
+
+        @cache
+        def shares_on(operation: Operation) -> dict[Site, Floats]:
+            of_rank = dict(zip(ranks, operation.shares(), strict=True))
+            shares = {one.site: of_rank[one.terms.rank][one.site] for one in fleet if one.new}
+            return extra_share(operation, of_rank[0]) if self.last_in else shares
+
+        @cache
+        def trial(grid: int, site: Site) -> Trial:
+            operation = grids[grid]
+            found = Trial(shares_on(operation)[site], lambda: operation.price, operation.plan.shift)
+            if self.last_in and found.shift and grid == 0:
+                return replace(found, ahead=self._change_for_others(operation, new_mw, site, found))
+            return found
+
+        return _Trials(grids, trial)
 
     def _change_for_others(self, operation: Operation, new_mw: Floats, site: Site, own: Trial) -> Change:
         """What one more MW adds to the whole fleet, by finite difference, less what its own trial already counts."""
@@ -145,10 +176,12 @@ class StaticTerms:
         per_mw = {site: replace(terms, rank=0, firm_share=0.0) for site, terms in self.per_mw.items()}
         return replace(self, existing=existing, per_mw=per_mw, last_in=True)
 
-    def profit(self, new_mw: Floats) -> Floats:
-        return np.array(
-            [worth_of(phases).margin - phases[0][1].connection.fixed_cost_per_year for phases in self.phases(new_mw)]
-        )
+    def profit(self, new_mw: Floats, is_wanted: Flags | bool = True) -> Floats:
+        """The yearly profit of the last MW at each site. It is left at 0 where it is not wanted, which saves work."""
+        profit, phases = np.zeros(len(new_mw)), self.phases(new_mw)
+        for at in np.flatnonzero(np.broadcast_to(is_wanted, len(new_mw))):
+            profit[at] = worth_of(phases[at]).margin - phases[at][0][1].connection.fixed_cost_per_year
+        return profit
 
     def bids(self, points: Floats, weights: Floats) -> Floats:
         """By site, the last MW's break-even strike in this mixture of fleets."""
@@ -168,6 +201,12 @@ class StaticTerms:
 
 def worth_of(phases: list[tuple[float, Outlook]]) -> Worth:
     return sum((one.worth * weight for weight, one in phases), Worth())
+
+
+def _with_first_mw(price: Floats, site: Site, share: Floats) -> Floats:
+    """Where a site's first MW is curtailed, it is an unused offer. It caps the price that its zone shares."""
+    is_capped = (share < 1) & (price == price[site.zone])
+    return np.where(is_capped, np.minimum(price, site.variable_cost_per_mwh), price)
 
 
 def _scaled(terms: ConnectionTerms, factor: float) -> ConnectionTerms:

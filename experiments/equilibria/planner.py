@@ -12,8 +12,8 @@ import numpy as np
 from abm.arrays import Floats, yearly
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.developers.stopping import StoppedBy
+from abm.grid.corridors import CostCurve
 from abm.grid.dispatch import Dispatch
-from abm.grid.expansion import CostCurve
 from abm.grid.fleet import Connection, pooled
 from abm.grid.plan import Plan, Rules, dispatch_plan, make_plan
 from abm.grid.stack import Stack
@@ -59,11 +59,13 @@ class _Choice:
     def __init__(self, scenario: Scenario, expand_links: bool) -> None:
         self.scenario, self.system = scenario, System.of(scenario)
         self.curves = [CostCurve.of(link) if expand_links else CostCurve(()) for link in scenario.spec.links.values()]
-        real, unlimited = [
-            Stack(system, 0, cheap_markets_first=False).plant_mw for system in (self.system, self.system.unlimited())
-        ]
+        widest = self.system.expanded(np.minimum([curve.most_mw for curve in self.curves], WIDEST_MW))
+        today, widened = (Stack(system, 0, cheap_markets_first=False).plant_mw for system in (self.system, widest))
         # Output that must run sets no price. So where links hold it back, prices do not show what a link is worth.
-        self._links_free_forced_output = any(curve.steps for curve in self.curves) and not np.allclose(real, unlimited)
+        self._links_free_forced_output = not np.allclose(today, widened)
+        # Nor do they where the SNSP limit, and not the link, keeps two price areas' prices apart.
+        grows = np.array([bool(curve.steps) for curve in self.curves], dtype=bool)
+        self._cap_closes_borders = self.system.snsp_limit_on_exports < 1 and self.system.network.is_border[grows].any()
         self._support = scenario.spec.support
 
     @cached_property
@@ -109,7 +111,7 @@ class _Choice:
             output = site.availability if shift is None else site.availability + shift
             margin = yearly(output * margins[site.zone, cost]) + (0.0 if shift is None else yearly(shift) * cost)
             by_site.append(margin - self.scenario.last_mw_cost_per_year(site, built))
-        if self._links_free_forced_output:
+        if self._links_free_forced_output or self._cap_closes_borders:
             here, steps = self._cost_without_links(mw), _STEP_MW * np.eye(len(mw))[len(new_mw) :]
             worth = [(here - self._cost_without_links(mw + step)) / _STEP_MW for step in steps]
         else:
@@ -131,6 +133,12 @@ class _Choice:
         costs = system.plants.cost_per_mwh, system.imports.cost_per_mwh, site_costs
         stores = len(system.stores) + sum(site.storage is not None for site in sites)
         if stores > 1 or (stores and (len(system.adaptive) or any(np.any(np.less(cost, 0)) for cost in costs))):
+            return False
+        floor_is_shared = system.floor_mw.any() and np.any(system.plants.zone[system.floor_plants] != system.hub)
+        if system.adaptive_meet_floor and floor_is_shared:
+            # The plants' size then moves the floor between zones, and so changes the room on the links.
+            return False
+        if system.snsp_limit_on_exports < 1 and (stores or len(system.adaptive) or system.in_hub_area.sum() > 1):
             return False
         if self._support.target_twh and (system.responds or len(set(site_costs)) > 1):
             return False

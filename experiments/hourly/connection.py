@@ -65,7 +65,7 @@ def charges(at: Snapshot, zone: int) -> Iterator[tuple[float, float]]:
     """Each charge in turn, with the new TEC that has been booked by the time that it applies."""
     expansion, booked_mw, last = Expansion.in_year(at.scenario, at.scenario.year), 0.0, None
     while (route := expansion.route(zone, 1.0)).room_mw > 0:
-        if route.cost_per_mw_year != last and (zone == at.scenario.hub or expansion.can_grow(route)):
+        if route.cost_per_mw_year != last and (expansion.is_at_hub(zone) or expansion.can_grow(route)):
             yield booked_mw, (last := route.cost_per_mw_year)
         if math.isinf(more_mw := expansion.mw_at_this_charge(route)):
             return

@@ -118,16 +118,18 @@ def _notes(outcome: Outcome) -> Iterator[str]:
     system, (sites, rest) = outcome.dispatch.system, _held(outcome)
     if system.floor_mw.any():
         yield "The synchronous floor is the p_min_pu of the plants that meet it."
+    if system.non_synchronous_cap_mw is not None:
+        yield "Where the SNSP limit binds on exports, the p_max_pu of wind and solar is our output."
     if sites.any():
         yield (
-            f"In {sites.sum():,.0f} hours the access rule does not dispatch at least cost, "
+            f"In {sites.sum():,.0f} hours our rules do not dispatch at least cost, "
             "so p_min_pu holds wind and solar to our output."
         )
     if rest.any():
         yield f"In {rest.sum():,.0f} hours, plants and outside markets are held as well."
     if system.grid_cycles:
         yield "Each store's p_set is our schedule. Clear it to let PyPSA find its own."
-    if any(cycle.store.site for cycle in system.cycles):
+    if any(cycle.store.owners_mw for cycle in system.cycles):
         yield "A site's own storage is within its p_max_pu."
     yield "Nothing is extendable. Access rules, payments and developers have no place in a network."
 
@@ -171,10 +173,12 @@ class _Builder:
     def _generators(self, zones: list[str]) -> None:
         outcome, scenario, dispatch = self.outcome, self.outcome.scenario, self.outcome.dispatch
         system, (hold_sites, hold_rest) = dispatch.system, _held(outcome)
+        is_capped = system.non_synchronous_cap_mw is not None and np.isfinite(system.non_synchronous_cap_mw)
         for at, site in enumerate(scenario.sites):
             # An empty site keeps its weather, so that PyPSA can be asked to build there.
             size_mw = float(outcome.capacity_mw[at])
-            limits = self._limits(hold_sites * outcome.delivered_mw[at], outcome.offered_mw[at], size_mw)
+            most_mw = np.where(is_capped, outcome.delivered_mw[at], outcome.offered_mw[at])
+            limits = self._limits(hold_sites * outcome.delivered_mw[at], most_mw, size_mw)
             limits |= {} if size_mw else {"p_max_pu": self._hourly(site.availability)}
             cost = (
                 scenario.last_mw_cost_per_year(site, max(size_mw - site.existing_mw, 0))

@@ -39,18 +39,12 @@ class Outcome:
         return self.cost_of(self.dispatch, self.delivered_mw)
 
     def cost_of(self, dispatch: Dispatch, site_mw: Floats) -> Floats:
-        system = dispatch.system
-        parts = [
-            dispatch.plant_mw * system.plants.cost_per_mwh,
-            dispatch.import_mw * system.imports.cost_per_mwh,
-            dispatch.lost_load_mw * system.value_of_lost_load,
-            site_mw * self._offers(site_mw).cost_per_mwh,
-        ]
-        return np.asarray(np.concatenate(parts).sum(axis=0))
+        return np.asarray(dispatch.hourly_running_cost + (site_mw * self._offers(site_mw).cost_per_mwh).sum(axis=0))
 
     def least_cost(self, sites_held: bool) -> Floats:
-        """By hour, in merit order, with storage and the synchronous floor as they are."""
-        stack = Stack(self.dispatch.system, float(self.capacity_mw.sum()), cheap_markets_first=False)
+        """By hour, in merit order, with storage and the synchronous floor as they are, and with no cap."""
+        system = replace(self.dispatch.system, non_synchronous_cap_mw=None)
+        stack = Stack(system, float(self.capacity_mw.sum()), cheap_markets_first=False)
         if sites_held:
             stack.accept_rank(self._offers(self.delivered_mw))
             return self.cost_of(stack.finish(), self.delivered_mw)
@@ -98,6 +92,5 @@ def _fleet(scenario: Scenario, case: str | Regime, seed: int) -> tuple[list[Conn
     found = equilibrium(scenario, regime) if terms else BENCHMARKS[case](scenario)
     if found.status is not Status.CONVERGED:
         raise InputError(f"{case} has no fleet to export, as it is {found.status}. `gridentry compare` says more.")
-    return terms.fleet(found.new_mw) if terms else equal_fleet(
-        scenario, found.new_mw, ConnectionTerms()
-    ), found.added_mw
+    fleet = terms.ranked_fleet(found.new_mw) if terms else equal_fleet(scenario, found.new_mw, ConnectionTerms())
+    return fleet, found.added_mw

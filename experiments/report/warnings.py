@@ -14,11 +14,27 @@ SHORTFALLS = {
     "lost_load_mwh": "{} MWh a year of demand is not served",
 }
 """By the summary's column: the start of a sentence."""
+LEAST_ZERO_PRICE_SHARE = 0.005
+"""With less of the output than this at a price of zero, a penny is taken to decide nothing."""
 
 
 def of(view: View) -> tuple[str, ...]:
-    parts = (behaviour.warnings, auctions.warnings, _benchmarks, left_out.of, _without_effect, _project_size, _dispatch)
+    parts = (
+        *(behaviour.warnings, auctions.warnings, _zero_price, _benchmarks, left_out.of),
+        *(_without_effect, _project_size, _dispatch),
+    )
     return (*data_warnings(view.scenario), *(sentence for part in parts for sentence in part(view)))
+
+
+def _zero_price(view: View) -> Iterator[str]:
+    """Results saved by an earlier release have no such column."""
+    shares = view.summary.reindex(columns=["zero_price_share"])["zero_price_share"].dropna()
+    if len(shares) and shares.max() >= LEAST_ZERO_PRICE_SHARE:
+        yield (
+            f"A penny can decide these results. Under {shares.idxmax()}, {shares.max():.1%} of potential output is on "
+            "contract in hours when the price is within 0.01 of zero, and a contract pays its strike at zero but not "
+            "below. Compare a variable_cost_per_mwh of 0 and of -0.01 at the sites, or for whatever sets that price."
+        )
 
 
 def _benchmarks(view: View) -> Iterator[str]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.report.view import count, listed
+from experiments.report.warnings import LEAST_ZERO_PRICE_SHARE
 from experiments.sweeps.analysis import Analysis
 from experiments.tables import records
 
@@ -63,6 +64,10 @@ def _of_runs(analysis: Analysis) -> Iterator[str]:
         "A site limit, a cap or a link that cannot grow decided {}": regimes["stopped_by"].isin(["site_limit", "cap"]),
         "Some demand is not served in {}, which can dwarf every other effect": _above(regimes, "lost_load_mwh"),
         "The synchronous floor is not always met in {}": _above(regimes, "floor_unmet_hours"),
+        (
+            "A penny can decide {}: contracts pay their strike at a price of zero but not below, and the price is "
+            "often within 0.01 of zero"
+        ): _above(regimes, "zero_price_share", LEAST_ZERO_PRICE_SHARE),
     }
     for sentence, is_so in causes.items():
         if len(found := regimes[is_so.fillna(False)]):
@@ -76,5 +81,5 @@ def _of_runs(analysis: Analysis) -> Iterator[str]:
         yield f"{count(len(unsolved), 'benchmark')} had no figures ({listed(unsolved['status'].unique())})."
 
 
-def _above(rows: pd.DataFrame, column: str) -> "pd.Series[bool]":
-    return rows.reindex(columns=[column])[column] >= 0.5
+def _above(rows: pd.DataFrame, column: str, least: float = 0.5) -> "pd.Series[bool]":
+    return rows.reindex(columns=[column])[column] >= least

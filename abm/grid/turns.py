@@ -1,0 +1,72 @@
+"""Dispatch where an outside market is cheaper than some wind and solar, but cannot simply go ahead of it all.
+
+A market displaces each site that is dearer than it, and no other. So in each hour the markets' prices divide the sites
+into groups, which take turns, the cheapest group first. Within a turn the access rule applies as usual.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from abm.arrays import Floats, Ints
+from abm.grid.stack import Stack
+from abm.grid.system import Offers, System
+
+
+def accept_ranks(stack: Stack, ranks: Callable[[], Iterable[Offers]]) -> Iterator[Floats]:
+    """Accepts all the wind and solar on a new stack. Yields each rank's accepted share, by offer and hour.
+
+    `ranks` gives the offers of each rank in order. It is called again for each turn, so that they need not be stored.
+    """
+    if not stack.sites_take_turns:
+        yield from map(stack.accept_rank, ranks())
+        return
+    # The turns are played out on copies, to find how much of each offer the markets leave room for. The real stack
+    # takes only that output. Its markets then come in merit order with the plants, so they displace no cheaper plant.
+    turns, copies = _Turns(stack.system), list[Stack]()
+    for turn in range(turns.count):
+        copy = (copies[-1] if copies else stack).copy()
+        for offers in ranks() if copies else ():
+            copy.accept_rank(turns.only(offers, turn - 1))
+        copy.accept_markets(turns.of_markets == turn)
+        copies.append(copy)
+    for offers in ranks():
+        shares = [copy.accept_rank(turns.only(offers, turn)) for turn, copy in enumerate(copies)]
+        share = np.take_along_axis(np.array(shares), turns.of(offers)[None], axis=0)[0]
+        stack.accept_shares(offers, share)
+        yield share
+
+
+class _Turns:
+    """In each hour, the turn of each site and market. A market goes just ahead of the sites that share its turn."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        markets, costs = system.imports, system.site_costs_per_mwh
+        self._known: dict[tuple[int, int], Ints] = {}
+        self._island_of = system.network.by_zone(system.network.island_of)
+        # A market's level is the number of the sites' distinct costs that are no higher than its price.
+        levels = np.broadcast_to(np.searchsorted(costs, markets.cost_per_mwh, side="right"), markets.mw.shape)
+        self._levels = np.where(system.is_cheap_market, levels, len(costs))
+        turns = np.array([self._turn(zone, level) for zone, level in zip(markets.zone, self._levels, strict=True)])
+        self.of_markets = np.where(system.is_cheap_market, turns, -1)
+        """By market and hour. It is -1 where the market displaces no site."""
+        self.count = int(self.of_markets.max()) + 1
+
+    def of(self, offers: Offers) -> Ints:
+        """The turn of each offer of wind or solar, by hour."""
+        levels = np.searchsorted(self._system.site_costs_per_mwh, offers.cost_per_mwh[:, 0])
+        places = list(zip(offers.zone.tolist(), levels.tolist(), strict=True))
+        self._known |= {place: self._turn(*place) for place in places if place not in self._known}
+        return np.array([self._known[place] for place in places], dtype=np.int64).reshape(offers.mw.shape)
+
+    def only(self, offers: Offers, turn: int) -> Offers:
+        """The offers, with nothing in the hours in which it is not their turn."""
+        return replace(offers, mw=offers.mw * (self.of(offers) == turn))
+
+    def _turn(self, zone: int, level: Ints | int) -> Ints:
+        """Counts the distinct levels, from 1 up to this one, of the markets that links join to the zone."""
+        is_joined = self._island_of[self._system.imports.zone] == self._island_of[zone]
+        ahead = np.sort(np.where(is_joined & (self._levels <= level), self._levels, 0), axis=0)
+        return np.asarray(np.count_nonzero(np.diff(ahead, axis=0, prepend=0), axis=0))

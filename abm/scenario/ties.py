@@ -1,0 +1,42 @@
+"""Warns where two inputs are so close that a penny decides which supply runs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from abm.arrays import Floats
+from abm.scenario.paths import outside_price, plant_cost_per_mwh
+from abm.scenario.record import Record
+from abm.scenario.schema import Spec
+
+PENNY = 0.01 + 1e-9
+"""A hundredth of the scenario's currency per MWh, with room for rounding."""
+_OFTEN = 0.05
+"""The share of hours from which a tie is taken to matter. Real prices pass through any value now and then."""
+
+
+def tie_warnings(spec: Spec, record: Record) -> Iterator[str]:
+    """At equal cost, an outside market comes last. A penny less would put it first, and displace the other supply."""
+    if not spec.outside_markets:
+        return
+    site_costs = {
+        f"sites.{name}": site.variable_cost_per_mwh / site.loss_factor
+        for name, site in spec.sites.items()
+        if site.existing_mw or site.max_mw != 0
+    }
+    plant_costs: dict[str, Floats | float] = {
+        f"plants.{name}": plant_cost_per_mwh(spec, record.values, name, spec.years)
+        for name, plant in spec.plants.items()
+        if plant.tco2_per_mwh and not plant.must_run
+    }
+    for market in spec.outside_markets:
+        price = outside_price(spec, record.values, market, spec.years)
+        can_trade = record.values[*market, "import_mw"] + record.values[*market, "export_mw"] > 0
+        for costs, at_stake in ((site_costs, "curtailment, and any support"), (plant_costs, "emissions")):
+            shares = {name: np.mean(can_trade & (np.abs(price - cost) <= PENNY)) for name, cost in costs.items()}
+            if tied := [name for name, share in shares.items() if share >= _OFTEN]:
+                yield (
+                    f"A penny decides which runs: {'.'.join(market)}.price is within 0.01 of the variable cost of "
+                    f"{', '.join(tied)} in {max(shares.values()):.0%} of hours. That bears on {at_stake}, so try a "
+                    "price on either side."
+                )
