@@ -74,12 +74,12 @@ class Comparison:
         about = {"regimes": self._view.regimes, "findings": self.findings, "warnings": self.warnings}
         return run_record(self.scenario, self.seeds, about)
 
-    @property
+    @cached_property
     def findings(self) -> tuple[str, ...]:
         """A few plain sentences, computed from the tables."""
         return findings.of(self._view)
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What a reader must know before relying on the figures."""
         return warnings.of(self._view)

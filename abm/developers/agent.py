@@ -113,19 +113,25 @@ class Developer(mesa.Agent):  # type: ignore[misc]
 
     def _ceilings(self) -> list[tuple[float, Offer]]:
         """For one project at each site that has room, a merit that it cannot exceed. The highest comes first."""
-        scenario, offers, ceilings = self._queue.register.scenario, self._queue.offers(self.group), []
+        offers = self._queue.offers(self.group)
         if len(offers) == 1:
             return [(math.inf, offers[0])]
-        for offer in offers:
-            one, most = offer.offered.connection, offer.most_margin
-            error = self.error_at(one.site.name)
-            # The output that an error scales down is known only if the export limit is.
-            if math.isfinite(most) and (error > 0 or one.terms.charge_per_export_mw_year <= 0):
-                most += error * offer.most_on_output
-            ceilings.append((most / finance.cost_per_year(scenario, one, self.rate) - 1 + _SLACK, offer))
-        return sorted(ceilings, key=lambda pair: -pair[0])
+        return sorted(((self._ceiling(offer), offer) for offer in offers), key=lambda pair: -pair[0])
+
+    def _ceiling(self, offer: Offer) -> float:
+        one, most = offer.offered.connection, offer.most_margin
+        error = self.error_at(one.site.name)
+        # The output that an error scales down is known only if the export limit is.
+        if math.isfinite(most) and (error > 0 or one.terms.charge_per_export_mw_year <= 0):
+            most += error * offer.most_on_output
+        return most / finance.cost_per_year(self._queue.register.scenario, one, self.rate) - 1 + _SLACK
+
+    def would_take(self, offer: Offer) -> bool:
+        """Whether the project would pay. It is appraised in full only if its ceiling leaves that open."""
+        return self._ceiling(offer) >= 0 and Valuation(offer.appraisal, self).pays
 
     def would_sign(self) -> bool:
+        """Whether any of the projects that are on offer would pay."""
         return any(ceiling >= 0 and Valuation(offer.appraisal, self).pays for ceiling, offer in self._ceilings())
 
     def _contenders(self) -> list[Valuation]:

@@ -37,7 +37,7 @@ class ConnectionQueue:
         if self._version != self.register.version:
             self._version, self._offers = self.register.version, {}
         if group not in self._offers:
-            self._offers[group] = [self._offer_to(group, site, mw) for site, mw in self.next_mw(group).items()]
+            self._offers[group] = [self.offer_to(group, site, mw) for site, mw in self.next_mw(group).items()]
         return self._offers[group]
 
     def release(self) -> None:
@@ -48,9 +48,10 @@ class ConnectionQueue:
         return {site: min(group.project_mw, mw) for site, mw in self.room_mw(group).items() if mw > TINY_MW}
 
     def appraise(self, site: Site, capacity_mw: float, group: Group, expansion: Expansion | None = None) -> Appraisal:
-        return self._offer_to(group, site, capacity_mw, expansion).appraisal
+        return self.offer_to(group, site, capacity_mw, expansion).appraisal
 
-    def _offer_to(self, group: Group, site: Site, capacity_mw: float, expansion: Expansion | None = None) -> Offer:
+    def offer_to(self, group: Group, site: Site, capacity_mw: float, expansion: Expansion | None = None) -> Offer:
+        """A project at a site, whether or not the site has room for it."""
         if self.register.scenario.has_auction:
             # Bidders know all that is signed, and that nothing else is built without a contract.
             group = group.model_copy(update={"expectations": Expectations.PIPELINE})

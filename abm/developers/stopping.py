@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from enum import StrEnum
 
-from abm.developers.agent import Developer, Valuation
+from abm.developers.agent import Developer
 from abm.developers.queue import ConnectionQueue
 from abm.grid.expansion import Expansion
 from abm.grid.kernels import TINY_MW
@@ -29,15 +29,17 @@ def stopped_by(queue: ConnectionQueue, developers: Iterable[Developer]) -> Stopp
 
     def would_pay(site: Site, expansion: Expansion | None = None) -> bool:
         for group, next_mw in groups.items():
-            appraisal = queue.appraise(site, next_mw.get(site, group.project_mw), group, expansion)
-            if any(Valuation(appraisal, developer).pays for developer in kinds if developer.group == group):
+            offer = queue.offer_to(group, site, next_mw.get(site, group.project_mw), expansion)
+            if any(developer.would_take(offer) for developer in kinds if developer.group == group):
                 return True
         return False
 
     next_mw = groups[kinds[0].group]
-    if held_back := [site for site in register.signed_mw if site not in next_mw and would_pay(site)]:
-        is_full = any(site.max_mw - register.signed_mw[site] <= TINY_MW for site in held_back)
-        return StoppedBy.SITE_LIMIT if is_full else StoppedBy.CAP
+    full = [site for site, mw in register.signed_mw.items() if site not in next_mw and site.max_mw - mw <= TINY_MW]
+    if any(map(would_pay, full)):
+        return StoppedBy.SITE_LIMIT
+    if any(would_pay(site) for site in register.signed_mw if site not in next_mw and site not in full):
+        return StoppedBy.CAP
     for site, mw in next_mw.items():
         if register.expansion.route(site.zone, mw).room_mw < mw and would_pay(
             site, register.expansion.without_limits()

@@ -22,13 +22,15 @@ def curves(scenario: Scenario, new_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
     Along a benchmark's curve the other sites stay as that benchmark has them, so it meets cost at the benchmark.
     """
     most_mw = new_mw.max(axis=1).fillna(0).to_numpy()
-    chosen = np.argsort(-most_mw, kind="stable")[:_MOST_SITES]
-    chosen = np.sort(chosen[most_mw[chosen] > 0] if most_mw.any() else chosen)
+    is_shown = most_mw > 0 if most_mw.any() else np.array([site.max_mw > 0 for site in scenario.sites])
+    largest_first = np.argsort(-most_mw, kind="stable")
+    # Where nothing may be built at all, the first site stands for them.
+    chosen = np.sort(largest_first[is_shown[largest_first]][:_MOST_SITES]) if is_shown.any() else largest_first[:1]
     found = {}
     for case, regime in REGIME_OF.items():
         terms, held_mw, rows = StaticTerms.of(rulebook(scenario, regime)), new_mw[case].fillna(0).to_numpy(), []
         assert terms is not None
-        points = 9 if terms.system.responds else max(13, 65 // len(chosen) ** 2)
+        points = 9 if terms.system.responds or not is_shown.any() else max(13, 65 // len(chosen) ** 2)
         for at in chosen:
             end_mw = 1.2 * most_mw[at] or 10 * scenario.spec.developers.largest_project_mw
             for mw in np.unique(

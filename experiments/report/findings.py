@@ -13,6 +13,9 @@ from experiments.report.view import View, listed
 SPARE_ROOM = "Under tnuos, the spare room"
 """The start of the one finding that needs the hourly data, and so cannot be rebuilt from the tables."""
 
+_MOST_NAMES = 6
+"""More sites than this are counted, and not named."""
+
 
 def of(view: View) -> tuple[str, ...]:
     parts = (
@@ -71,8 +74,10 @@ def _stops(view: View) -> Iterator[str]:
             f"in year {view.scenario.spec.years}. Raise years or developers.projects_per_year to see where it stops."
         )
     if limited := cases(StoppedBy.SITE_LIMIT):
-        full = [s.name for s in view.scenario.sites if view.new_mw[limited].max(axis=1)[s.name] >= s.max_mw - 1e-6]
-        where = f" (reached at {listed(full)})" if full else ""
+        most_mw = view.new_mw[limited].max(axis=1)
+        full = [site.name for site in view.scenario.sites if most_mw[site.name] >= site.max_mw - 1e-6]
+        sites = listed(full) if len(full) <= _MOST_NAMES else f"{len(full)} sites"
+        where = f" (reached at {sites})" if full else ""
         yield f"A site limit decided the result under {listed(limited)}: more would be built but for max_mw{where}."
     capped = cases(StoppedBy.CAP)
     at_cap = {case: zones for case in capped if (zones := _zones_at_cap(view, case))}
