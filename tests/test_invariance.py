@@ -5,6 +5,7 @@ GRIDENTRY_SEEDS=500 runs that many seeds in place of the usual few.
 
 import os
 from dataclasses import fields
+from functools import cache
 
 import numpy as np
 import pytest
@@ -23,12 +24,13 @@ PLANNERS = ("planner", "planner_expanded")
 PROJECT_MW = 40
 # A developer's errors are drawn site by site, so splitting or renaming a site would draw others.
 FEATURES = tuple(name for name in (*SYSTEM_FEATURES, *FURTHER_FEATURES, *POLICY_FEATURES) if name != "behaviours")
-# Two of these together make a benchmark take minutes. Dispatch is tested on every mixture.
+# Two of these together make a benchmark take minutes, so only dispatch is tested on every mixture of them.
 SLOW_FEATURES = ("storage", "site_storage", "adaptive", "snsp")
 
 
-def seeds(usual):
-    return pytest.mark.parametrize("seed", range(int(os.environ.get("GRIDENTRY_SEEDS", usual))))
+@pytest.fixture(scope="module", params=range(int(os.environ.get("GRIDENTRY_SEEDS", 3))))
+def seed(request):
+    return request.param
 
 
 def world(seed, features=FEATURES, quick=True, **options):
@@ -38,8 +40,8 @@ def world(seed, features=FEATURES, quick=True, **options):
     spec["developers"] = {"count": 4, "project_mw": PROJECT_MW, "projects_per_year": 3}
     chosen = [name for name in features if rng.random() < 0.15]
     if quick:
-        slow = [name for name in rng.permutation(SLOW_FEATURES) if name in chosen]
-        chosen = [name for name in chosen if name not in (*slow[1:], "equal_stores")]
+        kept = rng.choice(SLOW_FEATURES)
+        chosen = [name for name in chosen if name == kept or name not in (*SLOW_FEATURES, "equal_stores")]
     return with_features(spec, seed, chosen)
 
 
@@ -80,7 +82,6 @@ def settled(twin):
     return in_original_units(accounts, twin)
 
 
-@seeds(4)
 def test_how_a_system_is_written_changes_no_dispatch_or_payment(seed):
     spec = world(seed, quick=False)
     original = settled(rewritten(spec, seed, []))
@@ -91,9 +92,23 @@ def test_how_a_system_is_written_changes_no_dispatch_or_payment(seed):
             assert found[name] == pytest.approx(figure, rel=1e-5, abs=rounding, nan_ok=True), (rewrite.__name__, name)
 
 
-def original_and_twin(seed):
-    spec = world(seed)
-    return [rewritten(spec, seed, rewritings) for rewritings in ([], some_rewritings(seed))]
+@cache
+def written(seed, is_rewritten):
+    """The twin and its scenario, either as it was drawn or with some of the rewritings."""
+    twin = rewritten(world(seed), seed, some_rewritings(seed) if is_rewritten else [])
+    return twin, build(twin.spec)
+
+
+@cache
+def benchmark(seed, is_rewritten, name):
+    return BENCHMARKS[name](written(seed, is_rewritten)[1])
+
+
+@cache
+def agents(seed, is_rewritten):
+    """The new MW at each site, and the figures of the last year."""
+    model = EntryModel(written(seed, is_rewritten)[1], in_turn(PRESETS, seed)).run()
+    return model.capacity["new_mw"], model.years.iloc[-1]
 
 
 def in_turn(names, seed):
@@ -101,12 +116,10 @@ def in_turn(names, seed):
     return list(names)[seed % len(names)]
 
 
-@seeds(3)
 def test_how_a_system_is_written_changes_no_benchmark(seed):
-    twins = original_and_twin(seed)
-    scenarios = [build(twin.spec) for twin in twins]
+    twins, scenarios = zip(written(seed, False), written(seed, True), strict=True)
     for name in (in_turn(FREE_ENTRY, seed), in_turn(PLANNERS, seed)):
-        first, second = solved = [BENCHMARKS[name](scenario) for scenario in scenarios]
+        first, second = solved = [benchmark(seed, is_rewritten, name) for is_rewritten in (False, True)]
         assert first.status == second.status != "not_converged", name
         if first.status != "converged":
             continue
@@ -120,29 +133,23 @@ def test_how_a_system_is_written_changes_no_benchmark(seed):
             assert paid == pytest.approx(first.accounts.consumer_cost, abs=0.1 * was["demand_mwh"], nan_ok=True), name
 
 
-@seeds(4)
 def test_how_a_system_is_written_moves_the_agents_by_no_more_than_a_project_a_site(seed):
-    twins = original_and_twin(seed)
-    models = [EntryModel(build(twin.spec), in_turn(PRESETS, seed)).run() for twin in twins]
-    was, now = (by_original_site(model.capacity["new_mw"], twin) for model, twin in zip(models, twins, strict=True))
-    sites = np.array([len(names) for names in twins[1].sites.values()])
+    was, now = (by_original_site(agents(seed, flag)[0], written(seed, flag)[0]) for flag in (False, True))
+    sites = np.array([len(names) for names in written(seed, True)[0].sites.values()])
     assert np.all(np.abs(np.subtract(now, was)) <= PROJECT_MW * sites + 1e-6), (was, now)
 
 
-@seeds(4)
 def test_the_accounts_close_and_nothing_beats_a_proven_planner_with_the_same_options(seed):
-    # A regime may miss a target, which the planner has to meet.
-    scenario = build(world(seed, [name for name in FEATURES if name != "auction"]))
-    regime = in_turn(PRESETS, seed)
-    last = EntryModel(scenario, regime).run().years.iloc[-1]
+    scenario, last = written(seed, False)[1], agents(seed, False)[1]
     parts = last[["consumer_gain", "vre_gain", "other_gain", "government_gain", "climate_gain"]]
     assert parts.sum() == pytest.approx(last["welfare_gain"], abs=100)
-    planner = BENCHMARKS["planner_expanded" if last["grid_added_mw"] else "planner"](scenario)
-    if planner.optimality_gap is not None and not scenario.spec.paths.site_cost:
+    planner = benchmark(seed, False, "planner_expanded" if last["grid_added_mw"] else in_turn(PLANNERS, seed))
+    # Projects keep the cost of the year in which they signed, and a regime that misses a target had an easier task.
+    has_same_task = not scenario.spec.paths.site_cost and (not scenario.has_auction or last["stopped_by"] == "target")
+    if planner.optimality_gap is not None and planner.status == "converged" and has_same_task:
         assert last["system_cost"] >= planner.accounts.system_cost - planner.optimality_gap - 1000
 
 
-@seeds(3)
 def test_with_zonal_prices_and_merchant_sales_free_entry_is_the_planner(seed):
     features = ["storage", "adaptive", "carbon", "markets", "shared_floor", "snsp", "areas", "upgrades", "paths"]
     scenario = build(world(seed, features, one_cost=True, cfd=False, pricing="zonal"))

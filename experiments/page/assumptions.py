@@ -4,7 +4,8 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from abm.scenario.schema import Series
+from abm.scenario.scenario import Site
+from abm.scenario.schema import Series, Spec
 from experiments.report.view import View, number
 from regimes import PRESETS
 
@@ -30,7 +31,7 @@ def tables(view: View) -> dict[str, list[list[str]]]:
         [
             *(site.name, spec.sites[site.name].zone, view.mw(site.existing_mw)),
             *(number(site.fixed_cost_per_mw_year), number(site.cost_rise_per_gw)),
-            _hourly(spec.sites[site.name].availability),
+            _hourly(spec.sites[site.name].availability) + _loss_factors(site),
         ]
         for site in view.scenario.sites
     ]
@@ -73,7 +74,7 @@ def tables(view: View) -> dict[str, list[list[str]]]:
     ]
     zones = [
         [
-            *(name + " (hub)" * (name == spec.market.hub), _hourly(zone.demand_mw)),
+            *(_zone_name(spec, name), _hourly(zone.demand_mw)),
             "; ".join(_hourly(one.price) for key, one in spec.outside_markets.items() if key[1] == name) or "none",
         ]
         for name, zone in spec.zones.items()
@@ -84,12 +85,37 @@ def tables(view: View) -> dict[str, list[list[str]]]:
         "Plants": [["Plant", "Zone", "MW", f"{currency}/MWh"], *plants],
         "Storage": [["Store", "Zone", "MW", "MWh", "Efficiency", f"{currency} per MW-year of power"], *stores],
         "Zones": [["Zone", "Demand, MW", f"Outside market, {currency}/MWh"], *zones],
+        "Synchronous floor": [["Limit", "Value"], *_floor(spec)],
     }
     return {
         title + f" (the first {_MOST_ROWS})" * (len(rows) > _MOST_ROWS + 1): rows[: _MOST_ROWS + 1]
         for title, rows in found.items()
         if rows[1:]
     }
+
+
+def _loss_factors(site: Site) -> str:
+    factors = {"loss factor": site.loss_factor, "marginal loss factor": site.marginal_loss_factor}
+    return "".join(f"; {name} {factor:g}" for name, factor in factors.items() if factor != 1)
+
+
+def _zone_name(spec: Spec, name: str) -> str:
+    notes = ["hub"] if name == spec.market.hub else []
+    if area := spec.zones[name].price_area:
+        notes.append(f"price area {area}")
+    return f"{name} ({', '.join(notes)})" if notes else name
+
+
+def _floor(spec: Spec) -> list[list[str]]:
+    market, rows = spec.market, []
+    if market.snsp_limit < 1:
+        base = "demand plus exports" if market.snsp_base == "demand_and_exports" else "demand"
+        rows.append(["Most non-synchronous supply", f"{100 * market.snsp_limit:g}% of {base}"])
+    if market.min_synchronous_mw:
+        rows.append(["Least synchronous output, MW", _hourly(market.min_synchronous_mw)])
+    if rows and market.floor_zones:
+        rows.append(["Met by plants in", ", ".join(market.floor_zones)])
+    return rows
 
 
 def _hourly(quantity: float | Series | None, otherwise: str = "") -> str:

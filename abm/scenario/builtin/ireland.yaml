@@ -31,6 +31,7 @@ market:
   hub: island
   pricing: national
   snsp_limit: 0.75
+  snsp_base: demand  # as in the paper. EirGrid counts exports too: see demand_and_exports.
   min_synchronous_mw: 795
   value_of_lost_load: 4717.5
 support: {scheme: cfd, strike_per_mwh: 61}
