@@ -84,7 +84,8 @@ def _settled(terms: StaticTerms, solution: Solution, support: Support, stopped_b
     added_mw = np.zeros(len(terms.scenario.spec.links))
     # On a jump, an hour's price is anywhere between the two sides. The weights pick the one that breaks even.
     fleets = (
-        [replace(one, support=support) if one.new else one for one in terms.ranked_fleet(mw)] for mw in solution.points
+        [replace(one, support=support) if one.new else one for one in terms.ranked_fleet(mw)]
+        for mw in solution.points_clear_of_jumps
     )
     sides = [settle(terms.scenario, terms.system, fleet, added_mw).accounts for fleet in fleets]
     accounts = weighted_mean(sides, solution.weights)

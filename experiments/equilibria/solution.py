@@ -17,6 +17,8 @@ TOLERANCE = 1e-4
 """The largest residual that counts as converged."""
 AIM = 1e-6
 """The residual at which a search stops."""
+_HAIR_MW = 1e-5
+"""This is a hundred times what dispatch takes for rounding error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,17 @@ class Solution:
     @property
     def profit(self) -> Floats:
         return self.weights @ self.profits
+
+    @property
+    def points_clear_of_jumps(self) -> Floats:
+        """The points, each moved a hair further into its own side of any jump.
+
+        A search can end so close to a jump that rounding would put a point on the other side when it is settled.
+        """
+        excess = (self.profits - self.profit) * ((self.mw > 0) & (self.mw < self.searched_mw))
+        largest = np.abs(excess).max(axis=1, keepdims=True)
+        direction = np.divide(-excess, largest, out=np.zeros_like(excess), where=largest > 0)
+        return np.asarray(np.maximum(self.points + _HAIR_MW * direction, 0))
 
 
 @dataclass(frozen=True, eq=False)
