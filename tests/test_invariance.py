@@ -82,6 +82,13 @@ def settled(twin):
     return in_original_units(accounts, twin)
 
 
+def test_a_release_is_not_shut_out_by_a_dear_site_on_which_another_store_charges():
+    """The accounts of this system close only if both stores keep to their schedules."""
+    figures = settled(rewritten(world(131, quick=False), 131, []))
+    assert figures["storage_release_mwh"] > 0
+    assert figures["lost_price_mwh"] > 0
+
+
 def test_how_a_system_is_written_changes_no_dispatch_or_payment(seed):
     spec = world(seed, quick=False)
     original = settled(rewritten(spec, seed, []))

@@ -40,9 +40,11 @@ class Stack:
         """By hour: how much more wind and solar the hub's price area may take, if the system has a cap."""
         if system.non_synchronous_cap_mw is not None:
             self.cap_left_mw = np.maximum(system.non_synchronous_cap_mw - system.net_release_mw, 0)
-            # The floor may have risen since the stores were scheduled, and must not shut their release out.
-            for release in self._releases():
-                self._accept_first(release)
+        self.sites_take_turns = cheap_markets_first and system.sites_take_turns
+        # A higher floor, or a site that another store's charging lets back in, must not shut out a planned release.
+        self._releases_go_first = self.cap_left_mw is not None or self.sites_take_turns
+        for release in self._releases() if self._releases_go_first else ():
+            self._accept_first(release)
         self._meet_floor()
 
         self.import_mw = -export_mw
@@ -50,7 +52,6 @@ class Stack:
         self.rest = spare.only(system.flexible)
         if len(export_mw):
             self.rest = Offers.join(self.rest, replace(system.imports, mw=export_mw + import_mw))
-        self.sites_take_turns = cheap_markets_first and system.sites_take_turns
         if cheap_markets_first and system.has_cheap_markets and not self.sites_take_turns:
             self.accept_markets(system.is_cheap_market)
 
@@ -145,7 +146,7 @@ class Stack:
     def finish(self, unranked: Offers | None = None) -> Dispatch:
         """Accepts what stores release. Then the other plants, markets and unranked wind and solar, in merit order."""
         end = self.copy()
-        for release in self._releases() if self.cap_left_mw is None else ():
+        for release in () if self._releases_go_first else self._releases():
             end._accept(release)
         offers = self.rest if unranked is None else Offers.join(self.rest, unranked)
         if unranked is None or self.cap_left_mw is None:
