@@ -144,7 +144,7 @@ class _Margin:
 
     def _one_fewer(self, project: Project) -> Move:
         gone = project.in_year(self._register.year)
-        added_mw = np.maximum(self._added_mw - self._scenario.spec.access.sharing_factor * project.booked_mw, 0)
+        added_mw = self._register.expansion.without_booking(self._added_mw, project.booked_mw)
         return self._move(gone.site, -gone.capacity_mw, [one for one in self._fleet if one is not gone], added_mw)
 
     def _move(self, site: Site, mw: float, fleet: list[Connection], added_mw: Floats) -> Move:

@@ -181,3 +181,11 @@ def test_a_planner_that_passed_the_target_is_said_to_and_is_no_yardstick(target,
 def test_a_planner_with_no_target_is_no_yardstick_for_a_regime_with_its_own_auction():
     scenario = textbook(**{"regimes.own.support": {"scheme": "auction", "target_mw": 600}})
     assert "of what a planner gains" not in " ".join(compare(scenario, ["own"]).findings)
+
+
+def test_links_from_before_a_reform_are_not_said_to_be_absent():
+    keys = {"years": 2, "developers": {"count": 5, "project_mw": 300}, "reform": {"year": 2, "before": "tnuos"}}
+    result = compare(load_scenario("textbook", keys), ["lifo", "tnuos"])
+    assert result.summary.loc["lifo", "grid_added_mw"] > 0
+    assert result.findings[0].startswith("With no links ordered after the reform")
+    assert "today's links" not in result.findings[0]

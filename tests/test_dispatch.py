@@ -116,8 +116,9 @@ def test_every_zone_balances_within_every_limit(seed, rough):
 @given(seeds)
 def test_fact_4_a_later_entrant_never_lowers_earlier_output(seed):
     spec = crowded(seed, one_cost=False, rough=True)
-    # Were it cheaper than an earlier one, an outside market priced between them could turn on that one instead.
-    list(spec["sites"].values())[-1]["variable_cost_per_mwh"] = 50
+    # An outside market that is priced between two sites' costs can put the cheaper one first, whatever their ranks.
+    for market in filter(None, (zone.get("outside_market") for zone in spec["zones"].values())):
+        market["price"] = np.where(market["price"] < 0, market["price"], market["price"] + 50)
     _, with_all, _ = run(spec, range(6))
     last = list(spec["sites"])[-1]
     spec["sites"][last]["existing_mw"] = 0
@@ -186,6 +187,22 @@ def test_a_market_displaces_each_site_that_is_dearer_than_it_whatever_the_ranks(
 
 def test_a_market_that_cannot_trade_leaves_the_access_rule_alone():
     assert two_sites({"price": 4, "import_mw": 0, "export_mw": 0}) == pytest.approx([50, 50, 0, 1])
+
+
+@pytest.mark.parametrize("market", [{"import_mw": 0, "export_mw": 5}, {"import_mw": 200, "export_mw": 0}])
+@pytest.mark.parametrize(("ranks", "expected"), [((0, 0), [45, 45]), ((1, 0), [20, 70])])
+def test_a_market_beyond_a_full_link_leaves_the_access_rule_alone_behind_it(market, ranks, expected):
+    site = {"zone": "far", "availability": 1, "existing_mw": 70, "fixed_cost_per_mw_year": 1}
+    spec = {
+        "zones": {"hub": {"demand_mw": 500, "outside_market": {"price": 4, **market}}, "far": {}},
+        "links": {"line": {"between": ["hub", "far"], "capacity_mw": 90}},
+        "plants": {"gas": {"zone": "hub", **plant(600, 50)}},
+        "sites": {"cheap": site | {"variable_cost_per_mwh": 1}, "dear": site | {"variable_cost_per_mwh": 9}},
+        "market": {"hub": "hub"},
+    }
+    scenario, output, _ = run(spec, ranks)
+    assert [output["cheap"][0], output["dear"][0]] == pytest.approx(expected)
+    assert any("lies between the sites' variable costs in 100% of hours" in one for one in scenario.warnings)
 
 
 def test_a_market_that_displaces_a_site_does_not_displace_a_cheaper_plant():

@@ -9,7 +9,9 @@ from abm import EntryModel, InputError, load_scenario
 from abm.grid.stack import Stack
 from abm.grid.system import System
 from abm.market.settlement import settle_no_entry
+from experiments import compare
 from experiments.equilibria.cases import BENCHMARKS
+from experiments.hourly import Snapshot, export_limits
 
 WIND = {"availability": {"duration_slope": 1.5}, "fixed_cost_per_mw_year": 140_000, "cost_rise_per_gw": 25_000}
 
@@ -36,7 +38,8 @@ def test_a_neighbour_in_its_own_price_area_moves_the_price_only_as_far_as_its_li
     assert found.accounts.demand_at_price_paid / 8760 == pytest.approx(9000 * 70 + 1000 * 25)
     assert found.accounts.rent / 8760 == pytest.approx(5 * (70 - 25))
     assert EntryModel(scenario).run().capacity["new_mw"].sum() == pytest.approx(pays_mw, abs=400)
-    assert scenario.warnings == ()
+    (warning,) = scenario.warnings
+    assert "include the consumers and plants of abroad" in warning
 
 
 @pytest.mark.parametrize(
@@ -107,6 +110,27 @@ def test_any_plant_in_the_hubs_area_meets_the_floor_as_far_as_the_links_allow():
     assert held_on(50_000) == pytest.approx([800, 0, 100])
     assert held_on(350) == pytest.approx([250, 550, 100])
     assert held_on(50_000, floor_zones=["hub"]) == pytest.approx([0, 800, 100])
+
+
+@pytest.mark.parametrize(("cost", "share"), [(69, 500 / 700), (71, 0)])
+def test_a_floor_that_is_met_behind_a_full_link_is_warned_of_with_its_size(cost, share):
+    spec = with_neighbour(700) | {"years": 1}
+    spec["zones"]["abroad"], spec["market"]["min_synchronous_mw"] = {}, 500
+    spec["plants"]["far"] = {"zone": "abroad", "capacity_mw": 900, "variable_cost_per_mwh": cost}
+    spec["sites"]["wind"] |= {"zone": "abroad", "availability": 1, "existing_mw": 700, "max_mw": 0}
+    result = compare(build(spec), ["lifo"])
+    assert result.summary.loc["lifo", ["curtailed_share", "floor_blocking_share"]].tolist() == pytest.approx(
+        [share] * 2
+    )
+    assert any("market.floor_zones" in warning for warning in result.warnings) == bool(share)
+
+
+def test_the_best_export_limit_beyond_a_border_is_judged_at_the_hubs_price():
+    by_area, by_zone = (
+        export_limits(Snapshot(load_scenario("textbook", keys), {"north_wind": 3000}))
+        for keys in ({"zones.north.price_area": "north"}, {"market.pricing": "zonal"})
+    )
+    assert by_area.equals(by_zone)
 
 
 def test_neither_demand_nor_plants_in_another_area_count_towards_the_floor():

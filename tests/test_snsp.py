@@ -63,6 +63,16 @@ def test_the_default_is_warned_of_where_exports_make_the_two_differ(keys, is_war
     assert (default_mwh > eirgrid_mwh + 1) == (is_warned or "snsp_base" in spec["market"])
 
 
+@pytest.mark.parametrize("wind_mw", [2700, 5000])
+def test_a_plant_that_may_not_meet_the_floor_is_synchronous_all_the_same(wind_mw):
+    spec = island(wind_mw, export_mw=4000, price=10, market=EIRGRID | {"hub": "a", "floor_zones": ["a"]})
+    spec["zones"]["b"], spec["links"] = {}, {"line": {"between": ["a", "b"], "capacity_mw": 1000}}
+    spec["plants"]["hydro"] = {"zone": "b", "capacity_mw": 200, "variable_cost_per_mwh": 5}
+    _, output, dispatch = run(spec, [0])
+    assert dispatch.plant_mw[:, 0] == pytest.approx([600, 200])
+    assert output["wind"][0] == pytest.approx(min(wind_mw, 4 * (600 + 200)))
+
+
 def one_zone_area(seed, has_neighbour):
     """A zone with two markets, between which it can pass power on, and perhaps a neighbour with plants of its own."""
     rng, hours = np.random.default_rng(seed), 24

@@ -46,6 +46,14 @@ def test_links_side_by_side_pool_their_spare_room_and_grow_cheapest_first():
     assert model.projects["charge_per_year"].tolist() == pytest.approx([20_000] * 4 + [80_000])
 
 
+def test_a_booking_is_taken_back_from_the_link_that_grew_and_a_fixed_links_lead_time_is_ignored():
+    upgraded = link("ah", 1000) | {"upgrades": [{"year": 3, "added_mw": 500}]}
+    expansion = Expansion(grid(upgraded, link("ah", mw=10) | {"lead_years": 5}))
+    booked_mw = 40 * expansion.route(0, 40).link_share
+    assert expansion.added_mw(booked_mw) == pytest.approx([30, 0])
+    assert expansion.without_booking(np.array([70.0, 0.0]), booked_mw) == pytest.approx([30, 0])
+
+
 def test_a_fixed_link_that_can_never_fill_does_not_bar_the_cheapest_path():
     model = EntryModel(grid(link("ab", mw=1e6), link("bh", 1000), link("ah", 5000)), "tnuos").run()
     assert model.links["added_mw"].tolist() == pytest.approx([0, 100, 0])

@@ -89,9 +89,11 @@ class Corridors:
         """The sum over each corridor's links. A single number stands for every link."""
         return np.bincount(self.of_link, by_link + np.zeros(len(self.of_link))).astype(float)
 
-    def highest(self, by_link: Ints) -> Ints:
-        """The highest value among each corridor's links."""
-        return np.array([by_link[its].max() for its in self._links], dtype=np.int64)
+    def lead_years(self, by_link: Ints) -> Ints:
+        """The longest lead time among each corridor's links that can grow, or among them all if none can."""
+        can_grow = np.array([bool(curve.steps) for curve in self._link_curves], dtype=bool)
+        counted = (its[can_grow[its]] if can_grow[its].any() else its for its in self._links)
+        return np.array([by_link[its].max() for its in counted], dtype=np.int64)
 
     def spread(self, by_corridor: Floats) -> Floats:
         """Divides each corridor's amount among its links, by their ratings, or equally if none has any."""

@@ -169,6 +169,17 @@ class Dispatch:
         return self._stack.floor_shortfall_mw
 
     @property
+    def floor_blocking_mw(self) -> Floats:
+        """By hour: the floor that is met where wind or solar is cut, though a plant could meet it where none is."""
+        system, rows = self.system, self.system.floor_plants
+        zones = system.plants.zone[rows]
+        if len(set(zones.tolist())) < 2 or not system.floor_mw.any():
+            return np.zeros(system.hours)
+        has_surplus = self.price[zones] <= system.site_costs_per_mwh[-1]
+        could_take_over = ~has_surplus & (system.plants.mw[rows] - self.forced_mw[rows] > kernels.TINY_MW)
+        return np.asarray((self.forced_mw[rows] * has_surplus).sum(axis=0) * could_take_over.any(axis=0))
+
+    @property
     def must_run_spill_mw(self) -> Floats:
         rows = self.system.must_run
         return np.asarray((self.system.plants.mw[rows] - self._stack.plant_mw[rows]).sum(axis=0))

@@ -93,7 +93,7 @@ class Expansion:
 
     def _spare_when_built(self) -> Floats:
         """Nothing is ordered that a dated upgrade will have provided by the time it could be built."""
-        lead_years = self._corridors.highest(self._lead_years)
+        lead_years = self._corridors.lead_years(self._lead_years)
         return np.array([self._spare_in(int(years))[corridor] for corridor, years in enumerate(lead_years)])
 
     def _spare_in(self, years_ahead: int) -> Floats:
@@ -114,6 +114,11 @@ class Expansion:
         for link in np.flatnonzero(self._lead_years > years_ahead) if self._has_lead_times else ():
             mw[link] = self._ordered_by_year[max(self.year + years_ahead - self._lead_years[link], 0)][link]
         return mw
+
+    def without_booking(self, added_mw: Floats, booked_mw: Floats | float) -> Floats:
+        """The MW that would have been added to each link, had this booking not been among those that added them."""
+        total = self._corridors.total
+        return self._corridors.added_by_link(total(added_mw) - self._factor * total(booked_mw))
 
     def years_to_build(self, more_booked_mw: Floats | float = 0.0, path: Floats | float = 1.0) -> int:
         """Until all that has been ordered is in service, on the links where `path` is not 0."""

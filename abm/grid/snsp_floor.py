@@ -53,17 +53,18 @@ def within_snsp_limit(system: System, dispatch_on: Callable[[System], Trial]) ->
     """The system with the least-cost floor, and the cap that it allows, in each hour that would break the limit."""
     free = dispatch_on(system)
     non_synchronous_mw = free.vre_mw + system.net_release_mw
-    synchronous_mw = free.dispatch.plant_mw[system.synchronous].sum(axis=0)
+    at_home = system.in_hub_area[system.plants.zone]
+    synchronous_mw = free.dispatch.plant_mw[at_home].sum(axis=0)
     is_broken = non_synchronous_mw > _allowed_mw(system, synchronous_mw) + _ROUNDING
     if not is_broken.any():
         return system
 
+    def uncapped(floor_mw: Floats) -> System:
+        return replace(system, floor_mw=np.where(is_broken, np.maximum(floor_mw, system.floor_mw), system.floor_mw))
+
     def with_floor(floor_mw: Floats) -> System:
-        return replace(
-            system,
-            floor_mw=np.where(is_broken, np.maximum(floor_mw, system.floor_mw), system.floor_mw),
-            non_synchronous_cap_mw=np.where(is_broken, _allowed_mw(system, floor_mw), np.inf),
-        )
+        cap_mw = np.where(is_broken, _allowed_mw(system, floor_mw + others_mw), np.inf)
+        return replace(uncapped(floor_mw), non_synchronous_cap_mw=cap_mw)
 
     def held_on_mw(trial: Trial) -> Floats:
         return np.asarray(trial.dispatch.forced_mw[system.synchronous].sum(axis=0))
@@ -75,7 +76,10 @@ def within_snsp_limit(system: System, dispatch_on: Callable[[System], Trial]) ->
     limit, least_mw = system.snsp_limit_on_exports, held_on_mw(free)
     # The search ends just past the floor that would allow all wind and solar, or where the plants can give no more.
     enough_mw = non_synchronous_mw * (1 - limit) / limit + 3 * _STEP_MW if limit else least_mw
-    most_mw = np.maximum(held_on_mw(dispatch_on(with_floor(enough_mw))), least_mw)
+    highest = dispatch_on(uncapped(enough_mw))
+    most_mw = np.maximum(held_on_mw(highest), least_mw)
+    # Plants outside `floor_zones` are synchronous too. They run no less than this with a lower floor, or with a cap.
+    others_mw = highest.dispatch.plant_mw[np.setdiff1d(np.flatnonzero(at_home), system.synchronous)].sum(axis=0)
     low, high = tangent(least_mw), tangent(np.maximum(most_mw - _STEP_MW, least_mw))
     low, high, best_mw = _lowest_cost(tangent, low, high)
 

@@ -31,6 +31,8 @@ class Accounts:
     emissions_t: float
     climate_cost: float
     floor_unmet_hours: float
+    floor_blocking_mwh: float
+    """At most this much wind and solar is lost because plants meet the floor from behind a full link."""
     must_run_spill_mwh: float
     adaptive_mw: Floats
     """By adaptive plant."""
@@ -115,6 +117,7 @@ def physical_accounts(
         emissions_t=emissions_t,
         climate_cost=emissions_t * carbon_price_per_t(spec, scenario.year),
         floor_unmet_hours=hours_a_year(dispatch.floor_shortfall_mw),
+        floor_blocking_mwh=min(yearly(dispatch.floor_blocking_mw), potential_mwh - float(generated_mwh.sum())),
         must_run_spill_mwh=yearly(dispatch.must_run_spill_mw),
         adaptive_mw=adaptive_mw,
         project_cost=project_cost,

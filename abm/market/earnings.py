@@ -9,9 +9,11 @@ import numpy as np
 from abm.arrays import Floats, yearly
 from abm.grid.fleet import Connection
 from abm.market.prices import compensated_mw, contract_share, margin_per_mwh
-from abm.scenario.ties import PENNY
 from regimes import Cause
 from regimes.support import ContractForDifference
+
+NEAR_ZERO_PER_MWH = 0.02
+"""A price this close to zero is a penny away from it, even where a loss factor has enlarged that penny."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ def earnings(connection: Connection, lost_mw: Mapping[Cause, Floats], price: Flo
     margin = margin_per_mwh(connection, price)
     delivered_mwh, zero_price_mwh = yearly(delivered), 0.0
     if isinstance(connection.support, ContractForDifference):
-        zero_price_mwh = yearly((delivered + compensated) * (np.abs(local_price) <= PENNY))
+        zero_price_mwh = yearly((delivered + compensated) * (np.abs(local_price) <= NEAR_ZERO_PER_MWH))
     return Earnings(
         potential_mwh=yearly(potential),
         lost_mwh={cause: yearly(mw) for cause, mw in lost_mw.items()},

@@ -53,5 +53,6 @@ def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
         "link_cost": accounts.link_cost,
         "access_charges": accounts.access_charges,
         "rent": accounts.rent,
+        "floor_blocking_share": of_potential(accounts.floor_blocking_mwh),
         "zero_price_share": of_potential(accounts.zero_price_mwh),
     }

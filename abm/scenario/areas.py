@@ -37,6 +37,12 @@ def area_warnings(spec: Spec, record: Record) -> Iterator[str]:
             f"The hub is in the price area {spec.zones[hub].price_area}, and the zones with no price_area are not: "
             f"{', '.join(unnamed)}. Give them the same price_area if they belong with it."
         )
+    abroad = {name for name in spec.zones if name not in spec.hub_area}
+    if demand_mw(spec, record, abroad).any():
+        yield (
+            "The prices, gains and emissions shown are for all price areas together, so they include the consumers "
+            f"and plants of {', '.join(sorted(abroad))}. To leave a neighbour out, write it as an outside_market."
+        )
     if not has_national_price(spec):
         return
     at_home = zones_joined_to(spec, hub, within_area=True)

@@ -1,4 +1,4 @@
-"""Warns where two inputs are so close that a penny decides which supply runs."""
+"""Warns where an outside market's price is so near other costs that a small change decides which supply runs."""
 
 from collections.abc import Iterator
 
@@ -40,3 +40,9 @@ def tie_warnings(spec: Spec, record: Record) -> Iterator[str]:
                     f"{', '.join(tied)} in {max(shares.values()):.0%} of hours. That bears on {at_stake}, so try a "
                     "price on either side."
                 )
+        is_between = (price >= min(site_costs.values(), default=0)) & (price < max(site_costs.values(), default=0))
+        if (share := np.mean(can_trade & is_between)) >= _OFTEN:
+            yield (
+                f"{'.'.join(market)}.price lies between the sites' variable costs in {share:.0%} of hours. Where that "
+                "market then competes with them, however small it is, cheaper sites go first whatever the access rule."
+            )

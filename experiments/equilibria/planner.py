@@ -39,15 +39,17 @@ def planner(scenario: Scenario, expand_links: bool) -> Benchmark:
     in_reach = choice.shortfall(np.minimum(limit_mw, WIDEST_MW)) <= TARGET_TOLERANCE
     solution = solve(choice.value, np.where(in_reach, limit_mw, 0), cost, benchmark.likely_mw(choice.system))
     new_mw, added_mw = choice.split(solution.mw)
-    status, shortfall = benchmark.status_of(solution), choice.shortfall(solution.mw)
+    # At a target, the answer's points lie on either side of it.
+    status, shortfalls = benchmark.status_of(solution), [choice.shortfall(mw) for mw in solution.points]
+    is_met, is_passed = min(shortfalls) <= TARGET_TOLERANCE, max(shortfalls) < -TARGET_TOLERANCE
     stopped_by = benchmark.stopped_by(scenario, new_mw, solution.profit)
     return Benchmark(
-        status=Status.TARGET_UNMET if status is Status.CONVERGED and shortfall > TARGET_TOLERANCE else status,
+        status=Status.TARGET_UNMET if status is Status.CONVERGED and not is_met else status,
         residual=solution.residual,
         new_mw=new_mw,
         added_mw=added_mw,
         accounts=weighted_mean([choice.accounts(mw) for mw in solution.points], solution.weights),
-        stopped_by=StoppedBy.TARGET if abs(shortfall) <= TARGET_TOLERANCE else stopped_by,
+        stopped_by=StoppedBy.TARGET if is_met and not is_passed else stopped_by,
         optimality_gap=_gap(solution) if choice.is_convex() else None,
         solution=solution,
     )

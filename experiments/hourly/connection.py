@@ -129,8 +129,8 @@ def battery(
 
 
 def _margin(at: Snapshot, index: int) -> Floats:
-    """The charge pays for links that carry its TEC to the hub, so a zonal price behind today's links is not its own."""
+    """The charge pays for links that carry its TEC to the hub, so a price behind today's links is not its own."""
     price = at.price
-    if at.scenario.spec.market.pricing is Pricing.ZONAL:
+    if at.scenario.spec.market.pricing is Pricing.ZONAL or at.scenario.price_area_of[at.scenario.sites[index].zone]:
         price = np.broadcast_to(price[at.scenario.hub], price.shape)
     return margin_per_mwh(at.entrant(at.scenario.sites[index]), price)

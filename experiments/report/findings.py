@@ -125,7 +125,14 @@ def _system_curtailment(view: View) -> Iterator[str]:
         return
     if all(site.zone == view.scenario.hub for site in view.scenario.sites):
         yield "With every site at the hub, tnuos equals firm: its charge does not price system-wide curtailment."
-    elif (share := view.column("curtailed_system_share")["tnuos"]) >= 0.005:
+    elif (share := view.column("curtailed_system_share")["tnuos"]) < 0.005:
+        return
+    elif view.scenario.price_area_of.any():
+        yield (
+            f"Under tnuos, {share:.1%} of potential output would be lost even with unlimited links within each price "
+            "area. That includes what the links between areas cannot carry."
+        )
+    else:
         yield (
             f"Under tnuos, {share:.1%} of potential output would be lost even with unlimited links. "
             "The charge does not price this system-wide curtailment."
@@ -155,6 +162,7 @@ def _spare_room(view: View) -> Iterator[str]:
         unused = charged & ~grew & (expansion.spare_mw > 0)
         # The room may also be on a fixed link beside the path that is charged for.
         fits_today = view.new_mw["planner"][site.name] > view.new_mw["tnuos"][site.name] + project_mw
+        fits_today &= bool(expansion.spare_mw.any())
         wanted = view.new_mw["tnuos"][site.name] > 0 or view.new_mw["planner_expanded"][site.name] > 0
         if (unused.any() and wanted) or (charged.any() and not (charged & grew).any() and fits_today):
             behind.append(site.name)

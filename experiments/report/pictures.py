@@ -29,7 +29,7 @@ _BILL = {
     "capacity_payments": ("Capacity payments", 1),
     "link_cost": ("New links", 1),
     "access_charges": ("Access charges paid back", -1),
-    "rent": ("Congestion and trade rent paid back", -1),
+    "rent": ("Rent paid back", -1),
 }
 _VIEWS = {"levelised_cost": "Uncurtailed", "average_cost": "Average", "marginal_cost": "Marginal"}
 

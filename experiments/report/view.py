@@ -157,11 +157,17 @@ class View:
 
     def option_of(self, regimes: list[str]) -> str:
         """The option of one class in words. It is empty if every regime had the same."""
-        return OPTIONS[self.reinforcement[regimes[0]]] if len(self.by_option(self.regimes)) > 1 else ""
+        if len(self.by_option(self.regimes)) == 1:
+            return ""
+        option = self.reinforcement[regimes[0]]
+        if option is Reinforcement.NONE and self.summary.loc[regimes, "grid_added_mw"].any():
+            return "with no links ordered after the reform"
+        return OPTIONS[option]
 
     def planner_of(self, regime: str) -> str:
-        """The planner that has a regime's option for the grid."""
-        return "planner" if self.reinforcement[regime] is Reinforcement.NONE else "planner_expanded"
+        """The planner that has a regime's option for the grid, or the option that it had before a reform."""
+        is_fixed = self.reinforcement[regime] is Reinforcement.NONE and not self.column("grid_added_mw")[regime]
+        return "planner" if is_fixed else "planner_expanded"
 
     @property
     def wires_notes(self) -> list[str]:

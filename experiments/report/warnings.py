@@ -14,25 +14,29 @@ SHORTFALLS = {
     "lost_load_mwh": "{} MWh a year of demand is not served",
 }
 """By the summary's column: the start of a sentence."""
-LEAST_ZERO_PRICE_SHARE = 0.005
-"""With less of the output than this at a price of zero, a penny is taken to decide nothing."""
+LEAST_SHARE_AT_STAKE = 0.005
+"""An effect on less than this share of the potential output of wind and solar gets no warning."""
 
 
 def of(view: View) -> tuple[str, ...]:
     parts = (
         *(behaviour.warnings, auctions.warnings, _zero_price, _benchmarks, left_out.of),
-        *(_without_effect, _project_size, _dispatch),
+        *(_without_effect, _project_size, _floor_blocks_wind, _dispatch),
     )
     return (*data_warnings(view.scenario), *(sentence for part in parts for sentence in part(view)))
 
 
+def _column_if_stored(view: View, name: str) -> "pd.Series[float]":
+    """The cases that have this figure. Results that were saved by an earlier release may have none."""
+    return view.summary.reindex(columns=[name])[name].dropna()
+
+
 def _zero_price(view: View) -> Iterator[str]:
-    """Results saved by an earlier release have no such column."""
-    shares = view.summary.reindex(columns=["zero_price_share"])["zero_price_share"].dropna()
-    if len(shares) and shares.max() >= LEAST_ZERO_PRICE_SHARE:
+    shares = _column_if_stored(view, "zero_price_share")
+    if len(shares) and shares.max() >= LEAST_SHARE_AT_STAKE:
         yield (
             f"A penny can decide these results. Under {shares.idxmax()}, {shares.max():.1%} of potential output is on "
-            "contract in hours when the price is within 0.01 of zero, and a contract pays its strike at zero but not "
+            "contract in hours when the price is within 0.02 of zero, and a contract pays its strike at zero but not "
             "below. Compare a variable_cost_per_mwh of 0 and of -0.01 at the sites, or for whatever sets that price."
         )
 
@@ -51,8 +55,12 @@ def _benchmarks(view: View) -> Iterator[str]:
     for case in ("planner", "planner_expanded"):
         if view.is_solved(case) and pd.isna(summary.loc[case, "optimality_gap"]):
             why = "links hold back output that must run, or some supply costs more than lost load"
+            if view.scenario.spec.adaptive_plants and len(view.scenario.zones) > 1:
+                why = f"adaptive plants share the floor with another zone, {why}"
             if view.stores or view.scenario.spec.support.target_twh:
                 why = "system cost may not be convex with this storage or target"
+            elif view.scenario.spec.market.snsp_base == "demand_and_exports":
+                why = "the SNSP limit may not be met at least cost in this system"
             yield f"{case} is a local optimum, not proven to be the best: {why}."
 
 
@@ -73,6 +81,16 @@ def _project_size(view: View) -> Iterator[str]:
         yield (
             f"Projects of {view.mw(project_mw)} MW are large beside the {view.mw(new_mw[smallest])} MW of {smallest}, "
             "so their size may decide the result. Try a smaller developers.project_mw."
+        )
+
+
+def _floor_blocks_wind(view: View) -> Iterator[str]:
+    shares = _column_if_stored(view, "floor_blocking_share")
+    if len(shares) and shares.max() >= LEAST_SHARE_AT_STAKE:
+        yield (
+            "The cheapest plants that can meet the synchronous floor are behind a full link, where they take room "
+            f"from wind and solar: up to {shares.max():.1%} of potential output under {shares.idxmax()}. Dearer plants "
+            "elsewhere might cost less in all, even for a planner. market.floor_zones says which zones may meet it."
         )
 
 

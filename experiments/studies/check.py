@@ -34,7 +34,7 @@ def summary(scenario: Scenario) -> str:
     )
     zones = [
         [
-            name,
+            f"{name} (price area {area})" if (area := spec.zones[name].price_area) else name,
             number(mw.mean()),
             number(mw.max()),
             number(system.plants.mw[fixed].mean(axis=1).sum()),

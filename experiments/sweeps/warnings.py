@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.report.view import count, listed
-from experiments.report.warnings import LEAST_ZERO_PRICE_SHARE
+from experiments.report.warnings import LEAST_SHARE_AT_STAKE
 from experiments.sweeps.analysis import Analysis
 from experiments.tables import records
 
@@ -66,8 +66,12 @@ def _of_runs(analysis: Analysis) -> Iterator[str]:
         "The synchronous floor is not always met in {}": _above(regimes, "floor_unmet_hours"),
         (
             "A penny can decide {}: contracts pay their strike at a price of zero but not below, and the price is "
-            "often within 0.01 of zero"
-        ): _above(regimes, "zero_price_share", LEAST_ZERO_PRICE_SHARE),
+            "often within 0.02 of zero"
+        ): _above(regimes, "zero_price_share", LEAST_SHARE_AT_STAKE),
+        (
+            "Plants that meet the synchronous floor take room on a full link from wind and solar in {}. "
+            "market.floor_zones says which zones may meet it"
+        ): _above(regimes, "floor_blocking_share", LEAST_SHARE_AT_STAKE),
     }
     for sentence, is_so in causes.items():
         if len(found := regimes[is_so.fillna(False)]):
