@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from abm import load_scenario
+from abm.scenario.document import Document
+from abm.scenario.load import scenario_of
 
 
 def write(folder, spec):
@@ -30,8 +32,12 @@ def write(folder, spec):
 
 
 def build(spec):
+    """Loads the scenario that `write` writes. It is parsed as JSON, which takes a fraction of the time of YAML."""
     with tempfile.TemporaryDirectory() as folder:
-        return load_scenario(write(folder, spec))
+        path = write(folder, spec)
+        document = Document("format: 1", path.name)
+        document.data = json.loads(path.read_text())
+        return scenario_of(document, path, str(path))
 
 
 def random_spec(seed, *, zones=5, sites=4, hours=24, one_cost=True, pricing=None, cfd=False, rough=False):

@@ -168,15 +168,19 @@ class Dispatch:
     def floor_shortfall_mw(self) -> Floats:
         return self._stack.floor_shortfall_mw
 
-    @property
-    def floor_blocking_mw(self) -> Floats:
-        """By hour: the floor that is met where wind or solar is cut, though a plant could meet it where none is."""
+    def floor_blocking_mw(self, vre_costs_per_mwh: list[float]) -> Floats:
+        """By hour: the floor that is met where wind or solar is cut, though a plant could meet it where none is.
+
+        Wind or solar is cut wherever the price is one of the fleet's variable costs.
+        """
         system, rows = self.system, self.system.floor_plants
         zones = system.plants.zone[rows]
         if len(set(zones.tolist())) < 2 or not system.floor_mw.any():
             return np.zeros(system.hours)
-        has_surplus = self.price[zones] <= system.site_costs_per_mwh[-1]
-        could_take_over = ~has_surplus & (system.plants.mw[rows] - self.forced_mw[rows] > kernels.TINY_MW)
+        has_surplus = np.isin(self.price[zones], vre_costs_per_mwh)
+        island_of = system.network.by_zone(system.network.island_of)
+        has_spare = system.plants.mw[rows] - self.forced_mw[rows] > kernels.TINY_MW
+        could_take_over = ~has_surplus & has_spare & (island_of[zones] == island_of[system.hub])
         return np.asarray((self.forced_mw[rows] * has_surplus).sum(axis=0) * could_take_over.any(axis=0))
 
     @property

@@ -44,6 +44,12 @@ class _Tangent:
     def at(self, floor_mw: Floats) -> Floats:
         return self.cost + self.slope * (floor_mw - self.floor_mw)
 
+    def crossing_mw(self, higher: "_Tangent", hours: Flags) -> Floats:
+        """The floor at which this tangent meets a steeper one at a higher floor. It means nothing in other hours."""
+        gap = self.cost - higher.at(self.floor_mw)
+        further_mw = np.divide(gap, higher.slope - self.slope, out=np.zeros_like(gap), where=hours)
+        return np.asarray(np.clip(self.floor_mw + further_mw, self.floor_mw, higher.floor_mw))
+
     def replaced(self, hours: Flags, other: "_Tangent") -> "_Tangent":
         pairs = (other.floor_mw, self.floor_mw), (other.cost, self.cost), (other.slope, self.slope)
         return _Tangent(*(np.where(hours, new, old) for new, old in pairs))
@@ -81,17 +87,22 @@ def within_snsp_limit(system: System, dispatch_on: Callable[[System], Trial]) ->
     # Plants outside `floor_zones` are synchronous too. They run no less than this with a lower floor, or with a cap.
     others_mw = highest.dispatch.plant_mw[np.setdiff1d(np.flatnonzero(at_home), system.synchronous)].sum(axis=0)
     low, high = tangent(least_mw), tangent(np.maximum(most_mw - _STEP_MW, least_mw))
-    low, high, best_mw = _lowest_cost(tangent, low, high)
+    best_mw, is_corner = _lowest_cost(tangent, low, high)
+
+    # The search's own slopes may have been measured across the corner, so they are taken again, well to either side.
+    clear_mw = 3 * _STEP_MW * is_corner
+    low, high = tangent(best_mw - clear_mw), tangent(best_mw + clear_mw)
+    is_corner &= (low.slope < -_ROUNDING) & (high.slope > _ROUNDING)
+    best_mw = np.where(is_corner, low.crossing_mw(high, is_corner), best_mw)
+    # The cap is a step wider than the floor allows, so that rounding does not decide whether wind is curtailed.
+    wider = with_floor(best_mw + _STEP_MW * is_corner)
+    best = replace(with_floor(best_mw), non_synchronous_cap_mw=wider.non_synchronous_cap_mw)
 
     # Where the best floor lies on a corner, so does the price. It is the mixture of the prices on either side under
     # which a change in the floor would save nothing, as in a linear program.
-    is_corner = (low.slope < -_ROUNDING) & (high.slope > _ROUNDING)
     weight_below = np.divide(high.slope, high.slope - low.slope, out=np.zeros(system.hours), where=is_corner)
-    step_mw = _STEP_MW * is_corner
-    # The cap is a step wider than the floor allows, so that rounding does not decide whether wind is curtailed.
-    best = replace(with_floor(best_mw), non_synchronous_cap_mw=with_floor(best_mw + step_mw).non_synchronous_cap_mw)
     below, above, at_best = (
-        dispatch_on(one).dispatch.price for one in (with_floor(best_mw - step_mw), with_floor(best_mw + step_mw), best)
+        dispatch_on(one).dispatch.price for one in (with_floor(low.floor_mw), with_floor(high.floor_mw), best)
     )
     shift = above - at_best + weight_below * (below - above)
     return replace(best, price_shift=shift if system.price_shift is None else system.price_shift + shift)
@@ -104,21 +115,18 @@ def _allowed_mw(system: System, synchronous_mw: Floats) -> Floats:
     return np.asarray(np.maximum(synchronous_mw * limit / (1 - limit), demand_mw - synchronous_mw))
 
 
-def _lowest_cost(
-    tangent: Callable[[Floats], _Tangent], low: _Tangent, high: _Tangent
-) -> tuple[_Tangent, _Tangent, Floats]:
-    """The tangents on either side of each hour's best floor, and that floor."""
-    is_open = (low.slope < -_ROUNDING) & (high.slope > -_ROUNDING)
+def _lowest_cost(tangent: Callable[[Floats], _Tangent], low: _Tangent, high: _Tangent) -> tuple[Floats, Flags]:
+    """Each hour's best floor, and whether it lies between the two given, and not at either end."""
+    is_between = (low.slope < -_ROUNDING) & (high.slope > -_ROUNDING)
+    is_open = is_between.copy()
     best_mw = np.where(low.slope < -_ROUNDING, high.floor_mw + _STEP_MW, low.floor_mw)
     for _ in range(_MOST_TRIALS):
         if not is_open.any():
             break
-        gap, turn = low.cost - high.at(low.floor_mw), high.slope - low.slope
-        crossing_mw = low.floor_mw + np.divide(gap, turn, out=np.zeros_like(gap), where=is_open)
-        best_mw = np.where(is_open, np.clip(crossing_mw, low.floor_mw, high.floor_mw), best_mw)
+        best_mw = np.where(is_open, low.crossing_mw(high, is_open), best_mw)
         tried = tangent(best_mw)
-        # A slope measured across a corner is out by up to its turn, so the cost can be known no more closely than this.
-        is_open &= tried.cost - low.at(best_mw) > turn * _STEP_MW / 10
+        # A slope measured across a corner is a little out, so the cost can be known no more closely than this.
+        is_open &= tried.cost - low.at(best_mw) > (high.slope - low.slope) * _STEP_MW / 10
         is_falling = tried.slope < -_ROUNDING
         low, high = low.replaced(is_open & is_falling, tried), high.replaced(is_open & ~is_falling, tried)
-    return low, high, best_mw
+    return best_mw, is_between

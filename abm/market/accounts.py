@@ -102,13 +102,15 @@ def physical_accounts(
     generated_mwh = delivered_mwh + own_store_loss_mwh(scenario, dispatch)
     site_mwh = {site: yearly(site.availability) for site in sites}
     potential_mwh = sum(site_mwh[one.site] * one.capacity_mw for one in fleet)
+    curtailed_mwh = potential_mwh - float(generated_mwh.sum())
+    vre_costs = list({one.site.variable_cost_per_mwh for one in fleet if one.capacity_mw})
     emissions_t = yearly(system.tco2_per_mwh @ dispatch.plant_mw)
     running_cost = dispatch.running_cost + float(generated_mwh @ [site.variable_cost_per_mwh for site in sites])
     return Accounts(
         demand_mwh=yearly(system.demand_mw),
         potential_mwh=potential_mwh,
         delivered_mwh=float(delivered_mwh.sum()),
-        curtailed_mwh=potential_mwh - float(generated_mwh.sum()),
+        curtailed_mwh=curtailed_mwh,
         line_loss_mwh=float(generated_mwh @ [1 / site.loss_factor - 1 for site in sites]),
         storage_release_mwh=sum(yearly(cycle.release_mw) for cycle in system.cycles),
         storage_loss_mwh=-sum(yearly(cycle.net_mw) for cycle in system.cycles),
@@ -117,7 +119,7 @@ def physical_accounts(
         emissions_t=emissions_t,
         climate_cost=emissions_t * carbon_price_per_t(spec, scenario.year),
         floor_unmet_hours=hours_a_year(dispatch.floor_shortfall_mw),
-        floor_blocking_mwh=min(yearly(dispatch.floor_blocking_mw), potential_mwh - float(generated_mwh.sum())),
+        floor_blocking_mwh=min(yearly(dispatch.floor_blocking_mw(vre_costs)), curtailed_mwh),
         must_run_spill_mwh=yearly(dispatch.must_run_spill_mw),
         adaptive_mw=adaptive_mw,
         project_cost=project_cost,

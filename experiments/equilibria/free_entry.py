@@ -60,11 +60,18 @@ def _solve_entry(
     """
     limit_mw = _limit_mw(terms.scenario)
     is_open = limit_mw > 0
-    found = solve(lambda mw: profit(mw, is_open), limit_mw, cost, likely_mw)
+
+    def solved(is_tried: Flags) -> Solution:
+        def of_tried(mw: Floats) -> Floats:
+            return profit(mw, is_tried)
+
+        return solve(of_tried, np.where(is_tried, limit_mw, 0), cost, likely_mw).clear_of_jumps(of_tried, cost)
+
+    found = solved(is_open)
     has_sliver = (found.mw == 0) & found.points.any(axis=0)
     if len(terms.system.site_costs_per_mwh) == 1 or not has_sliver.any():
         return found
-    again = solve(lambda mw: profit(mw, is_open & ~has_sliver), np.where(has_sliver, 0, limit_mw), cost, likely_mw)
+    again = solved(is_open & ~has_sliver)
     first_mw = again.weights @ np.array([profit(mw, is_open) for mw in again.points])
     return again if again.residual <= TOLERANCE and np.all((first_mw <= TOLERANCE * cost)[has_sliver]) else found
 
@@ -84,8 +91,7 @@ def _settled(terms: StaticTerms, solution: Solution, support: Support, stopped_b
     added_mw = np.zeros(len(terms.scenario.spec.links))
     # On a jump, an hour's price is anywhere between the two sides. The weights pick the one that breaks even.
     fleets = (
-        [replace(one, support=support) if one.new else one for one in terms.ranked_fleet(mw)]
-        for mw in solution.points_clear_of_jumps
+        [replace(one, support=support) if one.new else one for one in terms.ranked_fleet(mw)] for mw in solution.points
     )
     sides = [settle(terms.scenario, terms.system, fleet, added_mw).accounts for fleet in fleets]
     accounts = weighted_mean(sides, solution.weights)

@@ -6,7 +6,7 @@ profits meet the conditions.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
@@ -38,16 +38,19 @@ class Solution:
     def profit(self) -> Floats:
         return self.weights @ self.profits
 
-    @property
-    def points_clear_of_jumps(self) -> Floats:
-        """The points, each moved a hair further into its own side of any jump.
+    def clear_of_jumps(self, profit: Callable[[Floats], Floats], cost: Floats) -> "Solution":
+        """The same answer, with each point moved a hair further into its own side of a jump.
 
-        A search can end so close to a jump that rounding would put a point on the other side when it is settled.
+        A search can end so close to a jump that rounding would put a point on the other side when it is settled. A
+        point stays where it is if the move would take it across another jump.
         """
-        excess = (self.profits - self.profit) * ((self.mw > 0) & (self.mw < self.searched_mw))
-        largest = np.abs(excess).max(axis=1, keepdims=True)
-        direction = np.divide(-excess, largest, out=np.zeros_like(excess), where=largest > 0)
-        return np.asarray(np.maximum(self.points + _HAIR_MW * direction, 0))
+        points, is_free = self.points.copy(), (self.mw > 0) & (self.mw < self.searched_mw)
+        for row, excess in enumerate((self.profits - self.profit) * is_free):
+            if excess.any():
+                moved = np.maximum(points[row] - _HAIR_MW * excess / np.abs(excess).max(), 0)
+                if np.all(np.abs(profit(moved) - self.profits[row])[is_free] <= TOLERANCE * cost[is_free]):
+                    points[row] = moved
+        return replace(self, points=points)
 
 
 @dataclass(frozen=True, eq=False)
