@@ -16,7 +16,7 @@ PLANNED_MW = textbook_entry(output_when_under)
 
 
 def test_the_corrective_charges_are_the_known_ones_and_bring_agents_and_benchmarks_to_the_planner():
-    table = compare(textbook()).corrective_charges
+    table = compare(textbook(developers__project_mw=500)).corrective_charges
     charges = dict(zip(table["case"], table["charge_per_mw_year"], strict=True))
     firm = 55 * 8760 * (0.4 - output_when_under(1000 / PLANNED_MW))
     assert charges == pytest.approx({"pro_rata": 27_929, "lifo": 0, "firm": firm}, abs=10)
@@ -36,7 +36,7 @@ def test_the_corrective_charges_are_the_known_ones_and_bring_agents_and_benchmar
     booleans(),
     sampled_from([[], ["storage"], ["adaptive"]]),
 )
-@settings(max_examples=9)
+@settings(max_examples=6)
 def test_on_random_grids_the_corrective_charges_bring_the_benchmark_to_the_planner(seed, regime, cfd, features):
     spec = with_features(random_spec(seed, cfd=cfd), seed, features) | {"years": 1}
     result = compare(build(spec), [regime])

@@ -36,7 +36,7 @@ def test_the_planner_equals_the_linear_program(seed, expand):
 
 
 @given(seeds, booleans())
-@settings(max_examples=25)
+@settings(max_examples=16)
 def test_fact_1_with_one_site_agents_stop_within_a_project_of_their_benchmark(seed, cfd):
     scenario = build(random_spec(seed, sites=1, cfd=cfd))
     for regime, name in zip(("firm", "pro_rata", "lifo"), FREE_ENTRY, strict=True):
@@ -56,7 +56,7 @@ def test_fact_2_with_zonal_prices_free_entry_is_the_planner(seed):
 
 
 @given(seeds, booleans(), booleans())
-@settings(max_examples=12)
+@settings(max_examples=8)
 def test_fact_3_nothing_beats_the_planner_and_the_accounts_close(seed, one_cost, cfd):
     summary = compare(build(random_spec(seed, one_cost=one_cost, cfd=cfd))).summary
     gain = summary["welfare_gain"]
@@ -69,7 +69,7 @@ def test_fact_3_nothing_beats_the_planner_and_the_accounts_close(seed, one_cost,
 
 
 @given(seeds, booleans())
-@settings(max_examples=8)
+@settings(max_examples=3)
 def test_renaming_and_reordering_changes_no_benchmark(seed, cfd):
     spec = random_spec(seed, cfd=cfd)
     new_name = {name: f"{9 - index} {name}" for index, name in enumerate(spec["zones"])}

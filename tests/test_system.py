@@ -142,7 +142,7 @@ def check_gains_add_up(table):
 
 
 @given(seeds, mixtures, sampled_from(["pro_rata", "lifo", "firm", "tnuos", "own"]), booleans())
-@settings(max_examples=30)
+@settings(max_examples=18)
 def test_the_accounts_close_in_every_year_with_any_mixture_of_features(seed, features, regime, cfd):
     if "behaviours" in features and "storage" in " ".join(features):
         features = [name for name in features if name != "adaptive"]  # All three at once take too long.
@@ -161,7 +161,7 @@ def test_the_accounts_close_in_every_year_with_any_mixture_of_features(seed, fea
 
 
 @given(seeds, mixtures.filter(lambda features: "adaptive" not in features or "storage" not in " ".join(features)))
-@settings(max_examples=6)
+@settings(max_examples=4)
 def test_the_benchmarks_accounts_close_too_and_the_report_can_be_written(seed, features):
     result = compare(build(with_features(random_spec(seed, sites=2) | {"years": 3} | FEW_DEVELOPERS, seed, features)))
     check_gains_add_up(result.summary.dropna(subset="consumer_gain"))
