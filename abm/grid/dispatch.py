@@ -177,7 +177,7 @@ class Dispatch:
         zones = system.plants.zone[rows]
         if len(set(zones.tolist())) < 2 or not system.floor_mw.any():
             return np.zeros(system.hours)
-        has_surplus = np.isin(self.price[zones], vre_costs_per_mwh)
+        has_surplus = np.isin(self.price[zones].round(6), np.round(vre_costs_per_mwh, 6))
         island_of = system.network.by_zone(system.network.island_of)
         has_spare = system.plants.mw[rows] - self.forced_mw[rows] > kernels.TINY_MW
         could_take_over = ~has_surplus & has_spare & (island_of[zones] == island_of[system.hub])
