@@ -90,7 +90,9 @@ def test_a_built_in_scenario_differs_from_the_real_one_only_in_its_series(name, 
             return node
         return {key: keys(value) for key, value in node.items() if key not in ("file", "synthetic", "coordinates")}
 
-    built_in, on_real_data = load_scenario(name), load_scenario(reference / "scenarios" / f"{name}.yaml")
+    # The built-in `ireland` states the SNSP base that the other leaves to its default.
+    stated = {"market.snsp_base": "demand"} if name == "ireland" else {}
+    built_in, on_real_data = load_scenario(name), load_scenario(reference / "scenarios" / f"{name}.yaml", stated)
     assert keys(built_in.spec.model_dump()) == keys(on_real_data.spec.model_dump())
 
 
