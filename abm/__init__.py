@@ -1,6 +1,6 @@
 """The simulated world: scenarios, the grid, the market and the developers."""
 
-from abm.errors import InputError
+from abm.common.errors import InputError
 from abm.model import EntryModel
 from abm.scenario.load import load_scenario
 from abm.scenario.scenario import Scenario

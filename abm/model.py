@@ -3,39 +3,36 @@
 import math
 import random
 from collections import deque
-from numbers import Integral
 from typing import Self
 
 import mesa
 import numpy as np
 import pandas as pd
 
-from abm import tables
-from abm.arrays import Floats
+from abm.common.arrays import Floats
+from abm.common.outcomes import StoppedBy
+from abm.common.ranges import check_whole_number
 from abm.developers.agent import Developer
 from abm.developers.auction import Auction
 from abm.developers.queue import ConnectionQueue
 from abm.developers.reform import reform
 from abm.developers.register import Sight
-from abm.developers.stopping import StoppedBy, stopped_by
-from abm.errors import InputError
+from abm.developers.stopping import stopped_by
 from abm.grid.fleet import Connection
-from abm.history import History
 from abm.market.accounts import Accounts
-from abm.market.figures import GAINS, figures
 from abm.market.settlement import settle_no_entry
-from abm.moment import Moment
+from abm.results import tables
+from abm.results.history import History
+from abm.results.one_project import one_project_moves
+from abm.results.reinforcement import reinforcement
+from abm.results.replay_frame import ReplayFrame
+from abm.results.summary import GAINS, figures
 from abm.rulebook import rulebook
 from abm.scenario.paths import discount_factor, has_paths
 from abm.scenario.scenario import Scenario
 from regimes import Regime
 
 _DISCOUNTED = (*GAINS, "incumbent_gain")
-
-
-def check_whole_number(name: str, value: object, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r}. It must be a whole number, {least} or more.")
 
 
 class EntryModel(mesa.Model):  # type: ignore[misc]
@@ -228,12 +225,18 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         return tables.decisions(self._history.decisions, self._owners)
 
 
-def standing(model: EntryModel) -> tuple[list[Connection], Floats]:
+def operating_fleet(model: EntryModel) -> tuple[list[Connection], Floats]:
     """The fleet that operates this year, in order of signing, and the MW added to each link."""
     register = model._register
     return register.fleet(register.year, Sight.OPERATING), register.expansion.in_service_mw()
 
 
-def moment(model: EntryModel) -> Moment:
+def replay_frame(model: EntryModel) -> ReplayFrame:
     """As things stand, even part of the way through a year."""
-    return Moment.of(model.year, model._register, model._baseline)
+    return ReplayFrame.of(model.year, model._register, model._baseline)
+
+
+def ranking_columns(model: EntryModel) -> dict[str, float | str]:
+    """The summary's columns that say which runs a finished run may be ranked against, and what gap would be a tie."""
+    moves = one_project_moves(model._queue, model.agents)
+    return {**moves, "reinforcement": str(reinforcement(model._rules, model._register))}

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from abm.errors import InputError, suggest
-from abm.grid.expansion import Route
+from abm.common.errors import InputError, suggest
+from abm.grid.expansion.routes import Route
 from abm.grid.fleet import Connection
 from abm.scenario.scenario import Scenario, Site
 from regimes import PRESETS, Cause, ConnectionRequest, ConnectionTerms, Regime

@@ -15,9 +15,10 @@ import numpy as np
 import pandas as pd
 
 from abm import EntryModel, Scenario, load_scenario
-from abm.arrays import HOURS_PER_YEAR
-from abm.scenario.size import data_bytes
-from experiments import compare, curtailment, fit, needs
+from abm.common.arrays import HOURS_PER_YEAR
+from abm.scenario.checks.size import data_bytes
+from experiments import compare, curtailment, fit
+from experiments.common import memory_needs
 
 Case = tuple[float, Callable[[], object]]
 """An estimate, and the work that it is for."""
@@ -44,28 +45,28 @@ def loading(_: Path) -> Case:
 
 def run(make: Callable[[], Scenario], _: Path) -> Case:
     scenario = make()
-    return needs.run_bytes(scenario, "lifo"), lambda: EntryModel(scenario, "lifo").run()
+    return memory_needs.run_bytes(scenario, "lifo"), lambda: EntryModel(scenario, "lifo").run()
 
 
 def comparison(developers: int, years: int, replications: int, folder: Path) -> Case:
     keys = {"developers": {"count": developers, "project_mw": 1000}, "years": years}
     scenario, regimes = load_scenario("textbook", keys), ["lifo", "firm"]
     return (
-        needs.tables_bytes(scenario, regimes, replications, saved=True),
+        memory_needs.tables_bytes(scenario, regimes, replications, saved=True),
         lambda: compare(scenario, regimes, replications=replications, progress=False).save(folder, figures=False),
     )
 
 
 def fleet(_: Path) -> Case:
     scenario = textbook(2, sites=25, zones=4, plants=8)
-    return needs.curtailment_bytes(scenario), lambda: curtailment(scenario, grow=[], progress=False)
+    return memory_needs.curtailment_bytes(scenario), lambda: curtailment(scenario, grow=[], progress=False)
 
 
 def fitting(folder: Path) -> Case:
     series, times = 10, pd.date_range("2001", periods=HOURS_PER_YEAR, freq="h")
     table = pd.DataFrame(np.random.default_rng(0).uniform(50, 150, (len(times), series))).add_prefix("series_")
     table.assign(time=times).to_parquet(folder / "hours.parquet")
-    return needs.fit_bytes(series, len(times), 20), lambda: fit(folder / "hours.parquet", years=20)
+    return memory_needs.fit_bytes(series, len(times), 20), lambda: fit(folder / "hours.parquet", years=20)
 
 
 CASES: dict[str, Callable[[Path], Case]] = {

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from abm.scenario.writing import to_yaml
+from abm.scenario.files.writing import to_yaml
 
 COLUMNS, ROWS, SITES = 3, 9, 80
 _COSTS = {"onshore wind": 150_000, "solar": 52_000, "offshore wind": 240_000}

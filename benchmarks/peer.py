@@ -10,7 +10,7 @@ import pandas as pd
 import pypsa
 
 from abm import Scenario
-from abm.arrays import HOURS_PER_YEAR, Floats
+from abm.common.arrays import HOURS_PER_YEAR, Floats
 from abm.grid.system import System
 
 pypsa.options.general.allow_network_requests = False

@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 
 from abm import EntryModel, Scenario, load_scenario
-from abm.arrays import Floats, yearly
+from abm.common.arrays import Floats, yearly
+from abm.grid.dispatch.stack import Stack
 from abm.grid.fleet import offers_of
-from abm.grid.stack import Stack
 from abm.grid.system import System
 from benchmarks import peer
 from benchmarks.meshed import write_meshed

@@ -5,19 +5,22 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from experiments import hourly, theory
-    from experiments.comparison import compare
-    from experiments.explanation import Explanation, explain
-    from experiments.fleet_study import Curtailment, curtailment
-    from experiments.networks.export import export_pypsa
-    from experiments.networks.importing import import_pypsa
-    from experiments.papers.reproduction import Reproduction, reproduce
-    from experiments.results import Comparison
-    from experiments.saved import rebuild_report
-    from experiments.studies.fitting import fit
-    from experiments.studies.series import read_series
+    from experiments.comparison.result import Comparison
+    from experiments.comparison.run import compare
+    from experiments.comparison.saved import rebuild_report
+    from experiments.explanation.result import Explanation
+    from experiments.explanation.run import explain
+    from experiments.fleet.result import Curtailment
+    from experiments.fleet.run import curtailment
+    from experiments.papers.result import Reproduction
+    from experiments.papers.run import reproduce
+    from experiments.preparation.fit.run import fit
+    from experiments.preparation.series import read_series
+    from experiments.pypsa_exchange.exporting.run import export_pypsa
+    from experiments.pypsa_exchange.importing.run import import_pypsa
     from experiments.sweeps.estimate import estimate_sweep
-    from experiments.sweeps.results import Sweep
-    from experiments.sweeps.sweeping import sweep
+    from experiments.sweeps.result import Sweep
+    from experiments.sweeps.run import sweep
 
 __all__ = [
     "Comparison",
@@ -41,22 +44,22 @@ __all__ = [
 ]
 
 _MODULE_OF = {
-    "Comparison": "results",
-    "compare": "comparison",
-    "Explanation": "explanation",
-    "explain": "explanation",
-    "Curtailment": "fleet_study",
-    "curtailment": "fleet_study",
-    "Reproduction": "papers.reproduction",
-    "reproduce": "papers.reproduction",
-    "read_series": "studies.series",
-    "rebuild_report": "saved",
-    "Sweep": "sweeps.results",
-    "sweep": "sweeps.sweeping",
+    "Comparison": "comparison.result",
+    "compare": "comparison.run",
+    "Explanation": "explanation.result",
+    "explain": "explanation.run",
+    "Curtailment": "fleet.result",
+    "curtailment": "fleet.run",
+    "Reproduction": "papers.result",
+    "reproduce": "papers.run",
+    "read_series": "preparation.series",
+    "rebuild_report": "comparison.saved",
+    "Sweep": "sweeps.result",
+    "sweep": "sweeps.run",
     "estimate_sweep": "sweeps.estimate",
-    "fit": "studies.fitting",
-    "import_pypsa": "networks.importing",
-    "export_pypsa": "networks.export",
+    "fit": "preparation.fit.run",
+    "import_pypsa": "pypsa_exchange.importing.run",
+    "export_pypsa": "pypsa_exchange.exporting.run",
 }
 
 

@@ -28,4 +28,4 @@ class ContractForDifference:
         return np.where(price < 0, price, self.strike_per_mwh)
 
 
-Support = Merchant | ContractForDifference
+SupportScheme = Merchant | ContractForDifference

@@ -3,11 +3,11 @@
 import sys
 from pathlib import Path
 
-from abm.series import synthetic
 from abm.series.align import Period, align
-from abm.series.fit import fit_profile
 from abm.series.reading import Reader
 from abm.series.source import Source
+from abm.series.synthetic import generator as synthetic
+from abm.series.synthetic.fit import fit_profile
 
 SOURCES = {
     "gb": (

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from abm.scenario.schema import Spec
-from abm.scenario.validation import section_at
-from experiments.studies.start import SCHEMA
+from abm.scenario.checks.validation import section_at
+from abm.scenario.keys.schema import Spec
+from experiments.output.study_files import SCHEMA
 
 _PAGES = [Path(__file__).parent.parent / "docs" / f"{name}.md" for name in ("scenarios", "policy", "agents", "data")]
 _IN_TABLE = {"With `file`": "sites.NAME.availability", "`project_finance`": "sites.NAME.project_finance"}

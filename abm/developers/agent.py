@@ -9,14 +9,14 @@ from functools import cached_property
 import mesa
 import numpy as np
 
-from abm.developers import finance
+from abm.developers import capital_cost as finance
 from abm.developers.appraisal import Appraisal
 from abm.developers.offer import Offer
 from abm.developers.portfolio import Portfolio
 from abm.developers.project import Decision, Project
 from abm.developers.queue import ConnectionQueue
 from abm.market.earnings import Worth, break_even_strike
-from abm.scenario.developers import Group
+from abm.scenario.keys.developers import Group
 
 # Each kind of chance has its own stream, keyed by who draws and when. So every regime sees the same draws.
 _RATE, _ERROR, _FATE = range(3)

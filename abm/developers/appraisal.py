@@ -8,15 +8,15 @@ from typing import Self
 
 import numpy as np
 
-from abm.arrays import Floats, weather_years
+from abm.common.arrays import Floats, weather_years
 from abm.developers.project import Project, Stretches
 from abm.developers.register import Register, Sight
-from abm.grid.access import Grids
-from abm.grid.expansion import Expansion
+from abm.grid.curtailment.trials import Grids
+from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, Worth, break_even_strike, weighted
 from abm.market.outlook import Outlook
-from abm.scenario.developers import Expectations, Group
+from abm.scenario.keys.developers import Expectations, Group
 
 SIGHT = {
     Expectations.CURRENT: Sight.OPERATING,

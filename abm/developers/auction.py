@@ -8,15 +8,16 @@ from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
 
-from abm.arrays import yearly
+from abm.common.arrays import yearly
+from abm.common.outcomes import StoppedBy
 from abm.developers.agent import Developer, Valuation, best_of
 from abm.developers.project import Decision, Project
 from abm.developers.queue import ConnectionQueue
 from abm.developers.register import Sight
-from abm.developers.stopping import StoppedBy, stopped_by
+from abm.developers.stopping import stopped_by
+from abm.grid.curtailment.operation import Operation
 from abm.grid.fleet import Connection
-from abm.grid.operation import Operation
-from abm.grid.plan import Rules
+from abm.grid.flexibility.response import DispatchOptions
 from abm.grid.system import System
 from abm.market.earnings import Earnings, Worth, break_even_strike, weighted
 from abm.scenario.scenario import Site
@@ -29,7 +30,9 @@ TARGET_TOLERANCE = 1e-4
 def delivered_twh(system: System, fleet: Sequence[Connection]) -> float:
     """By the whole fleet, whatever its ranks."""
     return (
-        sum(map(yearly, Operation(system, [fleet], Rules.of(fleet)).delivered_mw(1).values())) / 1e6 if fleet else 0.0
+        sum(map(yearly, Operation(system, [fleet], DispatchOptions.of(fleet)).delivered_mw(1).values())) / 1e6
+        if fleet
+        else 0.0
     )
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from abm.arrays import HOURS_PER_YEAR, Floats, yearly
+from abm.common.arrays import HOURS_PER_YEAR, Floats, yearly
 from abm.developers.appraisal import Appraisal
 from abm.grid.fleet import Connection
 from regimes.support import ContractForDifference

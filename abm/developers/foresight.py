@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abm.arrays import Floats
-from abm.developers import finance
+from abm.common.arrays import TINY_MW, Floats
+from abm.developers import capital_cost as finance
 from abm.developers.appraisal import Appraisal, Imagined
 from abm.developers.export_limit import with_best_export_limit
 from abm.developers.project import Project
 from abm.grid.fleet import Connection
-from abm.grid.kernels import TINY_MW
-from abm.scenario.developers import Expectations, Group
+from abm.scenario.keys.developers import Expectations, Group
 from abm.scenario.scenario import Site
 
 if TYPE_CHECKING:

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.arrays import Floats, yearly
+from abm.common.arrays import Floats, yearly
 from abm.developers.appraisal import SIGHT, Appraisal
 from abm.developers.export_limit import best_limit_mw, with_best_export_limit, with_lowest_bid
 from abm.market.prices import margin_per_mwh, price_paid
-from abm.scenario.developers import Expectations
-from abm.scenario.policy import Pricing
+from abm.scenario.keys.developers import Expectations
+from abm.scenario.keys.policy import Pricing
 from regimes import Cause
 
 

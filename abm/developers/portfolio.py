@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from functools import cache, partial
 from itertools import groupby
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from abm.developers.project import Project
 from abm.developers.register import Register, Sight
-from abm.grid.access import Trial
+from abm.grid.curtailment.operation import Operation
+from abm.grid.curtailment.trials import Trial
 from abm.grid.fleet import Connection, by_rank
-from abm.grid.operation import Operation
 from abm.market.earnings import Worth
 from abm.market.outlook import Outlook
 from abm.market.settlement import operations
@@ -59,7 +59,7 @@ class Portfolio:
             return dict(zip((key for key, _ in merged), operation.shares(), strict=True))
 
         def trial(operation: Operation, one: Connection) -> Trial:
-            return Trial(shares(operation)[one.terms.rank][one.site], lambda: operation.price, operation.plan.shift)
+            return Trial(shares(operation)[one.terms.rank][one.site], lambda: operation.price, operation.response.shift)
 
         kinds = [(one.site, one.capacity_mw, one.terms, one.support) for one in own]
         total, example = Worth(), dict(zip(kinds, own, strict=True))

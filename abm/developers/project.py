@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, Worth
 

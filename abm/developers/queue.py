@@ -3,16 +3,16 @@
 import math
 from dataclasses import replace
 
+from abm.common.arrays import TINY_MW
 from abm.developers.appraisal import Appraisal, Imagined
 from abm.developers.foresight import Foresight
 from abm.developers.offer import Offer
 from abm.developers.project import Project
 from abm.developers.register import Register
-from abm.grid.expansion import Expansion
+from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection
-from abm.grid.kernels import TINY_MW
 from abm.rulebook import Rulebook
-from abm.scenario.developers import Expectations, Group
+from abm.scenario.keys.developers import Expectations, Group
 from abm.scenario.scenario import Site
 from regimes import ConnectionTerms
 

@@ -9,7 +9,7 @@ from abm.developers.export_limit import with_best_export_limit
 from abm.developers.project import Project
 from abm.developers.queue import ConnectionQueue
 from abm.rulebook import Rulebook
-from abm.scenario.developers import Expectations, Group
+from abm.scenario.keys.developers import Expectations, Group
 
 
 def reform(queue: ConnectionQueue, rules: Rulebook, keep_rights: bool) -> None:

@@ -8,16 +8,15 @@ from enum import Enum
 
 import numpy as np
 
-from abm.arrays import Floats
+from abm.common.arrays import TINY_MW, Floats
 from abm.developers.project import Project, Stretches
-from abm.grid.access import Grids
-from abm.grid.expansion import Expansion
+from abm.grid.curtailment.trials import Grids
+from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection, Fleet
-from abm.grid.kernels import TINY_MW
 from abm.grid.system import System
 from abm.market.earnings import Earnings
 from abm.market.settlement import Settlement, settle
-from abm.scenario.developers import Expectations
+from abm.scenario.keys.developers import Expectations
 from abm.scenario.paths import has_paths, phase_weights, upgraded_mw
 from abm.scenario.scenario import Scenario, Site
 

@@ -1,23 +1,13 @@
 """Why entry ended."""
 
 from collections.abc import Iterable
-from enum import StrEnum
 
+from abm.common.arrays import TINY_MW
+from abm.common.outcomes import StoppedBy
 from abm.developers.agent import Developer
 from abm.developers.queue import ConnectionQueue
-from abm.grid.expansion import Expansion
-from abm.grid.kernels import TINY_MW
+from abm.grid.expansion.routes import Expansion
 from abm.scenario.scenario import Site
-
-
-class StoppedBy(StrEnum):
-    """From the most natural reason to the least."""
-
-    TARGET = "target"
-    PROFIT = "profit"
-    SITE_LIMIT = "site_limit"
-    CAP = "cap"
-    YEARS = "years"
 
 
 def stopped_by(queue: ConnectionQueue, developers: Iterable[Developer]) -> StoppedBy:

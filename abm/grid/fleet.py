@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from abm.grid.system import Offers
 from abm.scenario.scenario import Site
 from regimes import ConnectionTerms
-from regimes.support import Merchant, Support
+from regimes.support import Merchant, SupportScheme
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Connection:
     site: Site
     capacity_mw: float
     terms: ConnectionTerms
-    support: Support = Merchant()  # noqa: RUF009 - it is frozen
+    support: SupportScheme = Merchant()  # noqa: RUF009 - it is frozen
     new: bool = False
     fixed_cost_per_year: float = 0.0
     shift: Floats | None = None

@@ -7,8 +7,8 @@ from typing import Self
 import networkx as nx
 import numpy as np
 
-from abm.arrays import Flags, Floats, Ints, Places
-from abm.grid import price_kernels
+from abm.common.arrays import Flags, Floats, Ints, Places
+from abm.grid.kernels import prices as price_kernels
 
 
 def joined_groups(nodes: int, ends: Ints) -> Ints:

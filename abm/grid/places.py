@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.arrays import Ints
+from abm.common.arrays import Ints
 from abm.grid.network import joined_groups
 from abm.scenario.paths import factor
 from abm.scenario.scenario import Scenario

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from abm.arrays import Floats
-from abm.grid import store_kernels
-from abm.grid.kernels import TINY_MW
+from abm.common.arrays import TINY_MW, Floats
+from abm.grid.kernels import storage as store_kernels
 from abm.scenario.scenario import Site
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from abm.arrays import Flags, Floats, Ints
+from abm.common.arrays import Flags, Floats, Ints
 from abm.grid.network import Network
 from abm.grid.places import place_sizes
 from abm.grid.stores import Cycle, Store

@@ -6,11 +6,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR, Floats, yearly
-from abm.grid.corridors import CostCurve
-from abm.grid.dispatch import Dispatch
+from abm.common.arrays import HOURS_PER_YEAR, TINY_MW, Floats, yearly
+from abm.grid.dispatch.finished import Dispatch
+from abm.grid.expansion.corridors import CostCurve
 from abm.grid.fleet import Connection
-from abm.grid.kernels import TINY_MW
 from abm.scenario.paths import carbon_price_per_t, upgrade_cost_per_year
 from abm.scenario.scenario import Scenario
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from abm.arrays import Floats, yearly
+from abm.common.arrays import Floats, yearly
 from abm.grid.fleet import Connection
 from abm.market.prices import compensated_mw, contract_share, margin_per_mwh
 from regimes import Cause

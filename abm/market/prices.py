@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from abm.grid.fleet import Connection
-from abm.scenario.policy import Pricing
+from abm.scenario.keys.policy import Pricing
 from abm.scenario.scenario import Scenario, Site
 from regimes import Cause, ConnectionTerms
 

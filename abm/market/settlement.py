@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abm.arrays import Floats, yearly
-from abm.grid.access import split_losses
-from abm.grid.dispatch import Dispatch
+from abm.common.arrays import Floats, yearly
+from abm.grid.curtailment.operation import Operation
+from abm.grid.curtailment.trials import split_losses
+from abm.grid.dispatch.finished import Dispatch
 from abm.grid.fleet import Connection, by_rank
-from abm.grid.operation import Operation
-from abm.grid.plan import Rules
+from abm.grid.flexibility.response import DispatchOptions
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts
 from abm.market.earnings import Earnings, earnings
 from abm.market.prices import price_paid
-from abm.scenario.policy import Pricing
+from abm.scenario.keys.policy import Pricing
 from abm.scenario.scenario import Scenario, Site
 from regimes import Cause, ConnectionTerms
 from regimes.support import ContractForDifference
@@ -34,7 +34,7 @@ def operations(
     system: System, ranks: Sequence[Sequence[Connection]], added_mw: Floats
 ) -> tuple[Operation, Operation, Operation]:
     """The fleet on the real grid; with unlimited links in each price area; and also with no market ahead of it."""
-    rules = Rules.of([one for rank in ranks for one in rank])
+    rules = DispatchOptions.of([one for rank in ranks for one in rank])
     real = Operation(system.expanded(added_mw), ranks, rules)
     unlimited = vre_first = Operation(system.unlimited(added_mw), ranks, rules) if len(added_mw) else real
     if system.has_cheap_markets:
@@ -53,7 +53,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
     """`added_mw` is by link."""
     ranks = by_rank(fleet)
     real, unlimited, _ = grids = operations(system, ranks, added_mw)
-    dispatch, shift = real.dispatch, real.plan.shift
+    dispatch, shift = real.dispatch, real.response.shift
     schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
     price = price_paid(scenario, lambda: dispatch.price, lambda: schedule.price)
 

@@ -7,20 +7,20 @@ from operator import getitem
 from pathlib import Path
 from typing import Any
 
-from abm import limits
-from abm.errors import InputError, suggest
-from abm.scenario.developer_checks import check_weather
-from abm.scenario.document import Document
-from abm.scenario.doubts import doubts
-from abm.scenario.endless import refuse_endless
-from abm.scenario.record import Record, hourly_quantities
+from abm.common import limits
+from abm.common.errors import InputError, suggest
+from abm.scenario.checks.developers import check_weather
+from abm.scenario.checks.likely_slips import doubts
+from abm.scenario.checks.size import check_size
+from abm.scenario.checks.unbounded import refuse_endless
+from abm.scenario.checks.validation import validate
+from abm.scenario.files.document import Document
+from abm.scenario.hourly.cache import DataCache
+from abm.scenario.hourly.record import Record, hourly_quantities
+from abm.scenario.keys.schema import Series
 from abm.scenario.scenario import Scenario, sites_of
-from abm.scenario.schema import Series
-from abm.scenario.shelf import Shelf
-from abm.scenario.size import check_size
-from abm.scenario.validation import validate
-from abm.series.synthetic import PROFILES
-from abm.series.text import WESTERN, encoding_of, read_bytes
+from abm.series.synthetic.generator import PROFILES
+from abm.series.tables.text import WESTERN, encoding_of, read_bytes
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.yaml"))}
 
@@ -42,11 +42,11 @@ def load_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object
     return scenario_of(document, path, os.fspath(source))
 
 
-def scenario_of(document: Document, path: Path, source: str, shelf: Shelf | None = None) -> Scenario:
+def scenario_of(document: Document, path: Path, source: str, data_cache: DataCache | None = None) -> Scenario:
     spec = validate(document)
-    folder, shelf = data_folder(path), shelf or Shelf()
-    check_size(document, spec, folder, shelf)
-    record = Record(document, spec, folder, shelf)
+    folder, data_cache = data_folder(path), data_cache or DataCache()
+    check_size(document, spec, folder, data_cache)
+    record = Record(document, spec, folder, data_cache)
     check_weather(document, spec, record.hours)
     refuse_endless(document, spec, record)
     return Scenario(

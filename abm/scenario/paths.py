@@ -6,11 +6,11 @@ from typing import cast
 
 import numpy as np
 
-from abm.arrays import Floats
-from abm.fields import Factors, is_by_name
-from abm.finance import annuity, project_finance
-from abm.scenario.document import Key
-from abm.scenario.schema import Site, Spec
+from abm.common.arrays import Floats
+from abm.common.fields import Factors, is_by_name
+from abm.common.finance import annuity, project_finance
+from abm.scenario.files.document import Key
+from abm.scenario.keys.schema import Site, Spec
 
 
 def factor(paths: Factors | None, year: int, *names: str | None) -> float:

@@ -10,14 +10,14 @@ from typing import Self
 
 import numpy as np
 
-from abm.arrays import Floats, Ints
-from abm.scenario.document import Key
+from abm.common.arrays import Floats, Ints
+from abm.scenario.files.document import Key
+from abm.scenario.keys.policy import Scheme
+from abm.scenario.keys.schema import SiteStorage, Spec
 from abm.scenario.paths import factor, site_cost_per_mw_year
-from abm.scenario.policy import Scheme
-from abm.scenario.schema import SiteStorage, Spec
 from abm.series.clock import Clock
 from abm.series.reading import Reading
-from regimes.support import ContractForDifference, Merchant, Support
+from regimes.support import ContractForDifference, Merchant, SupportScheme
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +141,7 @@ class Scenario:
         """No auction accepts a bid above this."""
         return self.spec.support.max_strike_per_mwh or self.spec.market.value_of_lost_load
 
-    def support(self, *, new: bool) -> Support:
+    def support(self, *, new: bool) -> SupportScheme:
         """Before an auction has set its strike, a new project is reckoned at the highest that it could get."""
         support = self.spec.support
         if support.scheme is Scheme.CFD:
@@ -171,3 +171,7 @@ def sites_of(spec: Spec, hourly: Mapping[Key, Floats]) -> tuple[Site, ...]:
         )
         for name, site in spec.sites.items()
     )
+
+
+def has_expandable_link(scenario: Scenario) -> bool:
+    return any(link.expansion for link in scenario.spec.links.values())

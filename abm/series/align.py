@@ -8,14 +8,14 @@ from typing import Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from abm.arrays import HOURS_PER_YEAR, Ints, is_whole_years, runs
-from abm.errors import InputError
-from abm.series import zones
+from abm.common.arrays import HOURS_PER_YEAR, Ints, is_whole_years, runs
+from abm.common.errors import InputError
 from abm.series.clock import Clock
-from abm.series.hours import Gap, Hours, filled
 from abm.series.reading import Reading
+from abm.series.resampling import Gap, Hours, filled
 from abm.series.source import zone_named
-from abm.series.stamps import DAY
+from abm.series.times import time_zones as zones
+from abm.series.times.dates import DAY
 
 Key = TypeVar("Key")
 _SHARED_SHARE = 0.9

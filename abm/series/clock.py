@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR, Ints, hours_past_whole_years
+from abm.common.arrays import HOURS_PER_YEAR, Ints, hours_past_whole_years
 
 _THURSDAY = 3
 """1 January 1970, counting from Monday."""

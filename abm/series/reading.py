@@ -9,18 +9,18 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Ints
-from abm.errors import InputError
-from abm.series.cells import Kind
-from abm.series.conversion import Factor, changes_in, conversion_notes
-from abm.series.hours import Hours, to_hours
-from abm.series.observations import observed
-from abm.series.publishers import Convention, recognise
+from abm.common.arrays import Ints
+from abm.common.errors import InputError
+from abm.series.resampling import Hours, to_hours
 from abm.series.rows import Rows, rows_of
-from abm.series.schedule import Schedule, schedule_of
 from abm.series.source import FILL_GAPS_HOURS, Source
-from abm.series.table import Table
-from abm.series.text import find_files
+from abm.series.tables.cells import Kind
+from abm.series.tables.publishers import Convention, recognise
+from abm.series.tables.table import Table
+from abm.series.tables.text import find_files
+from abm.series.times.intervals import Schedule, schedule_of
+from abm.series.values.conversion import Factor, changes_in, conversion_notes
+from abm.series.values.observations import observed
 
 LITTLE_OVER, LITTLE_UNDER = 1.1, -0.02
 _SUSPICIOUSLY_LOW = 0.05

@@ -5,20 +5,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
-from abm import limits
-from abm.arrays import Floats, Ints
-from abm.series import zones
-from abm.series.cells import Kind
-from abm.series.conversion import Conversion, Measure, conversion_of, measures_of
-from abm.series.observations import differing_label, superseded
-from abm.series.publishers import Convention
-from abm.series.schedule import ZONE_NEEDED, Schedule
+from abm.common import limits
+from abm.common.arrays import Floats, Ints
 from abm.series.source import Source
-from abm.series.stamps import DAY
-from abm.series.steps import step_minutes
-from abm.series.table import Table
-from abm.series.undated import counter_of, hourly_note, undated_places
-from abm.series.values import Values, values_of
+from abm.series.tables.cells import Kind
+from abm.series.tables.publishers import Convention
+from abm.series.tables.table import Table
+from abm.series.times import time_zones as zones
+from abm.series.times.dates import DAY
+from abm.series.times.intervals import ZONE_NEEDED, Schedule
+from abm.series.times.row_length import step_minutes
+from abm.series.times.undated import counter_of, hourly_note, undated_places
+from abm.series.values.columns import Values, values_of
+from abm.series.values.conversion import Conversion, Measure, conversion_of, measures_of
+from abm.series.values.observations import differing_label, superseded
 
 
 @dataclass(frozen=True, eq=False)

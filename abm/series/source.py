@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from abm.errors import suggest
-from abm.fields import Name, Positive, Section
+from abm.common.errors import suggest
+from abm.common.fields import Name, Positive, Section
 
 FILL_GAPS_HOURS = 3
 

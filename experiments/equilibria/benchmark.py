@@ -5,8 +5,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from abm.arrays import Floats
-from abm.developers.stopping import StoppedBy
+from abm.common.arrays import Floats
+from abm.common.outcomes import StoppedBy
 from abm.grid.system import System
 from abm.market.accounts import Accounts
 from abm.scenario.scenario import Scenario

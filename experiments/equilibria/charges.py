@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from experiments.equilibria.benchmark import PROBE_MW
 from experiments.equilibria.last_mw import StaticTerms
 from experiments.equilibria.solution import Solution

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from abm.market.earnings import break_even_strike
 from abm.rulebook import rulebook
 from abm.scenario.scenario import Scenario

@@ -7,7 +7,7 @@ cut can rule out the answer and the search may end only close to it.
 
 import numpy as np
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from experiments.equilibria.solution import AIM, Problem, Solution
 
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from abm.arrays import Flags, Floats, yearly
+from abm.common.arrays import Flags, Floats, yearly
+from abm.common.outcomes import StoppedBy
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
-from abm.developers.stopping import StoppedBy
 from abm.market.accounts import weighted_mean
 from abm.market.settlement import settle
 from abm.scenario.scenario import Scenario
@@ -20,7 +20,7 @@ from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.last_mw import StaticTerms
 from experiments.equilibria.solution import TOLERANCE, Solution
 from experiments.equilibria.solver import WIDEST_MW, solve
-from regimes.support import ContractForDifference, Support
+from regimes.support import ContractForDifference, SupportScheme
 
 _MOST_STEPS = 30
 
@@ -87,7 +87,7 @@ def _over_cap(scenario: Scenario, new_mw: Floats) -> Floats:
     return np.array([float(in_zone_mw[zone] > scenario.cap_mw(zone)) for zone in zones])
 
 
-def _settled(terms: StaticTerms, solution: Solution, support: Support, stopped_by: StoppedBy) -> Benchmark:
+def _settled(terms: StaticTerms, solution: Solution, support: SupportScheme, stopped_by: StoppedBy) -> Benchmark:
     added_mw = np.zeros(len(terms.scenario.spec.links))
     # On a jump, an hour's price is anywhere between the two sides. The weights pick the one that breaks even.
     fleets = (

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import Flags, Floats
-from abm.grid.access import Trial
-from abm.grid.expansion import Expansion
+from abm.common.arrays import Flags, Floats
+from abm.grid.curtailment.operation import Change, Operation, extra_share
+from abm.grid.curtailment.trials import Trial
+from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection, by_rank
-from abm.grid.operation import Change, Operation, extra_share
-from abm.grid.plan import Rules
+from abm.grid.flexibility.response import DispatchOptions
 from abm.grid.system import System
 from abm.market.earnings import Worth, break_even_strike, storage_loss_mwh
 from abm.market.outlook import Outlook
@@ -137,7 +137,7 @@ class StaticTerms:
         @cache
         def trial(grid: int, site: Site) -> Trial:
             operation = grids[grid]
-            found = Trial(shares_on(operation)[site], lambda: operation.price, operation.plan.shift)
+            found = Trial(shares_on(operation)[site], lambda: operation.price, operation.response.shift)
             if self.last_in and found.shift and grid == 0:
                 return replace(found, ahead=self._change_for_others(operation, new_mw, site, found))
             return found
@@ -147,7 +147,7 @@ class StaticTerms:
     def _change_for_others(self, operation: Operation, new_mw: Floats, site: Site, own: Trial) -> Change:
         """What one more MW adds to the whole fleet, by finite difference, less what its own trial already counts."""
         more = self.fleet(new_mw + _STEP_MW * np.array([one is site for one in self.scenario.sites]))
-        whole = Change.between(operation, Operation(self.system, [more], Rules.of(more)), 1, 1 / _STEP_MW)
+        whole = Change.between(operation, Operation(self.system, [more], DispatchOptions.of(more)), 1, 1 / _STEP_MW)
         one_mw = self._new(site, 1.0, 0.0).shifted(own.shift)
         return Change(
             {**whole.delivered_mw, site: whole.delivered_mw[site] - one_mw.offered_mw * own.share},

@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.arrays import Floats, yearly
+from abm.common.arrays import Floats, yearly
+from abm.common.outcomes import StoppedBy
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
-from abm.developers.stopping import StoppedBy
-from abm.grid.corridors import CostCurve
-from abm.grid.dispatch import Dispatch
+from abm.grid.dispatch.finished import Dispatch
+from abm.grid.dispatch.stack import Stack
+from abm.grid.expansion.corridors import CostCurve
 from abm.grid.fleet import Connection, pooled
-from abm.grid.plan import Plan, Rules, dispatch_plan, make_plan
-from abm.grid.stack import Stack
+from abm.grid.flexibility.response import DispatchOptions, Response, dispatch_as_one_rank, respond
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts, weighted_mean
 from abm.market.settlement import equal_fleet
@@ -156,10 +156,10 @@ class _Choice:
     def _fleet(self, new_mw: Floats) -> list[Connection]:
         return equal_fleet(self.scenario, new_mw, ConnectionTerms())
 
-    def _operate(self, fleet: list[Connection], added_mw: Floats) -> tuple[Plan, Dispatch]:
-        rules = replace(Rules.of(fleet), cheap_markets_first=False, ranked=False)
-        plan = make_plan(self.system.expanded(added_mw), fleet, rules)
-        return plan, dispatch_plan(plan, pooled(fleet), rules)[0]
+    def _operate(self, fleet: list[Connection], added_mw: Floats) -> tuple[Response, Dispatch]:
+        rules = replace(DispatchOptions.of(fleet), cheap_markets_first=False, ranked=False)
+        plan = respond(self.system.expanded(added_mw), fleet, rules)
+        return plan, dispatch_as_one_rank(plan, pooled(fleet), rules)[0]
 
 
 def _step_cost(curve: CostCurve, added_mw: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import lsq_linear
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from experiments.equilibria.solution import AIM, Problem, Solution
 
 _OVERSHOOT = 0.8

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from experiments.equilibria.solution import Problem, Solution
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import nnls
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 
 TOLERANCE = 1e-4
 """The largest residual that counts as converged."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from abm.arrays import Floats
+from abm.common.arrays import Floats
 from experiments.equilibria.cutting_planes import cut_towards
 from experiments.equilibria.quasi_newton import climb
 from experiments.equilibria.simplicial import walk_from

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from abm import Scenario
-from abm.scenario.policy import Scheme
-from abm.scenario.schema import Series, Spec
-from experiments.report.view import listed
+from abm.scenario.keys.policy import Scheme
+from abm.scenario.keys.schema import Series, Spec
+from experiments.output.wording import listed
 
 Overrides = dict[str, object]
 

@@ -13,16 +13,16 @@ from mesa.visualization.solara_viz import ModelController
 from mesa.visualization.utils import update_counter
 
 from abm import InputError, Scenario, load_scenario
-from abm.scenario.developers import Expectations
+from abm.scenario.files.writing import to_yaml
+from abm.scenario.keys.developers import Expectations
 from abm.scenario.load import portable_keys
-from abm.scenario.writing import to_yaml
+from experiments.comparison.replay.cards import Replay
 from experiments.explorer import project, server
 from experiments.explorer.levers import Lever, Overrides, for_all_developers, link_levers, other_levers
 from experiments.explorer.pair import Pair
-from experiments.page.rendering import asset
-from experiments.page.replay import Replay
-from experiments.report.view import changes_note, data_note
-from experiments.tables import records
+from experiments.output.html.rendering import SHARED, Templates
+from experiments.output.scenario_notes import changes_note, data_note
+from experiments.output.tables import records
 from regimes import PRESETS
 
 _MOST_LINK_SLIDERS = 4
@@ -82,7 +82,7 @@ def Page() -> None:
 
     solara.use_thread(reload, [changes, loaded], intrusive_cancel=False)
     solara.Title(f"{scenario.name}: gridentry")
-    solara.Style(str(asset("parts.css") + asset("explorer.css")))
+    solara.Style(str(SHARED.asset("parts.css") + Templates("experiments.explorer").asset("explorer.css")))
     with solara.Div(classes=["explorer", *["loading"] * is_loading]):
         notes = Markup('<p class="note">{}</p>').format
         _html(

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 import mesa
 
 from abm import EntryModel, Scenario
-from experiments.page.geography import Geography
-from experiments.page.replay import Replay
-from experiments.recording import Recording, replay_tables
-from experiments.report.colours import regime_colours
-from experiments.report.view import number
-from experiments.report.warnings import SHORTFALLS
-from experiments.tables import records, stacked
+from experiments.comparison.recording import Recording, replay_tables
+from experiments.comparison.replay.cards import Replay
+from experiments.comparison.replay.geography import Geography
+from experiments.comparison.words.warnings import SHORTFALLS
+from experiments.output.colours import regime_colours
+from experiments.output.tables import records, stacked
+from experiments.output.wording import number
 
 
 class Pair(mesa.Model):  # type: ignore[misc]

@@ -4,10 +4,11 @@ import math
 
 from markupsafe import Markup
 
-from experiments.page.rendering import render
-from experiments.page.words import Row, Words, percent, profit_share
-from experiments.report.cases import cell
-from experiments.report.view import number
+from experiments.comparison.replay.decisions import Row, Words, percent, profit_share
+from experiments.output.html.rendering import Templates
+from experiments.output.wording import cell, number
+
+_TEMPLATES = Templates("experiments.explorer")
 
 
 def title(row: Row) -> str:
@@ -48,6 +49,6 @@ def appraisal(row: Row, words: Words) -> Markup:
     note = "It was abandoned." if row["status"] == "abandoned" else "It has not yet run for a year."
     if has_run:
         note = f"Over all its years, its mean profit is {percent(profit_share(row, 'mean_profit_per_year'))}."
-    return render(
+    return _TEMPLATES.render(
         "project", about=about, rows=rows, note=unit + note + " It has retired." * (row["status"] == "retired")
     )

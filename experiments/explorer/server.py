@@ -14,7 +14,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from abm import EntryModel, InputError, Scenario, load_scenario
-from experiments.runs import check_run, name_regimes
+from experiments.common.arguments import check_run, name_regimes
 
 _SOLARA = {
     "SOLARA_APP": "experiments.explorer.page",

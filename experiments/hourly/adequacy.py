@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from abm import Scenario
-from abm.arrays import HOURS_PER_YEAR, Floats, weather_years, yearly
-from abm.ranges import Finite, Hours, checked, require
+from abm.common.arrays import HOURS_PER_YEAR, Floats, weather_years, yearly
+from abm.common.ranges import Finite, Hours, checked, require
 from experiments import theory
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 from experiments.theory.adequacy import level_exceeded

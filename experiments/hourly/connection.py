@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from abm import Scenario
-from abm.arrays import HOURS_PER_YEAR, Floats, Ints, yearly
+from abm.common.arrays import HOURS_PER_YEAR, Floats, Ints, yearly
+from abm.common.ranges import NonNegative, Positive, PositiveShare, Share, checked, require
 from abm.developers.export_limit import best_limit_mw
-from abm.grid.expansion import Expansion
+from abm.grid.expansion.routes import Expansion
 from abm.market.prices import margin_per_mwh
-from abm.ranges import NonNegative, Positive, PositiveShare, Share, checked, require
-from abm.scenario.policy import Pricing
+from abm.scenario.keys.policy import Pricing
 from experiments import theory
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 from regimes import ConnectionTerms

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario
-from abm.arrays import Floats
-from abm.model import check_whole_number
+from abm.common.arrays import Floats
+from abm.common.ranges import check_whole_number
 from experiments.equilibria.benchmark import likely_mw
 from experiments.hourly.margins import Margin
 from experiments.hourly.snapshot import Snapshot, snapshot_of

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from abm import Scenario
-from abm.arrays import HOURS_PER_YEAR, Floats, yearly
+from abm.common.arrays import HOURS_PER_YEAR, Floats, yearly
+from abm.common.ranges import Positive, checked
 from abm.market.accounts import hours_a_year
 from abm.market.earnings import storage_loss_mwh
 from abm.market.prices import margin_per_mwh
-from abm.ranges import Positive, checked
 from abm.scenario.scenario import Site
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 from experiments.theory import levelised_cost_per_mwh
@@ -86,7 +86,10 @@ class Margin:
     @cached_property
     def values(self) -> dict[str, float]:
         at, before, after, variable = self.at, self.at.before_step, self._after, self.site.variable_cost_per_mwh
-        fixed, entrant = self.costs["fixed_cost_per_mw_year"], at.entrant(self.site).shifted(at.operation.plan.shift)
+        fixed, entrant = (
+            self.costs["fixed_cost_per_mw_year"],
+            at.entrant(self.site).shifted(at.operation.response.shift),
+        )
         margin, payment = margin_per_mwh(entrant, at.price), entrant.support.payment_per_mw_year
         delivered_mw, lost_mwh = entrant.offered_mw * at.share[self.index], storage_loss_mwh(entrant)
         average = yearly(delivered_mw * margin) - lost_mwh * variable + payment

@@ -9,17 +9,16 @@ from typing import Self
 import numpy as np
 
 from abm import InputError, Scenario
-from abm.arrays import HOURS_PER_YEAR, Floats
-from abm.errors import suggest
-from abm.fields import LARGEST
+from abm.common.arrays import HOURS_PER_YEAR, Floats
+from abm.common.errors import suggest
+from abm.common.fields import LARGEST
+from abm.common.ranges import Range, check_whole_number
+from abm.grid.curtailment.operation import Operation
 from abm.grid.fleet import Connection, offered_by_site
-from abm.grid.operation import Operation
-from abm.grid.plan import Rules
+from abm.grid.flexibility.response import DispatchOptions
 from abm.grid.system import Offers, System
 from abm.market.accounts import Accounts, own_store_loss_mwh, physical_accounts
 from abm.market.prices import price_paid
-from abm.model import check_whole_number
-from abm.ranges import Range
 from abm.scenario.scenario import Site
 from experiments.equilibria.benchmark import PROBE_MW
 from regimes import ConnectionTerms
@@ -106,7 +105,7 @@ class Snapshot:
 
         At their best size, a small change in it makes no difference to the system's cost.
         """
-        planned = self.operation.plan.system
+        planned = self.operation.response.system
         if not (len(planned.adaptive) and planned.cycles):
             return self
         return self.at(self.mw, replace(self.system, plants=planned.plants, adaptive=planned.adaptive[:0]))
@@ -139,7 +138,7 @@ class Snapshot:
 
     @cached_property
     def operation(self) -> Operation:
-        return Operation(self.system, [self.connections], Rules.of(self.connections))
+        return Operation(self.system, [self.connections], DispatchOptions.of(self.connections))
 
     @cached_property
     def share(self) -> Floats:
@@ -149,7 +148,7 @@ class Snapshot:
 
     @cached_property
     def offered_mw(self) -> Floats:
-        return np.array(list(offered_by_site(self.connections, self.operation.plan.shift).values()))
+        return np.array(list(offered_by_site(self.connections, self.operation.response.shift).values()))
 
     @cached_property
     def delivered_mw(self) -> Floats:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from abm import Scenario
-from abm.arrays import HOURS_PER_YEAR, yearly
-from abm.grid.steps import cost_of_demand
+from abm.common.arrays import HOURS_PER_YEAR, yearly
+from abm.common.ranges import NonNegative, Positive, PositiveShare, checked, require
+from abm.grid.flexibility.cost_steps import cost_of_demand
 from abm.grid.system import Offers
-from abm.ranges import NonNegative, Positive, PositiveShare, checked, require
 from experiments import theory
 from experiments.hourly.margins import NOISE, Margin
 from experiments.hourly.snapshot import Snapshot, snapshot_of

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario
-from abm.arrays import Floats
-from abm.errors import suggest
+from abm.common.arrays import Floats
+from abm.common.errors import suggest
+from abm.common.ranges import Share, checked, require
+from abm.grid.dispatch.stack import Stack
 from abm.grid.fleet import offers_of
-from abm.grid.plan import Rules, make_plan
-from abm.grid.stack import Stack
+from abm.grid.flexibility.response import DispatchOptions, respond
 from abm.market.prices import margin_per_mwh
-from abm.ranges import Share, checked, require
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 from experiments.theory.mix import CapBase, Economics, search
 
@@ -28,8 +28,8 @@ def zone_room_mw(at: Snapshot | Scenario, zone: str) -> Floats:
     """
     at = snapshot_of(at)
     here = at.zone_index(zone)
-    rules = replace(Rules.of(at.connections), cheap_markets_first=False)
-    stack = Stack(make_plan(at.system, at.connections, rules).system, 2 * _PLENTY_MW, cheap_markets_first=False)
+    rules = replace(DispatchOptions.of(at.connections), cheap_markets_first=False)
+    stack = Stack(respond(at.system, at.connections, rules).system, 2 * _PLENTY_MW, cheap_markets_first=False)
     others = {site: mw for site, mw in zip(at.scenario.sites, at.offered_mw, strict=True) if site.zone != here}
     if others:
         stack.accept_rank(offers_of(others))

@@ -8,14 +8,14 @@ from itertools import count, product
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR
+from abm.common.arrays import HOURS_PER_YEAR
 from experiments import hourly, theory
+from experiments.output import colours
+from experiments.output.charts import Chart, Line, Panel, Style, duration
 from experiments.papers.data import IRISH_WIND_MW, Data
 from experiments.papers.rounding import span
 from experiments.papers.rows import Row, assumed, matches, misprint
 from experiments.papers.slips import Slip
-from experiments.report import colours
-from experiments.report.charts import Chart, Line, Panel, Style, duration
 
 FIGURES = ("2036_linear_model.png", "2036_corrective_charge.png", "2036_capacity_credit.png")
 _WIND, _CAPACITY_FACTOR, _WIND_COST, _WIND_PER_MWH = IRISH_WIND_MW, 0.284, 120_132, 7

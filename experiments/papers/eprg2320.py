@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR
+from abm.common.arrays import HOURS_PER_YEAR
 from experiments import hourly, theory
+from experiments.output import colours
+from experiments.output.charts import Chart, Line, Panel, Style, duration
 from experiments.papers.data import IRISH_WIND_MW, Data
 from experiments.papers.rounding import span
 from experiments.papers.rows import Row, matches, misprint
 from experiments.papers.slips import Slip
-from experiments.report import colours
-from experiments.report.charts import Chart, Line, Panel, Style, duration
 
 FIGURES = ("2320_curtailment_curves.png", "2320_carbon_price.png")
 _WIND, _CAPACITY_FACTOR, _WIND_COST = IRISH_WIND_MW, 0.284, 120_132

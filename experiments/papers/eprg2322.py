@@ -9,13 +9,13 @@ import pandas as pd
 
 from abm import InputError
 from experiments import hourly, theory
+from experiments.output import colours
+from experiments.output.charts import Chart, Line, Panel, Style
+from experiments.output.measures import CAPACITY_FACTORS, lines
 from experiments.papers.data import Data
 from experiments.papers.rounding import Span, span
 from experiments.papers.rows import Measure, Row, assumed, matches, misprint
 from experiments.papers.slips import Slip
-from experiments.report import colours
-from experiments.report.charts import Chart, Line, Panel, Style
-from experiments.report.fleet_charts import CAPACITY_FACTORS, lines
 
 FIGURES = ("2322_best_mix.png", "2322_capacity_factors.png", "2322_entry_costs.png", "2322_long_run_curves.png")
 _AMPS = {"summer": (1734, 2582), "mild seasons": (1981, 2774), "winter": (2162, 2922)}

@@ -7,12 +7,12 @@ from itertools import count
 import numpy as np
 
 from experiments import hourly, theory
+from experiments.output import colours
+from experiments.output.charts import Chart, Line, Panel, Style, duration
 from experiments.papers.data import Data
 from experiments.papers.rounding import span
 from experiments.papers.rows import Row, assumed, matches, misprint
 from experiments.papers.slips import Slip
-from experiments.report import colours
-from experiments.report.charts import Chart, Line, Panel, Style, duration
 
 FIGURES = ("2503_costs.png", "2503_flexibility.png")
 _UNIT = "GBP/MWh"

@@ -6,14 +6,14 @@ from itertools import count, product
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR, Floats
+from abm.common.arrays import HOURS_PER_YEAR, Floats
 from experiments import theory
+from experiments.output import colours
+from experiments.output.charts import Chart, Line, Panel, Style, duration
 from experiments.papers.data import Data
 from experiments.papers.rounding import span
 from experiments.papers.rows import Row, matches, misprint
 from experiments.papers.slips import Slip
-from experiments.report import colours
-from experiments.report.charts import Chart, Line, Panel, Style, duration
 
 FIGURES = ("2608_duration_curve.png", "2608_viability.png", "2608_battery.png")
 _WIND_COST, _LOSS_RATIO, _SHARING, _STRIKE, _REMOTE = 152_240, 1.085, 0.7, 72.24, 0.403

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from experiments.output.charts import Chart
+from experiments.output.terminal import bullets, table, wrap
+from experiments.output.wording import number
 from experiments.papers.rows import Status
-from experiments.report.charts import Chart
-from experiments.report.terminal import bullets, table, wrap
-from experiments.report.view import number
 
 _SCOPE = (
     "This checks the library's formulas, and not the agents: no developer makes a decision here. A difference counts "

@@ -9,9 +9,9 @@ from itertools import compress, pairwise, product
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Floats, Ints
-from abm.reinforcement import Reinforcement
-from experiments.intervals import half_width
+from abm.common.arrays import Floats, Ints
+from abm.common.outcomes import Reinforcement
+from experiments.common.replications import half_width
 from experiments.sweeps.contest import Contest, Mask, Winner
 from experiments.sweeps.plan import Plan
 from experiments.sweeps.points import problem_of

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.arrays import Floats
-from experiments.intervals import half_width
-from experiments.ties import is_too_close
+from abm.common.arrays import Floats
+from experiments.common.replications import half_width
+from experiments.common.ties import is_too_close
 
 Mask = NDArray[np.bool_]
 

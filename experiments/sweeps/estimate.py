@@ -9,14 +9,14 @@ from statistics import mean
 from loky import cpu_count
 
 from abm import EntryModel, Scenario
-from experiments import needs
+from experiments.common import memory_needs
+from experiments.common.progress import duration
 from experiments.equilibria.cases import BENCHMARKS
-from experiments.progress import duration
-from experiments.report.terminal import bullets, wrap
+from experiments.output.terminal import bullets, wrap
 from experiments.sweeps.experiment import Source
 from experiments.sweeps.plan import Plan, plan_of
+from experiments.sweeps.run import check_workers, checked_folder, connect, workers_that_fit
 from experiments.sweeps.store import Store
-from experiments.sweeps.sweeping import check_workers, checked_folder, connect, workers_that_fit
 
 _MOST_SECONDS_A_TRIAL = 5.0
 _SECONDS_TO_START = 4.0
@@ -86,7 +86,7 @@ def _time_a_point(plan: Plan, cases: list[str]) -> dict[str, float]:
     if not cases:
         return {}
     scenario = plan.base.scenario(plan.points[len(plan.points) // 2].point.overrides(plan.experiment))
-    needs.check_runs(scenario, 1)
+    memory_needs.check_runs(scenario, 1)
     EntryModel(scenario).decide()  # so that no trial waits for numba
     seconds = {case: _time_a_regime(scenario, case) for case in cases if case in plan.regimes}
     if len(seconds) < len(cases):

@@ -12,11 +12,11 @@ import numpy as np
 from pydantic import Field
 
 from abm import InputError
-from abm.errors import suggest
-from abm.fields import Count, Flag, Name, Number, Section
-from abm.scenario.document import Document
+from abm.common.errors import suggest
+from abm.common.fields import Count, Flag, Name, Number, Section
+from abm.scenario.checks.validation import check_format, parsed
+from abm.scenario.files.document import Document
 from abm.scenario.load import read_document
-from abm.scenario.validation import check_format, parsed
 
 FORMAT = 1
 NAMED_CASE = "named_case"

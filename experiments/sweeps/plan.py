@@ -8,18 +8,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from abm import InputError, Scenario, limits, memory
-from abm.scenario.document import Document
+from abm import InputError, Scenario
+from abm.common import limits, memory
+from abm.scenario.checks.size import data_bytes
+from abm.scenario.files.document import Document
 from abm.scenario.load import BUILT_IN, locate, read_document
-from abm.scenario.size import data_bytes
-from experiments import needs
+from experiments.common import memory_needs
+from experiments.common.arguments import name_regimes
+from experiments.common.progress import progress_bar
+from experiments.common.replications import is_random, seeds_from
+from experiments.comparison.words.rules import rule_of, shared_rule
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of
-from experiments.page.rules import rule_of, shared_rule
-from experiments.report.view import is_random
-from experiments.runs import name_regimes, progress_bar, seeds_from
 from experiments.sweeps.experiment import Experiment, Source, read_experiment
 from experiments.sweeps.points import Point, count_points, points_of
-from experiments.sweeps.work import Base, Task
+from experiments.sweeps.workers.work import Base, Task
 from regimes import PRESETS
 
 _MOST_RUNS = 5_000_000
@@ -117,7 +119,10 @@ def plan_of(source: Source, progress: bool) -> Plan:
             keys = scenario.spec.model_dump(mode="json", exclude={"name"})
             digest = _digest([keys, scenario.hashes, base.code])
             auctioned = tuple(scenario.under(regime).has_auction for regime in regimes)
-            sizes = data_bytes(scenario.spec, scenario.hours), max(needs.run_bytes(scenario, one) for one in regimes)
+            sizes = (
+                data_bytes(scenario.spec, scenario.hours),
+                max(memory_needs.run_bytes(scenario, one) for one in regimes),
+            )
             checked.append(Checked(point, digest, benchmarks, scenario.data, auctioned, *sizes))
             has_chance |= is_random(scenario)
             warnings |= {one: warnings.get(one, 0) + 1 for one in scenario.warnings}
@@ -132,7 +137,7 @@ def _check_size(experiment: Experiment, document: Document, regimes: int) -> Non
     points, mend = count_points(experiment), "Split it, or use fewer replications."
     runs = points * (regimes * experiment.replications + len(BENCHMARKS) * experiment.benchmarks)
     limits.within(runs, _MOST_RUNS, document.name, "runs", mend)
-    memory.require(needs.sweep_bytes(points, runs), f"{document.name}, with a table of {runs:,} runs,", mend)
+    memory.require(memory_needs.sweep_bytes(points, runs), f"{document.name}, with a table of {runs:,} runs,", mend)
 
 
 @contextmanager

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from abm import InputError, limits
-from abm.scenario.document import as_setting
+from abm import InputError
+from abm.common import limits
+from abm.scenario.files.document import as_setting
 from experiments.sweeps.experiment import NAMED_CASE, Experiment, Sample
 
 _MOST_POINTS = 1_000_000

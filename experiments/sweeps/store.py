@@ -6,7 +6,7 @@ import secrets
 from pathlib import Path
 
 from abm import InputError
-from experiments.sweeps.work import Outcome
+from experiments.sweeps.workers.work import Outcome
 
 FORMAT = 1
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from abm.scenario.document import as_setting
+from abm.scenario.files.document import as_setting
 from experiments.sweeps.plan import Plan
 from experiments.sweeps.store import Store
 

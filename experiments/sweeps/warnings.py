@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from experiments.report.view import count, listed
-from experiments.report.warnings import LEAST_SHARE_AT_STAKE
+from experiments.comparison.words.warnings import LEAST_SHARE_AT_STAKE
+from experiments.output.tables import records
+from experiments.output.wording import count, listed
 from experiments.sweeps.analysis import Analysis
-from experiments.tables import records
 
 _MOST_WARNINGS = 8
 _ROUGH_INDEX = 0.25

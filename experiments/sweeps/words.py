@@ -9,13 +9,15 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from abm.reinforcement import Reinforcement
-from experiments.report.colours import regime_colours
-from experiments.report.terminal import bullets, table, wrap
-from experiments.report.view import OPTIONS, count, data_note, listed, money_unit, number, wires_note
+from abm.common.outcomes import Reinforcement
+from experiments.comparison.view import OPTIONS, wires_note
+from experiments.output.colours import regime_colours
+from experiments.output.scenario_notes import data_note
+from experiments.output.tables import records
+from experiments.output.terminal import bullets, table, wrap
+from experiments.output.wording import count, listed, money_unit, number
 from experiments.sweeps import warnings
 from experiments.sweeps.analysis import BETTER, Analysis
-from experiments.tables import records
 
 NAMES = {
     "welfare_gain": "welfare",

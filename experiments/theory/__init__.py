@@ -3,7 +3,7 @@
 Each raises `abm.InputError` outside its range of validity. docs/theory.md lists them beside their hourly counterparts.
 """
 
-from abm.finance import Financing, entry_price_per_mwh, project_finance
+from abm.common.finance import Financing, entry_price_per_mwh, project_finance
 from experiments.theory.adequacy import ThermalCosts, capacity_credit, capacity_credit_as_published
 from experiments.theory.battery import (
     free_energy_gain_per_year,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR, Floats
-from abm.ranges import (
+from abm.common.arrays import HOURS_PER_YEAR, Floats
+from abm.common.ranges import (
     Finite,
     FiniteSeries,
     Hours,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import Floats, Ints, runs
-from abm.ranges import NonNegative, NonNegativeSeries, Positive, PositiveShare, Share, checked, require
+from abm.common.arrays import Floats, Ints, runs
+from abm.common.ranges import NonNegative, NonNegativeSeries, Positive, PositiveShare, Share, checked, require
 
 
 class BatteryRun(NamedTuple):

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from abm.arrays import HOURS_PER_YEAR
-from abm.ranges import Finite, NonNegative, Positive, PositiveShare, Share, checked
+from abm.common.arrays import HOURS_PER_YEAR
+from abm.common.ranges import Finite, NonNegative, Positive, PositiveShare, Share, checked
 
 
 class Hydrogen(NamedTuple):

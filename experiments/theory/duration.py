@@ -6,7 +6,7 @@ is a in the curve max(1 − a·y, (1 − y)/a). Curtailment is a share of capaci
 
 from typing import Annotated
 
-from abm.ranges import NonNegative, Positive, Range, Share, checked, require
+from abm.common.ranges import NonNegative, Positive, Range, Share, checked, require
 
 Slope = Annotated[float, Range("1 or more", 1)]
 

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated
 
-from abm.ranges import NonNegative, Positive, Range, Share, checked, require
+from abm.common.ranges import NonNegative, Positive, Range, Share, checked, require
 
 
 @checked

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from abm.arrays import HOURS_PER_YEAR
-from abm.finance import annuity
-from abm.ranges import Finite, Life, NonNegative, Positive, PositiveShare, Share, checked, require
+from abm.common.arrays import HOURS_PER_YEAR
+from abm.common.finance import annuity
+from abm.common.ranges import Finite, Life, NonNegative, Positive, PositiveShare, Share, checked, require
 
 
 class LevelisedCosts(NamedTuple):

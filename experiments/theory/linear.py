@@ -6,8 +6,8 @@ This is not the model of `duration.py`, whose curve scales: on the Irish inputs 
 from dataclasses import dataclass
 from typing import Self
 
-from abm.arrays import HOURS_PER_YEAR
-from abm.ranges import Finite, Hours, NonNegative, Positive, PositiveShare, check_fields, checked, require
+from abm.common.arrays import HOURS_PER_YEAR
+from abm.common.ranges import Finite, Hours, NonNegative, Positive, PositiveShare, check_fields, checked, require
 from experiments.theory.duration import require_curtailment
 
 

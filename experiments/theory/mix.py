@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from abm.arrays import HOURS_PER_YEAR, Floats
-from abm.errors import InputError, suggest
-from abm.ranges import FiniteSeries, NonNegativeSeries, Share, ShareSeries, checked, require, require_same_hours
+from abm.common.arrays import HOURS_PER_YEAR, Floats
+from abm.common.errors import InputError, suggest
+from abm.common.ranges import FiniteSeries, NonNegativeSeries, Share, ShareSeries, checked, require, require_same_hours
 
 _MOST_CUTS = 2000
 _TOLERANCE = 1e-9

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import HOURS_PER_YEAR, Floats
-from abm.ranges import FiniteSeries, NonNegativeSeries, ShareSeries, checked, require, require_same_hours
+from abm.common.arrays import HOURS_PER_YEAR, Floats
+from abm.common.ranges import FiniteSeries, NonNegativeSeries, ShareSeries, checked, require, require_same_hours
 
 
 class SharedCurtailment(NamedTuple):

@@ -6,8 +6,8 @@ price near the load over the remote price), and `cost_ratio` is b.
 
 from typing import NamedTuple
 
-from abm.arrays import HOURS_PER_YEAR
-from abm.ranges import Finite, NonNegative, Positive, PositiveShare, Share, checked, require
+from abm.common.arrays import HOURS_PER_YEAR
+from abm.common.ranges import Finite, NonNegative, Positive, PositiveShare, Share, checked, require
 from experiments.theory.duration import Slope, average_curtailment, require_upper_leg
 
 

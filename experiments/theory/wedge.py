@@ -3,8 +3,8 @@
 docs/validation.md sets out why the published charge and the wedge differ.
 """
 
-from abm.arrays import HOURS_PER_YEAR
-from abm.ranges import Finite, NonNegative, Positive, Share, checked, require
+from abm.common.arrays import HOURS_PER_YEAR
+from abm.common.ranges import Finite, NonNegative, Positive, Share, checked, require
 from experiments.theory.adequacy import ThermalCosts
 from experiments.theory.linear import LinearCurtailment
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from abm.ranges import (
+from abm.common.ranges import (
     FiniteSeries,
     NonNegative,
     NonNegativeSeries,

@@ -1,0 +1,23 @@
+"""How large an input may be. Each limit is well above real use, and docs/data.md states them."""
+
+from abm.common.errors import InputError
+
+DATA_FILE_BYTES = 2_000_000_000
+SCENARIO_BYTES = 1_000_000
+PROFILE_BYTES = 100_000_000
+FILES_A_SERIES = 2000
+ROWS = 12_000_000
+COLUMNS = 5000
+HOURS = 100 * 8784
+HOURLY_VALUES = 1_000_000_000
+"""Hours × the quantities that may vary by the hour."""
+ENTRIES = {"zones": 500, "links": 2000, "plants": 2000, "storage": 500, "sites": 2000}
+FITTED_SERIES = 100
+PROJECTS = 1_000_000
+YAML_VALUES = 200_000
+YAML_DEPTH = 20
+
+
+def within(count: float, limit: int, owner: str, things: str, mend: str) -> None:
+    if count > limit:
+        raise InputError(f"{owner} has more than {limit:,} {things}, which is the limit. {mend}")

@@ -1,0 +1,1 @@
+"""How links grow, and what that costs."""

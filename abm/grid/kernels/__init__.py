@@ -1,0 +1,1 @@
+"""The hourly loops, which numba compiles."""

@@ -1,0 +1,1 @@
+"""The errors and warnings that a scenario gets before it is run."""

@@ -1,0 +1,267 @@
+"""The keys of a scenario file. docs/scenarios.md explains them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from abm.common.fields import (
+    NESTED_TAG,
+    SIMPLE_TAG,
+    Count,
+    Day,
+    Factors,
+    Flag,
+    Name,
+    NonNegative,
+    Number,
+    NumberOrByYear,
+    Positive,
+    PositiveShare,
+    Section,
+    Share,
+    Year,
+    Years,
+)
+from abm.common.finance import Financing
+from abm.scenario.keys.developers import Developers, Span
+from abm.scenario.keys.policy import Access, OwnRegime, Pricing, Reform, Support
+from abm.series import source
+from abm.series.source import Source
+
+FORMAT = 1
+
+
+class Series(Source):
+    """An hourly quantity that is not constant."""
+
+    by_month: Annotated[tuple[Number, ...], Field(min_length=12, max_length=12)] | None = None
+    duration_slope: Annotated[Number, Field(ge=1)] | None = None
+    synthetic: Name | None = None
+    scale: Number | None = None
+    mean: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        forms = [
+            form for form in ("by_month", "duration_slope", "file", "synthetic") if getattr(self, form) is not None
+        ]
+        if len(forms) != 1:
+            found = f"has {' and '.join(forms)}" if forms else "has no source"
+            raise ValueError(f"{found}. Give a number, or exactly one of by_month, duration_slope, file and synthetic.")
+        if self.synthetic is not None and self.column is None:
+            raise ValueError("has synthetic but no column. Add `column: NAME`.")
+        for key in Source.model_fields if self.file is None else ():
+            if getattr(self, key) is not None and (key, forms[0]) != ("column", "synthetic"):
+                raise ValueError(
+                    f"has {key}, which goes only with file{' or synthetic' * (key == 'column')}. Remove it."
+                )
+        if self.scale is not None and self.mean is not None:
+            raise ValueError("has both scale and mean, and each sets its level. Keep one.")
+        return self
+
+
+Hourly = Annotated[
+    Annotated[Number, Tag(SIMPLE_TAG)] | Annotated[Series, Tag(NESTED_TAG)],
+    Discriminator(lambda value: NESTED_TAG if isinstance(value, dict | Series) else SIMPLE_TAG),
+]
+
+
+class OutsideMarket(Section):
+    price: Hourly
+    import_mw: Hourly | None = None
+    export_mw: Hourly | None = None
+
+
+class Coordinates(Section):
+    """For the map alone."""
+
+    latitude: Annotated[Number, Field(ge=-90, le=90)]
+    longitude: Annotated[Number, Field(ge=-180, le=360)]
+
+
+class Zone(Section):
+    demand_mw: Hourly = 0.0
+    price_area: Name | None = None
+    outside_market: OutsideMarket | None = None
+    outside_markets: dict[Name, OutsideMarket] = {}
+    coordinates: Coordinates | None = None
+
+
+class ExpansionStep(Section):
+    cost_per_mw_year: NonNegative
+    up_to_mw: Positive | None = None
+
+
+class Upgrade(Section):
+    year: Year
+    added_mw: Positive
+    cost_per_mw_year: NonNegative = 0.0
+
+
+class Link(Section):
+    between: Annotated[tuple[Name, ...], Field(min_length=2, max_length=2)]
+    capacity_mw: Hourly
+    expansion: tuple[ExpansionStep, ...] = ()
+    lead_years: Years = 0
+    upgrades: tuple[Upgrade, ...] = ()
+
+
+class Plant(Section):
+    zone: Name
+    capacity_mw: Hourly | None = None
+    fixed_cost_per_mw_year: Positive | None = None
+    variable_cost_per_mwh: Hourly
+    tco2_per_mwh: NonNegative = 0.0
+    must_run: Flag = False
+
+
+class Storage(Section):
+    zone: Name
+    power_mw: NonNegative
+    energy_mwh: NonNegative
+    efficiency: PositiveShare
+    fixed_cost_per_mw_year: NonNegative = 0.0
+
+
+class SiteStorage(Section):
+    """Built with each new project, behind its connection."""
+
+    power_share: PositiveShare
+    hours: Positive
+    efficiency: PositiveShare
+    fixed_cost_per_mw_year: NonNegative
+
+
+class ProjectFinance(Section):
+    inflation: Share
+    tax_rate: Share
+    tax_life_years: Span | None = None
+    ongoing_capital_per_mw_year: NonNegative = Financing.ongoing_capital_per_mw_year
+    equity_return: Share = Financing.equity_return
+    max_gearing: Share = Financing.max_gearing
+    cover_ratio: Positive = Financing.cover_ratio
+    debt_years: Span = Financing.debt_years
+    bullet_share: Share = Financing.bullet_share
+    bullet_rate: Share = Financing.bullet_rate
+    bullet_years: Years = Financing.bullet_years
+    amortising_rate: Share = Financing.amortising_rate
+    amortising_years: Years = Financing.amortising_years
+    refinancing_rate: Share = Financing.refinancing_rate
+    auxiliary_share: Share = Financing.auxiliary_share
+    ancillary_share: Share = Financing.ancillary_share
+
+    @property
+    def terms(self) -> Financing:
+        return Financing(**self.model_dump())
+
+
+LossFactor = Annotated[Positive, Field(le=1.2)]
+
+
+class Site(Section):
+    zone: Name
+    technology: Name | None = None
+    availability: Hourly
+    existing_mw: NonNegative = 0.0
+    max_mw: NonNegative | None = None
+    fixed_cost_per_mw_year: Positive | None = None
+    capital_cost_per_mw: Positive | None = None
+    life_years: Span | None = None
+    fixed_om_per_mw_year: NonNegative | None = None
+    project_finance: ProjectFinance | None = None
+    cost_rise_per_gw: NonNegative = 0.0
+    variable_cost_per_mwh: Number = 0.0
+    loss_factor: LossFactor = 1.0
+    marginal_loss_factor: LossFactor = 1.0
+    storage: SiteStorage | None = None
+
+
+class Market(Section):
+    hub: Name | None = None
+    pricing: Pricing = Pricing.NATIONAL
+    snsp_limit: Share = 1.0
+    snsp_base: Literal["demand", "demand_and_exports"] | None = None
+    min_synchronous_mw: Hourly = 0.0
+    floor_zones: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    value_of_lost_load: Positive = 6000.0
+    reliability_hours: Annotated[Positive, Field(le=8760)] | None = None
+    carbon_price_per_t: NumberOrByYear = 0.0
+
+
+class Paths(Section):
+    demand: Factors | None = None
+    fuel_cost: Factors | None = None
+    outside_price: Factors | None = None
+    site_cost: Factors | None = None
+
+
+class Synthetic(Section):
+    seed: Annotated[int, Field(strict=True, ge=0)] = 0
+    years: Annotated[Count, Field(le=100)] = 1
+
+
+class Timeline(Section):
+    """Which hours of the files make the record."""
+
+    start: Day | None = None
+    end: Day | None = None
+    match: Literal["time", "calendar"] = "time"
+    timezone: source.Zone | None = None
+    fill_gaps_hours: source.GapHours = source.FILL_GAPS_HOURS
+
+
+class Spec(Section):
+    """A whole scenario file."""
+
+    format: Annotated[int, Field(strict=True)]
+    name: Name | None = None
+    currency: Name = "GBP"
+    years: Span = 30
+    discount_rate: Share = 0.035
+    zones: Annotated[dict[Name, Zone], Field(min_length=1)]
+    links: dict[Name, Link] = {}
+    plants: dict[Name, Plant] = {}
+    storage: dict[Name, Storage] = {}
+    sites: Annotated[dict[Name, Site], Field(min_length=1)]
+    market: Market = Market()
+    support: Support = Support()
+    access: Access = Access()
+    regimes: dict[Name, OwnRegime] = {}
+    reform: Reform | None = None
+    paths: Paths = Paths()
+    developers: Developers = Developers()
+    synthetic: Synthetic = Synthetic()
+    record: Timeline = Timeline()
+
+    @property
+    def outside_markets(self) -> dict[tuple[str, ...], OutsideMarket]:
+        """By key, whose second part is the zone."""
+        found: dict[tuple[str, ...], OutsideMarket] = {}
+        for name, zone in self.zones.items():
+            if zone.outside_market:
+                found["zones", name, "outside_market"] = zone.outside_market
+            found |= {("zones", name, "outside_markets", own): market for own, market in zone.outside_markets.items()}
+        return found
+
+    @property
+    def hub_area(self) -> list[str]:
+        """The zones in the hub's price area."""
+        area = self.zones[str(self.market.hub)].price_area
+        return [name for name, zone in self.zones.items() if zone.price_area == area]
+
+    @property
+    def adaptive_plants(self) -> dict[str, float]:
+        """The fixed cost per MW-year of each plant whose capacity follows the wind and solar."""
+        return {name: one.fixed_cost_per_mw_year for name, one in self.plants.items() if one.fixed_cost_per_mw_year}
+
+    def under(self, regime: str) -> Self:
+        """With the pricing, support and access keys of one of the scenario's own regimes."""
+        if (own := self.regimes.get(regime)) is None:
+            return self
+        access = {key: getattr(own, key) for key in ("non_firm_years", "charge_per_mw_year", "cap_mw")}
+        changes = {
+            "market": self.market.model_copy(update={"pricing": own.pricing or self.market.pricing}),
+            "support": own.support or self.support,
+            "access": self.access.model_copy(update={key: value for key, value in access.items() if value is not None}),
+        }
+        return self.model_copy(update=changes)

@@ -1,0 +1,1 @@
+"""Series that are generated, from a fitted profile or from a formula."""

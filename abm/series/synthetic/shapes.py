@@ -1,0 +1,37 @@
+"""Series given by a formula, and bringing a series to a stated mean."""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from abm.common.arrays import Floats
+from abm.common.errors import InputError
+
+
+def duration_curve(slope: float, hours: int) -> Floats:
+    """The two-leg duration curve of Newbery, EPRG 2608, eq. 4. Its mean is 1 / (1 + slope)."""
+    year_share = (np.arange(hours) + 0.5) / hours
+    return np.asarray(np.maximum(1 - slope * year_share, (1 - year_share) / slope))
+
+
+def scale_to_mean(values: Floats, mean: float) -> Floats:
+    present = float(values.mean())
+    if present == mean:
+        return values
+    if present == 0 or mean / present < 0:
+        raise InputError(f"a series whose mean is {present:g} cannot be scaled to a mean of {mean:g}. Remove `mean`.")
+    return values * (mean / present)
+
+
+def availability_to_mean(values: Floats, mean: float) -> Floats:
+    """Scales down, but raises the mean by a power, so that no hour goes over 1."""
+    if mean <= values.mean():
+        return scale_to_mean(values, mean)
+    positive = values[values > 0]
+    highest = len(positive) / len(values)
+    if mean >= highest:
+        raise InputError(
+            f"a mean of {mean:g} is out of reach, as there is output in {highest:.1%} of hours. "
+            f"Give a mean under {highest:.3g}."
+        )
+    power = brentq(lambda power: float((positive**power).sum()) / len(values) - mean, 0.0, 2.0, xtol=1e-14)
+    return np.power(values, float(power))

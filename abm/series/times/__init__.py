@@ -1,0 +1,1 @@
+"""From a table's dates and times to the interval that each row covers, in UTC."""

@@ -1,0 +1,97 @@
+"""Shows how far long work has got, and the time left: as a bar on a terminal, and as a line now and then in a log."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from time import monotonic
+
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+QUIET_SECONDS = 30
+"""Work that ends sooner writes nothing to a log."""
+SECONDS_BETWEEN_LINES = 60
+_LEAST_STEPS_TO_JUDGE = 3
+_BAR_WIDTH = 15
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 1.5 * size:
+            return f"{seconds / size:,.{int(seconds < 10 * size)}f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
+
+
+class Pace:
+    """Counts the steps of some work. As text, it says how far the work has got and how long the rest will take."""
+
+    def __init__(self, steps: int, name: str = "") -> None:
+        self.steps, self.done, self.name = steps, 0, name
+        self._began = self._first = monotonic()
+
+    def advance(self, name: str) -> None:
+        # The pace is taken from the first step on, as workers are slow to start and numba may have to compile.
+        if not self.done:
+            self._first = monotonic()
+        self.done, self.name = self.done + 1, name
+
+    def __str__(self) -> str:
+        now = monotonic()
+        if not self.steps:
+            return f"{duration(now - self._began)} so far"
+        text = f"{100 * self.done // self.steps}% in {duration(now - self._began)}"
+        if _LEAST_STEPS_TO_JUDGE <= self.done < self.steps:
+            text += f", about {duration((now - self._first) / (self.done - 1) * (self.steps - self.done))} left"
+        return text
+
+
+@contextmanager
+def shown(pace: Pace, is_wanted: bool = True, *, bar_in_notebook: bool = False) -> Iterator[Pace]:
+    console = Console(stderr=True)
+    has_bar = console.is_interactive or (bar_in_notebook and console.is_jupyter)
+    display = _bar(pace, console) if has_bar else _lines(pace)
+    with display if is_wanted else nullcontext():
+        yield pace
+
+
+@contextmanager
+def _bar(pace: Pace, console: Console) -> Iterator[None]:
+    def view() -> Table:
+        row = Table.grid(padding=(0, 1))
+        bar = ProgressBar(pace.steps or None, pace.done, width=_BAR_WIDTH)
+        row.add_row(Text(f"{pace.name:<18}"), bar, Text(str(pace)))
+        return row
+
+    with Live(console=console, get_renderable=view, transient=True):
+        yield
+
+
+@contextmanager
+def _lines(pace: Pace) -> Iterator[None]:
+    """A thread writes them, as one step may take many minutes."""
+    ended = threading.Event()
+
+    def write() -> None:
+        seconds = QUIET_SECONDS
+        while not ended.wait(seconds):
+            print(f"{pace.name or 'Starting'}: {pace}", file=sys.stderr, flush=True)
+            seconds = SECONDS_BETWEEN_LINES
+
+    writer = threading.Thread(target=write, daemon=True)
+    writer.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        writer.join()
+
+
+@contextmanager
+def progress_bar(is_wanted: bool, steps: int) -> Iterator[Callable[[str], None]]:
+    """Gives a function to call once a step, with the step's name. Off a terminal, only long work shows anything."""
+    with shown(Pace(steps), is_wanted) as pace:
+        yield pace.advance

@@ -1,0 +1,49 @@
+"""Confidence intervals over replications."""
+
+from collections.abc import Mapping
+from itertools import permutations
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from abm import Scenario
+from abm.common.arrays import Floats
+from abm.common.ranges import check_whole_number
+
+Spread = TypeVar("Spread", "pd.Series[float]", Floats)
+COMPARED = ("welfare_gain", "consumer_gain", "consumer_price", "discounted_welfare_gain")
+_ROUNDING = 1e-7
+_COLUMNS = ["case", "other", "figure", "difference", "low", "high"]
+
+
+def half_width(sd: Spread, replications: int) -> Spread:
+    """Of the 95% interval of a mean, by Student's t."""
+    return sd * float(stdtrit(replications - 1, 0.975) / np.sqrt(replications))
+
+
+def differences(by_regime: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each regime less each other one. A table has a row a replication, and those in one row shared their draws."""
+    rows = []
+    for case, other in permutations(by_regime, 2):
+        paired = by_regime[case][list(COMPARED)] - by_regime[other][list(COMPARED)]
+        # Regimes that build the same still differ by rounding, always the same way.
+        paired = paired.mask(paired.abs() < _ROUNDING * (1 + by_regime[case][list(COMPARED)].abs()), 0.0)
+        mean, half = paired.mean(), half_width(paired.std(), len(paired))
+        rows += [(case, other, name, mean[name], mean[name] - half[name], mean[name] + half[name]) for name in COMPARED]
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def is_random(scenario: Scenario) -> bool:
+    """Whether developers draw lots, or differ so that the order in which they act matters."""
+    groups = scenario.spec.developers.by_group.values()
+    draws = any(one.forecast_error or one.cost_of_capital_spread or one.abandon_share for one in groups)
+    return draws or len(groups) > 1 or any(one.portfolio and one.count > 1 for one in groups)
+
+
+def seeds_from(seed: int, replications: int) -> tuple[int, ...]:
+    check_whole_number("seed", seed, 0)
+    check_whole_number("replications", replications, 1)
+    later = np.random.SeedSequence(int(seed)).generate_state(replications - 1, np.uint64) >> np.uint64(11)
+    return (int(seed), *map(int, later))

@@ -1,0 +1,1 @@
+"""What each of a comparison's figures shows."""

@@ -1,0 +1,1 @@
+"""A comparison's sentences and text tables, written from its result tables."""

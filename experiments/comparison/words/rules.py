@@ -1,0 +1,57 @@
+"""Each regime's rule in a sentence or two, as the scenario applies it."""
+
+import re
+
+from abm import Scenario
+from abm.scenario.files.document import as_setting
+from abm.scenario.scenario import has_expandable_link
+from experiments.output.wording import listed
+
+_RULES = {
+    "pro_rata": "Everyone behind a constraint is cut by the same share, unpaid.",
+    "lifo": "The newest project is cut first, unpaid.",
+    "firm": "Consumers pay for all output that is cut.",
+    "tnuos": "Projects pay for a firm export limit, and links grow to carry it.",
+}
+_WIRES = " So a gap to a regime with fixed links mixes the rule with the wires."
+
+
+def rule_of(scenario: Scenario, regime: str, year: int | None = None) -> str:
+    """By default, in the last year."""
+    reform = scenario.spec.reform
+    if not reform or regime == reform.before:
+        return _rule(scenario, regime)
+    if year is not None and year < reform.year:
+        return f"Until year {reform.year} the rule is {reform.before}. {_rule(scenario, reform.before)}"
+    kept = f" Plant from before year {reform.year} keeps its {reform.before} rights." * reform.keep_rights
+    return _rule(scenario, regime) + kept
+
+
+def shared_rule(rules: set[str]) -> str:
+    """The sentences that all these wordings of one regime's rule have."""
+    first, *others = (re.split(r"(?<=\.) ", rule) for rule in sorted(rules))
+    shared = [sentence for sentence in first if all(sentence in other for other in others)]
+    return " ".join(shared + ["Some of its terms vary from point to point."] * bool(others))
+
+
+def _rule(scenario: Scenario, regime: str) -> str:
+    own, access = scenario.spec.regimes.get(regime), scenario.spec.under(regime).access
+    text = _RULES.get(regime, "A regime written in Python.")
+    if own:
+        keys = own.model_dump(mode="json", exclude_none=True, exclude={"base"})
+        text = f"As {own.base}" + (
+            f", but with {listed(f'{key} {as_setting(to)}' for key, to in keys.items())}." if keys else "."
+        )
+    base = own.base if own else regime
+    if base in ("firm", "tnuos") and (access.firm_share < 1 or access.compensated_causes):
+        causes = f" for {listed(access.compensated_causes)} causes" if access.compensated_causes else ""
+        limit = f"Consumers pay for {access.firm_share:.0%} of the output that is cut{causes}."
+        limit = "The scenario's access keys limit compensation." if own else limit
+        text = limit if regime == "firm" else f"{text} {limit}"
+    if base == "tnuos":
+        text += _WIRES if has_expandable_link(scenario) else " No link here can grow."
+    if access.non_firm_years:
+        text += (
+            f" Until its links have room, for up to {access.non_firm_years} years, a new project is cut first, unpaid."
+        )
+    return text

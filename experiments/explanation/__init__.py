@@ -1,0 +1,1 @@
+"""`gridentry explain`: why do developers end where they do, and not where the planner would?"""

@@ -1,0 +1,1 @@
+"""`gridentry curtailment`: what does one fleet lose, on average and at the margin?"""

@@ -1,0 +1,1 @@
+"""Draws, formats and saves. Nothing here knows which question was asked."""

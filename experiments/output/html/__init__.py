@@ -1,0 +1,1 @@
+"""Draws charts as HTML, and fills the pages' templates."""

@@ -1,0 +1,1 @@
+"""Draws charts as PNG and SVG files, with matplotlib."""

@@ -1,0 +1,1 @@
+"""The papers' main figures, drawn again from the library."""

@@ -1,0 +1,1 @@
+"""Helps a user to prepare a study: `gridentry new`, `check`, `series` and `fit`."""

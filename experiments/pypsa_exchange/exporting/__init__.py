@@ -1,0 +1,1 @@
+"""`gridentry export-pypsa`: one case's last year as a PyPSA network."""

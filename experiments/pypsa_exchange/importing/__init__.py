@@ -1,0 +1,1 @@
+"""`gridentry import-pypsa`: a zonal PyPSA network as a scenario."""

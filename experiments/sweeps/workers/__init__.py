@@ -1,0 +1,1 @@
+"""Makes a sweep's runs, in processes on this machine or on a Dask cluster."""

@@ -1,0 +1,212 @@
+"""Sweeps in real processes, and on a real Dask cluster on loopback, that are stopped and killed."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from operator import itemgetter
+from pathlib import Path
+
+import pytest
+from distributed import Client
+
+from abm import InputError
+from experiments import sweep
+from experiments.sweeps.workers import work
+from experiments.sweeps.workers.local import run_locally
+from experiments.sweeps.workers.work import Task, code_version
+from tests.helpers.worlds import random_spec, write
+
+BIN, RUNS = Path(sys.executable).parent, 48
+
+
+@contextmanager
+def started(*command, env=None, log=subprocess.PIPE):
+    with subprocess.Popen(command, env=env, stdout=log, stderr=log, text=True, start_new_session=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def finished(out):
+    return {file: file.stat().st_mtime_ns for file in out.glob("runs/*/*.json")}
+
+
+def until(is_so):
+    deadline = time.monotonic() + 120
+    while not is_so():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def experiment_in(folder):
+    spec = random_spec(3) | {"years": 2}
+    spec["developers"] |= {"count": 5, "forecast_error": 0.2}
+    write(folder, spec)
+    grid = {"sites.s0.fixed_cost_per_mw_year": list(range(50_000, 110_000, 10_000))}
+    keys = {"format": 1, "scenario": "scenario.yaml", "replications": 2, "benchmarks": False, "grid": grid}
+    (folder / "study.yaml").write_text(json.dumps(keys))
+    return folder / "study.yaml"
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("one worker")
+    result = sweep(experiment_in(folder), folder / "out", workers=1, report=False)
+    assert (result.runs_made, len(result.failures)) == (RUNS, 0)
+    return tables_in(folder / "out")
+
+
+def tables_in(out):
+    return [(out / name).read_bytes() for name in ("results.csv", "results.parquet")]
+
+
+def test_two_sweeps_on_one_folder_are_stopped_and_killed_and_a_third_repeats_nothing(undisturbed, tmp_path):
+    study, out = experiment_in(tmp_path), tmp_path / "out"
+    command = BIN / "gridentry", "sweep", study, "--out", out, "--workers", "1", "--no-report"
+    with started(*command) as stopped, started(*command) as killed:
+        until(lambda: len(finished(out)) >= 10)
+        os.killpg(stopped.pid, signal.SIGINT)
+        killed.kill()
+        # These return only once every worker has gone too.
+        messages, _ = stopped.communicate(timeout=60)[1], killed.communicate(timeout=60)
+    assert (stopped.returncode, "the same command resumes" in messages) == (130, True)
+    earlier = finished(out)
+    assert 0 < sweep(study, out, workers=2, report=False).runs_made == RUNS - len(earlier)
+    assert earlier.items() < finished(out).items()
+    assert tables_in(out) == undisturbed
+
+
+class Deadly:
+    """In place of a scenario. One override ends the worker's process, and any other is an error."""
+
+    code = code_version()
+
+    def scenario(self, overrides):
+        if overrides == "deadly":
+            os._exit(9)
+        raise LookupError(overrides)
+
+
+def test_a_run_that_kills_its_worker_is_found_and_the_others_go_on():
+    tasks = (Task(name, name, "lifo", 0) for name in ("a", "deadly"))
+    errors = {task.key: outcome["error"][:24] for task, outcome in run_locally(Deadly(), tasks, 1)}
+    assert errors == {"a": "LookupError: a", "deadly": "The worker's process die"}
+
+
+class Cluster:
+    """A scheduler that cannot import gridentry, and its workers."""
+
+    def __init__(self, folder, stack):
+        (folder / "experiments.py").write_text("raise ModuleNotFoundError('No module named experiments')")
+        self._without_gridentry, self._stack = os.environ | {"PYTHONPATH": str(folder)}, stack
+        file = folder / "scheduler.json"
+        self._local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        self._local += "--scheduler-file", file
+        self._log = stack.enter_context((folder / "dask.log").open("w"))
+        self._start("scheduler", "--port", "0", has_gridentry=False)
+        self.workers = [self.add_worker(), self.add_worker()]
+        self.client = stack.enter_context(Client(scheduler_file=file, set_as_default=False))
+        self.client.wait_for_workers(2, timeout=120)
+        self.address = self.client.scheduler.address
+
+    def add_worker(self, has_gridentry=True):
+        return self._start("worker", "--nthreads", "1", "--no-nanny", has_gridentry=has_gridentry)
+
+    def _start(self, *arguments, has_gridentry):
+        env = None if has_gridentry else self._without_gridentry
+        return self._stack.enter_context(started(BIN / "dask", *arguments, *self._local, env=env, log=self._log))
+
+    def holdings(self):
+        """All that the scheduler and the workers hold of any sweep."""
+
+        def on_scheduler(dask_scheduler):
+            return [*map(str, dask_scheduler.tasks), *dask_scheduler.worker_plugins]
+
+        def on_worker(dask_worker):
+            work = sys.modules.get("experiments.sweeps.workers.work")
+            return [*map(str, dask_worker.state.tasks), *getattr(work, "bases", ())]
+
+        held = [self.client.run_on_scheduler(on_scheduler), *self.client.run(on_worker).values()]
+        return [name for names in held for name in names if name != "shuffle"]  # Dask's own plugin
+
+
+def test_a_cluster_with_no_shared_disk_gets_the_data_once_and_is_left_with_nothing(undisturbed, tmp_path):
+    with ExitStack() as stack:
+        cluster = Cluster(tmp_path, stack)
+        study, out = experiment_in(tmp_path), tmp_path / "out"
+
+        def has_data():
+            return cluster.client.run(lambda dask_worker: "gridentry_data" in map(itemgetter(0), dask_worker.data))
+
+        command = BIN / "gridentry", "sweep", study, "--out", out, "--scheduler", cluster.address, "--no-report"
+        with started(*command) as ended:
+            until(lambda: ended.poll() is not None or finished(out))
+            assert cluster.holdings()
+            ended.terminate()
+            assert ended.wait(60) == -signal.SIGTERM
+        until(lambda: not cluster.holdings())
+
+        earlier = len(finished(out))
+        cluster.client.run(lambda dask_worker: dask_worker.transfer_incoming_log.clear())
+        running = stack.enter_context(ThreadPoolExecutor()).submit(
+            sweep, study, out, scheduler=cluster.address, report=False
+        )
+        until(lambda: running.done() or all(has_data().values()))
+        for name in ("hours.csv", "scenario.yaml"):
+            (tmp_path / name).unlink()
+        until(lambda: running.done() or len(finished(out)) >= earlier + 6)
+        # One worker made the data, and the other fetched it once.
+        copies = cluster.client.run(lambda dask_worker: len(dask_worker.transfer_incoming_log))
+        assert sorted(copies.values()) == [0, 1]
+        cluster.workers[0].kill()
+        assert len(finished(out)) < RUNS
+        assert running.result(timeout=120).runs_made == RUNS - earlier
+        assert tables_in(out) == undisturbed
+        until(lambda: not cluster.holdings())
+
+        cluster.workers[1].kill()
+        unfit = cluster.add_worker(has_gridentry=False)
+        with pytest.raises(InputError, match=r"worker at tcp://127.0.0.1:\d+ cannot .*No module named experiments"):
+            sweep(experiment_in(tmp_path), tmp_path / "again", scheduler=cluster.address)
+        until(lambda: not cluster.holdings())
+        assert (cluster.client.submit(abs, -3).result(), unfit.poll()) == (3, None)
+
+
+def test_a_run_is_cached_under_all_the_code_that_the_model_imports():
+    root = Path(work.__file__).parents[3]
+    hashed = {file for part in work._MODEL_CODE for file in [root / part, *(root / part).rglob("*.py")]}
+    imported = {
+        root.joinpath(*name.split(".")).with_suffix(".py")
+        for file in hashed - {Path(work.__file__)}
+        if file.is_file()
+        for name in re.findall(r"^\s*from ((?:abm|regimes|experiments)\.[\w.]+) import", file.read_text("utf-8"), re.M)
+    }
+    assert len(imported) > 50
+    # Intervals are over replications, and so have no part in one run.
+    assert {file for file in imported if file.exists()} - hashed <= {root / "experiments/common/replications.py"}
+
+
+def test_an_edit_to_the_model_changes_the_key_of_its_runs(tmp_path, monkeypatch):
+    root = Path(work.__file__).parents[3]
+    for package in ("abm", "regimes", "experiments"):
+        shutil.copytree(root / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(work, "__file__", str(tmp_path / "experiments/sweeps/workers/work.py"))
+    versions = [code_version.__wrapped__()]
+    for name in (
+        "abm/grid/kernels/acceptance.py",
+        "regimes/lifo.py",
+        "experiments/equilibria/planner.py",
+        "experiments/output/folder.py",
+    ):
+        (tmp_path / name).write_text("edited")
+        versions.append(code_version.__wrapped__())
+    assert len(set(versions[:4])) == 4
+    assert versions[4] == versions[3]

@@ -1,0 +1,108 @@
+"""The manual's examples run, and its references are complete."""
+
+import re
+import shlex
+
+import pandas as pd
+import pytest
+from pydantic import BaseModel
+from typer.testing import CliRunner
+
+from abm import EntryModel, load_scenario
+from abm.market.settlement import settle_no_entry
+from abm.scenario.files.document import parse_settings
+from abm.scenario.keys import schema
+from experiments import compare, hourly, theory
+from experiments.comparison.gathering import NAMES, OF_REPORT
+from experiments.sweeps.experiment import Experiment, Sample
+from experiments.sweeps.plan import plan_of
+from gridentry.cli.main import app
+from tests.helpers.files import ROOT
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def words_in_code(name):
+    return {word for code in re.findall(r"`([^`\n]+)`", page(name)) for word in re.findall(r"\w+", code)}
+
+
+@pytest.mark.parametrize(
+    "code", [code for name in ("README", "docs/python", "docs/theory") for code in blocks(f"{name}.md", "python")]
+)
+def test_python_examples_run(code, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+    assert "wind" in capsys.readouterr().out
+
+
+def test_the_example_scenario_runs_and_every_column_is_described(tmp_path):
+    (tmp_path / "example.yaml").write_text(blocks("docs/scenarios.md", "yaml")[0])
+    result = compare(load_scenario(tmp_path / "example.yaml"))
+    assert len(result.warnings) == 1
+    assert {column for name in NAMES + OF_REPORT for column in getattr(result, name)} <= words_in_code(
+        "docs/outputs.md"
+    )
+
+
+def test_every_key_of_an_experiment_is_described_and_the_example_is_valid(tmp_path):
+    assert {*Experiment.model_fields, *Sample.model_fields} <= words_in_code("docs/sweeps.md")
+    (tmp_path / "example.yaml").write_text(blocks("docs/sweeps.md", "yaml")[0])
+    assert len(plan_of(tmp_path / "example.yaml", progress=False).points) == 6
+
+
+def test_every_formula_is_listed():
+    assert {*theory.__all__, *hourly.__all__} <= words_in_code("docs/theory.md")
+
+
+def test_every_scenario_key_is_described():
+    sections = [one for one in vars(schema).values() if isinstance(one, type) and issubclass(one, BaseModel)]
+    described = {
+        word for name in ("scenarios", "policy", "agents", "data") for word in words_in_code(f"docs/{name}.md")
+    }
+    assert {key for section in sections for key in section.model_fields} <= described
+
+
+@pytest.mark.parametrize(
+    "keys",
+    blocks("docs/scenarios.md", "yaml")[1:] + blocks("docs/policy.md", "yaml") + blocks("docs/agents.md", "yaml"),
+)
+def test_each_example_of_keys_fits_the_example_scenario(keys, tmp_path):
+    (tmp_path / "example.yaml").write_text(blocks("docs/scenarios.md", "yaml")[0] + keys)
+    assert load_scenario(tmp_path / "example.yaml").warnings == ()
+
+
+SAME_LINKS, *STUDIES = page("docs/studies.md").split("\n## ")[1:]
+
+
+def arguments_of(study):
+    return shlex.split(re.search(r"```sh\ngridentry (.*?)```", study, re.DOTALL)[1].replace("\\\n", " "))
+
+
+def test_with_the_links_of_tnuos_firm_gains_what_the_study_says():
+    scenario = load_scenario("gb", parse_settings(word for word in arguments_of(SAME_LINKS) if "=" in word))
+    cost = EntryModel(scenario, "firm").run().years["system_cost"].iloc[-1] / 1e6
+    today = settle_no_entry(load_scenario("gb")).system_cost / 1e6
+    assert f"| `firm` | {cost:,.1f} | {today - cost:,.1f} |" in SAME_LINKS
+
+
+@pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.split()[0])
+def test_each_study_gives_the_figures_in_its_table(study, tmp_path):
+    options = "--out", str(tmp_path), "--no-figures", "--no-report"
+    assert CliRunner().invoke(app, [*arguments_of(study), *options]).exit_code == 0
+    summary = pd.read_csv(tmp_path / "summary.csv", index_col="case")
+    head, _, *rows = (line.strip("|").split("|") for line in study.splitlines() if line.startswith("|"))
+    columns = {"New MW": ("new_mw", 1), "Curtailed": ("curtailed_share", 100), "Strike": ("strike_price", 1)}
+    columns |= {"Consumer price": ("consumer_price", 1), "Welfare gain": ("welfare_gain", 1e-6)}
+    checked = [row for row in rows if row[0].strip(" `") in summary.index]
+    assert len(checked) >= 2
+    for case, *cells in checked:
+        for title, cell in zip(head[1:], cells, strict=True):
+            name, scale = columns[title.split(",")[0].strip()]
+            shown = cell.strip().replace("−", "-")
+            assert f"{summary.loc[case.strip(' `'), name] * scale:,.{len(shown.partition('.')[2])}f}" == shown
