@@ -221,7 +221,7 @@ def test_a_terminal_shows_the_time_left(monkeypatch, capsys):
 
 def test_commands_work_quietly_where_neither_the_package_nor_the_home_folder_can_be_written(tmp_path):
     # A file stands where each folder would go, which stops even an administrator.
-    for package in ("abm", "regimes", "experiments"):
+    for package in ("gridentry", "abm", "regimes", "experiments"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
     for blocker in ("home", *(module.with_name("__pycache__") for module in tmp_path.rglob("__init__.py"))):
         Path(blocker).touch()

@@ -94,7 +94,7 @@ def test_the_tables_equal_the_files_names_stay_text_and_the_page_fits_a_phone(vi
         expect(page.locator(section)).to_contain_text(name)
     assert page.pdf().startswith(b"%PDF")
     page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate("report_page.documentElement.scrollWidth") == 360
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
 def test_the_command_in_the_report_repeats_the_run(out, tmp_path):
