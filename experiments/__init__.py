@@ -1,4 +1,4 @@
-"""Asks questions of the model."""
+"""The questions that can be asked of the model, with a folder for each. docs/architecture.md lists them."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -64,7 +64,7 @@ _MODULE_OF = {
 
 
 def __getattr__(name: str) -> object:
-    # The model is imported on first use, so that `gridentry --help` does not wait for it.
+    """Imports a public name when it is first used, so that a command loads only the question that it asks."""
     if name in ("hourly", "theory"):
         return import_module(f"{__name__}.{name}")
     if name not in _MODULE_OF:

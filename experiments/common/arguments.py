@@ -1,4 +1,4 @@
-"""What every experiment shares: checking its arguments, its seeds, its progress bar and its record."""
+"""Checks the arguments that the questions share: a scenario, its regimes, a seed and a number of replications."""
 
 import re
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from regimes import PRESETS, Regime
 
 
 def check_run(job: str, scenario: Scenario, seed: int, replications: int) -> tuple[int, ...]:
-    """Returns a seed for each replication, shared by the regimes. The first is `seed`, as `EntryModel` takes it."""
+    """Checks the arguments of the function called `job`, and returns a seed for each replication."""
     if not isinstance(scenario, Scenario):
         raise InputError(f"{job} needs a scenario, not {scenario!r}. Load one with load_scenario.")
     check_whole_number("replications", replications, 1)
@@ -22,13 +22,13 @@ def check_run(job: str, scenario: Scenario, seed: int, replications: int) -> tup
 
 
 def name_regimes(scenario: Scenario, regimes: Iterable[str | Regime]) -> dict[str, str | Regime]:
+    """Each regime by the name of its case, which must be its own. A preset given as an object becomes its name."""
     named: dict[str, str | Regime] = {}
     for regime in regimes:
         check_regime(scenario, regime)
-        name = regime
-        if not isinstance(name, str):
-            name = str(getattr(regime, "name", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(regime).__name__).lower()))
-            regime = name if regime == PRESETS.get(name) else regime
+        name = regime if isinstance(regime, str) else _name_of(regime)
+        if regime == PRESETS.get(name):
+            regime = name
         if name in named:
             raise InputError(f'The regime "{name}" is given twice. List each once, each with a name of its own.')
         if name in BENCHMARKS or (regime != name and name in (*PRESETS, *scenario.spec.regimes)):
@@ -42,3 +42,8 @@ def name_regimes(scenario: Scenario, regimes: Iterable[str | Regime]) -> dict[st
     if not named:
         raise InputError(f"No regime is given. Choose from: {', '.join([*PRESETS, *scenario.spec.regimes])}.")
     return named
+
+
+def _name_of(regime: Regime) -> str:
+    """A regime's `name`, or else its class's name with HalfFirm written as half_firm."""
+    return str(getattr(regime, "name", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(regime).__name__).lower()))

@@ -11,6 +11,7 @@ from abm import Scenario
 from abm.common import memory
 from abm.common.arrays import HOURS_PER_YEAR
 from abm.scenario.checks.size import SMALLER, size_in_words
+from experiments.output.wording import count
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,14 @@ class _Arrays:
 
     def bytes(self, scenario: Scenario) -> float:
         spec = scenario.spec
-        count = (
+        arrays = (
             self.site * len(spec.sites)
             + self.zone * len(spec.zones)
             + self.link * len(spec.links)
             + self.plant * len(spec.plants)
             + self.market * len(spec.outside_markets)
         )
-        return count * scenario.hours * memory.BYTES_A_VALUE
+        return arrays * scenario.hours * memory.BYTES_A_VALUE
 
 
 _SYSTEM = _Arrays(site=0, zone=1, link=1, plant=1, market=2)
@@ -42,18 +43,19 @@ _MARGIN = _Arrays(site=2.7, zone=3, link=3, plant=2.7, market=3)
 _FIT_ARRAYS_A_REAL_SERIES, _FIT_ARRAYS_A_MADE_SERIES = 20, 8
 _SEED_BYTES = 50
 _DECISION_BYTES = 500
-"""Of a decision, while its model runs."""
+"""What one decision takes while its model runs."""
 _ROW_BYTES, _SAVED_ROW_BYTES = 1400, 3200
-"""Of a decision's row, while a comparison gathers its tables, and while it writes its workbook."""
+"""What a decision's row takes while a comparison gathers its tables, and while it writes its workbook."""
 _REPLICATION_BYTES = 60_000
-"""Of one run's tables, however few rows they have."""
+"""What one run's tables take, however few rows they have."""
 _SWEEP_POINT_BYTES, _SWEEP_ROW_BYTES = 400, 1500
 WORKER_BYTES = 100e6
-"""Of a worker's process before its first run, apart from the libraries that processes share."""
+"""What a worker's process takes before its first run, apart from the libraries that processes share."""
 _FEWER_DECISIONS = "Lower developers.count, and raise developers.project_mw."
 
 
 def system_bytes(scenario: Scenario) -> float:
+    """What the hourly arrays of a scenario's grid, plants and markets take."""
     return _SYSTEM.bytes(scenario)
 
 
@@ -69,10 +71,12 @@ def tables_bytes(scenario: Scenario, regimes: Collection[str], replications: int
 
 
 def curtailment_bytes(scenario: Scenario) -> float:
+    """What a study of one fleet's curtailment takes."""
     return (len(scenario.sites) + 1) * _MARGIN.bytes(scenario)
 
 
 def fit_bytes(series: int, real_hours: int, years: int) -> float:
+    """What fitting so many series takes, or making so many years from them, whichever is more."""
     values = max(_FIT_ARRAYS_A_REAL_SERIES * real_hours, _FIT_ARRAYS_A_MADE_SERIES * years * HOURS_PER_YEAR)
     return series * values * memory.BYTES_A_VALUE
 
@@ -83,12 +87,15 @@ def sweep_bytes(points: int, runs: int) -> float:
 
 
 def _least_decisions(scenario: Scenario, regime: str) -> float:
-    """Each developer decides once a year for as long as any site has room. An auction records only its winners."""
+    """The fewest decisions that a run can record.
+
+    Each developer decides once a year for as long as any site can take more. An auction records only its winners.
+    """
     rules, reform, developers = scenario.under(regime), scenario.spec.reform, scenario.spec.developers
     if reform or rules.has_auction:
         return 0
-    room_mw = max(min(site.max_mw, rules.cap_mw(site.zone)) for site in scenario.sites)
-    return min(developers.count * scenario.spec.years, room_mw / developers.largest_project_mw)
+    buildable_mw = max(min(site.max_mw, rules.cap_mw(site.zone)) for site in scenario.sites)
+    return min(developers.count * scenario.spec.years, buildable_mw / developers.largest_project_mw)
 
 
 def check_system(scenario: Scenario) -> None:
@@ -96,7 +103,7 @@ def check_system(scenario: Scenario) -> None:
 
 
 def check_runs(scenario: Scenario, replications: int) -> None:
-    """For runs that are made one after another, under any regime."""
+    """Refuses runs that would not fit, though they are made one after another."""
     memory.require(_RUN.bytes(scenario), f"A run with {_size(scenario)}", SMALLER)
     memory.require(_SEED_BYTES * replications, f"A study of {replications:,} replications", "Use fewer.")
 
@@ -106,10 +113,8 @@ def check_one_run(scenario: Scenario, regime: str) -> None:
 
 
 def check_comparison(scenario: Scenario, regimes: Collection[str], replications: int, *, saved: bool = False) -> None:
-    work = (
-        f"A comparison of {len(regimes)} regime{'s' * (len(regimes) > 1)}, with {replications:,} "
-        f"replication{'s' * (replications > 1)} of {_developers(scenario)},"
-    )
+    runs = f"{count(replications, 'replication')} of {_developers(scenario)}"
+    work = f"A comparison of {count(len(regimes), 'regime')}, with {runs},"
     mend = _FEWER_DECISIONS
     if replications > 1:
         mend = "Use fewer replications or developers. `gridentry sweep` keeps only a row for each replication."
@@ -121,7 +126,7 @@ def check_curtailment(scenario: Scenario) -> None:
 
 
 def check_fit(series: int, real_hours: int, years: int) -> None:
-    work = f"A fit of {series:,} series of {real_hours:,} hours, to make {years} year{'s' * (years > 1)},"
+    work = f"A fit of {series:,} series of {real_hours:,} hours, to make {count(years, 'year')},"
     memory.require(fit_bytes(series, real_hours, years), work, "Use fewer series, a shorter record or fewer years.")
 
 

@@ -20,9 +20,11 @@ _BAR_WIDTH = 15
 
 
 def duration(seconds: float) -> str:
+    """Writes a length of time in the largest unit that suits it."""
     for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 1.5 * size:
-            return f"{seconds / size:,.{int(seconds < 10 * size)}f} {unit}"
+            decimals = 1 if seconds < 10 * size else 0
+            return f"{seconds / size:,.{decimals}f} {unit}"
     return f"{max(seconds, 1):.0f} s"
 
 
@@ -31,12 +33,12 @@ class Pace:
 
     def __init__(self, steps: int, name: str = "") -> None:
         self.steps, self.done, self.name = steps, 0, name
-        self._began = self._first = monotonic()
+        self._began = self._first_step_ended = monotonic()
 
     def advance(self, name: str) -> None:
         # The pace is taken from the first step on, as workers are slow to start and numba may have to compile.
         if not self.done:
-            self._first = monotonic()
+            self._first_step_ended = monotonic()
         self.done, self.name = self.done + 1, name
 
     def __str__(self) -> str:
@@ -45,12 +47,14 @@ class Pace:
             return f"{duration(now - self._began)} so far"
         text = f"{100 * self.done // self.steps}% in {duration(now - self._began)}"
         if _LEAST_STEPS_TO_JUDGE <= self.done < self.steps:
-            text += f", about {duration((now - self._first) / (self.done - 1) * (self.steps - self.done))} left"
+            seconds_a_step = (now - self._first_step_ended) / (self.done - 1)
+            text += f", about {duration(seconds_a_step * (self.steps - self.done))} left"
         return text
 
 
 @contextmanager
 def shown(pace: Pace, is_wanted: bool = True, *, bar_in_notebook: bool = False) -> Iterator[Pace]:
+    """Shows this work's progress until the block ends: as a bar where one can be redrawn, and otherwise as lines."""
     console = Console(stderr=True)
     has_bar = console.is_interactive or (bar_in_notebook and console.is_jupyter)
     display = _bar(pace, console) if has_bar else _lines(pace)
@@ -72,7 +76,7 @@ def _bar(pace: Pace, console: Console) -> Iterator[None]:
 
 @contextmanager
 def _lines(pace: Pace) -> Iterator[None]:
-    """A thread writes them, as one step may take many minutes."""
+    """Writes a line now and then. A thread does it, as one step may take many minutes."""
     ended = threading.Event()
 
     def write() -> None:

@@ -1,4 +1,4 @@
-"""Confidence intervals over replications."""
+"""Replications: whether a scenario needs them, their seeds, and the confidence intervals that they give."""
 
 from collections.abc import Mapping
 from itertools import permutations
@@ -15,16 +15,21 @@ from abm.common.ranges import check_whole_number
 Spread = TypeVar("Spread", "pd.Series[float]", Floats)
 COMPARED = ("welfare_gain", "consumer_gain", "consumer_price", "discounted_welfare_gain")
 _ROUNDING = 1e-7
+_SPARE_BITS = np.uint64(64 - 53)
+"""A seed keeps 53 bits, so that it is still exact if it is read back as a floating-point number."""
 _COLUMNS = ["case", "other", "figure", "difference", "low", "high"]
 
 
 def half_width(sd: Spread, replications: int) -> Spread:
-    """Of the 95% interval of a mean, by Student's t."""
+    """Half the width of the 95% interval of a mean, by Student's t, given the standard deviation."""
     return sd * float(stdtrit(replications - 1, 0.975) / np.sqrt(replications))
 
 
 def differences(by_regime: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Each regime less each other one. A table has a row a replication, and those in one row shared their draws."""
+    """The mean and the 95% interval of each regime's figures less each other regime's.
+
+    Each table has a row for each replication. The regimes shared their draws in a replication, so the rows are paired.
+    """
     rows = []
     for case, other in permutations(by_regime, 2):
         paired = by_regime[case][list(COMPARED)] - by_regime[other][list(COMPARED)]
@@ -43,7 +48,8 @@ def is_random(scenario: Scenario) -> bool:
 
 
 def seeds_from(seed: int, replications: int) -> tuple[int, ...]:
+    """A seed for each replication, which all regimes share. The first is `seed` itself."""
     check_whole_number("seed", seed, 0)
     check_whole_number("replications", replications, 1)
-    later = np.random.SeedSequence(int(seed)).generate_state(replications - 1, np.uint64) >> np.uint64(11)
+    later = np.random.SeedSequence(int(seed)).generate_state(replications - 1, np.uint64) >> _SPARE_BITS
     return (int(seed), *map(int, later))

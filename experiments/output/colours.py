@@ -18,11 +18,13 @@ _SPARE_COLOURS = ("#117733", "#882255", "#44AA99", "#999933", "#AA4499", "#77777
 
 
 def regime_colours(regimes: Iterable[str]) -> dict[str, str]:
+    """A colour for each regime. A preset always has the same one."""
     others = cycle(OTHER_COLOURS)
     return {regime: PRESET_COLOURS.get(regime) or next(others) for regime in regimes}
 
 
 def technology_colours(technologies: Iterable[str]) -> dict[str, str]:
+    """A colour for each technology: the usual one for its name if that is free, and otherwise a spare one."""
     colours, spare = dict[str, str](), cycle(_SPARE_COLOURS)
     for name in dict.fromkeys(technologies):
         usual = next((colour for word, colour in _TECHNOLOGY_COLOURS.items() if word in name.lower()), None)

@@ -11,23 +11,29 @@ from pathlib import Path
 
 from abm import InputError
 
+_MOST_NAMED = 3
+
 
 def new_folder(scenario: str) -> Path:
-    """An unused name under outputs/."""
+    """An unused path under outputs/, named for the scenario and the time."""
     name = f"{Path(scenario).stem}-{datetime.now():%Y%m%d-%H%M%S}"
     folders = (Path("outputs", name if number == 1 else f"{name}-{number}") for number in count(1))
     return next(folder for folder in folders if not folder.exists())
 
 
 def check_writable(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> None:
-    """Fails now, as saving would after a long run."""
+    """Raises now whatever error saving would raise after a long run. The arguments are those of `staged`."""
     with explained(folder):
         _make_stage(folder, force, inputs, names).rmdir()
 
 
 @contextmanager
 def staged(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> Iterator[Path]:
-    """A scratch folder, whose files move into `folder` once all are written. `names` are those of earlier results."""
+    """Gives a scratch folder, whose files move into `folder` once all are written.
+
+    `names` are all the files that such a result may have. Those already there are replaced only with `force`,
+    and never if they are among the run's `inputs`.
+    """
     with explained(folder):
         stage = _make_stage(folder, force, inputs, names)
         try:
@@ -44,6 +50,7 @@ def staged(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[st
 
 @contextmanager
 def explained(folder: Path) -> Iterator[None]:
+    """Turns a failure to write in this folder into an `InputError` that says what to do."""
     try:
         yield
     except OSError as error:
@@ -62,13 +69,15 @@ def _refuse_overwriting(folder: Path, force: bool, inputs: Sequence[Path], names
                 f"{folder / name} is an input of this run, and a result has that name. Choose another folder."
             )
     if earlier and not force:
+        more = " and more" if len(earlier) > _MOST_NAMED else ""
         raise InputError(
-            f"{folder} already has {', '.join(earlier[:3])}{' and more' * (len(earlier) > 3)}. "
+            f"{folder} already has {', '.join(earlier[:_MOST_NAMED])}{more}. "
             "Choose another folder, or overwrite with --force (in Python, force=True)."
         )
 
 
 def _make_stage(folder: Path, force: bool, inputs: Sequence[Path], names: Sequence[str]) -> Path:
+    """Makes the scratch folder on the same disk as `folder`, so that its files can be moved and not copied."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"Results cannot be written to {folder}, as {nearest} is a file. Choose another folder.")
@@ -87,7 +96,7 @@ def _make_stage(folder: Path, force: bool, inputs: Sequence[Path], names: Sequen
 
 
 def _swap_files(stage: Path, folder: Path, names: Sequence[str]) -> None:
-    """If a move fails, as when Excel holds a file open, the earlier results go back as they were."""
+    """Moves the new files in. If a move fails, as when Excel holds a file open, the earlier ones go back."""
     moves = [(folder / name, stage / f"{name}.earlier") for name in names if (folder / name).exists()]
     moves += [(file, folder / file.name) for file in stage.iterdir()]
     done = []

@@ -7,10 +7,11 @@ from importlib.metadata import version
 from abm import Scenario
 
 FORMAT = 1
+"""The version of the layout of saved results. A later version of gridentry must open every earlier one."""
 
 
 def run_record(scenario: Scenario, seeds: tuple[int, ...], about: Mapping[str, object]) -> str:
-    """All that is needed to repeat a run, as JSON."""
+    """All that is needed to repeat a run, as JSON. `about` is whatever the question adds."""
     record = {
         **({"seed": seeds[0], "replications": len(seeds), "seeds": seeds} if seeds else {}),
         "name": scenario.name,
@@ -26,6 +27,6 @@ def run_record(scenario: Scenario, seeds: tuple[int, ...], about: Mapping[str, o
 
 
 def versioned(record: Mapping[str, object]) -> str:
-    """As JSON, headed by its format and the version that wrote it."""
+    """A record as JSON, headed by its format and the version that wrote it."""
     record = {"format": FORMAT, "version": version("gridentry"), **record}
     return json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"

@@ -8,29 +8,32 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 Tables = dict[str, pd.DataFrame]
+Cell = TypeVar("Cell")
+_DECIMALS = 9
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Its rows, several times quicker than pandas gives them."""
+    """A table's rows as dictionaries, several times more quickly than pandas gives them."""
     names, columns = list(map(str, table)), [column.tolist() for _, column in table.items()]
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def stacked(parts: Mapping[str, pd.DataFrame], data: str) -> pd.DataFrame:
-    """One table from one for each case."""
+    """Joins a table for each case into one, with the column `case` first and the kind of hourly `data` last."""
     # Building from rows gives a column one type, though it be empty for some cases.
     columns = list(dict.fromkeys(column for part in parts.values() for column in part))
     rows = [{"case": case, **row} for case, part in parts.items() for row in records(part)]
     table = pd.DataFrame(rows, columns=["case", *columns])
-    rounded = {name: one.to_numpy().round(9) + 0.0 if one.dtype.kind == "f" else one for name, one in table.items()}
+    # Rounding hides the noise in the last digits, and adding 0.0 turns -0.0 into 0.0.
+    rounded = {
+        name: column.to_numpy().round(_DECIMALS) + 0.0 if column.dtype.kind == "f" else column
+        for name, column in table.items()
+    }
     return pd.DataFrame({**rounded, "data": data})
 
 
-Cell = TypeVar("Cell")
-
-
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Its index is written if it has a name."""
+    """Writes a table as CSV, with its index if that has a name."""
     table = table.copy() if table.index.name is None else table.reset_index()
     for name in table.columns[[not is_numeric_dtype(kind) for kind in table.dtypes]]:
         table[name] = table[name].astype(object).map(as_text)
@@ -38,7 +41,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 
 def as_text(value: Cell) -> Cell | str:
-    """A spreadsheet would run a name like =A1 as a formula, unless an apostrophe comes first."""
+    """Puts an apostrophe before a name like =A1, which a spreadsheet would otherwise run as a formula."""
     # A name like '=A1 gets one too, so that reading can tell the two apart.
     is_risky = isinstance(value, str) and value.lstrip("'").lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_risky else value

@@ -14,15 +14,17 @@ _RULED_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=
 
 
 def bullets(title: str, sentences: Sequence[str]) -> list[str]:
-    """One block, or none if there is nothing to say."""
+    """A titled list as one block of text, or no block if there is nothing to say."""
     return ["\n".join([title, *(wrap(f"- {sentence}", "  ") for sentence in sentences)])] if sentences else []
 
 
 def wrap(text: str, indent: str = "") -> str:
+    """Breaks a paragraph into lines, and puts `indent` before all but the first."""
     return textwrap.fill(text, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Sets out a table with its names at the left and its figures at the right."""
     drawn = Table(box=_RULED_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
     for index, head in enumerate(heads):
         # Only names may fold: a figure cut short would read as another figure.

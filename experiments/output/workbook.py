@@ -9,11 +9,13 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 _MOST_ROWS = 1_048_575
-"""Excel's limit, below the header."""
+"""Excel allows so many rows below the header."""
+_NUMBER_LETTERS, _MOST_LETTERS = 15, 100
+"""The width of a column of numbers, and of the widest column."""
 
 
 def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
-    """A longer table goes on over further sheets. Text is never taken for a formula or a link."""
+    """Writes a sheet for each table, or more for a long one. Text is never taken for a formula or a link."""
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     try:
         with xlsxwriter.Workbook(path, options) as book:
@@ -26,20 +28,29 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 
 def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame) -> None:
+    """Writes a table with its header frozen, and its columns sized and formatted to suit their values."""
     sheet = book.add_worksheet(name)
     sheet.write_row(0, 0, list(table.columns), book.add_format({"bold": True}))
     sheet.freeze_panes(1, 1)
-    for at, (head, column) in enumerate(table.items()):
+    for place, (head, column) in enumerate(table.items()):
         values, style = column.tolist(), None
         if column.dtype.kind == "f":
-            largest = column.abs().max()
-            style = book.add_format({"num_format": "#,##0" if largest >= 1000 else "0.00" if largest > 2 else "0.0000"})
-        longest = max((len(value) for value in values if isinstance(value, str)), default=15 if style else 0)
-        sheet.set_column(at, at, min(max(len(str(head)), longest) + 2, 100), style)
+            style = book.add_format({"num_format": _number_format(column.abs().max())})
+        longest = max(
+            (len(value) for value in values if isinstance(value, str)), default=_NUMBER_LETTERS if style else 0
+        )
+        sheet.set_column(place, place, min(max(len(str(head)), longest) + 2, _MOST_LETTERS), style)
         for row, value in enumerate(values, start=1):
             if isinstance(value, str):
-                sheet.write_string(row, at, value)
+                sheet.write_string(row, place, value)
             elif isinstance(value, bool):
-                sheet.write_boolean(row, at, value)
+                sheet.write_boolean(row, place, value)
             elif value is not None and math.isfinite(value):
-                sheet.write_number(row, at, value)
+                sheet.write_number(row, place, value)
+
+
+def _number_format(largest: float) -> str:
+    """Excel's format for a column: whole numbers for MW and money, two decimals for prices, and four for shares."""
+    if largest >= 1000:
+        return "#,##0"
+    return "0.00" if largest > 2 else "0.0000"

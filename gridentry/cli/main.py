@@ -1,32 +1,20 @@
-"""The `gridentry` command. The model is imported late, so that `--help` is instant."""
+"""The `gridentry` command, and its subcommands. Each imports the model late, so that `--help` is instant."""
 
 import atexit
 import gc
 import io
 import logging
 import sys
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from gridentry.cli import preparation, pypsa_exchange, sweeps
+from gridentry import name_clashes
+from gridentry.cli import preparation, pypsa_exchange, questions, sweeps
 from gridentry.cli.shared import (
-    Force,
-    Out,
-    Replications,
-    Result,
-    ScenarioName,
-    Seed,
-    Settings,
-    exit_on_bad_input,
-    run,
-    save,
+    BAD_INPUT,
     warnings_last,
 )
-
-if TYPE_CHECKING:
-    from abm import Scenario
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -45,6 +33,11 @@ def main(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Simulate wind and solar entry under different grid access regimes. Try: gridentry compare gb"""
+    try:
+        name_clashes.check()
+    except ImportError as error:
+        print(f"ImportError: {error}", file=sys.stderr)
+        raise typer.Exit(BAD_INPUT) from None
     # Otherwise Python spends half a second on the way out, looking for garbage among the libraries' objects.
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -55,137 +48,12 @@ def main(
     context.with_resource(warnings_last())
 
 
-@app.command("compare")
-def compare_command(
-    scenario: ScenarioName,
-    regimes: Annotated[
-        list[str] | None,
-        typer.Option(metavar="A,B", help="Some of pro_rata, lifo, firm, tnuos and the scenario's own. Default: all."),
-    ] = None,
-    settings: Settings = None,
-    seed: Seed = 0,
-    replications: Replications = 1,
-    out: Out = None,
-    force: Force = False,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")] = False,
-    no_figures: Annotated[bool, typer.Option("--no-figures", help="Do not write PNG and SVG files.")] = False,
-) -> None:
-    """Compare access regimes with each other and with the benchmarks."""
-    from experiments import compare
-    from experiments.common import memory_needs
-    from experiments.common.arguments import name_regimes
-    from experiments.comparison.files import COMPARISON_FILES
-    from regimes import PRESETS
-
-    def job(loaded: "Scenario") -> Result:
-        names = _names(regimes)
-        named = name_regimes(loaded, [*PRESETS, *loaded.spec.regimes] if names is None else names)
-        memory_needs.check_comparison(loaded, named, replications, saved=True)
-        return compare(loaded, names, seed=seed, replications=replications)
-
-    run(job, COMPARISON_FILES, scenario, settings, out, force, report=not no_report, figures=not no_figures)
-
-
-def _names(lists: list[str] | None) -> list[str] | None:
-    return None if lists is None else ",".join(lists).replace(",", " ").split()
-
-
-@app.command("report")
-def report_command(folder: Annotated[str, typer.Argument(metavar="DIR", help="A folder of results.")]) -> None:
-    """Write report.html again, from saved results."""
-    from experiments import rebuild_report
-
-    with exit_on_bad_input():
-        print(f"The report is {rebuild_report(folder)}")
-
-
-@app.command("explore")
-def explore_command(
-    scenario: ScenarioName,
-    regimes: Annotated[
-        list[str] | None, typer.Option(metavar="A,B", help="The two to start with. Default: pro_rata,lifo.")
-    ] = None,
-    settings: Settings = None,
-    seed: Seed = 0,
-    host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="Any other lets in all who can reach it, with no password.")
-    ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes any free one.")] = 8765,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
-) -> None:
-    """Step through entry under two regimes, in a live page."""
-    from abm.scenario.files.document import parse_settings
-    from experiments.explorer.server import serve
-
-    with exit_on_bad_input():
-        serve(scenario, parse_settings(settings or []), _names(regimes), seed, host, port, not no_browser)
-
-
-@app.command("explain")
-def explain_command(
-    scenario: ScenarioName,
-    regime: Annotated[str, typer.Option(metavar="R", help="A preset, or one of the scenario's own.")] = "pro_rata",
-    settings: Settings = None,
-    seed: Seed = 0,
-    replications: Replications = 1,
-    out: Out = None,
-    force: Force = False,
-) -> None:
-    """Split the gap between a regime's developers and the planner into its causes."""
-    from experiments.explanation.result import FILES
-    from experiments.explanation.run import explain
-
-    run(partial(explain, regime=regime, seed=seed, replications=replications), FILES, scenario, settings, out, force)
-
-
-@app.command("curtailment")
-def curtailment_command(
-    scenario: ScenarioName,
-    fleet: Annotated[
-        list[str] | None,
-        typer.Option(metavar="SITE=MW", help="A site's whole capacity, old and new. Default: its existing_mw."),
-    ] = None,
-    grow: Annotated[
-        list[str] | None,
-        typer.Option(metavar="SITE", help="A site to follow as its capacity grows. Default: the nine largest."),
-    ] = None,
-    year: Annotated[int, typer.Option(metavar="N", help="The year of the scenario's paths, counted from 1.")] = 1,
-    settings: Settings = None,
-    out: Out = None,
-    force: Force = False,
-) -> None:
-    """Show one fleet's average and marginal curtailment and costs, with no agents."""
-    from experiments.fleet.result import FILES
-    from experiments.fleet.run import curtailment
-    from gridentry.cli.pairs import parse_fleet
-
-    def job(loaded: "Scenario") -> Result:
-        return curtailment(loaded, parse_fleet(fleet or []), year=year, grow=grow)
-
-    run(job, FILES, scenario, settings, out, force)
-
-
-@app.command("reproduce")
-def reproduce_command(
-    paper: Annotated[
-        list[str] | None, typer.Argument(help="Any of 2503, 2320, 2608, 2036 and 2322. Default: all.")
-    ] = None,
-    data: Annotated[
-        str | None, typer.Option(metavar="DIR", help="A folder of real hourly series. Default: synthetic ones.")
-    ] = None,
-    out: Out = None,
-    force: Force = False,
-) -> None:
-    """Recompute the five papers' numbers and main figures. This checks the formulas, and not the agents."""
-    from experiments.papers.result import FILES
-    from experiments.papers.run import reproduce
-
-    with exit_on_bad_input():
-        result = save(partial(reproduce, paper, data=data), FILES, (), "reproduction", out, force)
-    if result.failures:
-        raise typer.Exit(1)
-
-
+app.command("compare")(questions.compare_command)
+app.command("report")(questions.report_command)
+app.command("explore")(questions.explore_command)
+app.command("explain")(questions.explain_command)
+app.command("curtailment")(questions.curtailment_command)
+app.command("reproduce")(questions.reproduce_command)
 app.command("sweep")(sweeps.sweep_command)
 app.command("new")(preparation.new_command)
 app.command("check")(preparation.check_command)

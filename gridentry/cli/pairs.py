@@ -6,6 +6,7 @@ from abm import InputError
 
 
 def parse_fleet(options: Iterable[str]) -> dict[str, float]:
+    """Each site's MW, from options like `--fleet wind=3300`."""
     fleet: dict[str, float] = {}
     for option in options:
         site, _, mw = (part.strip() for part in option.rpartition("="))
@@ -24,6 +25,7 @@ def parse_fleet(options: Iterable[str]) -> dict[str, float]:
 
 
 def parse_where(options: Iterable[str]) -> dict[str, str]:
+    """The value wanted in each column, from options like `--where REGION=QLD1`."""
     where: dict[str, str] = {}
     for option in options:
         column, _, value = (part.strip() for part in option.partition("="))

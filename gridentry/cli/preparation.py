@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from gridentry.cli.shared import Force, Out, ScenarioName, Settings, exit_on_bad_input, load, refuse_empty, save
+from gridentry.cli.shared import Force, Out, ScenarioName, Settings, exit_on_bad_input, load, refuse_empty, run_and_save
 
 Timezone = Annotated[
     str | None, typer.Option(metavar="ZONE", help="Of times that have none: Europe/London, or UTC+10.")
@@ -16,15 +16,15 @@ Timezone = Annotated[
 
 
 def as_options(message: str) -> str:
-    """Messages name a scenario's keys, and on the command line those are options."""
+    """Rewrites the scenario keys that a message names as the options that stand for them."""
 
     def option(found: re.Match[str]) -> str:
-        key, value = (
-            found[1].replace("_", "-"),
-            re.sub(r"^\{(.*?):\s+(.*)\}$", r"\1=\2", found[2] or "", flags=re.DOTALL),
-        )
+        key = found[1].replace("_", "-")
+        # A value like {REGION: QLD1} becomes REGION=QLD1.
+        value = re.sub(r"^\{(.*?):\s+(.*)\}$", r"\1=\2", found[2] or "", flags=re.DOTALL)
         return f"--{key} {shlex.quote(value)}" if value else f"--{key}"
 
+    # There is no option for `scale`, so advice to use it is dropped.
     message = re.sub(r"; if in percent, `scale: 0.01`|\s+Convert\s+it\s+with\s+`scale`\.", "", message)
     return re.sub(r"`(?!scale)(\w+)(?::\s+([^`]+))?`", option, message)
 
@@ -133,10 +133,12 @@ def fit_command(
     with exit_on_bad_input(str if is_scenario else _for_fit):
         source = load(sources[0], None) if is_scenario else sources
         job = partial(fit, source, column, years=years, seed=seed, timezone=timezone)
-        save(job, FILES, [Path(name) for name in sources], "fit", out, force)
+        run_and_save(job, FILES, [Path(name) for name in sources], "fit", out, force)
 
 
 def _for_fit(message: str) -> str:
-    """It has few of the options of `series`."""
+    """Rewrites a message for `fit`, which has an option for only two of the keys that it may name."""
     message = re.sub(r"`(column|timezone)(?::[^`]+)?`", lambda found: as_options(found[0]), message)
-    return message + " That is a key of a scenario, which you can fit in place of the file." * ("`" in message)
+    if "`" in message:
+        message += " That is a key of a scenario, which you can fit in place of the file."
+    return message

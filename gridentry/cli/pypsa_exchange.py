@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gridentry.cli.shared import Force, Out, Settings, exit_on_bad_input, load, refuse_empty, save
+from gridentry.cli.shared import Force, Out, Settings, exit_on_bad_input, load, refuse_empty, run_and_save
 
 
 def import_command(
@@ -23,7 +23,7 @@ def import_command(
 
     with exit_on_bad_input():
         job = partial(import_pypsa, network, optimised=optimised, currency=currency)
-        save(job, FILES, [Path(network)], network, out, force, "The scenario is study.yaml, in")
+        run_and_save(job, FILES, [Path(network)], network, out, force, "The scenario is study.yaml, in")
 
 
 def export_command(

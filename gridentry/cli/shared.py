@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from abm import Scenario
 
 BAD_INPUT = 2
+"""The exit code for bad input."""
 _OUT_OF_MEMORY = (
     "The memory ran out. Use smaller files, or fewer weather years, sites, developers or replications; "
     "or run this where there is more."
@@ -22,6 +23,8 @@ _OUT_OF_MEMORY = (
 
 
 class Result(Protocol):
+    """Any question's result, which prints as its report."""
+
     def save(self, folder: str | Path, *, force: bool) -> Path: ...
 
 
@@ -43,13 +46,14 @@ Force = Annotated[bool, typer.Option("--force", help="Replace earlier results in
 
 
 def load(scenario: str, settings: list[str] | None) -> "Scenario":
+    """Loads a scenario with the changes that `--set` gives."""
     from abm import load_scenario
     from abm.scenario.files.document import parse_settings
 
     return load_scenario(scenario, parse_settings(settings or []))
 
 
-def run(
+def run_on_scenario(
     job: "Callable[[Scenario], Result]",
     files: Sequence[str],
     scenario: str,
@@ -58,12 +62,13 @@ def run(
     force: bool,
     **options: bool,
 ) -> None:
+    """Loads the scenario, does the job on it, and saves and prints the result. `options` go to the result's `save`."""
     with exit_on_bad_input():
         loaded = load(scenario, settings)
-        save(partial(job, loaded), files, loaded.files, scenario, out, force, options=options)
+        run_and_save(partial(job, loaded), files, loaded.files, scenario, out, force, options=options)
 
 
-def save(
+def run_and_save(
     job: Callable[[], Saved],
     files: Sequence[str],
     inputs: Sequence[Path],
@@ -73,6 +78,10 @@ def save(
     where: str = "Tables and figures are in",
     options: Mapping[str, bool] | None = None,
 ) -> Saved:
+    """Does a job, once it is sure that `files` can be saved, and then saves and prints the result.
+
+    Without `out`, the result goes to a new folder named for `name`. It is printed even if saving fails after all.
+    """
     from experiments.common.progress import Pace, shown
     from experiments.output.folder import check_writable, new_folder
 
@@ -92,6 +101,7 @@ def save(
 
 @contextmanager
 def exit_on_bad_input(reworded: Callable[[str], str] = str) -> Iterator[None]:
+    """Turns bad input into a message and an exit code, with no traceback. `reworded` may first adapt the message."""
     from abm import InputError
 
     try:
@@ -119,6 +129,7 @@ def warnings_last() -> Iterator[None]:
 
 
 def refuse_empty(out: str | None) -> None:
+    """Refuses an empty `--out`, which is usually a shell variable that was never set."""
     from abm import InputError
 
     if out is not None and not out.strip():

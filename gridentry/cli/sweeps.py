@@ -1,4 +1,4 @@
-"""`gridentry sweep`."""
+"""The command that runs a sweep."""
 
 import sys
 from typing import Annotated
@@ -8,6 +8,7 @@ import typer
 from gridentry.cli.shared import exit_on_bad_input, refuse_empty
 
 SOME_FAILED, INTERRUPTED = 1, 130
+"""Exit codes. The second is the one that shells use for Ctrl-C."""
 
 
 def sweep_command(

@@ -2,10 +2,12 @@
 
 import re
 import shlex
+from importlib.metadata import version
 
 import pandas as pd
 import pytest
 from pydantic import BaseModel
+from scipy.optimize import brentq
 from typer.testing import CliRunner
 
 from abm import EntryModel, load_scenario
@@ -106,3 +108,34 @@ def test_each_study_gives_the_figures_in_its_table(study, tmp_path):
             name, scale = columns[title.split(",")[0].strip()]
             shown = cell.strip().replace("−", "-")
             assert f"{summary.loc[case.strip(' `'), name] * scale:,.{len(shown.partition('.')[2])}f}" == shown
+
+
+def test_the_worked_example_follows_from_its_formulas_and_from_the_model():
+    borne = {"lifo": lambda x: (1 - x**2) / 3, "pro_rata": lambda x: (1 - x) ** 2 / 3, "firm": lambda x: 0}
+    for regime, curtailment in borne.items():
+        by_formula = brentq(
+            lambda mw, lost=curtailment: 55 * 8760 * (0.4 - lost(1000 / mw)) - 152_240 - 10 * mw, 1000, 5000
+        )
+        last_year = EntryModel(load_scenario("textbook"), regime).run().years.iloc[-1]
+        figures = f"| {by_formula:,.0f} | {last_year['new_mw']:,.0f} | {last_year['welfare_gain'] / 1e6:.1f} |"
+        assert re.search(rf"\| `{regime}` \| \w+ {re.escape(figures.replace('-', '−'))}", page("docs/model.md"))
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    links = [
+        (file, *link)
+        for file in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"))
+        for link in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page(file))
+    ]
+    assert len(links) > 100
+    for file, path, anchor in links:
+        target = file.parent / path if path else file
+        assert target.exists(), (file.name, path)
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", page(target), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            assert anchor in anchors, (file.name, path, anchor)
+
+
+def test_the_citation_has_the_packages_version():
+    assert f"\nversion: {version('gridentry')}\n" in page("CITATION.cff")

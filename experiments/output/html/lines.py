@@ -1,4 +1,4 @@
-"""Charts of lines and areas. Only the shapes are SVG, so the text keeps its size at any width."""
+"""Draws panels of lines and areas as HTML. Only the shapes are SVG, so the text keeps its size at any width."""
 
 import math
 from collections.abc import Sequence
@@ -12,34 +12,48 @@ from abm.common.arrays import Floats
 from experiments.output.charts import Line, Panel, Style
 from experiments.output.html.rendering import SHARED
 
+_ROUNDING, _TINY = 1e-6, 1e-9
+_Y_MARGIN = 0.06
+_FARTHEST = 1000
+"""A point further off the panel than this percentage of its height is drawn as if it were that far."""
+
 
 @dataclass(frozen=True)
 class _Axis:
+    """The range of values that an axis spans."""
+
     low: float
     high: float
 
     @classmethod
     def over(cls, values: Sequence[ArrayLike], ends: tuple[float | None, float | None], margin: float) -> "_Axis":
+        """The axis that spans these values, with a margin at each of its `ends` that is None."""
         known = np.concatenate([np.asarray(one, dtype=float).ravel() for one in values])
         known = known[np.isfinite(known)] if np.isfinite(known).any() else np.zeros(1)
         low, high = (float(known.min()) if ends[0] is None else ends[0]), float(known.max())
-        spread = high - low if high - low > 1e-6 * abs(high) + 1e-9 else abs(high) or 1 / (margin or 1)
+        spread = high - low
+        if not spread > _ROUNDING * abs(high) + _TINY:
+            # The values are all equal, so the axis takes its size from their level, if they have one.
+            spread = abs(high) or 1 / (margin or 1)
         high = max(high + margin * spread, low + spread) if ends[1] is None else ends[1]
-        return cls(low - margin * spread * (ends[0] is None), high)
+        return cls(low - margin * spread if ends[0] is None else low, high)
 
     def place(self, values: ArrayLike) -> Floats:
-        """From 0 to 100."""
+        """Where values lie along the axis, from 0 to 100."""
         return np.asarray(np.round(100 * (np.asarray(values, dtype=float) - self.low) / (self.high - self.low), 2))
 
     def ticks(self, most: int, least_step: float = 0.0) -> list[tuple[float, str]]:
+        """The place and the label of each tick, at round values."""
         rough = max((self.high - self.low) / most, least_step)
-        step = next(one for size in (1, 2, 5, 10) if (one := size * 10 ** math.floor(math.log10(rough))) >= rough)
-        counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
+        power_of_ten = 10 ** math.floor(math.log10(rough))
+        step = next(size * power_of_ten for size in (1, 2, 5, 10) if size * power_of_ten >= rough)
+        counts = range(math.ceil(self.low / step - _TINY), math.floor(self.high / step + _TINY) + 1)
         return [(float(self.place(count * step)), f"{count * step:,.10g}") for count in counts]
 
 
 def _path(line: Line, x_axis: _Axis, y_axis: _Axis) -> str:
-    x, y = x_axis.place(line.x), 100 - np.clip(y_axis.place(line.y), -1000, 1000)
+    """The SVG path of a line, with a gap wherever a value is not known."""
+    x, y = x_axis.place(line.x), 100 - np.clip(y_axis.place(line.y), -_FARTHEST, _FARTHEST)
     is_known = np.isfinite(x + y)
     moves = np.where(np.r_[False, is_known[:-1]], "L", "M")
     path = "".join(f"{move}{a:g} {b:g}" for move, a, b in zip(moves[is_known], x[is_known], y[is_known], strict=True))
@@ -47,19 +61,20 @@ def _path(line: Line, x_axis: _Axis, y_axis: _Axis) -> str:
 
 
 def _band(line: Line, x_axis: _Axis, y_axis: _Axis) -> str:
+    """The SVG path around a line's interval."""
     low, high = np.asarray(line.band, dtype=float)
     x, is_known = np.asarray(line.x, dtype=float), np.isfinite(low + high)
     around = np.r_[x[is_known], x[is_known][::-1]], np.r_[low[is_known], high[is_known][::-1]]
     return _path(Line("", *around, ""), x_axis, y_axis) if is_known.any() else ""
 
 
-def panel(one: Panel, x_range: tuple[float | None, float | None] = (None, None), whole_x: bool = False) -> Markup:
-    stops = [[stop.benchmark, stop.developers] for stop in one.stops]
-    x_axis = _Axis.over([*(line.x for line in one.lines), *stops], x_range, 0)
-    y_axis = _Axis.over([y for line in one.lines for y in (line.y, *(line.band or ()))], one.y_range, 0.06)
+def _panel(panel: Panel, x_range: tuple[float | None, float | None] = (None, None), whole_x: bool = False) -> Markup:
+    stops = [[stop.benchmark, stop.developers] for stop in panel.stops]
+    x_axis = _Axis.over([*(line.x for line in panel.lines), *stops], x_range, 0)
+    y_axis = _Axis.over([y for line in panel.lines for y in (line.y, *(line.band or ()))], panel.y_range, _Y_MARGIN)
     dots = [
         (line.colour, x, y)
-        for line in one.lines
+        for line in panel.lines
         if line.style is Style.DOTS
         for x, y in zip(x_axis.place(line.x), y_axis.place(line.y), strict=True)
         if math.isfinite(x) and 0 <= y <= 100
@@ -70,19 +85,19 @@ def panel(one: Panel, x_range: tuple[float | None, float | None] = (None, None),
 
     return SHARED.render(
         "panel",
-        panel=one,
-        paths=[(line, _path(line, x_axis, y_axis)) for line in one.lines if line.style is not Style.DOTS],
-        bands=[(line.colour, _band(line, x_axis, y_axis)) for line in one.lines if line.band],
+        panel=panel,
+        paths=[(line, _path(line, x_axis, y_axis)) for line in panel.lines if line.style is not Style.DOTS],
+        bands=[(line.colour, _band(line, x_axis, y_axis)) for line in panel.lines if line.band],
         dots=dots,
-        x_ticks=x_axis.ticks(8 if x_axis.high < 100 else 5, least_step=whole_x),
+        x_ticks=x_axis.ticks(8 if x_axis.high < 100 else 5, least_step=1 if whole_x else 0),
         y_ticks=y_axis.ticks(6),
-        stops=[(stop, marker(stop.benchmark), marker(stop.developers)) for stop in one.stops],
+        stops=[(stop, marker(stop.benchmark), marker(stop.developers)) for stop in panel.stops],
     )
 
 
 def panels(
-    some: Sequence[Panel], x_range: tuple[float | None, float | None] = (None, None), whole_x: bool = False
+    row: Sequence[Panel], x_range: tuple[float | None, float | None] = (None, None), whole_x: bool = False
 ) -> Markup:
-    """Side by side, under the first one's legend."""
-    legend = [line for line in some[0].lines if line.label]
-    return SHARED.render("panels", legend=legend, panels=[panel(one, x_range, whole_x) for one in some])
+    """Draws panels side by side, under the first one's legend. `whole_x` keeps the ticks to whole numbers."""
+    legend = [line for line in row[0].lines if line.label]
+    return SHARED.render("panels", legend=legend, panels=[_panel(one, x_range, whole_x) for one in row])

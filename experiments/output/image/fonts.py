@@ -33,8 +33,9 @@ class AnyScriptFigure(Figure):
         characters = {one for text in texts for one in text.get_text() if unicodedata.category(one) not in _INVISIBLE}
         families, lacking = fonts_for(characters)
         _boxes.get(set()).update(lacking)
-        for text in texts if families else ():
-            text.set_fontfamily([HOUSE_FONT, *families, "sans-serif"])
+        if families:
+            for text in texts:
+                text.set_fontfamily([HOUSE_FONT, *families, "sans-serif"])
         super().savefig(*arguments, **options)
 
 
@@ -54,7 +55,7 @@ def one_warning_of_boxes() -> Iterator[None]:
         _boxes.reset(token)
     if boxes:
         named = ", ".join(f"{one} (U+{ord(one):04X})" for one in sorted(boxes)[:_MOST_NAMED])
-        more = f" and {len(boxes) - _MOST_NAMED:,} more" * (len(boxes) > _MOST_NAMED)
+        more = f" and {len(boxes) - _MOST_NAMED:,} more" if len(boxes) > _MOST_NAMED else ""
         logging.getLogger("gridentry").warning(
             f"Warning: no installed font has {named}{more}, so the PNG files show boxes in their place. Install a font "
             "that has them, such as Noto Sans CJK for Chinese, Japanese and Korean, and run this again."
@@ -66,12 +67,12 @@ def fonts_for(characters: set[str]) -> tuple[list[str], set[str]]:
     lacking = characters - _found_in(HOUSE_FONT, characters)
     if not lacking:
         return [], lacking
-    offered = {family: _found_in(family, lacking) for family in _installed_families()}
+    covered = {family: _found_in(family, lacking) for family in _installed_families()}
     families = []
-    while any(found & lacking for found in offered.values()):
-        best = max(offered, key=lambda family: (len(offered[family] & lacking), "Sans" in family))
+    while any(found & lacking for found in covered.values()):
+        best = max(covered, key=lambda family: (len(covered[family] & lacking), "Sans" in family))
         families.append(best)
-        lacking -= offered[best]
+        lacking -= covered[best]
     return families, lacking
 
 
