@@ -1,4 +1,4 @@
-"""Brings series from different files onto one run of hours."""
+"""Brings series from different files onto the same hours. Times are minutes since 1970."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -6,264 +6,250 @@ from datetime import date
 from typing import Generic, TypeVar
 
 import numpy as np
-import pandas as pd
 
-from abm.common.arrays import HOURS_PER_YEAR, Ints, is_whole_years, runs
+from abm.common.arrays import HOURS_PER_YEAR, is_whole_years
 from abm.common.errors import InputError
+from abm.series.calendar_match import YEAR_TOLERANCE_HOURS, dated_from_january, match_by_calendar
 from abm.series.clock import Clock
 from abm.series.reading import Reading
-from abm.series.resampling import Gap, Hours, filled
+from abm.series.resampling import Hours
 from abm.series.source import zone_named
-from abm.series.times import time_zones as zones
-from abm.series.times.dates import DAY
+from abm.series.times.minutes import DAY, HOUR, as_text
+from abm.series.times.time_zones import offsets_at
 
 Key = TypeVar("Key")
-_SHARED_SHARE = 0.9
-"""Series that share less than a year must share this much of each, unless the user names the period."""
-_SLACK_HOURS = 48
+_LEAST_OVERLAP_SHARE = 0.9
+"""Series that overlap by less than a year must do so for this share of the longest, unless the user names a period."""
+_LEAST_USEFUL_OVERLAP_HOURS = 48
 
 
 @dataclass(frozen=True)
 class Period:
+    """The days that the user wants in the record, and how the series are to be matched to them."""
+
     start: date | None = None
     end: date | None = None
-    """The last day."""
+    """The last day, which is included."""
     by_calendar: bool = False
+    """Whether series from different years are paired by day and hour."""
     timezone: str | None = None
+    """The time zone of the place, in which its days and months are counted."""
     likely_zone: str | None = None
-    """It stands in for `timezone` if every file is in UTC."""
+    """The time zone that stands in for `timezone` if every file is in UTC."""
 
 
 @dataclass(frozen=True, eq=False)
 class Aligned(Generic[Key]):
+    """Series that all have the same hours."""
+
     readings: dict[Key, Reading]
     timeline: Hours
+    """The shared hours, with the values of one of the series."""
     clock: Clock | None
+    """The local time of each hour, or None if no file has times."""
     notes: list[str] = field(default_factory=list)
     clock_doubt: str = ""
-    """It matters only to series that follow the local clock."""
+    """A warning that the local time was guessed. It matters only if something depends on the month or the hour."""
 
 
 def align(readings: Mapping[Key, Reading], period: Period) -> Aligned[Key]:
-    """Gaps are judged afterwards, as one outside the shared hours does no harm."""
-    found, notes = dict(readings), list[str]()
+    """Cuts series to the hours that they share. The caller judges gaps, as one outside those hours does no harm."""
+    has_own_dates = {key: reading.hours.is_dated for key, reading in readings.items()}
     if period.by_calendar:
-        found = {key: _given_a_year(one) for key, one in found.items()}
-    dated = {key: one for key, one in found.items() if one.hours.is_dated}
+        readings = {key: dated_from_january(reading) for key, reading in readings.items()}
+    dated = {key: reading for key, reading in readings.items() if reading.hours.is_dated}
+    undated = {key: reading for key, reading in readings.items() if key not in dated}
     if not dated:
-        if period.start or period.end:
-            raise InputError("record.start and record.end need dates, and no file has any. Remove them.")
-        first = next(iter(found.values()))
-        _refuse_other_lengths(found, first.name, first.hours)
-        return Aligned(found, first.hours, None)
+        return _align_undated(undated, period)
 
-    _refuse_mixed_zones([one for key, one in dated.items() if readings[key].hours.is_dated])
-    longest = dated[max(dated, key=lambda key: (readings[key].hours.is_dated, len(dated[key].hours.values)))]
-    dated = {key: _in_phase(one, longest.hours.start) for key, one in dated.items()}
-    guide = next((one.hours for one in dated.values() if _is_local(one)), longest.hours)
-    is_utc = not period.timezone and guide.offset is not None and not guide.offset.any()
-    period = replace(period, timezone=period.likely_zone) if is_utc else period
-    start, end = _period_minutes(period, guide)
+    _refuse_mixed_zones([reading for key, reading in dated.items() if has_own_dates[key]])
+    longest = dated[max(dated, key=lambda key: (has_own_dates[key], len(dated[key].hours.values)))]
+    dated = {key: _on_same_minute(reading, longest.hours.start) for key, reading in dated.items()}
+    local_hours = next((reading.hours for reading in dated.values() if _is_local(reading)), longest.hours)
+    is_zone_guessed = not period.timezone and local_hours.offset is not None and not local_hours.offset.any()
+    timezone = period.likely_zone if is_zone_guessed else period.timezone
+    wanted_start = None if period.start is None else _midnight(period.start, local_hours, timezone)
+    wanted_end = None if period.end is None else _midnight(period.end, local_hours, timezone, days_later=1)
+
+    notes = []
     if period.by_calendar:
-        start, end = _shared([longest], start, end, is_told=True)
-        # A year that was given no times is on the local clock, which is ahead by its winter offset.
-        ahead = 0 if guide.offset is None else int(_local_offsets(guide, period.timezone).min()) // 60 * 60
-        for key, one in dated.items():
-            if not readings[key].hours.is_dated:
-                one = replace(one, hours=replace(one.hours, start=one.hours.start - ahead))
-            dated[key] = _by_calendar(one, start, end)
+        start, end = _overlap([longest], wanted_start, wanted_end, may_be_short=True)
+        # A year that had no times starts at local midnight, which is ahead of UTC by the winter's offset.
+        winter_offset = _winter_offset(local_hours, timezone)
+        for key, reading in dated.items():
+            if not has_own_dates[key]:
+                reading = replace(reading, hours=replace(reading.hours, start=reading.hours.start - winter_offset))
+            dated[key] = match_by_calendar(reading, start, end)
     else:
-        start, end = _shared(list(dated.values()), start, end, is_told=bool(period.start or period.end))
-        if not (period.start or period.end):
-            notes += _left_out(list(dated.values()), start, end)
-        dated = {key: one.between(start, end) for key, one in dated.items()}
+        is_period_given = bool(period.start or period.end)
+        start, end = _overlap(list(dated.values()), wanted_start, wanted_end, may_be_short=is_period_given)
+        if not is_period_given:
+            notes = _notes_of_cut(list(dated.values()), start, end)
+        dated = {key: reading.between(start, end) for key, reading in dated.items()}
     timeline = longest.hours.between(start, end)
-    _refuse_other_lengths({key: one for key, one in found.items() if key not in dated}, longest.name, timeline)
-    clock, doubt = _local_clock(timeline, list(dated.values()), period.timezone)
-    if is_utc:
-        doubt = (
-            f"Every file is in UTC, so months and hours of the day are taken to follow {period.timezone or 'UTC'}. "
+    _refuse_other_lengths(undated, longest.name, timeline)
+
+    clock, clock_warning = _local_clock(timeline, list(dated.values()), timezone)
+    if is_zone_guessed:
+        clock_warning = (
+            f"Every file is in UTC, so months and hours of the day are taken to follow {timezone or 'UTC'}. "
             "If the place keeps another clock, set record.timezone."
         )
-    if (local_start := zones.shown(clock.minutes[0]))[5:] != "01-01 00:00":
-        first_hour = f"Its first value is taken to be for {local_start}, local time, when the other series start."
-        found = {key: replace(one, notes=(*one.notes, first_hour)) for key, one in found.items()}
-    return Aligned(found | dated, timeline, clock, notes, doubt)
+    undated = {key: _with_note_of_start(reading, clock) for key, reading in undated.items()}
+    in_given_order = {key: dated[key] if key in dated else undated[key] for key in readings}
+    return Aligned(in_given_order, timeline, clock, notes, clock_warning)
+
+
+def _align_undated(readings: dict[Key, Reading], period: Period) -> Aligned[Key]:
+    if period.start or period.end:
+        raise InputError("record.start and record.end need dates, and no file has any. Remove them.")
+    first = next(iter(readings.values()))
+    _refuse_other_lengths(readings, first.name, first.hours)
+    return Aligned(readings, first.hours, clock=None)
 
 
 def _is_local(reading: Reading) -> bool:
+    """Whether a series shows a local time that differs from UTC."""
     return reading.hours.offset is not None and bool(reading.hours.offset.any())
 
 
-def _local_offsets(hours: Hours, timezone: str | None) -> Ints:
-    return zones.offsets_at(hours.starts, zone_named(timezone)) if timezone else np.asarray(hours.offset)
+def _longest(readings: list[Reading]) -> Reading:
+    return max(readings, key=lambda reading: len(reading.hours.values))
 
 
-def _refuse_other_lengths(readings: Mapping[Key, Reading], name: str, timeline: Hours) -> None:
-    for one in readings.values():
-        if len(one.hours.values) != len(timeline.values):
-            calendar = " For a whole year from 1 January, set record.match to calendar." * is_whole_years(
-                len(one.hours.values)
-            )
+def _winter_offset(hours: Hours, timezone: str | None) -> int:
+    """The least offset from UTC over these hours, in minutes, rounded down to a whole hour."""
+    if hours.offset is None:
+        return 0
+    offsets = offsets_at(hours.starts, zone_named(timezone)) if timezone else hours.offset
+    return int(offsets.min()) // HOUR * HOUR
+
+
+def _refuse_other_lengths(undated: Mapping[Key, Reading], timeline_name: str, timeline: Hours) -> None:
+    for reading in undated.values():
+        length = len(reading.hours.values)
+        if length != len(timeline.values):
+            hint = " For a whole year from 1 January, set record.match to calendar." if is_whole_years(length) else ""
             raise InputError(
-                f"{one.name} has {len(one.hours.values):,} hours, but {name} has {len(timeline.values):,}. "
-                f"A series with no times must be as long as the others: cut it, or add a column of times.{calendar}"
+                f"{reading.name} has {length:,} hours, but {timeline_name} has {len(timeline.values):,}. "
+                f"A series with no times must be as long as the others: cut it, or add a column of times.{hint}"
             )
 
 
 def _refuse_mixed_zones(readings: list[Reading]) -> None:
-    by_kind = {one.hours.offset is None: one for one in reversed(readings)}
-    if len(by_kind) == 2:
+    without_zone = [reading for reading in readings if reading.hours.offset is None]
+    with_zone = [reading for reading in readings if reading.hours.offset is not None]
+    if without_zone and with_zone:
         raise InputError(
-            f"{by_kind[True].name} does not say which zone its times are in, so it cannot be lined up with "
-            f"{by_kind[False].name}. Give it a `timezone`, or set record.timezone for all such files."
+            f"{without_zone[0].name} does not say which zone its times are in, so it cannot be lined up with "
+            f"{with_zone[0].name}. Give it a `timezone`, or set record.timezone for all such files."
         )
 
 
-def _in_phase(reading: Reading, start: int) -> Reading:
-    hours, ahead = reading.hours, (start - reading.hours.start) % 60
-    if not ahead:
+def _on_same_minute(reading: Reading, start: int) -> Reading:
+    """The series with its hours starting at the same minute past the hour as `start`."""
+    hours = reading.hours
+    minutes_early = (start - hours.start) % HOUR
+    if not minutes_early:
         return reading
     if len(hours.values) < 2:
         raise InputError(
             f"{reading.name} has one hour, and it starts at another minute than those of the other series."
         )
-    values = hours.values[:-1] * (1 - ahead / 60) + hours.values[1:] * ahead / 60
-    moved = replace(
-        hours, start=hours.start + ahead, values=values, offset=None if hours.offset is None else hours.offset[:-1]
+    shifted = replace(
+        hours,
+        start=hours.start + minutes_early,
+        values=hours.values[:-1] * (1 - minutes_early / HOUR) + hours.values[1:] * minutes_early / HOUR,
+        offset=None if hours.offset is None else hours.offset[:-1],
     )
-    note = f"Its hours start {ahead} minutes before the record's, so each value is a weighted mean of two."
-    return replace(reading, hours=moved, notes=(*reading.notes, note))
+    note = f"Its hours start {minutes_early} minutes before the record's, so each value is a weighted mean of two."
+    return replace(reading, hours=shifted, notes=(*reading.notes, note))
 
 
-def _period_minutes(period: Period, hours: Hours) -> tuple[int | None, int | None]:
-    """Midnights on the local clock, moved up to the start of an hour."""
-
-    def midnight(day: date | None, days_later: int) -> int | None:
-        if day is None:
-            return None
-        local = int(np.datetime64(day, "m").astype(np.int64)) + DAY * days_later
-        offset = (
-            0 if hours.offset is None else hours.offset[np.clip((local - hours.start) // 60, 0, len(hours.values) - 1)]
-        )
-        if period.timezone and hours.offset is not None:
-            offset = zones.offsets_at(np.array([local]), zone_named(period.timezone))[0]
-        return local - int(offset) + (hours.start - local + int(offset)) % 60
-
-    return midnight(period.start, 0), midnight(period.end, 1)
+def _midnight(day: date, hours: Hours, timezone: str | None, days_later: int = 0) -> int:
+    """The first time, at or after a day's local midnight, that is on the same minute as these hours."""
+    local = int(np.datetime64(day, "m").astype(np.int64)) + DAY * days_later
+    if hours.offset is None:
+        offset = 0
+    elif timezone:
+        offset = int(offsets_at(np.array([local]), zone_named(timezone))[0])
+    else:
+        offset = int(hours.offset[np.clip((local - hours.start) // HOUR, 0, len(hours.values) - 1)])
+    midnight = local - offset
+    return midnight + (hours.start - midnight) % HOUR
 
 
-def _shared(readings: list[Reading], start: int | None, end: int | None, is_told: bool) -> tuple[int, int]:
-    latest, earliest = max(readings, key=lambda one: one.hours.start), min(readings, key=lambda one: one.hours.end)
-    for one, short_by in (
-        (latest, latest.hours.start - (start or latest.hours.start)),
-        (earliest, (end or earliest.hours.end) - earliest.hours.end),
-    ):
-        if short_by > 60 * 24:
-            raise InputError(
-                f"{one.name} runs only from {one.hours.span}. Bring record.start and record.end within that."
-            )
-    start = latest.hours.start if start is None else max(start, latest.hours.start)
-    end = earliest.hours.end if end is None else min(end, earliest.hours.end)
-    longest = max(readings, key=lambda one: len(one.hours.values))
-    shared = (end - start) / 60
-    if shared > 0 and (
-        is_told or shared >= min(_SHARED_SHARE * len(longest.hours.values), HOURS_PER_YEAR - _SLACK_HOURS)
-    ):
+def _overlap(readings: list[Reading], start: int | None, end: int | None, may_be_short: bool) -> tuple[int, int]:
+    """The start and the end of the hours that all the series have, within any `start` and `end` that are wanted."""
+    starts_last = max(readings, key=lambda reading: reading.hours.start)
+    ends_first = min(readings, key=lambda reading: reading.hours.end)
+    if start and starts_last.hours.start - start > DAY:
+        raise _outside_series_error(starts_last)
+    if end and end - ends_first.hours.end > DAY:
+        raise _outside_series_error(ends_first)
+    start = starts_last.hours.start if start is None else max(start, starts_last.hours.start)
+    end = ends_first.hours.end if end is None else min(end, ends_first.hours.end)
+
+    longest, shared_hours = _longest(readings), (end - start) / HOUR
+    enough_hours = min(_LEAST_OVERLAP_SHARE * len(longest.hours.values), HOURS_PER_YEAR - YEAR_TOLERANCE_HOURS)
+    if shared_hours > 0 and (may_be_short or shared_hours >= enough_hours):
         return start, end
-    if is_told and earliest.hours.end > latest.hours.start:
+    if may_be_short and ends_first.hours.end > starts_last.hours.start:
         raise InputError(
             f"record.start and record.end leave no hours of {longest.name}, which runs from {longest.hours.span}."
         )
-    one, other = (earliest, latest) if earliest is not latest else (longest, latest)
-    cut = f", or set record.start and record.end to use only the {shared:,.0f} hours that they share" * (
-        shared > _SLACK_HOURS
-    )
+    other = longest if ends_first is starts_last else ends_first
+    advice = "Take them from the same dates"
+    if shared_hours > _LEAST_USEFUL_OVERLAP_HOURS:
+        advice += f", or set record.start and record.end to use only the {shared_hours:,.0f} hours that they share"
     raise InputError(
-        f"{one.name} runs from {one.hours.span}, but {other.name} from {other.hours.span}. Take them from the same "
-        f"dates{cut}. To pair different years by day and hour, set record.match to calendar."
+        f"{other.name} runs from {other.hours.span}, but {starts_last.name} from {starts_last.hours.span}. {advice}. "
+        "To pair different years by day and hour, set record.match to calendar."
     )
 
 
-def _left_out(readings: list[Reading], start: int, end: int) -> list[str]:
-    longest = max(readings, key=lambda one: len(one.hours.values))
-    hours = len(longest.hours.values) - (end - start) // 60
+def _outside_series_error(reading: Reading) -> InputError:
+    return InputError(
+        f"{reading.name} runs only from {reading.hours.span}. Bring record.start and record.end within that."
+    )
+
+
+def _notes_of_cut(readings: list[Reading], start: int, end: int) -> list[str]:
+    longest = _longest(readings)
+    lost_hours = len(longest.hours.values) - (end - start) // HOUR
+    if not lost_hours:
+        return []
     span = longest.hours.between(start, end).span
-    return [
-        f"The series are cut to the hours that all have, {span}. That leaves out {hours:,} of {longest.name}."
-    ] * bool(hours)
+    return [f"The series are cut to the hours that all have, {span}. That leaves out {lost_hours:,} of {longest.name}."]
 
 
-def _given_a_year(reading: Reading) -> Reading:
-    """A year with no times is taken to start on 1 January."""
-    year = {HOURS_PER_YEAR: "2001", HOURS_PER_YEAR + 24: "2004"}.get(len(reading.hours.values))
-    if reading.hours.is_dated or year is None:
-        return reading
-    reading.refuse_breaks()
-    start = int(np.datetime64(year, "m").astype(np.int64))
-    notes = (*reading.warnings, "It is taken to start at midnight on 1 January, on the record's clock.")
-    return replace(
-        reading, hours=replace(reading.hours, start=start, is_dated=True, gaps=()), notes=notes, is_moved=True
-    )
-
-
-def _by_calendar(reading: Reading, start: int, end: int) -> Reading:
-    """Each hour takes the value of the same day and hour. The series' own years are used in turn."""
-    hours = reading.hours
-    if hours.start <= start and end <= hours.end:
-        return reading.between(start, end)
-    reading.refuse_breaks()
-    wanted = np.arange(start, end, 60)
-    position = (_same_dates(wanted, hours) - hours.start) // 60
-    has = (position >= 0) & (position < len(hours.values))
-    position = np.clip(position, 0, len(hours.values) - 1)
-    values = np.where(has, hours.values[position], np.nan)
-    starts, ends = runs(~has)
-    if not has.any() or np.any(ends - starts > reading.fill_hours):
-        missing = pd.Timestamp(zones.shown(wanted[starts[np.argmax(ends - starts)]]))
-        raise InputError(
-            f"{reading.name} runs from {hours.span}, so it has no {missing.day} {missing:%B} to match. "
-            "Give it a whole year."
-        )
-    gaps = tuple(Gap(int(wanted[a]), int(wanted[b - 1]) + 60, True) for a, b in zip(starts, ends, strict=True))
-    note = (
-        f"It runs from {hours.span}, and is matched to other years by day and hour. So it shares neither weather nor "
-        "weekdays with the other series, and 28 February may stand in for the 29th."
-    )
-    offset = None if hours.offset is None else hours.offset[position]
-    moved = replace(hours, start=start, values=filled(values, starts, ends), offset=offset, gaps=gaps)
-    return replace(reading, hours=moved, notes=(*reading.warnings, note), is_moved=True)
-
-
-def _same_dates(wanted: Ints, hours: Hours) -> Ints:
-    times = pd.DatetimeIndex(wanted.astype("datetime64[m]"))
-
-    def in_year(year: Ints | int) -> Ints:
-        month = (12 * (year - 1970) + times.month.to_numpy() - 1).astype("datetime64[M]")
-        first, after = (
-            (month + np.timedelta64(ahead, "M")).astype("datetime64[m]").astype(np.int64) for ahead in (0, 1)
-        )
-        return np.asarray(np.minimum(first + DAY * (times.day.to_numpy() - 1), after - DAY) + wanted % DAY)
-
-    year = pd.Timestamp(zones.shown(hours.start)).year
-    first_year = year + (in_year(year) < hours.start)
-    years = max(1, (len(hours.values) + _SLACK_HOURS) // HOURS_PER_YEAR)
-    return in_year(first_year + (times.year.to_numpy() - first_year) % years)
+def _with_note_of_start(undated: Reading, clock: Clock) -> Reading:
+    """The series with a note of when it is taken to start, unless that is at the start of a year."""
+    start = as_text(clock.minutes[0])
+    if start.endswith("-01-01 00:00"):
+        return undated
+    note = f"Its first value is taken to be for {start}, local time, when the other series start."
+    return replace(undated, notes=(*undated.notes, note))
 
 
 def _local_clock(timeline: Hours, readings: list[Reading], timezone: str | None) -> tuple[Clock, str]:
-    """A file in UTC may be from anywhere, so a file with a clock of its own has the say."""
-    local = [one for one in readings if _is_local(one)]
-    # Clocks change on other dates in other years.
-    local = [one for one in local if not one.is_moved] or local[:1]
-    offset, doubt = np.zeros(len(timeline.values), dtype=np.int64), ""
+    """The local time of each hour, and a warning if the files disagree about it.
+
+    The user's time zone decides. Failing that, the first file in local time does, as one in UTC may be from anywhere.
+    """
     if timezone and timeline.offset is not None:
-        offset = zones.offsets_at(timeline.starts, zone_named(timezone))
-    elif local and local[0].hours.offset is not None:
-        offset = local[0].hours.offset
-        if other := next((one for one in local if not np.array_equal(np.asarray(one.hours.offset), offset)), None):
-            doubt = (
-                f"Months and hours of the day follow the clock of {local[0].name}, not that of {other.name}. "
+        return Clock(timeline.starts + offsets_at(timeline.starts, zone_named(timezone))), ""
+    local = [reading for reading in readings if _is_local(reading)]
+    if not local:
+        return Clock(timeline.starts), ""
+    # A series from another year changes its clocks on other dates, so it is a last resort.
+    first, *others = [reading for reading in local if not reading.is_moved] or local[:1]
+    offset = np.asarray(first.hours.offset)
+    clock = Clock(timeline.starts + offset)
+    for other in others:
+        if not np.array_equal(np.asarray(other.hours.offset), offset):
+            return clock, (
+                f"Months and hours of the day follow the clock of {first.name}, not that of {other.name}. "
                 "Set record.timezone to choose."
             )
-    return Clock(timeline.starts + offset), doubt
+    return clock, ""

@@ -7,24 +7,29 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from abm.common.arrays import HOURS_PER_YEAR
 from abm.common.errors import suggest
 from abm.common.fields import Name, Positive, Section
 
 FILL_GAPS_HOURS = 3
+"""The longest gap that is filled, unless the user says otherwise."""
+_ZONE_NAMES = sorted(available_timezones())
+_FIXED_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?", re.IGNORECASE)
 
 
 def zone_named(name: str) -> tzinfo:
-    """An IANA name, or a fixed offset like UTC+10."""
+    """The time zone with a name like Europe/London or UTC+10. Any other name raises ValueError."""
     if name.upper() in ("UTC", "GMT", "Z"):
         return UTC
-    offset = re.fullmatch(r"(?:UTC|GMT)? ?([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?", name, re.IGNORECASE)
-    if offset:
-        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
-    known = {zone.lower(): zone for zone in _ZONES}
+    if match := _FIXED_OFFSET.fullmatch(name):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return timezone(-offset if match[1] == "-" else offset)
+    known = {zone.lower(): zone for zone in _ZONE_NAMES}
     if name.lower() not in known:
-        mend = suggest(name, _ZONES)
-        mend = mend if mend.startswith("Did") else "Write it like Europe/London, UTC or UTC+10."
-        raise ValueError(f'is "{name}", which is not a time zone. {mend}')
+        advice = suggest(name, _ZONE_NAMES)
+        if not advice.startswith("Did you mean"):
+            advice = "Write it like Europe/London, UTC or UTC+10."
+        raise ValueError(f'is "{name}", which is not a time zone. {advice}')
     return ZoneInfo(known[name.lower()])
 
 
@@ -46,17 +51,19 @@ def _as_list(value: object) -> object:
 
 
 def _as_text(value: object) -> object:
-    return str(value).lower() if isinstance(value, bool) else str(value) if isinstance(value, float) else value
+    """Turns back into text a value that YAML has read as true, false or a decimal number."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value) if isinstance(value, float) else value
 
 
-_ZONES = sorted(available_timezones())
 Names = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(_as_list)]
 Zone = Annotated[Name, AfterValidator(_known_zone)]
-GapHours = Annotated[float, Field(strict=True, ge=0, le=8760)]
+GapHours = Annotated[float, Field(strict=True, ge=0, le=HOURS_PER_YEAR)]
 
 
 class Source(Section):
-    """docs/data.md explains each key."""
+    """Where a series is, and how to read it. docs/data.md explains each key."""
 
     file: Names | None = None
     column: Names | None = None
@@ -75,4 +82,5 @@ class Source(Section):
 
     @property
     def has_capacity(self) -> bool:
+        """Whether the values are to be divided by a capacity, to give an availability."""
         return self.capacity_mw is not None or self.capacity_column is not None

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtr
 
-from abm.common.arrays import Floats
+from abm.common.arrays import Flags, Floats
 from abm.series.clock import Clock
 from abm.series.synthetic.generator import (
     LAGS_HOURS,
+    NEGLIGIBLE,
     QUANTILE_SCORES,
     Profile,
     level_and_spread,
@@ -17,11 +18,14 @@ from abm.series.synthetic.generator import (
 )
 
 _LEAST_WEEKEND_EFFECT = 0.3
-"""In normal scores. Weather has no weekends, so a weaker effect than this is taken to be chance."""
+"""Weather has no weekends, so an effect on the normal score that is weaker than this is taken to be chance."""
+_LEAST_SINGULAR_SHARE = 1e-6
+"""The regression ignores any combination of past anomalies that varies by less than this share of the largest."""
+_LEAST_SHOCK_VARIANCE = 1e-7
 
 
 def fit_profile(series: Mapping[str, Floats], clock: Clock, digits: int = 3) -> Profile:
-    """The statistics of at least a year of series that share one clock. Their values are kept to so many digits."""
+    """Fits at least a year of series that share one clock. Their quantiles keep `digits` significant digits."""
     values = np.array(list(series.values()))
     score = normal_scores(values)
     weekend = _weekend_effect(score, clock)
@@ -31,13 +35,13 @@ def fit_profile(series: Mapping[str, Floats], clock: Clock, digits: int = 3) -> 
 
     now = np.arange(LAGS_HOURS[-1], len(clock))
     past = np.concatenate([anomaly[:, now - lag] for lag in LAGS_HOURS])
-    persistence = np.linalg.lstsq(past.T, anomaly[:, now].T, rcond=1e-6)[0].T
-    # A series may follow from the others, or from the clock alone, and then has no shocks of its own.
+    persistence = np.linalg.lstsq(past.T, anomaly[:, now].T, rcond=_LEAST_SINGULAR_SHARE)[0].T
     covariance = np.atleast_2d(np.cov(anomaly[:, now] - persistence @ past))
-    shocks = np.linalg.cholesky(covariance + 1e-7 * np.eye(len(values)))
+    # A series may follow from the others, or from the clock alone, and then has no shocks of its own to factorise.
+    shocks = np.linalg.cholesky(covariance + _LEAST_SHOCK_VARIANCE * np.eye(len(values)))
     # Solar has no anomaly at night, so each pair is correlated over the hours in which both vary.
-    energy = anomaly**2 @ (anomaly != 0).T
-    correlation = anomaly @ anomaly.T / np.sqrt(np.maximum(energy * energy.T, 1e-9))
+    sum_of_squares = anomaly**2 @ (anomaly != 0).T
+    correlation = anomaly @ anomaly.T / np.sqrt(np.maximum(sum_of_squares * sum_of_squares.T, NEGLIGIBLE))
     np.fill_diagonal(correlation, 1)
 
     quantiles = np.quantile(values, ndtr(QUANTILE_SCORES), axis=1).T
@@ -54,8 +58,10 @@ def fit_profile(series: Mapping[str, Floats], clock: Clock, digits: int = 3) -> 
 
 
 def _weekend_effect(score: Floats, clock: Clock) -> Floats:
-    def by_hour(weekend: int) -> Floats:
-        return np.array([score[:, (clock.hour == h) & (clock.weekend == weekend)].mean(axis=1) for h in range(24)]).T
+    """What a weekend adds to each series' normal score, by hour of the day."""
 
-    effect = by_hour(1) - by_hour(0)
+    def mean_by_hour(is_counted: Flags) -> Floats:
+        return np.array([score[:, (clock.hour == hour) & is_counted].mean(axis=1) for hour in range(24)]).T
+
+    effect = mean_by_hour(clock.weekend == 1) - mean_by_hour(clock.weekend == 0)
     return np.where(np.abs(effect.mean(axis=1, keepdims=True)) >= _LEAST_WEEKEND_EFFECT, effect, 0.0)

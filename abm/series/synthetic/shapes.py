@@ -1,4 +1,4 @@
-"""Series given by a formula, and bringing a series to a stated mean."""
+"""Gives a series its shape and its level by formula: a duration curve, and a stated mean."""
 
 import numpy as np
 from scipy.optimize import brentq
@@ -14,24 +14,25 @@ def duration_curve(slope: float, hours: int) -> Floats:
 
 
 def scale_to_mean(values: Floats, mean: float) -> Floats:
-    present = float(values.mean())
-    if present == mean:
+    """The values times whatever factor gives them this mean."""
+    own_mean = float(values.mean())
+    if own_mean == mean:
         return values
-    if present == 0 or mean / present < 0:
-        raise InputError(f"a series whose mean is {present:g} cannot be scaled to a mean of {mean:g}. Remove `mean`.")
-    return values * (mean / present)
+    if own_mean == 0 or mean / own_mean < 0:
+        raise InputError(f"a series whose mean is {own_mean:g} cannot be scaled to a mean of {mean:g}. Remove `mean`.")
+    return values * (mean / own_mean)
 
 
 def availability_to_mean(values: Floats, mean: float) -> Floats:
-    """Scales down, but raises the mean by a power, so that no hour goes over 1."""
+    """An availability with this mean. It is lowered by a factor but raised by a power, so that no hour goes over 1."""
     if mean <= values.mean():
         return scale_to_mean(values, mean)
     positive = values[values > 0]
-    highest = len(positive) / len(values)
-    if mean >= highest:
+    share_with_output = len(positive) / len(values)
+    if mean >= share_with_output:
         raise InputError(
-            f"a mean of {mean:g} is out of reach, as there is output in {highest:.1%} of hours. "
-            f"Give a mean under {highest:.3g}."
+            f"a mean of {mean:g} is out of reach, as there is output in {share_with_output:.1%} of hours. "
+            f"Give a mean under {share_with_output:.3g}."
         )
     power = brentq(lambda power: float((positive**power).sum()) / len(values) - mean, 0.0, 2.0, xtol=1e-14)
     return np.power(values, float(power))

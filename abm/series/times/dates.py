@@ -1,4 +1,8 @@
-"""Reads a column of text as dates and times. Whether the day or the month comes first is told from the whole column."""
+"""Reads dates, and tells from a whole column whether the day or the month comes first.
+
+A date such as 01/02/2024, which has only numbers and does not start with a full year, is called ambiguous here.
+`_read_ambiguous` settles its order.
+"""
 
 import re
 from collections.abc import Callable
@@ -6,163 +10,125 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from abm.common.arrays import Floats, Ints
+from abm.common.arrays import Flags, Floats, Ints
 from abm.common.errors import InputError
-from abm.series.tables.cells import STAMP
-from abm.series.tables.numbers import matching
 
-DAY = 1440
-_ORDERS = {"day_first": "%d %m {}", "month_first": "%m %d {}"}
-_OTHER_FORMATS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%d %b %y", "%b %d %Y", "%b %d %y", "%Y %b %d")
-_HOURS_AHEAD = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
-_HOURS_AHEAD |= {"awst": 8, "aest": 10, "aedt": 11}
-_EXCEL_START = np.datetime64("1899-12-30", "m").astype(np.int64)
-Orders = tuple[str | None, str | None]
-"""The order that the user gave, and the publisher's. A spreadsheet may have changed that, so it only breaks a tie."""
-Fault = Callable[[int, str], InputError]
-"""Makes the error for a row, given what is wrong with its cell."""
+EARLIEST_YEAR, LATEST_YEAR = 1800, 2200
+ErrorAt = Callable[[int, str], InputError]
+"""A function that makes the error for a cell, given its position and what is wrong with it."""
 
-
-@dataclass(frozen=True, eq=False)
-class Stamps:
-    minutes: Ints
-    """Since 1970, on the clock as written."""
-    offset: Floats
-    """Minutes ahead of UTC, or NaN where none is written."""
-    order: str = ""
-    has_hour_24: bool = False
-    is_range: bool = False
-    named_zone: str = ""
-    """One that stands in brackets in every row."""
+_AMBIGUOUS = r"\d\d? \d\d? \d+"
+_FORMATS_BY_ORDER = {
+    "day_first": ("%d %m %Y", "%d %m %y"),
+    "month_first": ("%m %d %Y", "%m %d %y"),
+    "year_first": ("%y %m %d",),
+}
+_CLEAR_FORMATS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%d %b %y", "%b %d %Y", "%b %d %y", "%Y %b %d")
+_LAST_MONTH = 12
+_CLEAR_LEAD_FACTOR, _CLEAR_LEAD_DAYS = 2, 7
+"""One order clearly wins if every other spreads the dates over twice as long, and a week more."""
 
 
-def from_text(cells: pa.ChunkedArray, dates: Orders, fault: Fault, notes: list[str]) -> Stamps:
-    tidy = pc.replace_substring_regex(pc.utf8_lower(cells), "[ \xa0\u202f]+", " ")
-    parts = pc.extract_regex(tidy, f"^{STAMP}$").combine_chunks()
-    if parts.null_count:
-        raise fault(int(np.argmax(np.asarray(parts.is_null()))), "which is not a time. Write it like 2024-01-31 13:00")
+@dataclass(frozen=True)
+class DateOrder:
+    """What is known beforehand of whether a column's dates are "day_first" or "month_first"."""
 
-    def distinct(name: str) -> tuple[list[str], Ints]:
-        coded = parts.field(name).dictionary_encode()
-        return coded.dictionary.to_pylist(), np.asarray(coded.indices, dtype=np.int64)
-
-    def field(name: str, read: Callable[[str], float]) -> Floats:
-        texts, codes = distinct(name)
-        return np.array([read(text) for text in texts], dtype=float)[codes]
-
-    hour, minute, second = (
-        field(name, lambda text: float(text.replace(",", ".") or 0)) for name in ("hour", "minute", "second")
-    )
-    half = field("half", lambda text: {"a": 0, "p": 12}.get(text, np.nan))
-    wrong = (minute > 59) | (second >= 61) | (hour > np.where(np.isnan(half), 24, 12)) | ((hour == 24) & (minute > 0))
-    if wrong.any():
-        raise fault(int(np.argmax(wrong)), "which is no time of day")
-    hour = np.where(np.isnan(half), hour, hour % 12 + half)
-    # ERCOT writes DST after the hour that the clocks repeat. It names no zone.
-    ahead = 60 * field("zone", lambda text: np.nan if text in ("", "dst") else _HOURS_AHEAD.get(text, np.inf))
-    if np.isinf(ahead).any():
-        raise fault(int(np.argmax(np.isinf(ahead))), "whose zone is not known. Remove it, and give a `timezone`")
-    written = field("offset", _offset_minutes)
-    if np.any(wrong := np.abs(written) > 14 * 60):
-        raise fault(int(np.argmax(wrong)), "whose UTC offset is impossible")
-
-    texts, codes = distinct("date")
-    days, order = _days(texts, dates, lambda at, what: fault(int(np.argmax(codes == at)), what), notes)
-    minutes = days[codes] * DAY + np.round(60 * hour + minute + second / 60).astype(np.int64)
-    # A range may name its zone after its end.
-    named = pc.unique(pc.struct_field(pc.extract_regex(tidy, r"\((?P<zone>[a-z/]+)\)$"), "zone")).to_pylist()
-    is_range = bool(matching(pa.chunked_array([parts.field("end")]), ".").all())
-    offset = np.where(np.isnan(written), ahead, written)
-    return Stamps(minutes, offset, order, bool((hour == 24).any()), is_range, named[0] or "" if len(named) == 1 else "")
+    from_user: str | None = None
+    from_publisher: str | None = None
+    """A spreadsheet may have changed the publisher's order, so this only breaks a tie."""
 
 
-def from_numbers(values: Floats) -> Stamps | None:
-    """Excel's serial dates, or seconds or milliseconds since 1970."""
-    low, high, unknown = np.min(values), np.max(values), np.full(len(values), np.nan)
-    if 10_000 < low <= high < 110_000:
-        return Stamps(_EXCEL_START + np.round(values * DAY).astype(np.int64), unknown, "Excel's serial dates")
-    for per_minute in (60, 60_000):
-        if 2e6 < low / per_minute <= high / per_minute < 7e7:
-            return Stamps(np.round(values / per_minute).astype(np.int64), np.zeros(len(values)), "Unix time")
-    return None
-
-
-def _offset_minutes(text: str) -> float:
-    found = re.fullmatch(r"([-+])(\d\d?):?(\d\d)?", text if len(text) != 4 else f"{text[0]}0{text[1:]}")
-    return int(f"{found[1]}1") * (60 * int(found[2]) + int(found[3] or 0)) if found else np.nan
-
-
-def _days(texts: list[str], dates: Orders, fault: Fault, notes: list[str]) -> tuple[Ints, str]:
-    """Each distinct date as days since 1970."""
-    words = pd.Series([" ".join(_words(text)) for text in texts], dtype=object)
-    is_open = words.str.fullmatch(r"\d\d? \d\d? \d+").to_numpy(dtype=bool)
+def read_dates(texts: list[str], known: DateOrder, error_at: ErrorAt, notes: list[str]) -> tuple[Ints, str]:
+    """A column's distinct dates as days since 1970, and the order of any ambiguous ones, as in "day first"."""
+    dates = pd.Series([_standard_spelling(text) for text in texts], dtype=object)
+    is_ambiguous = dates.str.fullmatch(_AMBIGUOUS).to_numpy(dtype=bool)
     days = np.full(len(texts), np.nan)
-    days[~is_open] = _parse(words[~is_open], _OTHER_FORMATS)
+    days[~is_ambiguous] = _parse(dates[~is_ambiguous], _CLEAR_FORMATS)
     order = ""
-    if is_open.any():
-        at = np.flatnonzero(is_open)
-        days[at], order = _open_days(words[is_open], texts[at[0]], dates, lambda row, what: fault(at[row], what), notes)
+    if is_ambiguous.any():
+        positions = np.flatnonzero(is_ambiguous)
+
+        def error_at_ambiguous(index: int, problem: str) -> InputError:
+            return error_at(positions[index], problem)
+
+        example = texts[positions[0]]
+        days[positions], order = _read_ambiguous(dates[is_ambiguous], example, known, error_at_ambiguous, notes)
     if np.isnan(days).any():
-        raise fault(int(np.argmax(np.isnan(days))), "which is not a date in the calendar")
+        raise error_at(int(np.argmax(np.isnan(days))), "which is not a date in the calendar")
+    _refuse_half_swapped(days, is_ambiguous, error_at)
+    return days.astype(np.int64), order.replace("_", " ")
+
+
+def _read_ambiguous(
+    dates: "pd.Series[str]", example: str, known: DateOrder, error_at: ErrorAt, notes: list[str]
+) -> tuple[Floats, str]:
+    """Reads dates like 01/02/2024 as days since 1970, and says whether they are day first or month first."""
+    tried = {order: _parse(dates, _FORMATS_BY_ORDER[order]) for order in _orders_to_try(example, known)}
+    possible = {order: days for order, days in tried.items() if not np.isnan(days).any()}
+    if not possible:
+        closest = min(tried, key=lambda order: np.isnan(tried[order]).sum())
+        first_part = closest.removesuffix("_first")
+        rule = f"`dates: {known.from_user}`" if known.from_user else f"the {first_part} first, as other rows have it"
+        raise error_at(int(np.argmax(np.isnan(tried[closest]))), f"which is not a date with {rule}")
+
+    # A series has a row for every day, so the right order is the one that keeps the days together.
+    best = min(possible, key=lambda order: np.ptp(possible[order]))
+    days = possible[best]
+    alternatives = [other for other in possible.values() if not np.array_equal(other, days)]
+    is_tied = any(np.ptp(other) < _CLEAR_LEAD_FACTOR * np.ptp(days) + _CLEAR_LEAD_DAYS for other in alternatives)
+    if is_tied:
+        if known.from_publisher in possible:
+            return possible[known.from_publisher], known.from_publisher
+        raise error_at(
+            0,
+            "and no row shows whether the day or the month comes first. "
+            "Give `dates: day_first` or `dates: month_first`",
+        )
+    if alternatives and best not in ("year_first", known.from_publisher):
+        notes.append(
+            f"Its dates are read {best.replace('_', ' ')}, as its days then follow one another. If not, give `dates`."
+        )
+    return days, best
+
+
+def _orders_to_try(example: str, known: DateOrder) -> list[str]:
+    """The user's order, or else those in which people write dates with this example's punctuation."""
+    if known.from_user:
+        return [known.from_user]
+    if "." in example:
+        return ["day_first"]
+    if "-" in example:
+        return ["day_first", "month_first", "year_first"]
+    return ["day_first", "month_first"]
+
+
+def _refuse_half_swapped(days: Floats, is_ambiguous: Flags, error_at: ErrorAt) -> None:
+    """Refuses a column in which a spreadsheet has rewritten just those dates whose day could be a month."""
+    if is_ambiguous.all() or not is_ambiguous.any():
+        return
     day_of_month = pd.to_datetime(days, unit="D").day
-    if is_open.any() and not is_open.all() and day_of_month[is_open].min() > 12 >= day_of_month[~is_open].max():
-        raise fault(
-            int(np.argmax(is_open)),
+    if day_of_month[is_ambiguous].min() > _LAST_MONTH >= day_of_month[~is_ambiguous].max():
+        raise error_at(
+            int(np.argmax(is_ambiguous)),
             "but days up to the 12th are written another way. A spreadsheet has probably swapped their day and month. "
             "Use the file as it was downloaded",
         )
-    return days.astype(np.int64), order
 
 
-def _words(date: str) -> list[str]:
-    return [word[:3] if word.isalpha() else word for word in re.findall(r"\d+|[a-z]{3,}", date)]
+def _standard_spelling(date: str) -> str:
+    """A date's parts between single spaces, with a month's name cut short: 1st march, 2024 becomes 1 mar 2024."""
+    return " ".join(part[:3] if part.isalpha() else part for part in re.findall(r"\d+|[a-z]{3,}", date))
 
 
-def _parse(words: "pd.Series[str]", formats: tuple[str, ...]) -> Floats:
-    days = np.full(len(words), np.nan)
-    for form in formats:
+def _parse(dates: "pd.Series[str]", formats: tuple[str, ...]) -> Floats:
+    """Each date as days since 1970, by the first format that fits it, or NaN if none does."""
+    days = np.full(len(dates), np.nan)
+    for date_format in formats:
         if not np.isnan(days).any():
             break
-        parsed = pd.to_datetime(words, format=form, errors="coerce")
-        found = np.where(parsed.dt.year.between(1800, 2200), parsed.to_numpy("datetime64[D]").astype(np.int64), np.nan)
-        days = np.where(np.isnan(days), found, days)
+        parsed = pd.to_datetime(dates, format=date_format, errors="coerce")
+        is_plausible = parsed.dt.year.between(EARLIEST_YEAR, LATEST_YEAR)
+        parsed_days = np.where(is_plausible, parsed.to_numpy("datetime64[D]").astype(np.int64), np.nan)
+        days = np.where(np.isnan(days), parsed_days, days)
     return days
-
-
-def _open_days(
-    words: "pd.Series[str]", example: str, dates: Orders, fault: Fault, notes: list[str]
-) -> tuple[Floats, str]:
-    """Dates of numbers alone, like 01/02/2024."""
-    tried = {order: _parse(words, (form.format("%Y"), form.format("%y"))) for order, form in _ORDERS.items()}
-    given, usual = dates
-    if given:
-        tried = {given: tried[given]}
-    elif "." in example:
-        del tried["month_first"]
-    elif "-" in example:
-        tried["year_first"] = _parse(words, ("%y %m %d",))
-    possible = {order: days for order, days in tried.items() if not np.isnan(days).any()}
-    if not possible:
-        order = min(tried, key=lambda order: np.isnan(tried[order]).sum())
-        why = f"`dates: {given}`" if given else f"the {order.partition('_')[0]} first, as other rows have it"
-        raise fault(int(np.argmax(np.isnan(tried[order]))), f"which is not a date with {why}")
-    # A series has a row for every day, so the right order is the one that keeps the days together.
-    order = min(possible, key=lambda order: np.ptp(possible[order]))
-    days = possible[order]
-    rivals = [other for other in possible.values() if not np.array_equal(other, days)]
-    if any(np.ptp(other) < 2 * np.ptp(days) + 7 for other in rivals):
-        if usual in possible:
-            return possible[usual], usual.replace("_", " ")
-        raise fault(
-            0,
-            "and no row shows whether the day or the month comes first. Give `dates: day_first` or `dates: "
-            "month_first`",
-        )
-    if rivals and order not in ("year_first", usual):
-        notes.append(
-            f"Its dates are read {order.replace('_', ' ')}, as its days then follow one another. If not, give `dates`."
-        )
-    return days, order.replace("_", " ")

@@ -1,4 +1,4 @@
-"""When each row of a table is: its zone, and whether its time marks a start or an end."""
+"""Settles a table's time zone, and whether its times mark the starts or the ends of intervals."""
 
 from dataclasses import dataclass, replace
 from datetime import tzinfo
@@ -9,111 +9,156 @@ import numpy as np
 from abm.common.arrays import Floats, Ints
 from abm.common.errors import InputError
 from abm.series.source import Source, zone_named
-from abm.series.tables.publishers import Convention, european_zone, half_hours
+from abm.series.tables.publishers import Convention, european_zone, half_hour_columns
 from abm.series.tables.table import Table
-from abm.series.times import time_zones as zones
-from abm.series.times.clock_times import timing_of
-from abm.series.times.dates import DAY
-from abm.series.times.time_column import Timing
+from abm.series.times import time_zones
+from abm.series.times.column_choice import find_time_columns
+from abm.series.times.minutes import DAY, HOUR, as_text
+from abm.series.times.numbered_periods import SETTLEMENT_ZONE
+from abm.series.times.time_columns import TimeColumns
 
-ZONE_NEEDED = "The clocks probably change then. Give the file's zone, as in `timezone: Europe/London`."
+_HALF_HOUR = 30
+_MOST_OFFSETS_LISTED = 4
+_CLEAN_HEADER = ["time", "value"]
+"""The header that `gridentry series` writes, with times that are starts in UTC."""
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
-    """A row for each interval. Where a table has a row a day, `row` repeats."""
+class Intervals:
+    """The time of each interval that a table has a value for, in the order of the file."""
 
     table: Table
     source: Source
     convention: Convention
-    timing: Timing
+    written: TimeColumns
+    """The times as the file writes them."""
     row: Ints
+    """The table's row for each interval. Where a table has a row a day, each row comes 48 times."""
     default_zone: str | None
+    """The scenario's time zone, for a file that has none of its own."""
     notes: tuple[str, ...]
 
     @property
     def are_ends(self) -> bool:
-        if self.timing.step_minutes and self.source.stamps == "end":
+        """Whether the times mark the ends of intervals. Unless something says so, they mark the starts."""
+        if self.written.step_minutes and self.source.stamps == "end":
             raise InputError(f"{self.table.name} has numbered half hours, which are whole intervals. Remove `stamps`.")
-        return (self.source.stamps or self.timing.marks or self.convention.stamps) == "end"
+        return self._stated_marks == "end"
 
     @property
-    def _has_offsets(self) -> bool:
-        written = ~np.isnan(self.timing.stamps.offset)
-        if written.any() and not written.all():
-            at = np.argmax(written != written[0])
-            raise self.table.fault(self.row[at], "some times have a UTC offset and some do not. Give all or none one.")
-        return bool(written.all())
-
-    @property
-    def _stated_zone(self) -> str | None:
-        convention, timing = self.convention, self.timing
-        if convention.zone and convention.time_column in (None, *timing.columns):
-            return convention.zone
-        is_local = "local" in self.table.header[timing.columns[0]].lower() and _zone_or_none(convention.local_zone)
-        return timing.zone or european_zone(timing.stamps.named_zone) or (convention.local_zone if is_local else None)
+    def _stated_marks(self) -> str | None:
+        return self.source.stamps or self.written.marks or self.convention.stamps
 
     @property
     def zone_name(self) -> str | None:
-        return self.source.timezone or self._stated_zone or self.default_zone
-
-    @cached_property
-    def zone_doubts(self) -> list[str]:
-        given, stated = self.source.timezone, self._stated_zone
-        if not given or not stated or self._has_offsets:
-            return []
-        ours, theirs = (zones.offsets_at(self.timing.stamps.minutes, zone_named(one)) for one in (given, stated))
-        doubt = (
-            f"Its times are read as {given}, though the file has them in {stated}. Remove `timezone` if it is right."
-        )
-        return [doubt] * bool(np.any(ours != theirs))
+        """The zone of times that have no offset: the one given for the series, else the file's, else the scenario's."""
+        return self.source.timezone or self._zone_of_file or self.default_zone
 
     @property
-    def description(self) -> str:
-        if not self._has_offsets:
-            return self.zone_name or "not stated"
-        if self.timing.step_minutes:
-            return "Europe/London"
-        offsets = [int(one) for one in np.unique(self.timing.stamps.offset)[:4]]
-        return " and ".join(
-            f"UTC{'-' if one < 0 else '+'}{abs(one) // 60:02}:{abs(one) % 60:02}" if one else "UTC" for one in offsets
-        )
+    def _zone_of_file(self) -> str | None:
+        convention, written = self.convention, self.written
+        if convention.zone and convention.time_column in (None, *written.columns):
+            return convention.zone
+        if stated := written.zone or european_zone(written.stamps.zone_in_brackets):
+            return stated
+        is_local = "local" in self.table.header[written.columns[0]].lower()
+        return convention.local_zone if is_local and _zone_or_none(convention.local_zone) else None
+
+    @property
+    def _has_offsets(self) -> bool:
+        has_offset = ~np.isnan(self.written.stamps.offset)
+        if has_offset.any() and not has_offset.all():
+            row = self.row[np.argmax(has_offset != has_offset[0])]
+            raise self.table.error_at(row, "some times have a UTC offset and some do not. Give all or none one.")
+        return bool(has_offset.all())
 
     @cached_property
-    def in_utc(self) -> tuple[Floats, Ints | None]:
-        """The times, and how far the local clock is ahead. With no zone, the times as they are."""
-        stamps = self.timing.stamps
+    def zone_warnings(self) -> list[str]:
+        """A warning if the user's time zone overrides a different one that the file states."""
+        given, stated = self.source.timezone, self._zone_of_file
+        if not given or not stated or self._has_offsets:
+            return []
+        minutes = self.written.stamps.minutes
+        given_offsets, stated_offsets = (time_zones.offsets_at(minutes, zone_named(name)) for name in (given, stated))
+        if np.array_equal(given_offsets, stated_offsets):
+            return []
+        return [
+            f"Its times are read as {given}, though the file has them in {stated}. Remove `timezone` if it is right."
+        ]
+
+    @property
+    def zone_in_words(self) -> str:
+        """The time zone or the offsets that the times were read with, for the user."""
+        if not self._has_offsets:
+            return self.zone_name or "not stated"
+        if self.written.step_minutes:
+            return SETTLEMENT_ZONE
+        offsets = np.unique(self.written.stamps.offset)[:_MOST_OFFSETS_LISTED]
+        return " and ".join(_offset_in_words(int(offset)) for offset in offsets)
+
+    @cached_property
+    def times(self) -> Floats:
+        """Each time in UTC, or NaN if its zone has no such time. With no zone, the times stay as written."""
+        stamps, periods = self.written.stamps, self.written.periods
         if self._has_offsets:
-            times, local = stamps.minutes - stamps.offset, self.source.timezone or self.convention.local_zone
+            return stamps.minutes - stamps.offset
+        if self.zone_name is not None:
+            to_utc = periods.to_utc if periods else time_zones.to_utc
+            return to_utc(stamps.minutes, zone_named(self.zone_name), self.are_ends)
+        if periods and periods.needs_zone.any():
+            row = self.row[np.argmax(periods.needs_zone)]
+            raise self.table.error_at(row, f"this day does not have 24 hours. {time_zones.ZONE_NEEDED}")
+        return stamps.minutes.astype(float)
+
+    @cached_property
+    def offsets(self) -> Ints | None:
+        """The minutes by which the place's own clock is ahead of UTC at each time, or None if there is no zone."""
+        if self._has_offsets:
+            place_zone = self.source.timezone or self.convention.local_zone
         elif self.zone_name is None:
-            return self._with_no_zone(), None
+            return None
         else:
-            to_utc = self.timing.numbering.to_utc if self.timing.numbering else zones.to_utc
-            times = to_utc(stamps.minutes, zone_named(self.zone_name), self.are_ends)
-            local = None if self.source.timezone else self.convention.local_zone
-        known = np.where(np.isnan(times), stamps.minutes, times).astype(np.int64)
-        zone = _zone_or_none(local)
-        if not zone and self.timing.numbering and self.zone_name and not self._has_offsets:
-            # Hours that count on from midnight do not show the clock.
-            return times, zones.offsets_at(known - self.are_ends, zone_named(self.zone_name))
-        return times, zones.offsets_at(known, zone) if zone else stamps.minutes - known
+            place_zone = None if self.source.timezone else self.convention.local_zone
+        as_written = self.written.stamps.minutes
+        utc = np.where(np.isnan(self.times), as_written, self.times).astype(np.int64)
+        if zone := _zone_or_none(place_zone):
+            return time_zones.offsets_at(utc, zone)
+        if self.written.periods and self.zone_name and not self._has_offsets:
+            # Hours that count on from midnight do not show the clock, so the zone is asked for a time within each.
+            return time_zones.offsets_at(utc - 1 if self.are_ends else utc, zone_named(self.zone_name))
+        return as_written - utc
 
-    def _with_no_zone(self) -> Floats:
-        numbering = self.timing.numbering
-        if numbering and (odd := numbering.needs_zone).any():
-            raise self.table.fault(self.row[np.argmax(odd)], f"this day does not have 24 hours. {ZONE_NEEDED}")
-        return self.timing.stamps.minutes.astype(float)
-
-    def refuse_unclear_marks(self, kept: Ints, step: Ints) -> None:
-        """Whole days from 00:30 to 00:00 look like the ends of intervals, but only the user knows."""
-        written = self.timing.stamps.minutes[kept[[0, -1]]]
-        is_told = self.source.stamps or self.timing.marks or self.convention.stamps
-        is_ours = self.table.header == ["time", "value"] and self.description == "UTC"
-        if not is_told and not is_ours and list(written % DAY) == [step[0], 0]:
+    def refuse_possible_ends(self, kept: Ints, lengths: Ints) -> None:
+        """Refuses whole days from 00:30 to 00:00 or the like, which look like ends, unless something says which."""
+        first, last = self.written.stamps.minutes[kept[[0, -1]]]
+        is_clean_file = self.table.header == _CLEAN_HEADER and self.zone_in_words == "UTC"
+        if not self._stated_marks and not is_clean_file and first % DAY == lengths[0] and last % DAY == 0:
             raise InputError(
-                f"{self.table.name} runs from {zones.shown(written[0])} to {zones.shown(written[1])}, so its times "
+                f"{self.table.name} runs from {as_text(first)} to {as_text(last)}, so its times "
                 "may mark the end of each interval. Say which, with `stamps: end` or `stamps: start`."
             )
+
+
+def find_intervals(table: Table, source: Source, convention: Convention, default_zone: str | None) -> Intervals | None:
+    """Reads a table's times. The result is None if it has none."""
+    notes: list[str] = []
+    written = find_time_columns(table, source, convention, source.timezone or default_zone, notes)
+    if written is None:
+        for key in ("timezone", "stamps", "dates"):
+            if getattr(source, key) is not None:
+                raise InputError(
+                    f"{table.name} has no times, so `{key}` does not apply. Remove it, or give `time_column`."
+                )
+        return None
+    if convention.stamps_warning and not (source.stamps or written.marks):
+        notes.append(convention.stamps_warning)
+    row = np.arange(len(table))
+    if half_hours := half_hour_columns(table):
+        row = np.repeat(row, len(half_hours))
+        starts = (written.stamps.minutes[:, None] + np.arange(0, DAY, _HALF_HOUR)).ravel()
+        stamps = replace(written.stamps, minutes=starts, offset=written.stamps.offset[row])
+        written = replace(written, stamps=stamps, marks="start", step_minutes=_HALF_HOUR)
+    return Intervals(table, source, convention, written, row, default_zone, tuple(notes))
 
 
 def _zone_or_none(name: str | None) -> tzinfo | None:
@@ -123,21 +168,8 @@ def _zone_or_none(name: str | None) -> tzinfo | None:
         return None
 
 
-def schedule_of(table: Table, source: Source, convention: Convention, default_zone: str | None) -> Schedule | None:
-    """None if the rows have no times."""
-    notes: list[str] = []
-    timing, row = timing_of(table, source, convention, source.timezone or default_zone, notes), np.arange(len(table))
-    if timing is None:
-        for key in ("timezone", "stamps", "dates"):
-            if getattr(source, key) is not None:
-                raise InputError(
-                    f"{table.name} has no times, so `{key}` does not apply. Remove it, or give `time_column`."
-                )
-        return None
-    if convention.doubt_of_stamps and not (source.stamps or timing.marks):
-        notes.append(convention.doubt_of_stamps)
-    if wide := half_hours(table):
-        row, minutes = np.repeat(row, len(wide)), (timing.stamps.minutes[:, None] + np.arange(0, DAY, 30)).ravel()
-        stamps = replace(timing.stamps, minutes=minutes, offset=timing.stamps.offset[row])
-        timing = replace(timing, stamps=stamps, marks="start", step_minutes=30)
-    return Schedule(table, source, convention, timing, row, default_zone, tuple(notes))
+def _offset_in_words(offset: int) -> str:
+    if offset == 0:
+        return "UTC"
+    hours, minutes = divmod(abs(offset), HOUR)
+    return f"UTC{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"

@@ -1,164 +1,142 @@
-"""Turns energy per interval into MW, and finds where a series changes its currency or its unit."""
+"""Turns energy per interval into MW, and warns of a unit that may not be MW."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 import numpy as np
 
 from abm.common.arrays import Floats, Ints
 from abm.common.errors import InputError
-from abm.series.tables.cells import MISSING
 from abm.series.tables.publishers import Convention
 from abm.series.tables.table import Table
 from abm.series.values import units
 from abm.series.values.columns import Values
-from abm.series.values.units import Labels, Unit
+from abm.series.values.units import Unit
 
-_OTHER_SIZE = re.compile(r"(?<![a-z])[kg]wh?(?![a-z])", re.IGNORECASE)
+_KILO_OR_GIGA = re.compile(r"(?<![a-z])[kg]wh?(?![a-z])", re.IGNORECASE)
+_SCALE_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
 class Factor:
-    """What turns some rows of a series into MW."""
+    """The multiplier that turns values in one unit into MW."""
 
-    size: float
+    multiplier: float
     unit: str
-    """As in "MWh per 30 minutes"."""
+    """The unit in words, as in "MWh per 30 minutes"."""
 
     def doubts_of(self, scale: float) -> Iterator[str]:
-        """Points out a `scale` that may have been written without this factor."""
-        if not np.isclose(scale, self.size, rtol=1e-3, atol=0):
+        """Yields a warning if the user's `scale` may have been written without this factor."""
+        if not np.isclose(scale, self.multiplier, rtol=_SCALE_TOLERANCE, atol=0):
             yield (
                 f"It is in {self.unit}, and `scale` multiplies its numbers as written. That gives "
-                f"{scale / self.size:.4g} times its MW. "
-                f"For {scale:g} times its MW, give `scale: {scale * self.size:g}`."
+                f"{scale / self.multiplier:.4g} times its MW. "
+                f"For {scale:g} times its MW, give `scale: {scale * self.multiplier:g}`."
             )
 
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
-    sizes: Floats
-    """What turns each row into MW."""
+    """How to turn one file's values into MW."""
+
+    multipliers: Floats
+    """The multiplier for each row."""
     factors: list[Factor]
-    """The distinct ones."""
-    doubts: list[str] = field(default_factory=list)
-    """They apply to the values as written."""
+    """The distinct multipliers, with their units."""
+    warnings: list[str] = field(default_factory=list)
+    """What to tell the user if the values are left as written."""
 
 
-@dataclass(frozen=True)
-class Measure:
-    """A run of rows in one currency, or in one unit that cannot be converted."""
-
-    start: int
-    text: str
-    origin: str
-    place: str
-
-
-def conversion_of(table: Table, values: Values, convention: Convention, row: Ints, minutes: Ints) -> Conversion:
-    """`minutes` holds the length of each of these rows."""
-    first, *others = (_factors(table, at, convention, row, minutes) for at in values.columns)
-    for at, other in zip(values.columns[1:], others, strict=True):
-        if not np.array_equal(first.sizes, other.sizes):
+def find_conversion(table: Table, values: Values, convention: Convention, row: Ints, lengths: Ints) -> Conversion:
+    """The conversion of these rows of a table, each of which lasts for its `lengths` in minutes."""
+    first_column, *other_columns = values.columns
+    conversion = _column_conversion(table, first_column, convention, row, lengths)
+    for column in other_columns:
+        other = _column_conversion(table, column, convention, row, lengths)
+        if not np.array_equal(conversion.multipliers, other.multipliers):
             raise InputError(
-                f"{table.label(values.columns[0])} and {table.label(at)} in {table.name} are not in the same unit, "
+                f"{table.label(first_column)} and {table.label(column)} in {table.name} are not in the same unit, "
                 "so they cannot be summed. Convert one, or give each its unit in the header."
             )
-    own = units.unit_of_column(table, values.columns[0])
     if values.capacity_columns:
-        capacity, codes = values.capacity_columns[0], np.zeros(len(row), dtype=np.int64)
-        if own and own.is_energy:
+        unit, capacity_column = units.unit_of_column(table, first_column), values.capacity_columns[0]
+        if unit and unit.is_energy:
             # A capacity with no unit is taken to be on the scale of the output, as kW is for kWh.
-            per = units.unit_of_column(table, capacity) or Unit(own.prefix, is_energy=False)
-            return _described([own], codes, minutes, per)
-        if np.array_equal(first.sizes, _factors(table, capacity, convention, row, minutes).sizes):
-            first = _described([units.MW], codes, minutes)
-    return replace(first, doubts=_doubts(table, values, minutes))
-
-
-def _doubts(table: Table, values: Values, minutes: Ints) -> list[str]:
-    """Points out a unit that may not be MW, or per MWh."""
-    column, (label, _, capacity) = values.columns[0], values.label.partition(" over ")
-    own = units.unit_of_column(table, column)
-    listed = None if own else units.unit_column(table)
-    name = " ".join([label, *table.levels(column)[:-1], *(listed.texts if listed and len(listed.texts) == 1 else ())])
-    if (found := _OTHER_SIZE.search(name)) and found[0].lower() not in capacity.lower():
-        return [f"Its name says {found[0]}, but gridentry works in MW and MWh. Convert it with `scale`."]
-    titles = [line for line in table.titles.splitlines() if not all(one in line for one in table.header)]
-    texts = [] if own or listed else [name] if units.is_money(name) else [name, *titles]
-    hinted = next(filter(None, map(units.energy_hinted_in, texts)), None)
-    if hinted and (size := hinted.to_mw(int(minutes[0]))) != 1:
-        return [
-            f"It says {hinted}, but is read as written. If each value is an interval's energy, give `scale: {size:g}`."
-        ]
-    return []
-
-
-def _factors(table: Table, column: int, convention: Convention, row: Ints, minutes: Ints) -> Conversion:
-    stated: list[Unit | None] = [units.unit_of_column(table, column)]
-    codes = np.zeros(len(row), dtype=np.int64)
-    if stated == [None] and units.may_be_energy(table, column):
-        if listed := units.unit_column(table):
-            stated, codes = [units.unit_of_cell(text) for text in listed.texts], listed.codes[row]
-            known = set(filter(None, stated))
-            if len(known) == 1:
-                stated = [*known] * len(stated)
-        elif column == convention.mwh_column:
-            stated = [units.MWH]
-    # KW or GW in a name may be a place, so a steady unit of power is left for the user to scale.
-    if len(set(stated)) == 1 and not (stated[0] and stated[0].is_energy):
-        stated = [None] * len(stated)
-    return _described([unit or units.MW for unit in stated], codes, minutes)
-
-
-def _described(stated: list[Unit], codes: Ints, minutes: Ints, per: Unit = units.MW) -> Conversion:
-    sizes, factors = np.ones(len(codes)), []
-    for code, unit in enumerate(stated):
-        for length in np.flatnonzero(np.bincount(minutes[codes == code])):
-            size = unit.to_mw(int(length)) / per.to_mw(int(length))
-            sizes[(codes == code) & (minutes == length)] = size
-            factors.append(Factor(size, f"{unit} per {length} minutes" if unit.is_energy else str(unit)))
-    return Conversion(sizes, factors)
+            capacity_unit = units.unit_of_column(table, capacity_column) or Unit(unit.prefix, is_energy=False)
+            return _from_one_unit(unit, lengths, to=capacity_unit)
+        of_capacity = _column_conversion(table, capacity_column, convention, row, lengths)
+        if np.array_equal(conversion.multipliers, of_capacity.multipliers):
+            # The units cancel in the share.
+            conversion = _from_one_unit(units.MW, lengths)
+    return replace(conversion, warnings=_unit_warnings(table, values, lengths))
 
 
 def conversion_notes(factors: Sequence[Factor], is_scaled: bool) -> list[str]:
-    done = "; ".join(f"{factor.unit} is multiplied by {factor.size:,g}" for factor in factors if factor.size != 1)
-    rest = " Its `scale` comes on top, so it must not do that again." * is_scaled
-    return [f"Its values are turned into MW: {done}.{rest}"] if done else []
+    """A note of the factors that were applied, unless all are 1. `is_scaled` says whether the user gave a `scale`."""
+    steps = [f"{factor.unit} is multiplied by {factor.multiplier:,g}" for factor in factors if factor.multiplier != 1]
+    if not steps:
+        return []
+    caution = " Its `scale` comes on top, so it must not do that again." if is_scaled else ""
+    return [f"Its values are turned into MW: {'; '.join(steps)}.{caution}"]
 
 
-def measures_of(table: Table, values: Values, row: Ints, start: Ints) -> list[list[Measure]]:
-    """The runs of its currency, and those of its unit. `row` holds the rows that have values, in time order."""
+def _column_conversion(table: Table, column: int, convention: Convention, row: Ints, lengths: Ints) -> Conversion:
+    """The conversion of one column: by the unit in its header, else in a column of units, else of its publisher."""
+    unit = units.unit_of_column(table, column)
+    if unit is None and units.may_be_energy(table, column):
+        if unit_column := units.unit_column(table):
+            stated = [units.unit_of_cell(text) for text in unit_column.texts]
+            distinct = {one for one in stated if one}
+            if len(distinct) > 1:
+                return _from_units([one or units.MW for one in stated], unit_column.text_of_row[row], lengths)
+            unit = next(iter(distinct), None)
+            return _from_units([_energy_or_mw(unit)] * len(stated), unit_column.text_of_row[row], lengths)
+        if column == convention.mwh_column:
+            unit = units.MWH
+    return _from_one_unit(_energy_or_mw(unit), lengths)
+
+
+def _energy_or_mw(unit: Unit | None) -> Unit:
+    # KW or GW in a name may be a place, so a steady unit of power is left for the user to scale.
+    return unit if unit and unit.is_energy else units.MW
+
+
+def _from_one_unit(unit: Unit, lengths: Ints, to: Unit = units.MW) -> Conversion:
+    return _from_units([unit], np.zeros(len(lengths), dtype=np.int64), lengths, to)
+
+
+def _from_units(stated: list[Unit], unit_of_row: Ints, lengths: Ints, to: Unit = units.MW) -> Conversion:
+    """The conversion of rows that each have a length in minutes, and a position in the list of `stated` units."""
+    multipliers, factors = np.ones(len(lengths)), []
+    for position, unit in enumerate(stated):
+        has_unit = unit_of_row == position
+        for minutes in np.flatnonzero(np.bincount(lengths[has_unit])):
+            multiplier = unit.to_mw(int(minutes)) / to.to_mw(int(minutes))
+            multipliers[has_unit & (lengths == minutes)] = multiplier
+            factors.append(Factor(multiplier, f"{unit} per {minutes} minutes" if unit.is_energy else str(unit)))
+    return Conversion(multipliers, factors)
+
+
+def _unit_warnings(table: Table, values: Values, lengths: Ints) -> list[str]:
+    """A warning if the header or the titles hint that the values are not in MW, or per MWh."""
     column = values.columns[0]
-    listed = None if units.unit_of_column(table, column) else units.unit_column(table)
-    if listed:
-        # Units of power and energy are converted, so they count as one.
-        texts = ["MW or MWh" if units.unit_of_cell(text) else text for text in listed.texts]
-        listed = Labels(listed.origin, texts, listed.codes)
-    return [_runs(table, labels, row, start) if labels else [] for labels in (units.currencies(table, column), listed)]
-
-
-def _runs(table: Table, labels: Labels, row: Ints, start: Ints) -> list[Measure]:
-    is_stated = np.array([text.lower() not in MISSING for text in labels.texts])[labels.codes[row]]
-    row, start = row[is_stated], start[is_stated]
-    firsts = np.flatnonzero(np.diff(labels.codes[row], prepend=-1))
+    label, _, capacity_label = values.label.partition(" over ")
+    unit = units.unit_of_column(table, column)
+    unit_column = None if unit else units.unit_column(table)
+    sole_unit = unit_column.texts if unit_column and len(unit_column.texts) == 1 else []
+    name = " ".join([label, *table.levels(column)[:-1], *sole_unit])
+    other_size = _KILO_OR_GIGA.search(name)
+    if other_size and other_size[0].lower() not in capacity_label.lower():
+        return [f"Its name says {other_size[0]}, but gridentry works in MW and MWh. Convert it with `scale`."]
+    if unit or unit_column:
+        return []
+    texts = [name]
+    if not units.is_money(name):
+        texts += [line for line in table.titles.splitlines() if not all(heading in line for heading in table.header)]
+    hinted = next(filter(None, map(units.energy_hinted_in, texts)), None)
+    if hinted is None or (scale := hinted.to_mw(int(lengths[0]))) == 1:
+        return []
     return [
-        Measure(int(start[at]), labels.texts[labels.codes[row[at]]], labels.origin, table.place(row[at]))
-        for at in firsts
-    ]
-
-
-def changes_in(runs: Sequence[Measure]) -> list[tuple[int, str]]:
-    """The time of each change, and why a series cannot run across it."""
-    ordered = sorted(runs, key=lambda run: run.start)
-    return [
-        (
-            after.start,
-            f"{after.place}: {after.origin} changes from {before.text} to {after.text}, and one series cannot mix "
-            "them. Convert the values, or keep to one side: with `where`, or with record.start and record.end.",
-        )
-        for before, after in pairwise(ordered)
-        if units.same_meaning(before.text) != units.same_meaning(after.text)
+        f"It says {hinted}, but is read as written. If each value is an interval's energy, give `scale: {scale:g}`."
     ]
