@@ -1,15 +1,12 @@
-"""The synthetic generator, with no real data."""
+"""A fitted profile generates series like those that it was fitted to."""
 
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from abm import load_scenario
 from abm.series.clock import Clock
 from abm.series.synthetic.fit import fit_profile
 from abm.series.synthetic.generator import Profile, generate
-
-WIND = ("sites", "wind", "availability")
 
 
 def test_a_fit_recovers_a_known_process():
@@ -27,17 +24,3 @@ def test_a_fit_recovers_a_known_process():
     fitted = np.linalg.lstsq(effects, shaped, rcond=None)[0]
     assert fitted == pytest.approx([50, 3, 2, -2], abs=0.25)
     assert np.corrcoef(plain, shaped - effects @ fitted)[0, 1] == pytest.approx(0.6, abs=0.05)
-
-
-def test_the_seed_sets_the_weather_and_years_set_its_length():
-    first = load_scenario("ireland").hourly[WIND]
-    assert np.array_equal(first, load_scenario("ireland").hourly[WIND])
-    assert np.corrcoef(first, load_scenario("ireland", {"synthetic.seed": 1}).hourly[WIND])[0, 1] < 0.5
-    assert load_scenario("ireland", {"synthetic.years": 4}).hours == 4 * 8760
-
-
-@pytest.mark.parametrize("name", ["gb", "queensland"])
-def test_there_is_no_sun_at_night(name):
-    solar = load_scenario(name).hourly["sites", "solar", "availability"].reshape(-1, 24)
-    assert solar[:, [22, 23, 0, 1, 2]].max() == 0
-    assert solar[:, 12].mean() > 0.3

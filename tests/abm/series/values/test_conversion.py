@@ -1,32 +1,11 @@
-"""Energy per interval becomes MW, a price is never scaled, and a series keeps to one currency."""
+"""Energy per interval becomes MW, and a price is never scaled."""
 
 import pandas as pd
 import pytest
 
-from abm import InputError, load_scenario
-from experiments import read_series
-from tests.helpers.files import read, saved, stamped
-
-HALVES = pd.date_range("2023-05-15", periods=96, freq="30min")
-SCENARIO = """
-format: 1
-zones: {a: {demand_mw: 100}}
-plants: {gas: {zone: a, capacity_mw: 900, variable_cost_per_mwh: 50}}
-sites: {wind: {zone: a, availability: 0.3, fixed_cost_per_mw_year: 1e5}}
-"""
-DEMAND, COST, WIND = "zones.a.demand_mw", "plants.gas.variable_cost_per_mwh", "sites.wind.availability"
-
-
-def steady(head, cells=30, times=HALVES):
-    return stamped(times, [cells] * len(times), "%FT%RZ", f"time,{head}")
-
-
-def in_scenario(folder, content, key, record=None, **keys):
-    saved(folder, content)
-    overrides = {key: {"file": "hours.csv", **keys}, **({"record": record} if record else {})}
-    scenario = load_scenario(saved(folder, [SCENARIO], "study.yaml"), overrides)
-    notes = [one for one in scenario.warnings if "hours.csv" in one]
-    return scenario.hourly[tuple(key.split("."))].mean(), " ".join(notes)
+from abm import InputError
+from tests.helpers.files import read, stamped
+from tests.helpers.series_units import COST, DEMAND, HALVES, WIND, in_scenario, steady
 
 
 @pytest.mark.parametrize(
@@ -116,38 +95,3 @@ def test_a_scenarios_own_scale_is_never_applied_twice(key, keys, mean, warning, 
     found, warnings = in_scenario(tmp_path, steady("MWh"), key, **keys)
     assert found == pytest.approx(mean)
     assert warning in warnings if warning else not warnings
-
-
-@pytest.mark.parametrize(
-    ("head", "before", "after", "change"),
-    [
-        ("Price,Currency", "375,HRK", "50,EUR", "Currency changes from HRK to EUR"),
-        ("Cena,Waluta", "215,PLN", "50,EUR", "Waluta changes from PLN to EUR"),
-        ("value,Unit", "5,ct/kWh", "50,EUR/MWh", "Unit changes from ct/kWh to EUR/MWh"),
-    ],
-)
-def test_a_change_of_currency_is_refused_unless_it_lies_outside_the_record(head, before, after, change, tmp_path):
-    content = stamped(HALVES, [before] * 48 + [after] * 48, "%FT%RZ", f"time,{head}")
-    with pytest.raises(InputError, match=f"line 50: {change}"):
-        read(tmp_path, content)
-    with pytest.raises(InputError, match=change):
-        in_scenario(tmp_path, content, COST)
-    assert in_scenario(tmp_path, content, COST, {"start": "2023-05-16"})[0] == 50
-
-
-def test_mixed_currency_signs_are_pointed_out(tmp_path):
-    assert "mixes currencies: £ and €" in read(tmp_path, ["price", "£43", "€50"]).warnings[0]
-
-
-def test_files_in_different_currencies_are_not_joined(tmp_path):
-    saved(tmp_path, steady("Price [BGN/MWh]", 98, HALVES[:48]), "1.csv")
-    saved(tmp_path, steady("Price [EUR/MWh]", 50, HALVES[48:]), "2.csv")
-    with pytest.raises(InputError, match=r"2.csv, line 2: the currency changes from BGN to EUR"):
-        read_series(tmp_path / "*.csv")
-
-
-def test_a_currency_matters_only_to_the_columns_that_are_in_it(tmp_path):
-    rows = ["90,BGN,46,700,9"] * 48 + ["46,EUR,46,700,9"] * 48
-    content = stamped(HALVES, rows, head="time,Price,Currency,Price (EUR),Load (MW),Volume")
-    assert [read(tmp_path, content, name).values.mean() for name in ("Price (EUR)", "Load", "Volume")] == [46, 700, 9]
-    assert set(read(tmp_path, stamped(HALVES[:4], ["5,€/MWh", "5,EUR/MWh"] * 2, head="time,v,unit")).values) == {5}

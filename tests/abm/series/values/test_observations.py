@@ -1,9 +1,9 @@
-"""Forecasts, totals and revised values stay out of a series, and a note says so."""
+"""Forecasts, placeholders and totals stay out of a series, and a note says so."""
 
 import pytest
 
 from abm import InputError
-from tests.helpers.files import DEMAND, TIMES, lines, read
+from tests.helpers.files import DEMAND, TIMES, read
 
 CLEAN = dict(zip(TIMES, DEMAND, strict=True))
 
@@ -76,32 +76,3 @@ def test_a_total_of_regions_is_a_series_that_can_be_chosen(tmp_path):
     with pytest.raises(InputError, match=r"differ in area \(A, B, Total\)"):
         read(tmp_path, content)
     assert set(read(tmp_path, content, where={"area": "total"}).values) == {3}
-
-
-def test_a_trailer_that_counts_the_rows_is_no_row(tmp_path):
-    content = ["kind,time,demand,wind", *(f"INDO,{line}" for line in lines("%Y%m%d%H%M", head=())), "FTR,72"]
-    assert read(tmp_path, content, "demand").values.to_dict() == CLEAN
-
-
-@pytest.mark.parametrize(
-    ("name", "early", "late"), [("publishTime", "2024-03-01T09:00Z", "2024-03-20T08:00Z"), ("Version", 9, 10)]
-)
-def test_the_latest_revision_of_a_time_counts(name, early, late, tmp_path):
-    content = [
-        f"time,{name},site_id,mw",
-        f"{TIMES[40]},{late},1,77",
-        *(f"{t},{early},1,{mw}" for t, mw in CLEAN.items()),
-    ]
-    found = read(tmp_path, content, "mw")
-    assert found.values.to_dict() == CLEAN | {TIMES[40]: 77}
-    assert f"a later {name} revises are left out: 1 in all, from line 43" in found.warnings[0]
-    for rival in (f"{TIMES[40]},{late},2,77", f"{TIMES[40]},{early},1,77"):
-        with pytest.raises(InputError, match="same time as"):
-            read(tmp_path, [content[0], rival, *content[2:]], "mw")
-
-
-def test_the_hour_that_the_clocks_repeat_is_no_revision(tmp_path):
-    content = ["time,version,mw", *(f"2023-10-29 0{hour}:00,{at},{5 * at}" for at, hour in enumerate((0, 1, 1, 2)))]
-    with pytest.raises(InputError, match="clocks probably change"):
-        read(tmp_path, content, "mw")
-    assert read(tmp_path, content, "mw", timezone="Europe/London").values.tolist() == [0, 5, 10, 15]
