@@ -1,4 +1,13 @@
-"""The simulated world: scenarios, the grid, the market and the developers."""
+"""The simulated world: scenarios and their hourly series, the grid, the market and the developers.
+
+- `model.py` runs it year by year, and is the place to start reading.
+- `rulebook.py` joins a regime to the scenario's policy keys.
+- `developers/` appraises and signs projects.
+- `grid/` dispatches them and expands the links, and `market/` works out prices, payments and welfare.
+- `results/` records the run, and gives its tables.
+- `scenario/` loads and checks a scenario, and `series/` reads or generates its hourly data.
+- `common/` holds the small things that all of these share.
+"""
 
 from abm.common.errors import InputError
 from abm.model import EntryModel

@@ -1,9 +1,9 @@
-"""The Mesa model: one step is one year."""
+"""The Mesa model, in which developers enter year by year under one access regime. One step is one year."""
 
 import math
 import random
 from collections import deque
-from typing import Self
+from typing import NamedTuple, Self
 
 import mesa
 import numpy as np
@@ -14,16 +14,17 @@ from abm.common.outcomes import StoppedBy
 from abm.common.ranges import check_whole_number
 from abm.developers.agent import Developer
 from abm.developers.auction import Auction
+from abm.developers.forecast import ForecastBasis
 from abm.developers.queue import ConnectionQueue
-from abm.developers.reform import reform
-from abm.developers.register import Sight
+from abm.developers.reform import apply_reform
+from abm.developers.register import Register
 from abm.developers.stopping import stopped_by
 from abm.grid.fleet import Connection
 from abm.market.accounts import Accounts
 from abm.market.settlement import settle_no_entry
 from abm.results import tables
 from abm.results.history import History
-from abm.results.one_project import one_project_moves
+from abm.results.one_project import one_project_effects
 from abm.results.reinforcement import reinforcement
 from abm.results.replay_frame import ReplayFrame
 from abm.results.summary import GAINS, figures
@@ -32,14 +33,66 @@ from abm.scenario.paths import discount_factor, has_paths
 from abm.scenario.scenario import Scenario
 from regimes import Regime
 
-_DISCOUNTED = (*GAINS, "incumbent_gain")
+_DISCOUNTED_GAINS = (*GAINS, "incumbent_gain")
+"""The yearly figures that are also given as discounted totals over the run."""
+
+
+class _Turn(NamedTuple):
+    """A decision that is still to be made this year."""
+
+    developer: Developer
+    signed_this_year: int = 0
 
 
 class EntryModel(mesa.Model):  # type: ignore[misc]
-    """Developers enter, year by year, under one access regime. If the scenario has a reform, it brings that regime in.
+    """Simulates developers' entry, year by year, under one access regime.
 
-    Call `decide()` for one decision, `step()` for the rest of the year, or `run()` for all that remain. The tables can
-    be read at any point, and have the columns that docs/outputs.md describes.
+    Call `decide` for one decision, `step` for the rest of the year, or `run` for all the years that remain. The tables
+    can be read at any point, and have the columns that docs/outputs.md describes.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The power system, its sites and its developers, from `load_scenario`.
+    regime : str or Regime, default "pro_rata"
+        The name of a preset ("pro_rata", "lifo", "firm" or "tnuos"), the name of one of the scenario's own regimes, or
+        a regime object. If the scenario has a reform, this is the regime that the reform brings in.
+    seed : int, default 0
+        The seed of all random draws, such as the order in which developers act. It must be 0 or more.
+
+    Attributes
+    ----------
+    year : int
+        The year that is being simulated, or that has just ended. It counts from 1, and is 0 before the run starts.
+    running : bool
+        Whether any of the scenario's years is still to be finished.
+    decisions_left : int
+        The number of developers that are still to act this year.
+    years, capacity, links, plants, projects, vintages, decisions : pandas.DataFrame
+        The tables of the run so far.
+
+    Raises
+    ------
+    InputError
+        If `regime` is not a regime, or `seed` is not a whole number of 0 or more.
+
+    Examples
+    --------
+    Three developers may each sign one project of 100 MW a year. Under last in, first off, entry ends at 1,100 MW.
+
+    >>> import gridentry
+    >>> scenario = gridentry.load_scenario("textbook", {"developers": {"count": 3, "project_mw": 100}, "years": 5})
+    >>> model = gridentry.EntryModel(scenario, "lifo")
+    >>> model.decide()
+    >>> model.year, model.decisions_left
+    (1, 2)
+    >>> model.run().years[["year", "new_mw", "stopped_by"]]
+       year  new_mw stopped_by
+    0     1   300.0      years
+    1     2   600.0      years
+    2     3   900.0      years
+    3     4  1100.0     profit
+    4     5  1100.0     profit
     """
 
     def __init__(self, scenario: Scenario, regime: str | Regime = "pro_rata", *, seed: int = 0) -> None:
@@ -47,38 +100,37 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         super().__init__(rng=int(seed))
         self.year = 0
         self.running = True
-        self._scenario, self._rules = scenario, rulebook(scenario, regime)
+        self._scenario = scenario
+        self._rules = rulebook(scenario, regime)
         self._unreformed: EntryModel | None = None
-        change = scenario.spec.reform
-        if change and regime != change.before:
-            self._unreformed = EntryModel(scenario.with_keys(reform=None), change.before, seed=seed)
+        """The same run without the reform, against which the incumbents' gain is measured."""
+        reform = scenario.spec.reform
+        if reform and regime != reform.before:
+            self._unreformed = EntryModel(scenario.with_keys(reform=None), reform.before, seed=seed)
         self._queue = ConnectionQueue(self._unreformed._rules if self._unreformed else self._rules)
         self._register = self._queue.register
         developers = scenario.spec.developers
         # Where developers differ, a tie under one regime must not change the order in which they act afterwards.
-        self._ties = random.Random(int(seed) + 1) if developers.behaviours or developers.groups else self.random
+        self._tie_breaker = random.Random(int(seed) + 1) if developers.behaviours or developers.groups else self.random
         self._auction = self._new_auction()
-        self._no_entry: dict[int, Accounts] = {}
+        self._turns: deque[_Turn] = deque()
+
         self._history = History()
-        self._years: list[dict[str, object]] = []
-        self._stop = -1, StoppedBy.YEARS
-        self._totals = dict.fromkeys(_DISCOUNTED, 0.0)
-        self._turns: deque[tuple[Developer, int]] = deque()
-        """Who is still to decide this year, each with the number of its project."""
+        self._year_rows: list[dict[str, object]] = []
+        self._discounted_totals = dict.fromkeys(_DISCOUNTED_GAINS, 0.0)
+        self._baseline_cache: dict[int, Accounts] = {}
+        """The accounts with no entry, by year. Only the latest are kept."""
+        self._stopped_by_cache: dict[int, StoppedBy] = {}
+        """Why entry would end here, by the register's version. Only the latest answer is kept."""
+
         self._owners: dict[int, tables.Owner] = {}
         for name, group in developers.by_group.items():
             for _ in range(group.count):
                 developer = Developer(self, self._queue, group, int(seed))
-                rate = scenario.spec.discount_rate if developer.rate is None else developer.rate
+                rate = scenario.spec.discount_rate if developer.cost_of_capital is None else developer.cost_of_capital
                 self._owners[developer.unique_id] = tables.Owner(name, rate)
         # Mesa 3.3 counts agents in a table of all models, which would keep each in memory for ever.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
-
-    def step(self) -> None:
-        """Simulates the next year. After the scenario's last year, `running` is False and this does nothing."""
-        if self.running:
-            self._enter()
-            self._close_year()
 
     def decide(self) -> None:
         """Simulates the next decision, and closes the year if that was its last. An auction's round counts as one."""
@@ -90,153 +142,193 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
             if not self._turns:
                 self._close_year()
 
-    def _close_year(self) -> None:
-        spec = self._scenario.spec
-        self._history.close_year(self._register)
-        gains = self._gains()
-        for name in _DISCOUNTED:
-            self._totals[name] += gains[name] * discount_factor(spec, self.year - 1)
-        self._years.append(self._figures(gains))
-        self.running = self.year < spec.years
-        if not self.running:
-            # A model and its agents refer to each other, so Python is slow to free a finished one.
-            for model in filter(None, (self, self._unreformed)):
-                model._queue.release()
+    def step(self) -> None:
+        """Simulates the rest of this year, or else the next. After the scenario's last year it does nothing."""
+        if self.running:
+            self._take_all_turns()
+            self._close_year()
 
-    def _enter(self) -> None:
+    def run(self) -> Self:
+        """Simulates all the years that remain.
+
+        Returns
+        -------
+        EntryModel
+            This model, so that a table can be read in the same line.
+        """
+        while self.running:
+            self.step()
+        return self
+
+    @property
+    def decisions_left(self) -> int:
+        """The number of developers that are still to act this year."""
+        return len(self._turns)
+
+    @property
+    def years(self) -> pd.DataFrame:
+        """The table of the summary's figures at the end of each year so far."""
+        if self._year_rows:
+            return pd.DataFrame(self._year_rows)
+        # A row is worked out and dropped, so that the empty table has its columns.
+        return pd.DataFrame([self._year_row(self._settled_figures())]).head(0)
+
+    @property
+    def capacity(self) -> pd.DataFrame:
+        """The table of the existing and the new MW that operate at each site."""
+        return tables.capacity(self._scenario, self._new_mw)
+
+    @property
+    def links(self) -> pd.DataFrame:
+        """The table of the MW that each link has added, and the MW that is still being built."""
+        expansion = self._register.expansion
+        return tables.links(self._scenario, expansion.in_service_mw(), expansion.added_mw())
+
+    @property
+    def plants(self) -> pd.DataFrame:
+        """The table of each adaptive plant's MW, as sized for today's fleet."""
+        return tables.plants(self._scenario, self._register.settlement().accounts.adaptive_mw)
+
+    @property
+    def projects(self) -> pd.DataFrame:
+        """The table of signed projects, with what each expected and what it earned in its latest year."""
+        return tables.projects(self._scenario, self._history.records.values(), self._owners, dict(self._reform_gains()))
+
+    @property
+    def vintages(self) -> pd.DataFrame:
+        """The table of the projects signed in each year: what they expected, and what they have earned so far."""
+        return tables.vintages(self._history.records.values())
+
+    @property
+    def decisions(self) -> pd.DataFrame:
+        """The table of every decision: the developer's best project, its appraisal, and whether it was signed."""
+        return tables.decisions(self._history.decisions, self._owners)
+
+    def _open_year(self) -> None:
+        """Starts a year: brings in any reform, and then holds an auction's round or gives each developer a turn."""
+        self.year += 1
+        if self.year > 1:
+            self._register.next_year()
+        if self._unreformed:
+            self._unreformed._take_all_turns()
+        reform = self._scenario.spec.reform
+        if reform and self._unreformed and self.year == reform.year:
+            old_support = self._register.scenario.spec.support
+            apply_reform(self._queue.quoter, self._rules, keep_rights=reform.keep_rights)
+            if self._rules.scenario.spec.support != old_support:
+                self._auction = self._new_auction()
+        if self._auction:
+            self._history.add(*self._auction.hold_round(list(self.agents.shuffle())))
+        else:
+            self._turns.extend(_Turn(developer) for developer in self.agents.shuffle())
+
+    def _new_auction(self) -> Auction | None:
+        return Auction(self._queue, self._tie_breaker) if self._register.scenario.has_auction else None
+
+    def _take_all_turns(self) -> None:
+        """Makes the decisions that are left this year or, if there are none, all of next year's."""
         if not self._turns:
             self._open_year()
         while self._turns:
             self._take_turn()
 
     def _take_turn(self) -> None:
-        developer, number = self._turns.popleft()
-        if decision := developer.decide(number, self._ties):
+        """Lets the next developer decide. One that signs goes again, until it has signed its projects for the year."""
+        developer, signed_this_year = self._turns.popleft()
+        if decision := developer.decide(signed_this_year, self._tie_breaker):
             self._history.add(decision)
-            if decision.signed and number + 1 < developer.group.projects_per_year:
-                self._turns.appendleft((developer, number + 1))
+            if decision.signed and signed_this_year + 1 < developer.group.projects_per_year:
+                self._turns.appendleft(_Turn(developer, signed_this_year + 1))
 
-    def _open_year(self) -> None:
-        self.year += 1
-        if self.year > 1:
-            self._register.next_year()
-        if self._unreformed:
-            self._unreformed._enter()
-        change = self._scenario.spec.reform
-        if change and self._unreformed and self.year == change.year:
-            support = self._register.scenario.spec.support
-            reform(self._queue, self._rules, change.keep_rights)
-            if self._rules.scenario.spec.support != support:
-                self._auction = self._new_auction()
-        if self._auction:
-            self._history.add(*self._auction.hold_round(list(self.agents.shuffle())))
-        else:
-            self._turns.extend((developer, 0) for developer in self.agents.shuffle())
+    def _close_year(self) -> None:
+        """Settles the year, and records its results."""
+        spec = self._scenario.spec
+        self._history.close_year(self._register)
+        settled = self._settled_figures()
+        for name in _DISCOUNTED_GAINS:
+            self._discounted_totals[name] += settled[name] * discount_factor(spec, self.year - 1)
+        self._year_rows.append(self._year_row(settled))
+        self.running = self.year < spec.years
+        if not self.running:
+            # A model and its agents refer to each other, so Python is slow to free a finished one.
+            self._queue.drop_appraisal_caches()
+            if self._unreformed:
+                self._unreformed._queue.drop_appraisal_caches()
 
-    def _new_auction(self) -> Auction | None:
-        return Auction(self._queue, self._ties) if self._register.scenario.has_auction else None
+    def _year_row(self, settled: dict[str, float]) -> dict[str, object]:
+        """This year's row of the table `years`, given the figures from its settlement."""
+        discounted = {f"discounted_{name}": total for name, total in self._discounted_totals.items()}
+        stop = self._stopped_by()
+        expansion = self._register.expansion
+        pending = {"grid_pending_mw": float((expansion.added_mw() - expansion.in_service_mw()).sum())}
+        all_figures = settled | discounted | self._history.figures(self.year) | pending
+        return {"year": self.year, **tables.summary_row(self._new_mw, expansion.in_service_mw(), all_figures, stop)}
 
-    @property
-    def _baseline(self) -> Accounts:
-        year = max(self.year, 1) if has_paths(self._scenario.spec) else 1
-        if year not in self._no_entry:
-            self._no_entry = {year: settle_no_entry(self._scenario.in_year(year))}
-        return self._no_entry[year]
-
-    def _gains(self) -> dict[str, float]:
+    def _settled_figures(self) -> dict[str, float]:
+        """The summary's figures that come from this year's settlement, with its gains over no entry."""
         accounts = self._register.settlement().accounts
         incumbent_gain = sum(gain for _, gain in self._reform_gains()) if self._scenario.spec.reform else math.nan
         return {**figures(accounts, self._baseline), "incumbent_gain": incumbent_gain}
 
     def _reform_gains(self) -> list[tuple[int, float]]:
-        """The position of each incumbent that is operating, and its profit less its profit with no reform."""
-        change = self._scenario.spec.reform
-        if change is None:
+        """The queue position of each operating incumbent, and its yearly profit less its profit with no reform."""
+        reform = self._scenario.spec.reform
+        if reform is None:
             return []
-        other = self._unreformed if self._unreformed and self.year >= change.year else self
-        with_reform, without = (
-            [(one.position, register.earnings(one).margin) for one in register.operating if one.year < change.year]
-            for register in (self._register, other._register)
-        )
-        return [(position, after - before) for (position, after), (_, before) in zip(with_reform, without, strict=True)]
-
-    def _figures(self, gains: dict[str, float]) -> dict[str, object]:
-        totals = {f"discounted_{name}": total for name, total in self._totals.items()}
-        stop = self._auction.stopped_by() if self._auction else self._stopped_by()
-        expansion = self._register.expansion
-        pending = {"grid_pending_mw": float((expansion.added_mw() - expansion.in_service_mw()).sum())}
-        found = gains | totals | self._history.figures(self.year) | pending
-        row = tables.summary_row(self._new_mw, expansion.in_service_mw(), found, stop)
-        return {"year": self.year, **row}
+        unreformed = self._unreformed if self._unreformed and self.year >= reform.year else self
+        with_reform = _incumbent_margins(self._register, reform.year)
+        without_reform = _incumbent_margins(unreformed._register, reform.year)
+        pairs = zip(with_reform, without_reform, strict=True)
+        return [(position, after - before) for (position, after), (_, before) in pairs]
 
     def _stopped_by(self) -> StoppedBy:
-        if self._stop[0] != self._register.version:
-            self._stop = self._register.version, stopped_by(self._queue, self.agents)
-        return self._stop[1]
+        """Why there is no more entry, if the run ends here."""
+        if self._auction:
+            return self._auction.stopped_by()
+        version = self._register.version
+        if version not in self._stopped_by_cache:
+            self._stopped_by_cache = {version: stopped_by(self._queue, self.agents)}
+        return self._stopped_by_cache[version]
+
+    @property
+    def _baseline(self) -> Accounts:
+        """This year's accounts with no entry. Every year's are the same unless the scenario changes over time."""
+        year = max(self.year, 1) if has_paths(self._scenario.spec) else 1
+        if year not in self._baseline_cache:
+            self._baseline_cache = {year: settle_no_entry(self._scenario.in_year(year))}
+        return self._baseline_cache[year]
 
     @property
     def _new_mw(self) -> Floats:
+        """The new capacity that operates at each site."""
         mw = dict.fromkeys(self._scenario.sites, 0.0)
         for project in self._register.operating:
-            mw[project.connection.site] += project.connection.capacity_mw * bool(project.position)
+            if project.is_new:
+                mw[project.connection.site] += project.connection.capacity_mw
         return np.array(list(mw.values()))
 
-    @property
-    def decisions_left(self) -> int:
-        """How many developers are still to act this year."""
-        return len(self._turns)
 
-    def run(self) -> Self:
-        while self.running:
-            self.step()
-        return self
+def _incumbent_margins(register: Register, reform_year: int) -> list[tuple[int, float]]:
+    """The queue position and this year's margin of each operating project that was signed before a reform."""
+    incumbents = [project for project in register.operating if project.signing_year < reform_year]
+    return [(project.queue_position, register.earnings(project).margin) for project in incumbents]
 
-    @property
-    def years(self) -> pd.DataFrame:
-        """The summary's figures at the end of each year so far."""
-        return pd.DataFrame(self._years or [self._figures(self._gains())]).head(len(self._years))
 
-    @property
-    def capacity(self) -> pd.DataFrame:
-        return tables.capacity(self._scenario, self._new_mw)
-
-    @property
-    def links(self) -> pd.DataFrame:
-        expansion = self._register.expansion
-        return tables.links(self._scenario, expansion.in_service_mw(), expansion.added_mw())
-
-    @property
-    def plants(self) -> pd.DataFrame:
-        """The adaptive plants, as sized for today's fleet."""
-        return tables.plants(self._scenario, self._register.settlement().accounts.adaptive_mw)
-
-    @property
-    def projects(self) -> pd.DataFrame:
-        """Each signed project, with what it expected and what it earns in today's fleet."""
-        return tables.projects(self._scenario, self._history.stories.values(), self._owners, dict(self._reform_gains()))
-
-    @property
-    def vintages(self) -> pd.DataFrame:
-        """The projects signed in each year: what they expected, and what they have earned so far."""
-        return tables.vintages(self._history.stories.values())
-
-    @property
-    def decisions(self) -> pd.DataFrame:
-        return tables.decisions(self._history.decisions, self._owners)
+# These are for `experiments`. They are not methods, so that they are no part of the model's public interface.
 
 
 def operating_fleet(model: EntryModel) -> tuple[list[Connection], Floats]:
     """The fleet that operates this year, in order of signing, and the MW added to each link."""
     register = model._register
-    return register.fleet(register.year, Sight.OPERATING), register.expansion.in_service_mw()
+    return register.fleet(register.year, ForecastBasis.OPERATING), register.expansion.in_service_mw()
 
 
 def replay_frame(model: EntryModel) -> ReplayFrame:
-    """As things stand, even part of the way through a year."""
+    """The replay's frame for the grid as it stands, even part of the way through a year."""
     return ReplayFrame.of(model.year, model._register, model._baseline)
 
 
 def ranking_columns(model: EntryModel) -> dict[str, float | str]:
     """The summary's columns that say which runs a finished run may be ranked against, and what gap would be a tie."""
-    moves = one_project_moves(model._queue, model.agents)
-    return {**moves, "reinforcement": str(reinforcement(model._rules, model._register))}
+    effects = one_project_effects(model._queue, model.agents)
+    return {**effects, "reinforcement": str(reinforcement(model._rules, model._register))}

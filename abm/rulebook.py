@@ -13,10 +13,15 @@ from regimes.terms import terms_of
 
 @dataclass(frozen=True, eq=False)
 class Rulebook:
+    """All the rules of one case. The function `rulebook` makes one."""
+
     scenario: Scenario
+    """The scenario with the pricing, support and access keys that hold under this regime."""
     regime: Regime
+    """The regime, amended as those keys ask."""
 
     def terms(self, site: Site, capacity_mw: float, queue_position: int, route: Route) -> ConnectionTerms:
+        """The terms that the regime gives a project whose output would reach the hub by this route."""
         request = ConnectionRequest(
             site=site.name,
             zone=self.scenario.zones[site.zone],
@@ -29,34 +34,48 @@ class Rulebook:
         return terms_of(self.regime, request)
 
     def existing(self, site: Site, route: Route) -> Connection:
-        terms = self.terms(site, site.existing_mw, 0, route)
+        """A site's existing plant, with the terms and the support that these rules give it."""
+        terms = self.terms(site, site.existing_mw, queue_position=0, route=route)
         return Connection(site, site.existing_mw, terms, self.scenario.support(new=False))
 
 
 def check_regime(scenario: Scenario, regime: str | Regime) -> None:
+    """Refuses anything but the name of a preset, the name of one of the scenario's regimes, or a regime object."""
     if isinstance(regime, str):
-        if regime not in (names := [*PRESETS, *scenario.spec.regimes]):
+        names = [*PRESETS, *scenario.spec.regimes]
+        if regime not in names:
             raise InputError(f'"{regime}" is not a regime. {suggest(regime, names)}')
     elif isinstance(regime, type) or not isinstance(regime, Regime):
         raise InputError(f"{regime!r} is not a regime. Give a regime's name, or an instance with a `terms` method.")
 
 
 def rulebook(scenario: Scenario, regime: str | Regime, *, charged: bool = True) -> Rulebook:
-    """`charged` says whether `charge_per_mw_year` applies."""
+    """Looks a regime up if it is a name, and amends it as the scenario asks.
+
+    With `charged` False, `access.charge_per_mw_year` is left out, as it must be to work out a corrective charge.
+    """
     check_regime(scenario, regime)
-    own = None
+    custom = None  # the keys under `regimes.NAME`, if the scenario defines this regime
     if isinstance(regime, str):
-        own, scenario = scenario.spec.regimes.get(regime), scenario.under(regime)
-        regime = PRESETS[own.base if own else regime]
+        custom = scenario.spec.regimes.get(regime)
+        scenario = scenario.under(regime)
+        regime = PRESETS[custom.base if custom else regime]
     access = scenario.spec.access
     if access.firm_share < 1 or access.compensated_causes:
         regime = LessFirm(regime, access.firm_share, frozenset(map(Cause, access.compensated_causes or Cause)))
-    if own:
-        causes = frozenset(map(Cause, own.compensated_causes)) if own.compensated_causes else None
-        regime = Amended(regime, own.rank, own.firm_share, causes, own.export_limit_share)
+    if custom:
+        causes = frozenset(map(Cause, custom.compensated_causes)) if custom.compensated_causes else None
+        regime = Amended(regime, custom.rank, custom.firm_share, causes, custom.export_limit_share)
     if access.non_firm_years:
         regime = NonFirmUntilReinforced(regime, access.non_firm_years)
-    if charged and (charges := access.charge_per_mw_year):
-        sites = scenario.spec.sites.items()
-        regime = Charged(regime, {name: sum(charges.get(key, 0.0) for key in {name, one.zone}) for name, one in sites})
+    if charged and access.charge_per_mw_year:
+        regime = Charged(regime, _charges_by_site(scenario))
     return Rulebook(scenario, regime)
+
+
+def _charges_by_site(scenario: Scenario) -> dict[str, float]:
+    """The yearly charge on each MW at each site: the site's own charge plus its zone's."""
+    charges = scenario.spec.access.charge_per_mw_year
+    return {
+        name: sum(charges.get(place, 0.0) for place in {name, site.zone}) for name, site in scenario.spec.sites.items()
+    }

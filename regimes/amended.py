@@ -1,4 +1,4 @@
-"""Regimes made by changing some terms of another."""
+"""Regimes made by changing some terms of a base regime, as a scenario's `access` and `regimes` keys ask."""
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -6,20 +6,24 @@ from enum import StrEnum
 from regimes.terms import Cause, ConnectionRequest, ConnectionTerms, Regime, terms_of
 
 
+# The values of the key `regimes.NAME.rank`. A docstring here would be copied into the schema of scenario files.
 class Ranking(StrEnum):
     EQUAL = "equal"
     AFTER_EXISTING = "after_existing"
     QUEUE = "queue"
 
     def rank(self, request: ConnectionRequest) -> int:
+        """The project's place in dispatch under this way of ranking. Lower ranks go first."""
         if self is Ranking.QUEUE:
             return request.queue_position
-        return int(self is Ranking.AFTER_EXISTING and not request.existing)
+        if self is Ranking.AFTER_EXISTING and not request.existing:
+            return 1
+        return 0
 
 
 @dataclass(frozen=True)
 class Amended:
-    """The base regime, with each term that is given here in place of its own."""
+    """The base regime, with each term that is not None here in place of the base's own."""
 
     base: Regime
     ranking: Ranking | None = None
@@ -44,7 +48,7 @@ class Amended:
 
 @dataclass(frozen=True)
 class LessFirm:
-    """The base regime, making good only a share of what it would, and only for some causes."""
+    """The base regime, paying only a share of its compensation, and only for some causes of lost output."""
 
     base: Regime
     share: float
@@ -60,7 +64,7 @@ class LessFirm:
 class NonFirmUntilReinforced:
     """The Irish rule. Where links are full, a new project is unpaid for lost output and is the first to be curtailed.
 
-    It gets the base regime's terms once the links have room for it, or after `years`, whichever is first.
+    It gets the base regime's terms once the links can carry it, or after `years`, whichever is first.
     """
 
     base: Regime
@@ -77,7 +81,7 @@ class Charged:
 
     base: Regime
     per_mw_year: dict[str, float]
-    """By site."""
+    """The charge at each site, by the site's name."""
 
     def terms(self, request: ConnectionRequest) -> ConnectionTerms:
         terms = terms_of(self.base, request)

@@ -13,6 +13,7 @@ class Merchant:
     payment_per_mw_year: float = 0.0
 
     def payment_per_mwh(self, price: NDArray[np.float64]) -> NDArray[np.float64]:
+        """What the project gets for a MWh in each hour, given the price in its zone."""
         return price
 
 
@@ -22,9 +23,11 @@ class ContractForDifference:
 
     strike_per_mwh: float
     auctioned: bool = False
+    """Whether an auction has set the strike."""
     payment_per_mw_year = 0.0
 
     def payment_per_mwh(self, price: NDArray[np.float64]) -> NDArray[np.float64]:
+        """What the project gets for a MWh in each hour, given the price in its zone."""
         return np.where(price < 0, price, self.strike_per_mwh)
 
 

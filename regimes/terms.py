@@ -1,4 +1,4 @@
-"""What a project asks of the grid, and the terms that a regime gives it."""
+"""What a regime is: a rule that turns a project's connection request into its connection terms."""
 
 import math
 from dataclasses import dataclass
@@ -8,55 +8,115 @@ from typing import Protocol, runtime_checkable
 
 
 class Cause(StrEnum):
-    """Why output was lost."""
+    """Why a project's output was lost.
 
-    VOLUNTARY = "voluntary"  # above the project's own export limit
-    PRICE = "price"  # an outside market was cheaper than any site
-    SYSTEM = "system"  # it would be lost even with unlimited links
-    NETWORK = "network"  # a link was full
+    Attributes
+    ----------
+    VOLUNTARY
+        The output was above the project's own export limit.
+    PRICE
+        An outside market was cheaper than any site.
+    SYSTEM
+        The output would be lost even with unlimited links.
+    NETWORK
+        A link was full.
+    """
+
+    VOLUNTARY = "voluntary"
+    PRICE = "price"
+    SYSTEM = "system"
+    NETWORK = "network"
 
 
 INVOLUNTARY = frozenset(Cause) - {Cause.VOLUNTARY}
+"""The causes for which a firm project is compensated, unless its terms say otherwise."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ConnectionRequest:
-    """A project's application to connect, with the grid's quote for carrying its output to the hub."""
+    """A project's application to connect, with the grid's quote for carrying its output to the hub.
+
+    Attributes
+    ----------
+    site, zone : str
+        The names of the project's site, and of that site's zone.
+    capacity_mw : float
+        The project's size, in MW.
+    queue_position : int
+        0 for existing plant, then 1, 2, 3... in order of signing.
+    at_hub : bool, default False
+        Whether the zone is the hub, which is the scenario's main zone.
+    grid_cost_per_mw_year : float, default 0
+        The sharing factor × the cost of the next MW of expansion along the cheapest path to the hub, in money a year
+        for each MW of export limit.
+    grid_room_mw : float, default math.inf
+        The largest export limit that this path can carry once it is expanded as far as it can be, in MW.
+    existing : bool
+        Whether the request is for a site's existing plant.
+    """
 
     site: str
     zone: str
     capacity_mw: float
     queue_position: int
-    """0 for existing plant, then 1, 2, 3... in order of signing."""
     at_hub: bool = False
     grid_cost_per_mw_year: float = 0.0
-    """The sharing factor × the cost of the next MW of expansion along the cheapest path to the hub."""
     grid_room_mw: float = math.inf
-    """The largest export limit that this path can carry, once expanded as far as it can be."""
 
     @property
     def existing(self) -> bool:
+        """Whether the request is for a site's existing plant, and not for a new project."""
         return self.queue_position == 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class ConnectionTerms:
-    """A project's rights and charges, fixed when it signs."""
+    """A project's rights and charges, fixed when it signs. The defaults are those of pro rata.
+
+    Attributes
+    ----------
+    rank : int, default 0
+        The project's place in dispatch. Lower ranks go first, and projects of one rank share pro rata.
+    firm_share : float, default 0
+        The share of the margin on lost output that consumers make good, from 0 to 1.
+    compensated_causes : frozenset of Cause, default all but Cause.VOLUNTARY
+        The causes of lost output that `firm_share` covers.
+    export_limit_mw : float, default math.inf
+        The most that the project may export, in MW. If there is a charge for it, the developer may sign for less.
+    charge_per_export_mw_year : float, default 0
+        The charge on the export limit, in money a year for each MW of it. It needs a finite limit.
+    expands_grid : bool, default False
+        Whether the links to the hub grow to carry the export limit. That needs a finite limit, which for a new project
+        is the request's `grid_room_mw` at most.
+    charge_per_mw_year : float, default 0
+        The charge on capacity, in money a year for each MW of it. It may be negative.
+    non_firm_years : int, default 0
+        The longest wait, in years, for links that can carry the project. While it waits, the project is not
+        compensated and is the first to be curtailed.
+    charge_per_year : float
+        The charge on the whole export limit, in money a year.
+
+    Raises
+    ------
+    ValueError
+        If the terms are impossible, such as a `firm_share` above 1 or a charge on an unlimited export limit.
+
+    Examples
+    --------
+    >>> import gridentry
+    >>> terms = gridentry.ConnectionTerms(firm_share=1.0, export_limit_mw=80.0, charge_per_export_mw_year=20_000.0)
+    >>> terms.charge_per_year
+    1600000.0
+    """
 
     rank: int = 0
-    """Lower ranks are dispatched first. Projects of one rank share pro rata."""
     firm_share: float = 0.0
-    """The share of the margin on lost output that consumers make good."""
     compensated_causes: frozenset[Cause] = INVOLUNTARY
     export_limit_mw: float = math.inf
-    """In an offer that charges for it, the most on offer: the developer may sign for less."""
     charge_per_export_mw_year: float = 0.0
     expands_grid: bool = False
-    """Whether the links to the hub grow to carry the export limit."""
     charge_per_mw_year: float = 0.0
-    """On each MW of capacity. It may be negative."""
     non_firm_years: int = 0
-    """Until its links have room for it, but for no longer than this, the project is unpaid and first to be cut."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.firm_share <= 1:
@@ -73,23 +133,57 @@ class ConnectionTerms:
         if math.isinf(self.export_limit_mw) and (self.charge_per_export_mw_year or self.expands_grid):
             raise ValueError("Terms that charge for exports or expand the grid need a finite export_limit_mw.")
         if self.compensated_causes is not INVOLUNTARY:
+            # A user may give a plain set, or the causes' names. Terms must be hashable, and the class is frozen.
             object.__setattr__(self, "compensated_causes", frozenset(map(Cause, self.compensated_causes)))
 
     @property
     def charge_per_year(self) -> float:
-        """For the export limit alone."""
+        """The charge on the whole export limit, in money a year. It leaves out `charge_per_mw_year`."""
         return self.charge_per_export_mw_year * self.export_limit_mw if self.charge_per_export_mw_year else 0.0
 
 
 @runtime_checkable
 class Regime(Protocol):
-    """An access rule. It is asked about many projects that are never built, so it must keep no state."""
+    """An access rule: any object with a `terms` method. Your own class need not inherit from this one.
 
-    def terms(self, request: ConnectionRequest) -> ConnectionTerms: ...
+    A regime is asked about many projects that are never built, so it must keep no state. In a comparison its case
+    takes the object's `name`, or else its class's name in snake case. The scenario's `access` keys apply on top of it.
+
+    Examples
+    --------
+    Under this rule, consumers pay for half of the output that full links cost a project. So more is built than under
+    pro rata, and less than under firm access.
+
+    >>> import gridentry
+    >>> class HalfFirm:
+    ...     def terms(self, request):
+    ...         return gridentry.ConnectionTerms(firm_share=0.5, compensated_causes={gridentry.Cause.NETWORK})
+    >>> scenario = gridentry.load_scenario("textbook", {"developers.project_mw": 500, "years": 1})
+    >>> for regime in ("pro_rata", HalfFirm(), "firm"):
+    ...     print(gridentry.EntryModel(scenario, regime).run().capacity["new_mw"].sum())
+    1500.0
+    2000.0
+    4000.0
+    """
+
+    def terms(self, request: ConnectionRequest) -> ConnectionTerms:
+        """Sets the terms on which a project may connect.
+
+        Parameters
+        ----------
+        request : ConnectionRequest
+            The project, its place in the queue, and the grid's quote. Existing plant is asked about too.
+
+        Returns
+        -------
+        ConnectionTerms
+            The project's rank, compensation, export limit and charges.
+        """
+        ...
 
 
 def terms_of(regime: Regime, request: ConnectionRequest) -> ConnectionTerms:
-    """What a regime offers, checked, as it may be a user's own."""
+    """Asks a regime for its terms and checks the answer, as the regime may be a user's own."""
     terms = regime.terms(request)
     if not isinstance(terms, ConnectionTerms):
         raise TypeError(f"{type(regime).__name__}.terms must return ConnectionTerms, not {terms!r}.")

@@ -1,1 +1,15 @@
-"""Developer agents, and how they appraise a project."""
+"""The developers: how they appraise projects, and the queue in which they sign them.
+
+One decision passes through these files, in this order:
+
+- `agent.py` picks a developer's best project, or `auction.py` awards contracts in its place.
+- `queue.py` lists the candidate projects, one for each site at which `buildable.py` allows more.
+- `foresight.py` works out the entry that the developer expects, and `quotes.py` the project's terms and cost.
+- `candidate.py` puts a ceiling on what a candidate could earn, so that most need no appraisal.
+- `appraisal.py` dispatches the project to find its margin, and `export_limit.py` chooses its export limit.
+- `capital_cost.py` and `portfolio.py` adjust that for the developer's own cost of capital and its other projects.
+- `register.py` holds all that is signed, each as a `Project` from `project.py`. It tracks each site's land with
+  `cost_curve.py`, and forecasts later years on one of the bases in `forecast.py`.
+
+`reform.py` changes the rules part of the way through a run, and `stopping.py` says why entry ended.
+"""

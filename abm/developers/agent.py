@@ -1,4 +1,4 @@
-"""The developer agent, and the value that it puts on a project."""
+"""The developer agent: the value that it puts on each candidate project, and which one it signs."""
 
 import math
 import random
@@ -9,72 +9,90 @@ from functools import cached_property
 import mesa
 import numpy as np
 
-from abm.developers import capital_cost as finance
 from abm.developers.appraisal import Appraisal
-from abm.developers.offer import Offer
+from abm.developers.candidate import Candidate
+from abm.developers.capital_cost import financed_cost_per_year
 from abm.developers.portfolio import Portfolio
 from abm.developers.project import Decision, Project
 from abm.developers.queue import ConnectionQueue
 from abm.market.earnings import Worth, break_even_strike
 from abm.scenario.keys.developers import Group
 
-# Each kind of chance has its own stream, keyed by who draws and when. So every regime sees the same draws.
-_RATE, _ERROR, _FATE = range(3)
-_SLACK = 1e-6
-"""Added to a ceiling, for rounding."""
+# Each kind of random draw has its own stream, keyed by who draws and when. So every regime sees the same draws.
+_COST_OF_CAPITAL_STREAM = 0
+_FORECAST_ERROR_STREAM = 1
+_ABANDONMENT_STREAM = 2
+
+_CEILING_SLACK = 1e-6
+"""This is added to a ceiling on a return, so that rounding cannot put the return above it."""
+_TIE_TOLERANCE = 1e-9
+"""Two returns, or two bids, that are this close are a tie."""
 
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    """An appraisal, with what is one developer's own: its cost of capital, its error and its other projects."""
+    """A group's appraisal, adjusted for one developer's cost of capital, forecast error and other projects.
+
+    A return is the yearly profit per unit of yearly fixed cost, so 0 is breaking even.
+    """
 
     appraisal: Appraisal
     developer: "Developer"
 
     @cached_property
     def cost_per_year(self) -> float:
-        return finance.cost_per_year(self.appraisal.register.scenario, self.appraisal.connection, self.developer.rate)
+        """The project's fixed cost at the developer's cost of capital."""
+        appraisal = self.appraisal
+        return financed_cost_per_year(appraisal.register.scenario, appraisal.connection, self.developer.cost_of_capital)
 
     @property
-    def error(self) -> Worth:
-        """In what the project's output will earn."""
-        one, worth = self.appraisal.connection, self.appraisal.worth
-        on_output = worth + Worth(one.charge_per_year - one.support.payment_per_mw_year * one.capacity_mw)
-        return on_output * self.developer.error_at(one.site.name)
+    def forecast_error(self) -> Worth:
+        """How far the developer overrates what the project's output will earn. Sums per MW are known exactly."""
+        connection = self.appraisal.connection
+        net_charge = connection.charge_per_year - connection.support.payment_per_mw_year * connection.capacity_mw
+        on_output = self.appraisal.worth + Worth(net_charge)
+        return on_output * self.developer.error_share_at(connection.site.name)
 
     @cached_property
     def own_harm(self) -> Worth:
+        """What the project would take off the margin of the developer's other projects, if the developer counts it."""
         portfolio = self.developer.portfolio
         return portfolio.harm(self.appraisal.project()) if portfolio else Worth()
 
     @cached_property
-    def most_per_cost(self) -> float:
-        """The merit before any premium or harm. Those are slow to work out, and can only lower it."""
-        return ((self.appraisal.worth + self.error).margin - self.cost_per_year) / self.cost_per_year
+    def gross_return(self) -> float:
+        """The return before the risk premium and the harm. Those are slow to work out, and can only lower it."""
+        return ((self.appraisal.worth + self.forecast_error).margin - self.cost_per_year) / self.cost_per_year
 
     @cached_property
-    def merit(self) -> float:
-        """Profit per unit of yearly cost, after premium and harm."""
-        return self.most_per_cost - (self.appraisal.risk_premium + self.own_harm).margin / self.cost_per_year
+    def net_return(self) -> float:
+        """The return after the risk premium and the harm, by which the developer chooses."""
+        return self.gross_return - (self.appraisal.risk_premium + self.own_harm).margin / self.cost_per_year
 
     @property
     def pays(self) -> bool:
-        return self.most_per_cost >= 0 and self.merit >= 0
+        """Whether the net return is 0 or more. The gross return is asked first only because it is quicker."""
+        return self.gross_return >= 0 and self.net_return >= 0
 
     @cached_property
     def bid_per_mwh(self) -> float:
-        worth = self.appraisal.worth + self.error - self.appraisal.risk_premium - self.own_harm
+        """The strike at which the net return would be 0."""
+        worth = self.appraisal.worth + self.forecast_error - self.appraisal.risk_premium - self.own_harm
         return break_even_strike(self.appraisal.connection, self.cost_per_year, worth)
 
     def project(self) -> Project:
-        return replace(self.appraisal.project(), developer=self.developer.unique_id, cost_per_year=self.cost_per_year)
+        """The project as this developer would sign it."""
+        project = self.appraisal.project()
+        return replace(project, developer_id=self.developer.unique_id, cost_per_year=self.cost_per_year)
 
 
-def best_of(options: Sequence[Valuation], merit: Callable[[Valuation], float], chance: random.Random) -> Valuation:
-    highest = max(map(merit, options))
-    tied = [option for option in options if math.isclose(merit(option), highest, rel_tol=1e-9)]
-    # Chance breaks a tie, so that the order of a file decides nothing.
-    return chance.choice(sorted(tied, key=lambda one: one.appraisal.connection.site.name)) if tied[1:] else tied[0]
+def best_of(options: Sequence[Valuation], score: Callable[[Valuation], float], tie_breaker: random.Random) -> Valuation:
+    """The option with the highest score. Chance breaks a tie, so that the order of sites in a file decides nothing."""
+    highest = max(map(score, options))
+    tied = [option for option in options if math.isclose(score(option), highest, rel_tol=_TIE_TOLERANCE)]
+    if len(tied) == 1:
+        return tied[0]
+    return tie_breaker.choice(sorted(tied, key=lambda option: option.appraisal.connection.site.name))
 
 
 class Developer(mesa.Agent):  # type: ignore[misc]
@@ -82,91 +100,129 @@ class Developer(mesa.Agent):  # type: ignore[misc]
 
     def __init__(self, model: mesa.Model, queue: ConnectionQueue, group: Group, seed: int) -> None:
         super().__init__(model)
-        self.group, self._queue, self._seed = group, queue, seed
-        self.rate = group.cost_of_capital
-        if spread := group.cost_of_capital_spread:
-            centre = queue.register.scenario.spec.discount_rate if self.rate is None else self.rate
-            self.rate = centre + self._draws(_RATE).uniform(-spread, spread)
-        self._errors: dict[str, float] = {}
-        self._portfolio: tuple[int, Portfolio | None] = -1, None
-
-    def _draws(self, *key: int) -> np.random.Generator:
-        return np.random.default_rng([self._seed, self.unique_id, *key])
-
-    def error_at(self, site: str) -> float:
-        """The share by which it always overrates a site: lognormal, and right on average."""
-        if (sigma := self.group.forecast_error) and site not in self._errors:
-            self._errors[site] = self._draws(_ERROR, *site.encode()).lognormal(-(sigma**2) / 2, sigma) - 1
-        return self._errors.get(site, 0.0)
+        self.group = group
+        self._queue = queue
+        self._seed = seed
+        self.cost_of_capital = self._draw_cost_of_capital()
+        """The developer's own rate, or None if it borrows at the social rate."""
+        self._error_cache: dict[str, float] = {}
+        self._portfolio_cache: Portfolio | None = None
+        self._portfolio_version: int | None = None
 
     @property
-    def kind(self) -> object:
-        """Developers of one kind value every project alike."""
+    def valuation_key(self) -> object:
+        """Developers with equal keys value every project alike, so only one of them need be asked."""
         return self if self.group.members_differ else self.group
 
     @property
     def portfolio(self) -> Portfolio | None:
+        """The developer's projects as the register stands, or None if it does not count the harm to them."""
         register = self._queue.register
-        if self.group.portfolio and self._portfolio[0] != register.version:
-            self._portfolio = register.version, Portfolio(register, self.unique_id)
-        return self._portfolio[1]
+        if self.group.portfolio and self._portfolio_version != register.version:
+            self._portfolio_version = register.version
+            self._portfolio_cache = Portfolio(register, self.unique_id)
+        return self._portfolio_cache
 
-    def _ceilings(self) -> list[tuple[float, Offer]]:
-        """For one project at each site that has room, a merit that it cannot exceed. The highest comes first."""
-        offers = self._queue.offers(self.group)
-        if len(offers) == 1:
-            return [(math.inf, offers[0])]
-        return sorted(((self._ceiling(offer), offer) for offer in offers), key=lambda pair: -pair[0])
+    def error_share_at(self, site_name: str) -> float:
+        """The share by which the developer always overrates a site. It is lognormal, and 0 on average."""
+        sigma = self.group.forecast_error
+        if not sigma:
+            return 0.0
+        if site_name not in self._error_cache:
+            draws = self._random_stream(_FORECAST_ERROR_STREAM, *site_name.encode())
+            self._error_cache[site_name] = draws.lognormal(-(sigma**2) / 2, sigma) - 1
+        return self._error_cache[site_name]
 
-    def _ceiling(self, offer: Offer) -> float:
-        one, most = offer.offered.connection, offer.most_margin
-        error = self.error_at(one.site.name)
-        # The output that an error scales down is known only if the export limit is.
-        if math.isfinite(most) and (error > 0 or one.terms.charge_per_export_mw_year <= 0):
-            most += error * offer.most_on_output
-        return most / finance.cost_per_year(self._queue.register.scenario, one, self.rate) - 1 + _SLACK
-
-    def would_take(self, offer: Offer) -> bool:
-        """Whether the project would pay. It is appraised in full only if its ceiling leaves that open."""
-        return self._ceiling(offer) >= 0 and Valuation(offer.appraisal, self).pays
-
-    def would_sign(self) -> bool:
-        """Whether any of the projects that are on offer would pay."""
-        return any(ceiling >= 0 and Valuation(offer.appraisal, self).pays for ceiling, offer in self._ceilings())
-
-    def _contenders(self) -> list[Valuation]:
-        """Each step is slower than the last, and is taken only for projects that could still be the best."""
-        ceilings, valued, contenders = self._ceilings(), list[Valuation](), list[Valuation]()
-        while ceilings or valued:
-            to_beat = max((one.merit for one in contenders), default=-math.inf) - 1e-9
-            leader = max(valued, key=lambda one: one.most_per_cost, default=None)
-            if ceilings and ceilings[0][0] >= max(to_beat, leader.most_per_cost if leader else -math.inf):
-                valued.append(Valuation(ceilings.pop(0)[1].appraisal, self))
-            elif leader and leader.most_per_cost >= to_beat:
-                valued.remove(leader)
-                contenders.append(leader)
-            else:
-                break
-        return contenders
-
-    def decide(self, number: int, chance: random.Random) -> Decision | None:
-        """On its `number`-th project of the year, counted from 0. None if no site has room."""
-        if not (contenders := self._contenders()):
+    def decide(self, signed_this_year: int, tie_breaker: random.Random) -> Decision | None:
+        """Finds the developer's best project, and signs it if it pays. Returns None if every site is full."""
+        contenders = self._contenders()
+        if not contenders:
             return None
-        best = best_of(contenders, lambda one: one.merit, chance)
-        project, appraisal = self.with_fate(best.project(), number), best.appraisal
+        best = best_of(contenders, lambda valuation: valuation.net_return, tie_breaker)
         decision = Decision(
-            project, best.pays, appraisal.expected.plus(best.error), appraisal.risk_premium, best.own_harm
+            project=self.draw_abandonment(best.project(), signed_this_year),
+            signed=best.pays,
+            expected=best.appraisal.expected.plus(best.forecast_error),
+            risk_premium=best.appraisal.risk_premium,
+            own_harm=best.own_harm,
         )
         if decision.signed:
-            self._queue.register.add(project)
+            self._queue.register.add(decision.project)
         return decision
 
-    def with_fate(self, project: Project, number: int) -> Project:
-        """Whether, and when, its `number`-th project of the year will be abandoned."""
+    def would_sign(self, candidate: Candidate) -> bool:
+        """Whether a candidate would pay. It is appraised in full only if its ceiling leaves that open."""
+        return self._return_ceiling(candidate) >= 0 and Valuation(candidate.appraisal, self).pays
+
+    def would_sign_any(self) -> bool:
+        """Whether any of the queue's candidates would pay."""
+        return any(
+            ceiling >= 0 and Valuation(candidate.appraisal, self).pays
+            for ceiling, candidate in self._candidates_by_ceiling()
+        )
+
+    def draw_abandonment(self, project: Project, signed_this_year: int) -> Project:
+        """Draws whether a project will be abandoned during its lead time, and returns it with that year set if so.
+
+        `signed_this_year` counts the developer's earlier projects of the year, so that each has a draw of its own.
+        """
         if not (self.group.abandon_share and self.group.lead_years):
             return project
-        draws = self._draws(_FATE, project.year, number)
+        draws = self._random_stream(_ABANDONMENT_STREAM, project.signing_year, signed_this_year)
         if draws.random() >= self.group.abandon_share:
             return project
-        return replace(project, abandon_year=project.year + 1 + int(draws.integers(self.group.lead_years)))
+        return replace(project, abandon_year=project.signing_year + 1 + int(draws.integers(self.group.lead_years)))
+
+    def _random_stream(self, *key: int) -> np.random.Generator:
+        return np.random.default_rng([self._seed, self.unique_id, *key])
+
+    def _draw_cost_of_capital(self) -> float | None:
+        rate, spread = self.group.cost_of_capital, self.group.cost_of_capital_spread
+        if not spread:
+            return rate
+        centre = self._queue.register.scenario.spec.discount_rate if rate is None else rate
+        return centre + self._random_stream(_COST_OF_CAPITAL_STREAM).uniform(-spread, spread)
+
+    def _contenders(self) -> list[Valuation]:
+        """The valuations of the candidates that could have the highest net return.
+
+        A candidate has a ceiling, then a gross return, then a net return. Each is slower to work out than the last, and
+        no higher. So the most promising one is taken a stage further, until none could beat the best net return.
+        """
+        with_ceiling = self._candidates_by_ceiling()
+        with_gross: list[Valuation] = []
+        with_net: list[Valuation] = []
+        while with_ceiling or with_gross:
+            to_beat = max((valuation.net_return for valuation in with_net), default=-math.inf) - _TIE_TOLERANCE
+            leader = max(with_gross, key=lambda valuation: valuation.gross_return, default=None)
+            if with_ceiling:
+                ceiling, candidate = with_ceiling[0]
+                if ceiling >= max(to_beat, leader.gross_return if leader else -math.inf):
+                    del with_ceiling[0]
+                    with_gross.append(Valuation(candidate.appraisal, self))
+                    continue
+            if leader and leader.gross_return >= to_beat:
+                with_gross.remove(leader)
+                with_net.append(leader)
+            else:
+                break
+        return with_net
+
+    def _candidates_by_ceiling(self) -> list[tuple[float, Candidate]]:
+        """Each of the queue's candidates with the ceiling on its return, the highest first."""
+        candidates = self._queue.candidates(self.group)
+        if len(candidates) == 1:
+            # A lone candidate is appraised whatever its ceiling, so that need not be worked out.
+            return [(math.inf, candidates[0])]
+        ceilings = [(self._return_ceiling(candidate), candidate) for candidate in candidates]
+        return sorted(ceilings, key=lambda pair: -pair[0])
+
+    def _return_ceiling(self, candidate: Candidate) -> float:
+        """A return that the candidate cannot exceed for this developer."""
+        connection, margin_ceiling = candidate.quoted.connection, candidate.margin_ceiling
+        error_share = self.error_share_at(connection.site.name)
+        # The output that an error scales down is known only if the export limit is.
+        if math.isfinite(margin_ceiling) and (error_share > 0 or connection.terms.charge_per_export_mw_year <= 0):
+            margin_ceiling += error_share * candidate.output_margin_ceiling
+        cost_per_year = financed_cost_per_year(self._queue.register.scenario, connection, self.cost_of_capital)
+        return margin_ceiling / cost_per_year - 1 + _CEILING_SLACK

@@ -1,4 +1,4 @@
-"""What any developer of one group expects of one project, on the terms that it is offered."""
+"""The appraisal of a project: what any developer of one group expects it to earn, on the terms that it is quoted."""
 
 import math
 from collections.abc import Iterator
@@ -9,163 +9,189 @@ from typing import Self
 import numpy as np
 
 from abm.common.arrays import Floats, weather_years
-from abm.developers.project import Project, Stretches
-from abm.developers.register import Register, Sight
+from abm.developers.cost_curve import Segments
+from abm.developers.forecast import BASIS_OF_EXPECTATIONS
+from abm.developers.project import Project
+from abm.developers.register import Register
 from abm.grid.curtailment.trials import Grids
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection
-from abm.market.earnings import Earnings, Worth, break_even_strike, weighted
+from abm.market.earnings import Earnings, Worth, break_even_strike, mean_earnings
 from abm.market.outlook import Outlook
 from abm.scenario.keys.developers import Expectations, Group
 
-SIGHT = {
-    Expectations.CURRENT: Sight.OPERATING,
-    Expectations.PIPELINE: Sight.SIGNED,
-    Expectations.RATIONAL: Sight.FORESEEN,
-}
-
 
 @dataclass(frozen=True, eq=False)
-class Imagined:
-    """Projects that nobody has signed, but that an appraisal counts."""
+class AssumedEntry:
+    """Projects that nobody has signed, but that an appraisal counts. `foresight.py` works them out."""
 
     ahead: tuple[Project, ...] = ()
-    """The rest of the equilibrium, for a rational developer."""
+    """The rest of the equilibrium, which a rational developer takes to be built before its project."""
     later: tuple[Project, ...] = ()
-    """The entry against which a premium is asked."""
-    rank: int | None = None
-    """The project's own rank between the two."""
+    """The entry after the project, against which the developer asks a risk premium."""
+    own_rank: int | None = None
+    """The rank that the project would have between the two. If None, it keeps the rank that it is quoted."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Scene:
+class _WeightedOutlook:
+    """The project's outlook in one phase of its life and in one fleet, with its weight in the appraisal."""
+
     weight: float
     outlook: Outlook
-    weather_year: int | None
-    """None for the whole record."""
+    weather_year: int | None = None
+    """The weather year of the record that the developer goes by, from 0. If None, it goes by the whole record."""
 
     @property
-    def swing(self) -> Worth:
-        return Worth() if self.weather_year is None else Worth(*self.outlook.swings[self.weather_year])
+    def weather_deviation(self) -> Worth:
+        """How far the worth in that weather year is above the worth over the whole record."""
+        if self.weather_year is None:
+            return Worth()
+        return Worth(*self.outlook.weather_deviations[self.weather_year])
 
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
-    """The mean over scenes: each phase of the project's life, against each fleet that the developer has in mind.
+    """A weighted mean of a project's outlooks: in each phase of its life, and in each fleet that its group expects.
 
-    Each figure is worked out when first asked for. So an appraisal must be read before anything else is signed.
+    Each value is worked out when it is first asked for. So an appraisal must be read before anything else is signed.
     """
 
     register: Register
     expansion: Expansion
+    """The bookings of the links, without the project's own."""
     connection: Connection
-    position: int
+    queue_position: int
     group: Group
-    stretches: Stretches = ()
-    imagined: Imagined = Imagined()
+    cost_segments: Segments = ()
+    assumed: AssumedEntry = AssumedEntry()
 
-    def on_limit(self, mw: float) -> Self:
-        terms = replace(self.connection.terms, export_limit_mw=mw)
+    def with_export_limit(self, limit_mw: float) -> Self:
+        """A fresh appraisal of the same project with another export limit."""
+        terms = replace(self.connection.terms, export_limit_mw=limit_mw)
         return replace(self, connection=replace(self.connection, terms=terms))
 
     def project(self) -> Project:
-        """As it would be if signed this year."""
-        register, expansion, connection, group = self.register, self.expansion, self.connection, self.group
-        zone, terms, year = connection.site.zone, connection.terms, register.year
-        share = expansion.route(zone, connection.capacity_mw).link_share
-        share = share if terms.expands_grid and share.any() else expansion.usual_share[zone]
-        claimed_mw = share * min(terms.export_limit_mw, connection.capacity_mw)
-        booked_mw = share * (terms.export_limit_mw if terms.expands_grid else 0)
-        most_years = terms.non_firm_years and group.lead_years + terms.non_firm_years
-        wait = expansion.years_to_room(zone, share, register.claimed_mw + claimed_mw, booked_mw, most_years)
-        life_years = (connection.site.life_years or group.life_years) if group.life_years else math.inf
+        """The project as the register would hold it if it were signed this year."""
+        connection, group, year = self.connection, self.group, self.register.year
+        terms, link_share = connection.terms, self._link_share()
+        claimed_mw = link_share * min(terms.export_limit_mw, connection.capacity_mw)
+        booked_mw = link_share * (terms.export_limit_mw if terms.expands_grid else 0)
+        longest_wait_years = group.lead_years + terms.non_firm_years if terms.non_firm_years else 0
+        wait_years = self.expansion.years_to_room(
+            connection.site.zone, link_share, self.register.claimed_mw + claimed_mw, booked_mw, longest_wait_years
+        )
         return Project(
             connection,
-            self.position,
-            year,
-            booked_mw,
-            claimed_mw,
-            firm_year=year + wait,
+            self.queue_position,
+            signing_year=year,
+            booked_mw=booked_mw,
+            claimed_mw=claimed_mw,
+            firm_year=year + wait_years,
             start_year=year + group.lead_years,
-            end_year=year + group.lead_years + life_years,
-            stretches=self.stretches,
+            end_year=year + group.lead_years + self._life_years(),
+            cost_segments=self.cost_segments,
         )
 
     @cached_property
-    def _scenes(self) -> list[_Scene]:
-        return list(self._among(()))
-
-    def _among(self, later: tuple[Project, ...]) -> Iterator[_Scene]:
-        register, expansion, project = self.register, self.expansion, self.project()
-        if self.imagined.rank is not None:
-            terms = replace(self.connection.terms, rank=self.imagined.rank)
-            project = replace(project, connection=replace(self.connection, terms=terms))
-        booked_mw = sum((one.booked_mw for one in self.imagined.ahead + later), project.booked_mw)
-        for weight, year in register.phases(project, booked_mw):
-            connection, ahead = project.in_year(year), year - register.year
-            added_mw = expansion.in_service_mw(ahead, booked_mw)
-            others = [*(one.connection for one in self.imagined.ahead), *(one.in_year(year) for one in later)]
-            if self.group.expectations is not Expectations.BACKWARD:
-                grids = register.grids(year, SIGHT[self.group.expectations])
-                yield _Scene(weight, self._outlook(grids, added_mw, connection, others), None)
-                continue
-            own_mw, memories = (
-                added_mw - expansion.in_service_mw(ahead),
-                list(register.memories)[-self.group.memory_years :],
-            )
-            for memory in memories:
-                outlook = self._outlook(register.recall(memory, year), memory.added_mw + own_mw, connection, others)
-                yield _Scene(
-                    weight / len(memories), outlook, (memory.year - 1) % weather_years(register.scenario.hours)
-                )
-
-    def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, extra: list[Connection]) -> Outlook:
-        real = cache(lambda: grids.real(added_mw).trial(connection, extra))
-        unlimited_grid, vre_first_grid = grids.imagined(added_mw)
-        unlimited = vre_first = cache(lambda: unlimited_grid.trial(connection, extra)) if len(added_mw) else real
-        if vre_first_grid is not unlimited_grid:
-            vre_first = cache(lambda: vre_first_grid.trial(connection, extra))
-        return Outlook(self.register.scenario, connection, real, unlimited, vre_first)
+    def worth(self) -> Worth:
+        """The expected yearly margin."""
+        return _mean_worth(self._outlooks)
 
     @cached_property
     def worth_per_mwh(self) -> Floats:
-        """What a MWh offered earns over its variable cost, whether it is delivered or lost and compensated."""
-        return np.asarray(sum(scene.weight * scene.outlook.worth_per_mwh for scene in self._scenes))
+        """What a MWh offered is expected to earn over its variable cost in each hour."""
+        return np.asarray(sum(part.weight * part.outlook.worth_per_mwh for part in self._outlooks))
 
     @cached_property
-    def worth(self) -> Worth:
-        return _mean_worth(self._scenes)
+    def expected(self) -> Earnings:
+        """The expected yearly earnings in full, which are slower to work out than `worth`."""
+        return mean_earnings(
+            [(part.weight, part.outlook.earnings.plus(part.weather_deviation)) for part in self._outlooks]
+        )
 
     @property
     def profit_per_year(self) -> float:
-        """At the social cost, and before any premium."""
+        """The expected margin less the fixed cost at the social rate, before any premium."""
         return self.worth.margin - self.connection.fixed_cost_per_year
 
     @property
     def bid_per_mwh(self) -> float:
-        """At the social cost, and before any premium."""
+        """The strike at which the project breaks even at the social rate, before any premium."""
         return break_even_strike(self.connection, self.connection.fixed_cost_per_year, self.worth)
 
     @property
-    def displaced(self) -> Worth:
-        return sum((scene.outlook.displaced * scene.weight for scene in self._scenes), Worth())
+    def effect_on_ranks_ahead(self) -> Worth:
+        """The part of `worth` that is a change for the projects that rank ahead, through their stores."""
+        return sum((part.outlook.effect_on_ranks_ahead * part.weight for part in self._outlooks), Worth())
 
     @cached_property
     def risk_premium(self) -> Worth:
-        """What a poor weather year would take off the margin, and what later entry would."""
+        """What a poor weather year would take off the margin, plus what later entry would."""
         premium = Worth()
         if self.group.weather_quantile is not None:
-            swings = np.sum([scene.weight * scene.outlook.swings for scene in self._scenes], axis=0)
-            premium += Worth(*-np.quantile(swings, self.group.weather_quantile, axis=0)).if_positive()
-        if self.imagined.later:
-            with_later = _mean_worth(list(self._among(self.imagined.later)))
-            premium += (self.worth - with_later).if_positive()
+            deviations = np.sum([part.weight * part.outlook.weather_deviations for part in self._outlooks], axis=0)
+            shortfall = -np.quantile(deviations, self.group.weather_quantile, axis=0)
+            premium += Worth(*shortfall).if_positive()
+        if self.assumed.later:
+            worth_with_later_entry = _mean_worth(list(self._outlooks_with(self.assumed.later)))
+            premium += (self.worth - worth_with_later_entry).if_positive()
         return premium
 
+    def _link_share(self) -> Floats:
+        """The share of the project's exports that crosses each link: on its booked route, or else on the usual one."""
+        zone = self.connection.site.zone
+        route_share = self.expansion.route(zone, self.connection.capacity_mw).link_share
+        if self.connection.terms.expands_grid and route_share.any():
+            return route_share
+        return self.expansion.usual_share[zone]
+
+    def _life_years(self) -> float:
+        """A project retires only if its group has a `life_years`. Its site's own life then comes first."""
+        if not self.group.life_years:
+            return math.inf
+        return self.connection.site.life_years or self.group.life_years
+
     @cached_property
-    def expected(self) -> Earnings:
-        return weighted([(scene.weight, scene.outlook.earnings.plus(scene.swing)) for scene in self._scenes])
+    def _outlooks(self) -> list[_WeightedOutlook]:
+        return list(self._outlooks_with(later=()))
+
+    def _outlooks_with(self, later: tuple[Project, ...]) -> Iterator[_WeightedOutlook]:
+        """Yields the outlooks among the expected fleet, the entry that is assumed ahead, and this later entry."""
+        register, expansion, ahead = self.register, self.expansion, self.assumed.ahead
+        project = self.project()
+        if self.assumed.own_rank is not None:
+            terms = replace(self.connection.terms, rank=self.assumed.own_rank)
+            project = replace(project, connection=replace(self.connection, terms=terms))
+        booked_mw = sum((other.booked_mw for other in ahead + later), project.booked_mw)
+        for weight, year in register.phases(project, booked_mw):
+            connection, years_ahead = project.connection_in(year), year - register.year
+            added_mw = expansion.in_service_mw(years_ahead, booked_mw)
+            unsigned = [other.connection for other in ahead] + [other.connection_in(year) for other in later]
+            if self.group.expectations is Expectations.BACKWARD:
+                # Each past year has the links that it had then, and those that these projects would add.
+                extra_link_mw = added_mw - expansion.in_service_mw(years_ahead)
+                past_years = list(register.past_years)[-self.group.memory_years :]
+                for past in past_years:
+                    grids = register.past_grids(past, year)
+                    outlook = self._outlook(grids, past.added_mw + extra_link_mw, connection, unsigned)
+                    weather_year = (past.year - 1) % weather_years(register.scenario.hours)
+                    yield _WeightedOutlook(weight / len(past_years), outlook, weather_year)
+            else:
+                grids = register.grids(year, BASIS_OF_EXPECTATIONS[self.group.expectations])
+                yield _WeightedOutlook(weight, self._outlook(grids, added_mw, connection, unsigned))
+
+    def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, unsigned: list[Connection]) -> Outlook:
+        """The connection's outlook on these grids. No trial runs until it is needed, and grids that agree share one."""
+        real = cache(lambda: grids.real(added_mw).trial(connection, unsigned))
+        unlimited_grid, vre_first_grid = grids.imagined(added_mw)
+        has_links = len(added_mw) > 0
+        unlimited = cache(lambda: unlimited_grid.trial(connection, unsigned)) if has_links else real
+        vre_first = unlimited
+        if vre_first_grid is not unlimited_grid:
+            vre_first = cache(lambda: vre_first_grid.trial(connection, unsigned))
+        return Outlook(self.register.scenario, connection, real, unlimited, vre_first)
 
 
-def _mean_worth(scenes: list[_Scene]) -> Worth:
-    return sum(((scene.outlook.worth + scene.swing) * scene.weight for scene in scenes), Worth())
+def _mean_worth(outlooks: list[_WeightedOutlook]) -> Worth:
+    return sum(((part.outlook.worth + part.weather_deviation) * part.weight for part in outlooks), Worth())

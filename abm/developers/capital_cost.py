@@ -5,11 +5,14 @@ from abm.grid.fleet import Connection
 from abm.scenario.scenario import Scenario
 
 
-def cost_per_year(scenario: Scenario, connection: Connection, rate: float | None) -> float:
-    """Only the site's capital cost is financed at `rate`. Its cost rise and its storage are given by the year."""
+def financed_cost_per_year(scenario: Scenario, connection: Connection, cost_of_capital: float | None) -> float:
+    """A project's yearly fixed cost at this cost of capital, or at the social rate if that is None.
+
+    The rate bears only on the site's capital cost. The rise along its cost curve, and its storage, are yearly sums.
+    """
     site = connection.site
-    if rate is None or site.life_years is None or not site.capital_cost_per_mw:
+    if cost_of_capital is None or site.life_years is None or not site.capital_cost_per_mw:
         return connection.fixed_cost_per_year
-    extra = annuity(rate, site.life_years) - annuity(scenario.spec.discount_rate, site.life_years)
-    capital = site.capital_cost_per_mw * connection.capacity_mw * scenario.cost_factor(site)
-    return connection.fixed_cost_per_year + extra * capital
+    extra_annuity = annuity(cost_of_capital, site.life_years) - annuity(scenario.spec.discount_rate, site.life_years)
+    capital_cost = site.capital_cost_per_mw * connection.capacity_mw * scenario.cost_factor(site)
+    return connection.fixed_cost_per_year + extra_annuity * capital_cost

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -11,82 +12,110 @@ from abm.developers.appraisal import Appraisal
 from abm.grid.fleet import Connection
 from regimes.support import ContractForDifference
 
-_CLOSE_ENOUGH = 0.002
+_PROFIT_TOLERANCE = 0.002
 """The profit that may be left unfound, as a share of the fixed cost, once the project is known to pay."""
-_MOST_TRIALS = 24
-_SEARCHED_TO = 0.01
+_MOST_LIMITS_TRIED = 24
+_MOST_OFF_CENTRE = 0.4
+"""A limit is tried only if it is within this share of a gap from the gap's middle, so that every gap shrinks."""
+_STORAGE_LIMIT_TOLERANCE = 0.01
 """With storage behind the connection, the limit is found to this share of the project's capacity."""
+_MOST_REBIDS = 4
+_BID_TOLERANCE = 1e-3
+"""The search for the lowest bid ends when a new limit lowers the bid by less than this share."""
 
 
-def with_lowest_bid(offered: Appraisal) -> Appraisal:
-    """The same project with the limit that lets it bid least, which is the best limit at a strike equal to that bid."""
-    best = offered
-    for _ in range(4 if offered.connection.terms.charge_per_export_mw_year > 0 else 0):
-        if np.isinf(bid := best.bid_per_mwh):
-            break
-        at_bid = replace(offered, connection=replace(offered.connection, support=ContractForDifference(bid)))
-        lower = with_best_export_limit(at_bid, built=True)
-        best = min(best, lower, key=lambda one: one.bid_per_mwh)
-        if best.bid_per_mwh > bid * (1 - 1e-3):
-            break
-    return offered if best is offered else offered.on_limit(best.connection.terms.export_limit_mw)
+class _Gap(NamedTuple):
+    """What is known of the limits between two that have been tried. Gaps sort by their bound."""
 
-
-def with_best_export_limit(offered: Appraisal, built: bool = False) -> Appraisal:
-    """The same project with the limit that pays best, up to the one offered.
-
-    At given prices that limit has a closed form. But a lower limit can raise the price, so the search goes on, by
-    branch and bound, wherever the better prices of two neighbouring trials could beat the best so far. It gives up on
-    a project that cannot pay, unless it is already `built`.
-    """
-    if offered.connection.terms.charge_per_export_mw_year <= 0:
-        return offered
-    if offered.connection.has_storage:
-        return _searched(offered)
-
-    tried = {offered.connection.terms.export_limit_mw: offered}
-    for mw in (0.0, best_limit_mw(offered.connection, offered.worth_per_mwh)):
-        tried.setdefault(mw, offered.on_limit(mw))
-    while True:
-        best = max(tried.values(), key=lambda one: one.profit_per_year)
-        promises = [_promise(tried[low], tried[high]) for low, high in pairwise(sorted(tried))]
-        bound, mw = max(promises, default=(-np.inf, 0.0))
-        settled = bound <= best.profit_per_year + _CLOSE_ENOUGH * offered.connection.fixed_cost_per_year
-        decided = settled if built else bound < 0 or (settled and best.profit_per_year >= 0)
-        if decided or mw in tried or len(tried) == _MOST_TRIALS:
-            return best
-        tried[mw] = offered.on_limit(mw)
-
-
-def _searched(offered: Appraisal) -> Appraisal:
-    """Storage moves output to fit the limit, so there is no closed form to start from."""
-    tried, most_mw = [offered], offered.connection.terms.export_limit_mw
-
-    def loss(mw: float) -> float:
-        tried.append(offered.on_limit(float(mw)))
-        return -tried[-1].profit_per_year
-
-    if most_mw > 0:
-        step_mw = _SEARCHED_TO * offered.connection.capacity_mw
-        minimize_scalar(loss, bounds=(0, most_mw), method="bounded", options={"xatol": step_mw})
-    return max(tried, key=lambda one: one.profit_per_year)
+    profit_bound: float
+    """No limit in the gap gives a higher yearly profit than this."""
+    next_limit_mw: float
+    """The limit in the gap to try next."""
 
 
 def best_limit_mw(connection: Connection, worth_per_mwh: Floats) -> float:
-    """The limit above which one more MW of it earns less than its charge, if prices stay as they are."""
-    windiest_first = connection.site.hours_by_availability
-    worth = np.cumsum(worth_per_mwh[windiest_first]) * HOURS_PER_YEAR / len(windiest_first)
-    hours_above = int(np.searchsorted(worth, connection.terms.charge_per_export_mw_year))
-    return float(connection.offered_mw[windiest_first[hours_above]]) if hours_above < len(worth) else 0.0
+    """The export limit above which one more MW of it earns less than its charge, if prices stay as they are.
+
+    One more MW earns `worth_per_mwh` in each hour in which output is above the limit. So the limit comes down through
+    the hours, from the highest output to the lowest, until those above it pay the charge.
+    """
+    highest_first = connection.site.hours_by_availability
+    worth_per_mw_year = np.cumsum(worth_per_mwh[highest_first]) * HOURS_PER_YEAR / len(highest_first)
+    hours_above = int(np.searchsorted(worth_per_mw_year, connection.terms.charge_per_export_mw_year))
+    return float(connection.offered_mw[highest_first[hours_above]]) if hours_above < len(highest_first) else 0.0
 
 
-def _promise(low: Appraisal, high: Appraisal) -> tuple[float, float]:
-    """The most profit that a limit between two trials could give, and the limit to try next there."""
-    low_mw, high_mw = (one.connection.terms.export_limit_mw for one in (low, high))
-    worth = np.maximum(low.worth_per_mwh, high.worth_per_mwh)
-    mw = max(low_mw, best_limit_mw(high.connection, worth))
-    one = high.on_limit(mw).connection
-    margin = yearly(one.offered_mw * worth) + one.support.payment_per_mw_year * one.capacity_mw
-    bound = margin - one.charge_per_year - one.fixed_cost_per_year
-    well_inside = abs(mw - (low_mw + high_mw) / 2) < 0.4 * (high_mw - low_mw)
-    return bound, mw if well_inside else (low_mw + high_mw) / 2
+def with_best_export_limit(quoted: Appraisal, *, must_build: bool = False) -> Appraisal:
+    """The same project with the export limit that pays best, up to the one that it is quoted.
+
+    At given prices that limit has a closed form. But a lower limit can raise the price, so the search goes on, by
+    branch and bound, wherever the better prices of two neighbouring limits could beat the best so far. It gives up on
+    a project that cannot pay, unless `must_build` says that the project goes ahead in any case.
+    """
+    connection = quoted.connection
+    if connection.terms.charge_per_export_mw_year <= 0:
+        return quoted
+    if connection.has_storage:
+        return _with_best_limit_for_storage(quoted)
+
+    tried = {connection.terms.export_limit_mw: quoted}
+    for limit_mw in (0.0, best_limit_mw(connection, quoted.worth_per_mwh)):
+        tried.setdefault(limit_mw, quoted.with_export_limit(limit_mw))
+    while True:
+        best = max(tried.values(), key=lambda appraisal: appraisal.profit_per_year)
+        gaps = [_gap_between(tried[low_mw], tried[high_mw]) for low_mw, high_mw in pairwise(sorted(tried))]
+        profit_bound, limit_mw = max(gaps, default=_Gap(-np.inf, 0.0))
+        is_close = profit_bound <= best.profit_per_year + _PROFIT_TOLERANCE * connection.fixed_cost_per_year
+        cannot_pay, pays = profit_bound < 0, best.profit_per_year >= 0
+        is_decided = is_close if must_build else cannot_pay or (pays and is_close)
+        if is_decided or limit_mw in tried or len(tried) == _MOST_LIMITS_TRIED:
+            return best
+        tried[limit_mw] = quoted.with_export_limit(limit_mw)
+
+
+def with_lowest_bid(quoted: Appraisal) -> Appraisal:
+    """The same project with the export limit that lets it bid least in an auction.
+
+    That is the limit that pays best at a strike equal to the bid, so the bid and the limit are found in turn.
+    """
+    if quoted.connection.terms.charge_per_export_mw_year <= 0:
+        return quoted
+    best = quoted
+    for _ in range(_MOST_REBIDS):
+        bid_per_mwh = best.bid_per_mwh
+        if np.isinf(bid_per_mwh):
+            break
+        at_bid = replace(quoted, connection=replace(quoted.connection, support=ContractForDifference(bid_per_mwh)))
+        rebid = with_best_export_limit(at_bid, must_build=True)
+        best = min(best, rebid, key=lambda appraisal: appraisal.bid_per_mwh)
+        if best.bid_per_mwh > bid_per_mwh * (1 - _BID_TOLERANCE):
+            break
+    return quoted if best is quoted else quoted.with_export_limit(best.connection.terms.export_limit_mw)
+
+
+def _with_best_limit_for_storage(quoted: Appraisal) -> Appraisal:
+    """Searches for the best limit numerically. Storage moves output to fit the limit, so there is no closed form."""
+    tried, quoted_mw = [quoted], quoted.connection.terms.export_limit_mw
+
+    def loss_per_year(limit_mw: float) -> float:
+        tried.append(quoted.with_export_limit(float(limit_mw)))
+        return -tried[-1].profit_per_year
+
+    if quoted_mw > 0:
+        tolerance_mw = _STORAGE_LIMIT_TOLERANCE * quoted.connection.capacity_mw
+        minimize_scalar(loss_per_year, bounds=(0, quoted_mw), method="bounded", options={"xatol": tolerance_mw})
+    return max(tried, key=lambda appraisal: appraisal.profit_per_year)
+
+
+def _gap_between(low: Appraisal, high: Appraisal) -> _Gap:
+    """Bounds the profit between two limits, by giving the project the better of their prices in every hour."""
+    low_mw, high_mw = low.connection.terms.export_limit_mw, high.connection.terms.export_limit_mw
+    worth_per_mwh = np.maximum(low.worth_per_mwh, high.worth_per_mwh)
+    limit_mw = max(low_mw, best_limit_mw(high.connection, worth_per_mwh))
+    connection = high.with_export_limit(limit_mw).connection
+    on_output = yearly(connection.offered_mw * worth_per_mwh)
+    on_capacity = connection.support.payment_per_mw_year * connection.capacity_mw
+    profit_bound = on_output + on_capacity - connection.charge_per_year - connection.fixed_cost_per_year
+    middle_mw = (low_mw + high_mw) / 2
+    is_well_inside = abs(limit_mw - middle_mw) < _MOST_OFF_CENTRE * (high_mw - low_mw)
+    return _Gap(profit_bound, limit_mw if is_well_inside else middle_mw)

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache, partial
-from itertools import groupby
+from itertools import chain, groupby
 
 from abm.common.arrays import Floats
+from abm.developers.forecast import ForecastBasis
 from abm.developers.project import Project
-from abm.developers.register import Register, Sight
+from abm.developers.register import Register
 from abm.grid.curtailment.operation import Operation
 from abm.grid.curtailment.trials import Trial
 from abm.grid.fleet import Connection, by_rank
@@ -18,54 +19,71 @@ from abm.scenario.scenario import Site
 
 
 class Portfolio:
-    """One developer's projects, operating or not, as the register stands."""
+    """One developer's projects, operating or not. It holds only until the register changes."""
 
-    def __init__(self, register: Register, developer: int) -> None:
+    def __init__(self, register: Register, developer_id: int) -> None:
         self._register = register
-        self._projects = [project for project in register.projects if project.developer == developer]
-        self._before: dict[int, Worth] = {}
-        self._harm: dict[Connection, Worth] = {}
+        self._projects = [project for project in register.projects if project.developer_id == developer_id]
+        self._worth_cache: dict[int, Worth] = {}
+        """The portfolio's worth with no entrant, by year."""
+        self._harm_cache: dict[Connection, Worth] = {}
 
     def harm(self, entrant: Project) -> Worth:
-        """Through their output and through their price, once all that is signed operates. It is never negative."""
-        if entrant.connection not in self._harm:
-            self._harm[entrant.connection] = self._work_out(entrant)
-        return self._harm[entrant.connection]
+        """The fall in the portfolio's yearly margin that an entrant would cause, once all that is signed operates.
 
-    def _work_out(self, entrant: Project) -> Worth:
+        It counts both lost output and lower prices, and is never negative.
+        """
+        if entrant.connection not in self._harm_cache:
+            self._harm_cache[entrant.connection] = self._work_out_harm(entrant)
+        return self._harm_cache[entrant.connection]
+
+    def _work_out_harm(self, entrant: Project) -> Worth:
         register = self._register
-        year = register.phases(entrant, entrant.booked_mw)[-1][1]
-        own = [project.in_year(year) for project in self._projects if project.end_year > year]
-        if not own:
+        _, year = register.phases(entrant, entrant.booked_mw)[-1]
+        owned = [project.connection_in(year) for project in self._projects if project.end_year > year]
+        if not owned:
             return Worth()
-        fleet, in_service_mw = (
-            register.fleet(year, Sight.SIGNED),
-            partial(register.expansion.in_service_mw, year - register.year),
-        )
-        if year not in self._before:
-            self._before[year] = self._worth(own, fleet, in_service_mw(), year)
-        after = self._worth(own, [*fleet, entrant.in_year(year)], in_service_mw(entrant.booked_mw), year)
-        return (self._before[year] - after).if_positive()
+        fleet, years_ahead = register.fleet(year, ForecastBasis.SIGNED), year - register.year
+        if year not in self._worth_cache:
+            self._worth_cache[year] = self._worth(owned, fleet, register.expansion.in_service_mw(years_ahead), year)
+        added_mw = register.expansion.in_service_mw(years_ahead, entrant.booked_mw)
+        with_entrant = self._worth(owned, [*fleet, entrant.connection_in(year)], added_mw, year)
+        return (self._worth_cache[year] - with_entrant).if_positive()
 
-    def _worth(self, own: Sequence[Connection], fleet: Sequence[Connection], added_mw: Floats, year: int) -> Worth:
-        scenario, own_ranks = self._register.scenario, {one.terms.rank for one in own}
-        # Ranks that lie between two of the developer's own are dispatched as one, which is far quicker.
-        runs = groupby(by_rank(fleet), lambda rank: rank[0].terms.rank if rank[0].terms.rank in own_ranks else None)
-        merged = [(key, [one for rank in run for one in rank]) for key, run in runs]
-        grids = operations(self._register.system_in(year, Sight.SIGNED), [rank for _, rank in merged], added_mw)
+    def _worth(self, owned: Sequence[Connection], fleet: Sequence[Connection], added_mw: Floats, year: int) -> Worth:
+        """The total worth of the owned connections within a fleet, with `added_mw` of expansion on each link."""
+        scenario = self._register.scenario
+        ranks = _ranks_with_rivals_merged(fleet, owned)
+        grids = operations(self._register.system_in(year, ForecastBasis.SIGNED), ranks, added_mw)
+        index_of_rank = {rank[0].terms.rank: index for index, rank in enumerate(ranks)}
 
         @cache
-        def shares(operation: Operation) -> dict[int | None, dict[Site, Floats]]:
-            return dict(zip((key for key, _ in merged), operation.shares(), strict=True))
+        def shares_on(grid: Operation) -> list[dict[Site, Floats]]:
+            return list(grid.shares())
 
-        def trial(operation: Operation, one: Connection) -> Trial:
-            return Trial(shares(operation)[one.terms.rank][one.site], lambda: operation.price, operation.response.shift)
+        def trial(grid: Operation, connection: Connection) -> Trial:
+            share = shares_on(grid)[index_of_rank[connection.terms.rank]][connection.site]
+            return Trial(share, lambda: grid.price, grid.response.shift)
 
-        kinds = [(one.site, one.capacity_mw, one.terms, one.support) for one in own]
-        total, example = Worth(), dict(zip(kinds, own, strict=True))
+        # Connections that are alike have the same worth, so one of each kind is valued.
+        kinds = [(one.site, one.capacity_mw, one.terms, one.support) for one in owned]
+        example_of = dict(zip(kinds, owned, strict=True))
+        total = Worth()
         for kind, count in Counter(kinds).items():
-            one = example[kind]
-            worth = Outlook(scenario, one, *(partial(trial, operation, one) for operation in grids)).worth
+            connection = example_of[kind]
+            worth = Outlook(scenario, connection, *(partial(trial, grid, connection) for grid in grids)).worth
             # Only the projects of an auction round that is still open would gain from a higher strike.
-            total += (worth if one.support == scenario.support(new=True) else Worth(worth.margin)) * count
+            has_open_strike = connection.support == scenario.support(new=True)
+            total += (worth if has_open_strike else Worth(worth.margin)) * count
         return total
+
+
+def _ranks_with_rivals_merged(fleet: Sequence[Connection], owned: Sequence[Connection]) -> list[list[Connection]]:
+    """The fleet's ranks, with each run of those that hold no owned connection merged, as that is far quicker."""
+    owned_ranks = {connection.terms.rank for connection in owned}
+
+    def number_if_owned(rank: list[Connection]) -> int | None:
+        number = rank[0].terms.rank
+        return number if number in owned_ranks else None
+
+    return [list(chain.from_iterable(run)) for _, run in groupby(by_rank(fleet), number_if_owned)]

@@ -1,65 +1,78 @@
-"""A signed project, and the record of a decision."""
+"""A project, as it is signed or would be, and the record of a developer's decision on one."""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from abm.common.arrays import Floats
+from abm.developers.cost_curve import Segments
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, Worth
 
-_BEHIND_ALL = 10**12
-"""Added to the queue position of a project that waits for a link, to give its rank."""
-
-Stretches = tuple[tuple[float, float], ...]
-"""Parts of a site's cost curve, each from one MW to another."""
+_WAITING_RANK = 10**12
+"""A project that waits for a link has this rank plus its queue position, which puts it behind all that do not wait."""
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """A signed project, or a site's existing plant, whose position and years are 0."""
+    """A connection with its place in the queue, its dates and its call on the links.
+
+    A site's existing plant is a project too, whose queue position and years are all 0.
+    """
 
     connection: Connection
-    position: int = 0
-    year: int = 0
+    queue_position: int = 0
+    signing_year: int = 0
     booked_mw: Floats | float = 0.0
-    """By link: the export limit for which the link grows."""
+    """The part of its export limit for which each link grows."""
     claimed_mw: Floats | float = 0.0
-    """By link: the export limit that needs room on it, whether it grows or not."""
-    aside_mw: Floats | float = 0.0
-    """By link: a claim from before a reform, which now uses up spare room as existing plant does."""
+    """The part of its export limit that each link must carry, whether or not the link grows for it."""
+    grandfathered_mw: Floats | float = 0.0
+    """A claim on each link that it has kept through a reform. It uses up spare capacity, as existing plant does."""
     firm_year: int = 0
-    """The first year on its own terms, after any wait for a link."""
+    """The first year in which it has the terms that it signed for, after any wait for a link."""
     start_year: int = 0
+    """The first year in which it operates."""
     end_year: float = math.inf
     """The first year after its life."""
     abandon_year: float = math.inf
-    """No appraisal may look at this."""
-    stretches: Stretches = ()
-    developer: int = 0
+    """The year in which it will be abandoned. Developers cannot know this, so no appraisal may look at it."""
+    cost_segments: Segments = ()
+    """The parts of its site's cost curve that it takes up."""
+    developer_id: int = 0
     cost_per_year: float = 0.0
-    """At its developer's cost of capital. Its connection has the cost at the social rate."""
-
-    def in_year(self, year: int) -> Connection:
-        return self.connection if year >= self.firm_year else self._waiting
+    """Its fixed cost at its developer's cost of capital. Its connection has the cost at the social rate."""
 
     @cached_property
-    def _waiting(self) -> Connection:
-        terms = replace(self.connection.terms, rank=_BEHIND_ALL + self.position, firm_share=0.0)
+    def is_new(self) -> bool:
+        """Whether a developer signs it, as opposed to its being a site's existing plant."""
+        return self.queue_position > 0
+
+    def connection_in(self, year: int) -> Connection:
+        """Its connection with the rights that it has in that year."""
+        return self.connection if year >= self.firm_year else self._waiting_connection
+
+    @cached_property
+    def _waiting_connection(self) -> Connection:
+        """While it waits for a link, under the Irish rule, it is not compensated and is the first to be curtailed."""
+        terms = replace(self.connection.terms, rank=_WAITING_RANK + self.queue_position, firm_share=0.0)
         return replace(self.connection, terms=terms)
 
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """The best project that a developer could find, and whether it signed."""
+    """The best project that a developer could find, what it expected of it, and whether it signed."""
 
     project: Project
     signed: bool
     expected: Earnings
     risk_premium: Worth
     own_harm: Worth
+    """What the project would take off the margin of the developer's other projects."""
     bid_per_mwh: float = math.nan
+    """The project's bid, if it won an auction."""
 
     @property
     def expected_profit_per_year(self) -> float:
+        """The expected margin less the developer's fixed cost, before the risk premium and the harm."""
         return self.expected.margin - self.project.cost_per_year

@@ -1,15 +1,16 @@
-"""Everything that has been signed, and the grid that it makes: this year, and as later years are already bound to."""
+"""The register of all that has been signed, and the fleet and grid that it makes in this year and in later ones."""
 
 import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import Enum
 
 import numpy as np
 
-from abm.common.arrays import TINY_MW, Floats
-from abm.developers.project import Project, Stretches
+from abm.common.arrays import Floats
+from abm.developers.cost_curve import CostCurveOccupancy
+from abm.developers.forecast import ForecastBasis
+from abm.developers.project import Project
 from abm.grid.curtailment.trials import Grids
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection, Fleet
@@ -20,44 +21,71 @@ from abm.scenario.keys.developers import Expectations
 from abm.scenario.paths import has_paths, phase_weights, upgraded_mw
 from abm.scenario.scenario import Scenario, Site
 
+_ASSUMED_FLEET_FACTOR = 8
+"""An appraisal's fleet is less than this many times the largest that could be signed.
 
-class Sight(Enum):
-    """What is seen of a year to come, besides its links and who is still waiting for them."""
-
-    OPERATING = "the fleet now operating, in today's system"
-    SIGNED = "all that is signed and will not have retired, in today's system"
-    FORESEEN = "the same fleet, with that year's demand and prices"
+A developer may foresee twice as much again as could be signed, and then ask a premium against that fleet doubling.
+"""
 
 
 @dataclass(frozen=True, eq=False)
-class Memory:
-    """A year as it ended."""
+class PastYear:
+    """A year as it ended, which backward-looking developers go by."""
 
     year: int
     system: System
     operating: list[Project]
     added_mw: Floats
+    """The expansion in service on each link."""
 
 
 class Register:
-    """`projects` holds the existing plant, and then each project that is operating or waiting to, in queue order."""
+    """Holds the signed projects, books their links, and caches the dispatches and settlements that they lead to.
+
+    Attributes
+    ----------
+    scenario, system
+        The scenario and the power system as they are this year. The system leaves out the expansion of links.
+    expansion
+        The links' bookings, and the MW that those add.
+    projects
+        The existing plant, and then each project that is operating or waiting to, in queue order.
+    ended
+        The projects that have retired or been abandoned.
+    signed_mw
+        The new capacity in `projects` at each site.
+    claimed_mw
+        The export limits that each link must carry for new projects.
+    cost_curves
+        The parts of each site's cost curve that are taken.
+    past_years
+        As many of the latest years as any developer looks back on.
+    version
+        A count that rises whenever anything that an appraisal sees changes, so that others can cache by it.
+    """
+
+    # `reset_to` starts all of these afresh.
+    projects: list[Project]
+    signed_mw: dict[Site, float]
+    claimed_mw: Floats
+    cost_curves: dict[Site, CostCurveOccupancy]
+    _new_by_site: dict[Site, list[Project]]
+    _last_firm_year: int
+    _last_ended_position: int
+    _grids_cache: dict[tuple[int, ForecastBasis], tuple[Fleet, Grids]]
+    _settlement_cache: dict[tuple[int, ForecastBasis], Settlement]
 
     def __init__(self, scenario: Scenario, existing: Iterable[Project], expansion: Expansion) -> None:
-        self.scenario, self.system, self.expansion = scenario, System.of(scenario), expansion
+        self.scenario = scenario
+        self.system = System.of(scenario)
+        self.expansion = expansion
         self.ended: list[Project] = []
         self.version = 0
-        """Changes whenever anything that an appraisal sees does."""
-        developers = scenario.spec.developers
-        most_mw = scenario.spec.years * developers.mw_per_year + developers.largest_project_mw
-        # Developers may imagine twice as much again, and then that fleet doubled.
-        self._most_mw = (most_mw + sum(site.existing_mw for site in scenario.sites)) * (
-            8 if developers.behaviours else 1
-        )
-        recall = [one.memory_years for one in developers.by_group.values() if one.expectations is Expectations.BACKWARD]
-        self.memories: deque[Memory] = deque(maxlen=max(recall, default=0))
-        self._recalled: dict[tuple[System, tuple[Connection, ...]], Grids] = {}
-        self.hold(existing)
-        self._remember(0)
+        self.past_years: deque[PastYear] = deque(maxlen=_longest_memory_years(scenario))
+        self._most_vre_mw = _most_vre_mw(scenario)
+        self._past_grids_cache: dict[tuple[System, tuple[Connection, ...]], Grids] = {}
+        self.reset_to(existing)
+        self._record_past_year(0)
 
     @property
     def year(self) -> int:
@@ -69,152 +97,176 @@ class Register:
 
     @property
     def next_position(self) -> int:
-        return max([self._last_ended, *(project.position for project in self.projects[-1:])]) + 1
-
-    def hold(self, projects: Iterable[Project]) -> None:
-        """Starts again with just these."""
-        projects = list(projects)
-        self.projects: list[Project] = []
-        self.signed_mw: dict[Site, float] = dict.fromkeys(self.scenario.sites, 0.0)
-        self.claimed_mw = np.zeros(len(self.scenario.spec.links))
-        self._at_site: dict[Site, list[Project]] = {site: [] for site in self.scenario.sites}
-        self._last_firm_year = 0
-        self._taken: dict[Site, list[tuple[float, float, float]]] = {site: [] for site in self.scenario.sites}
-        """Stretches of its cost curve, each with the year in which it is freed. Like neighbours are joined."""
-        self._last_ended = max((project.position for project in self.ended), default=0)
-        self.expansion.cancel_bookings()
-        self.expansion.set_aside(sum(project.aside_mw for project in projects))
-        self._forget()
-        for project in projects:
-            self.add(project)
-
-    def add(self, project: Project) -> None:
-        self.projects.append(project)
-        self._last_firm_year = max(self._last_firm_year, project.firm_year)
-        if project.position:
-            self.signed_mw[project.connection.site] += project.connection.capacity_mw
-        self._at_site[project.connection.site].append(project)
-        taken = self._taken[project.connection.site]
-        for start, end in project.stretches:
-            if taken and taken[-1][1:] == (start, project.end_year):
-                start = taken.pop()[0]
-            taken.append((start, end, project.end_year))
-        # Its successor can sign a lead time before it retires, and needs no link of its own.
-        if project.end_year > self.year + project.start_year - project.year:
-            self.claimed_mw = self.claimed_mw + project.claimed_mw
-            if np.any(project.booked_mw):
-                self.expansion.book(project.booked_mw)
-        for (year, sight), (fleet, _) in self._grids.items():
-            if self._is_seen(project, year, sight):
-                fleet.add(project.in_year(year))
-        self._settlements.clear()
-        self.version += 1
+        """The queue position of the next project to sign. That of a project that has ended is not used again."""
+        last_position = self.projects[-1].queue_position if self.projects else 0
+        return max(last_position, self._last_ended_position) + 1
 
     def standing_mw(self, year: int) -> dict[Site, float]:
-        """What is signed at each site, and will not have retired by that year."""
+        """The new capacity at each site that is signed, and will not have retired by that year."""
         if year == self.year:
             return self.signed_mw
         return {
-            site: sum(one.connection.capacity_mw for one in projects if one.position and one.end_year > year)
-            for site, projects in self._at_site.items()
+            site: sum(project.connection.capacity_mw for project in projects if project.end_year > year)
+            for site, projects in self._new_by_site.items()
         }
 
-    def vacant(self, site: Site, year: int, mw: float, after_mw: float = 0.0) -> Stretches:
-        """The cheapest parts of a site's cost curve that are free in that year, once `after_mw` more is taken."""
-        taken_parts = sorted((start, end) for start, end, freed in self._taken[site] if freed > year)
-        found, position = [], 0.0
-        for start, end in [*taken_parts, (math.inf, math.inf)]:
-            if start - position > TINY_MW:
-                skipped = min(after_mw, start - position)
-                if (taken := min(mw, start - position - skipped)) > 0:
-                    found.append((position + skipped, position + skipped + taken))
-                after_mw, mw = after_mw - skipped, mw - taken
-                if mw <= 0:
-                    break
-            position = max(position, end)
-        return tuple(found)
-
-    def _forget(self) -> None:
-        self._grids: dict[tuple[int, Sight], tuple[Fleet, Grids]] = {}
-        self._settlements: dict[tuple[int, Sight], Settlement] = {}
+    def add(self, project: Project) -> None:
+        """Enters a project at the end of the queue."""
+        site = project.connection.site
+        self.projects.append(project)
+        self._last_firm_year = max(self._last_firm_year, project.firm_year)
+        if project.is_new:
+            self.signed_mw[site] += project.connection.capacity_mw
+            self._new_by_site[site].append(project)
+        self.cost_curves[site].take(project.cost_segments, project.end_year)
+        # A project gives up its links a lead time before it retires, so that a successor can sign for them in time.
+        lead_years = project.start_year - project.signing_year
+        if project.end_year > self.year + lead_years:
+            self.claimed_mw = self.claimed_mw + project.claimed_mw
+            if np.any(project.booked_mw):
+                self.expansion.book(project.booked_mw)
+        for (year, basis), (fleet, _) in self._grids_cache.items():
+            if self._is_counted(project, year, basis):
+                fleet.add(project.connection_in(year))
+        self._settlement_cache.clear()
         self.version += 1
 
-    def _remember(self, year: int) -> None:
-        if self.memories.maxlen:
-            self.memories.append(Memory(year, self.system, self.operating, self.expansion.in_service_mw()))
-            self._recalled = dict(list(self._recalled.items())[-self.memories.maxlen :])
-            self.version += 1
-
-    def recall(self, memory: Memory, year: int) -> Grids:
-        """That year's fleet and system. Its projects have the rights that they hold in `year`, as an entrant will."""
-        now = {(one.position, one.connection.site): one for one in self.projects}
-        fleet = tuple(now.get((one.position, one.connection.site), one).in_year(year) for one in memory.operating)
-        if (memory.system, fleet) not in self._recalled:
-            self._recalled[memory.system, fleet] = Grids(memory.system, Fleet(fleet), self._most_mw)
-        return self._recalled[memory.system, fleet]
+    def reset_to(self, projects: Iterable[Project]) -> None:
+        """Empties the queue, cancels its bookings, and enters just these projects."""
+        projects = list(projects)
+        sites = self.scenario.sites
+        self.projects = []
+        self.signed_mw = dict.fromkeys(sites, 0.0)
+        self.claimed_mw = np.zeros(len(self.scenario.spec.links))
+        self.cost_curves = {site: CostCurveOccupancy() for site in sites}
+        self._new_by_site = {site: [] for site in sites}
+        self._last_firm_year = 0
+        self._last_ended_position = max((project.queue_position for project in self.ended), default=0)
+        self.expansion.cancel_bookings()
+        self.expansion.set_aside(sum(project.grandfathered_mw for project in projects))
+        self._invalidate_caches()
+        for project in projects:
+            self.add(project)
 
     def next_year(self) -> None:
-        spec, last_year = self.scenario.spec, self.year
-        self._remember(last_year)
-        is_settled = self.expansion.years_to_build() == 0 and not any(
-            max(one.firm_year, one.start_year) > last_year or math.isfinite(one.end_year) for one in self.projects
-        )
+        """Moves demand, costs and links on by a year, and takes out the projects that retire or are abandoned."""
+        last_year = self.year
+        self._record_past_year(last_year)
+        is_steady = self._is_steady()
         self.scenario = self.scenario.in_year(last_year + 1)
         self.expansion.next_year()
-        if has_paths(spec):
+        if has_paths(self.scenario.spec):
             self.system = System.of(self.scenario)
-        elif is_settled:
-            self._grids = {(year + 1, sight): one for (year, sight), one in self._grids.items()}
-            self._settlements = {(year + 1, sight): one for (year, sight), one in self._settlements.items()}
+        elif is_steady:
+            # The new year is just like the last, so all that is cached still holds, a year on.
+            self._grids_cache = {(year + 1, basis): grids for (year, basis), grids in self._grids_cache.items()}
+            self._settlement_cache = {
+                (year + 1, basis): settled for (year, basis), settled in self._settlement_cache.items()
+            }
             return
-        self.ended += [one for one in self.projects if min(one.end_year, one.abandon_year) <= self.year]
-        self.hold(one for one in self.projects if min(one.end_year, one.abandon_year) > self.year)
+        self.ended += [project for project in self.projects if self._has_ended(project)]
+        self.reset_to(project for project in self.projects if not self._has_ended(project))
 
-    def release(self) -> None:
-        """Frees the memory that only appraisal needs."""
-        self._grids, self._recalled = {}, {}
-
-    def use(self, scenario: Scenario) -> None:
-        """The same system, under other rules."""
+    def switch_to(self, scenario: Scenario) -> None:
+        """Takes up the pricing, support and access keys of this scenario, whose power system must be the same."""
         self.scenario = scenario.in_year(self.year)
-        self._forget()
+        self._invalidate_caches()
+
+    def drop_appraisal_caches(self) -> None:
+        """Frees the memory that only appraisals need."""
+        self._grids_cache = {}
+        self._past_grids_cache = {}
 
     def phases(self, project: Project, more_booked_mw: Floats | float = 0.0) -> list[tuple[float, int]]:
-        """The year in which each phase of a new project's life starts, with its discounted share of the appraisal.
+        """Splits a new project's life into phases. Returns the discounted share and the first year of each.
 
-        A phase ends when the project stops waiting, when every other one has, and when its links are built.
+        A phase ends when the project stops waiting for a link, when every other project has, and when its links are
+        built. `more_booked_mw` holds any bookings that are not in the register yet, such as the project's own.
         """
-        built = self.year + self.expansion.years_to_build(more_booked_mw, project.booked_mw)
-        ends = project.firm_year, self._last_firm_year, built
-        changes = [year - project.start_year for year in ends]
-        weights = phase_weights(self.scenario.spec, changes, project.end_year - project.start_year)
-        return [(weight, project.start_year + ahead) for ahead, weight in weights.items()]
+        links_built_year = self.year + self.expansion.years_to_build(more_booked_mw, project.booked_mw)
+        ages = [year - project.start_year for year in (project.firm_year, self._last_firm_year, links_built_year)]
+        weights = phase_weights(self.scenario.spec, ages, project.end_year - project.start_year)
+        return [(weight, project.start_year + age) for age, weight in weights.items()]
 
-    def _is_seen(self, project: Project, year: int, sight: Sight) -> bool:
-        return project.start_year <= self.year if sight is Sight.OPERATING else project.end_year > year
+    def fleet(self, year: int, basis: ForecastBasis) -> list[Connection]:
+        """The connections that a forecast of that year counts, with the rights that they will have then."""
+        return [project.connection_in(year) for project in self.projects if self._is_counted(project, year, basis)]
 
-    def fleet(self, year: int, sight: Sight) -> list[Connection]:
-        return [project.in_year(year) for project in self.projects if self._is_seen(project, year, sight)]
-
-    def grids(self, year: int, sight: Sight) -> Grids:
-        if (year, sight) not in self._grids:
-            fleet = Fleet(self.fleet(year, sight))
-            self._grids[year, sight] = fleet, Grids(self.system_in(year, sight), fleet, self._most_mw)
-        return self._grids[year, sight][1]
-
-    def settlement(self, year: int | None = None, sight: Sight = Sight.OPERATING) -> Settlement:
-        """By default, what really happens this year."""
-        year = year or self.year
-        if (year, sight) not in self._settlements:
-            system, added_mw = self.system_in(year, sight), self.expansion.in_service_mw(year - self.year)
-            self._settlements[year, sight] = settle(self.scenario, system, self.fleet(year, sight), added_mw)
-        return self._settlements[year, sight]
-
-    def earnings(self, project: Project, year: int | None = None, sight: Sight = Sight.OPERATING) -> Earnings:
-        return self.settlement(year, sight).earnings[project.in_year(year or self.year)]
-
-    def system_in(self, year: int, sight: Sight) -> System:
+    def system_in(self, year: int, basis: ForecastBasis) -> System:
+        """The power system in a forecast of that year. It has that year's dated upgrades, but no expansion."""
         spec = self.scenario.spec
-        if sight is Sight.FORESEEN and has_paths(spec):
+        if basis is ForecastBasis.FORESEEN and has_paths(spec):
             return System.of(self.scenario.in_year(year))
         return self.system.expanded(upgraded_mw(spec, year) - upgraded_mw(spec, self.year))
+
+    def grids(self, year: int, basis: ForecastBasis) -> Grids:
+        """The grids on which to try out an entrant in a forecast of that year."""
+        if (year, basis) not in self._grids_cache:
+            fleet = Fleet(self.fleet(year, basis))
+            self._grids_cache[year, basis] = fleet, Grids(self.system_in(year, basis), fleet, self._most_vre_mw)
+        _, grids = self._grids_cache[year, basis]
+        return grids
+
+    def past_grids(self, past: PastYear, year: int) -> Grids:
+        """The grids on which to try out an entrant among a past year's fleet, in that year's system.
+
+        The fleet's projects have the rights that they hold in `year`, as the entrant will.
+        """
+        current = {(project.queue_position, project.connection.site): project for project in self.projects}
+        projects = (current.get((then.queue_position, then.connection.site), then) for then in past.operating)
+        fleet = tuple(project.connection_in(year) for project in projects)
+        if (past.system, fleet) not in self._past_grids_cache:
+            self._past_grids_cache[past.system, fleet] = Grids(past.system, Fleet(fleet), self._most_vre_mw)
+        return self._past_grids_cache[past.system, fleet]
+
+    def settlement(self, year: int | None = None, basis: ForecastBasis = ForecastBasis.OPERATING) -> Settlement:
+        """The settlement of a forecast of that year or, by default, of what really happens this year."""
+        year = year or self.year
+        if (year, basis) not in self._settlement_cache:
+            system, added_mw = self.system_in(year, basis), self.expansion.in_service_mw(year - self.year)
+            self._settlement_cache[year, basis] = settle(self.scenario, system, self.fleet(year, basis), added_mw)
+        return self._settlement_cache[year, basis]
+
+    def earnings(
+        self, project: Project, year: int | None = None, basis: ForecastBasis = ForecastBasis.OPERATING
+    ) -> Earnings:
+        """What a signed project earns in a forecast of that year or, by default, what it really earns this year."""
+        return self.settlement(year, basis).earnings[project.connection_in(year or self.year)]
+
+    def _is_counted(self, project: Project, year: int, basis: ForecastBasis) -> bool:
+        return project.start_year <= self.year if basis is ForecastBasis.OPERATING else project.end_year > year
+
+    def _has_ended(self, project: Project) -> bool:
+        return min(project.end_year, project.abandon_year) <= self.year
+
+    def _is_steady(self) -> bool:
+        """Whether no link is still to be built, and no project is still to start, to become firm or to retire."""
+        return self.expansion.years_to_build() == 0 and not any(
+            max(project.firm_year, project.start_year) > self.year or math.isfinite(project.end_year)
+            for project in self.projects
+        )
+
+    def _invalidate_caches(self) -> None:
+        self._grids_cache = {}
+        self._settlement_cache = {}
+        self.version += 1
+
+    def _record_past_year(self, year: int) -> None:
+        memory_years = self.past_years.maxlen
+        if memory_years:
+            self.past_years.append(PastYear(year, self.system, self.operating, self.expansion.in_service_mw()))
+            self._past_grids_cache = dict(list(self._past_grids_cache.items())[-memory_years:])
+            self.version += 1
+
+
+def _longest_memory_years(scenario: Scenario) -> int:
+    groups = scenario.spec.developers.by_group.values()
+    return max((group.memory_years for group in groups if group.expectations is Expectations.BACKWARD), default=0)
+
+
+def _most_vre_mw(scenario: Scenario) -> float:
+    """A bound on the wind and solar in any fleet that an appraisal will dispatch."""
+    developers = scenario.spec.developers
+    most_new_mw = scenario.spec.years * developers.mw_per_year + developers.largest_project_mw
+    most_mw = most_new_mw + sum(site.existing_mw for site in scenario.sites)
+    return most_mw * _ASSUMED_FLEET_FACTOR if developers.behaviours else most_mw

@@ -1,4 +1,4 @@
-"""Why entry ended."""
+"""Why entry ended: because nothing more pays, or because of a site's limit, a cap or the end of the run."""
 
 from collections.abc import Iterable
 
@@ -11,28 +11,30 @@ from abm.scenario.scenario import Site
 
 
 def stopped_by(queue: ConnectionQueue, developers: Iterable[Developer]) -> StoppedBy:
-    """Why there is no more entry, if the run ends here."""
-    register, kinds = queue.register, list({one.kind: one for one in developers}.values())
-    if any(developer.would_sign() for developer in kinds):
+    """Why there is no more entry, if the run ends here. A limit counts only if a project would pay without it."""
+    register = queue.register
+    distinct_developers = list({developer.valuation_key: developer for developer in developers}.values())
+    if any(developer.would_sign_any() for developer in distinct_developers):
         return StoppedBy.YEARS
-    groups = {developer.group: queue.next_mw(developer.group) for developer in kinds}
+    sizes_by_group = {developer.group: queue.next_project_mw(developer.group) for developer in distinct_developers}
 
     def would_pay(site: Site, expansion: Expansion | None = None) -> bool:
-        for group, next_mw in groups.items():
-            offer = queue.offer_to(group, site, next_mw.get(site, group.project_mw), expansion)
-            if any(developer.would_take(offer) for developer in kinds if developer.group == group):
+        for group, sizes_mw in sizes_by_group.items():
+            candidate = queue.candidate(site, sizes_mw.get(site, group.project_mw), group, expansion)
+            if any(developer.would_sign(candidate) for developer in distinct_developers if developer.group == group):
                 return True
         return False
 
-    next_mw = groups[kinds[0].group]
-    full = [site for site, mw in register.signed_mw.items() if site not in next_mw and site.max_mw - mw <= TINY_MW]
-    if any(map(would_pay, full)):
+    open_sites_mw = sizes_by_group[distinct_developers[0].group]
+    closed_sites = [site for site in register.signed_mw if site not in open_sites_mw]
+    at_site_limit = [site for site in closed_sites if site.max_mw - register.signed_mw[site] <= TINY_MW]
+    if any(would_pay(site) for site in at_site_limit):
         return StoppedBy.SITE_LIMIT
-    if any(would_pay(site) for site in register.signed_mw if site not in next_mw and site not in full):
+    if any(would_pay(site) for site in closed_sites if site not in at_site_limit):
         return StoppedBy.CAP
-    for site, mw in next_mw.items():
-        if register.expansion.route(site.zone, mw).room_mw < mw and would_pay(
-            site, register.expansion.without_limits()
-        ):
+    # Links that can grow no further count as a cap too.
+    for site, project_mw in open_sites_mw.items():
+        links_fall_short = register.expansion.route(site.zone, project_mw).room_mw < project_mw
+        if links_fall_short and would_pay(site, register.expansion.without_limits()):
             return StoppedBy.CAP
     return StoppedBy.PROFIT

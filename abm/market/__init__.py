@@ -1,1 +1,8 @@
-"""Prices, payments and welfare, in money."""
+"""The market: prices, payments and welfare, in money.
+
+- `prices.py` says which price a zone is paid.
+- `earnings.py` says what wind and solar are paid, and `plant_payments.py` what other plants and stores are.
+- `consumer_price.py` sums what consumers pay, and `accounts.py` the system's cost.
+- `settlement.py` works all of these out for one year of a fleet.
+- `outlook.py` says what a project would earn if it joined a fleet.
+"""

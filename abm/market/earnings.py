@@ -1,4 +1,4 @@
-"""A year of one connection: what it delivers and loses, and what it is paid."""
+"""What one wind or solar connection delivers, loses and is paid in a year."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -18,10 +18,15 @@ NEAR_ZERO_PER_MWH = 0.02
 
 @dataclass(frozen=True)
 class Worth:
-    """A yearly margin, or a part of one, and how much it would rise with each unit of a contract's strike."""
+    """A yearly margin, or a part of one, with how it depends on the strike of a contract for difference.
+
+    The two go together so that an auction can find a break-even strike without dispatching the project again.
+    """
 
     margin: float = 0.0
+    """The margin, in money a year."""
     contract_mwh: float = 0.0
+    """The yearly output on which the strike is paid, which is the rise in the margin for each unit of strike."""
 
     def __add__(self, other: "Worth") -> "Worth":
         return Worth(self.margin + other.margin, self.contract_mwh + other.contract_mwh)
@@ -33,15 +38,17 @@ class Worth:
         return Worth(self.margin * factor, self.contract_mwh * factor)
 
     def if_positive(self) -> "Worth":
+        """This worth if its margin is above zero, and otherwise nothing."""
         return self if self.margin > 0 else Worth()
 
-    def with_strike_up_by(self, per_mwh: float) -> "Worth":
-        return Worth(self.margin + per_mwh * self.contract_mwh, self.contract_mwh)
+    def with_strike_up_by(self, rise_per_mwh: float) -> "Worth":
+        """The worth of the same output at a strike that is higher by this much."""
+        return Worth(self.margin + rise_per_mwh * self.contract_mwh, self.contract_mwh)
 
 
 @dataclass(frozen=True)
 class Earnings:
-    """Yearly figures."""
+    """One connection's output, revenue and costs in a year. What is not in MWh is in money."""
 
     potential_mwh: float
     lost_mwh: Mapping[Cause, float]
@@ -51,15 +58,19 @@ class Earnings:
     zero_price_mwh: float
     """The output, delivered or compensated, whose strike a penny's change in the price would stop or start."""
     potential_value: float
-    """All potential output, at the price paid."""
+    """All potential output, valued at the price paid."""
     sales: float
+    """Delivered output at the price paid, after the marginal loss factor."""
     withheld: float
-    """What its marginal loss factor takes off its sales. Consumers keep it."""
+    """What the marginal loss factor takes off the sales. Consumers keep it."""
     support: float
+    """What a contract for difference adds to the sales, which may be negative, and any payment per MW."""
     uplift: float
+    """What tops the payment up to the variable cost, in hours when it is lower."""
     compensation: float
     variable_cost: float
     charge: float
+    """The charges for access to the grid."""
 
     @property
     def curtailed_share(self) -> float:
@@ -84,57 +95,64 @@ class Earnings:
         return Worth(self.margin, self.contract_mwh)
 
     def plus(self, extra: Worth) -> "Earnings":
+        """These earnings with an extra margin, such as a forecast error, counted as sales."""
         return replace(self, sales=self.sales + extra.margin, contract_mwh=self.contract_mwh + extra.contract_mwh)
 
 
-def weighted(parts: Sequence[tuple[float, Earnings]]) -> Earnings:
-    """The mean year, given each kind of year and its weight."""
-    names = [field.name for field in fields(Earnings) if field.name != "lost_mwh"]
-    return Earnings(
-        lost_mwh={cause: sum(weight * one.lost_mwh[cause] for weight, one in parts) for cause in Cause},
-        **{name: sum(weight * getattr(one, name) for weight, one in parts) for name in names},
-    )
+def earnings_of(connection: Connection, lost_mw: Mapping[Cause, Floats], price: Floats) -> Earnings:
+    """What a connection earns in a year, given its hourly lost output by cause and the price paid by zone and hour."""
+    site, terms, support = connection.site, connection.terms, connection.support
+    potential_mw = connection.potential_mw
+    delivered_mw = connection.available_mw - sum(lost_mw.values())
+    made_good_mw = compensated_mw(terms, lost_mw) if terms.firm_share else np.zeros(len(delivered_mw))
+    paid_mw = delivered_mw + made_good_mw
+    delivered_mwh = yearly(delivered_mw)
 
-
-def break_even_strike(connection: Connection, cost_per_year: float, worth: Worth) -> float:
-    """The strike that just covers a project's costs, given its worth on the contract that it has now."""
-    assert isinstance(connection.support, ContractForDifference)
-    # Uplift pays the variable cost at any strike, so a lower strike than that changes nothing.
-    least = max(connection.site.variable_cost_per_mwh / connection.site.marginal_loss_factor, 0)
-    short = cost_per_year - worth.margin
-    if worth.contract_mwh <= 0:
-        return math.inf if short > 0 else least
-    return max(max(connection.support.strike_per_mwh, least) + short / worth.contract_mwh, least)
-
-
-def storage_loss_mwh(connection: Connection) -> float:
-    return 0.0 if connection.shift is None else -yearly(connection.shift) * connection.capacity_mw
-
-
-def earnings(connection: Connection, lost_mw: Mapping[Cause, Floats], price: Floats) -> Earnings:
-    site, potential = connection.site, connection.potential_mw
-    delivered = connection.available_mw - sum(lost_mw.values())
-    compensated = compensated_mw(connection.terms, lost_mw) if connection.terms.firm_share else np.zeros(len(delivered))
-    local_price, paid_share = price[site.zone], site.marginal_loss_factor
-    payment = connection.support.payment_per_mwh(local_price)
-    at_local_price = yearly(delivered * local_price)
+    local_price, loss_factor = price[site.zone], site.marginal_loss_factor
+    payment = support.payment_per_mwh(local_price)
     margin = margin_per_mwh(connection, price)
-    delivered_mwh, zero_price_mwh = yearly(delivered), 0.0
-    if isinstance(connection.support, ContractForDifference):
-        zero_price_mwh = yearly((delivered + compensated) * (np.abs(local_price) <= NEAR_ZERO_PER_MWH))
+    value_at_local_price = yearly(delivered_mw * local_price)
+    support_on_output = loss_factor * yearly(delivered_mw * (payment - local_price))
+    zero_price_mwh = 0.0
+    if isinstance(support, ContractForDifference):
+        zero_price_mwh = yearly(np.where(np.abs(local_price) <= NEAR_ZERO_PER_MWH, paid_mw, 0.0))
     return Earnings(
-        potential_mwh=yearly(potential),
+        potential_mwh=yearly(potential_mw),
         lost_mwh={cause: yearly(mw) for cause, mw in lost_mw.items()},
         delivered_mwh=delivered_mwh,
-        contract_mwh=yearly((delivered + compensated) * contract_share(site, price)),
+        contract_mwh=yearly(paid_mw * contract_share(site, price)),
         zero_price_mwh=zero_price_mwh,
-        potential_value=yearly(potential * local_price),
-        sales=paid_share * at_local_price,
-        withheld=(1 - paid_share) * at_local_price,
-        support=paid_share * yearly(delivered * (payment - local_price))
-        + connection.support.payment_per_mw_year * connection.capacity_mw,
-        uplift=yearly(delivered * (margin + site.variable_cost_per_mwh - paid_share * payment)),
-        compensation=yearly(compensated * margin),
+        potential_value=yearly(potential_mw * local_price),
+        sales=loss_factor * value_at_local_price,
+        withheld=(1 - loss_factor) * value_at_local_price,
+        support=support_on_output + support.payment_per_mw_year * connection.capacity_mw,
+        uplift=yearly(delivered_mw * (margin + site.variable_cost_per_mwh - loss_factor * payment)),
+        compensation=yearly(made_good_mw * margin),
         variable_cost=(delivered_mwh + storage_loss_mwh(connection)) * site.variable_cost_per_mwh,
         charge=connection.charge_per_year,
     )
+
+
+def mean_earnings(years: Sequence[tuple[float, Earnings]]) -> Earnings:
+    """The earnings of the mean year, given the weight and the earnings of each kind of year."""
+    lost_mwh = {cause: sum(weight * year.lost_mwh[cause] for weight, year in years) for cause in Cause}
+    names = [field.name for field in fields(Earnings) if field.name != "lost_mwh"]
+    means = {name: sum(weight * getattr(year, name) for weight, year in years) for name in names}
+    return Earnings(lost_mwh=lost_mwh, **means)
+
+
+def break_even_strike(connection: Connection, cost_per_year: float, worth: Worth) -> float:
+    """The strike per MWh that just covers a project's costs, given its worth on the contract that it has now."""
+    assert isinstance(connection.support, ContractForDifference)
+    # Uplift pays the variable cost at any strike, so a lower strike than that changes nothing.
+    lowest_strike = max(connection.site.variable_cost_per_mwh / connection.site.marginal_loss_factor, 0)
+    shortfall = cost_per_year - worth.margin
+    if worth.contract_mwh <= 0:
+        return math.inf if shortfall > 0 else lowest_strike
+    strike_now = max(connection.support.strike_per_mwh, lowest_strike)
+    return max(strike_now + shortfall / worth.contract_mwh, lowest_strike)
+
+
+def storage_loss_mwh(connection: Connection) -> float:
+    """The energy that the store behind a connection loses in a year."""
+    return 0.0 if connection.shift is None else -yearly(connection.shift) * connection.capacity_mw

@@ -1,1 +1,7 @@
-"""What a run records, and the tables that it gives. docs/outputs.md describes their columns."""
+"""What a run records, and the tables that it gives. docs/outputs.md describes their columns.
+
+- `history.py` records each decision, and what became of each project that was signed.
+- `tables.py` turns that record into tables, and `summary.py` turns a year's accounts into the summary's figures.
+- `one_project.py` and `reinforcement.py` add the columns that say whether two finished runs can be ranked.
+- `replay_frame.py` gives the rows from which the report replays a run.
+"""

@@ -1,6 +1,7 @@
-"""What became of each project: what it expected, and what it earned in each year that it operated."""
+"""The record of a run: every decision, and what each signed project earned in each year that it operated."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -10,10 +11,12 @@ from abm.market.earnings import Earnings
 from regimes.support import ContractForDifference
 
 _ROUNDING = 1e-6
-"""A loss smaller than this share of a project's cost is none."""
+"""A loss smaller than this share of a project's cost is rounding error."""
 
 
 class Status(StrEnum):
+    """The stage of its life that a signed project has reached."""
+
     PIPELINE = "pipeline"
     OPERATING = "operating"
     RETIRED = "retired"
@@ -21,70 +24,89 @@ class Status(StrEnum):
 
 
 @dataclass(eq=False)
-class Story:
+class ProjectRecord:
+    """One signed project: the decision to sign it, and what has become of it since."""
+
     decision: Decision
     status: Status = Status.PIPELINE
-    last: Earnings | None = None
-    """In the latest year that it operated."""
+    latest_earnings: Earnings | None = None
+    """What the project earned in the latest year that it operated."""
     profits: list[float] = field(default_factory=list)
-    """A year each, at its developer's cost of capital."""
+    """The project's profit in each year that it operated, at its developer's cost of capital."""
 
     @property
     def project(self) -> Project:
         return self.decision.project
 
     @property
-    def mw(self) -> float:
-        return self.project.connection.capacity_mw
-
-    @property
     def mean_profit(self) -> float:
+        """The project's mean yearly profit, or NaN if it has never operated."""
         return sum(self.profits) / len(self.profits) if self.profits else math.nan
 
     def is_loss(self, profit: float) -> bool:
+        """Whether this yearly profit is below zero by more than rounding error."""
         return profit < -_ROUNDING * self.project.cost_per_year
 
 
+def total_mw(records: Iterable[ProjectRecord]) -> float:
+    """The total capacity of these projects."""
+    return float(sum(record.project.connection.capacity_mw for record in records))
+
+
 class History:
+    """Keeps every decision of a run, and a record of each project that was signed."""
+
     def __init__(self) -> None:
         self.decisions: list[Decision] = []
-        self.stories: dict[int, Story] = {}
-        """By position in the queue."""
+        self.records: dict[int, ProjectRecord] = {}
+        """The record of each signed project, by its position in the queue."""
 
     def add(self, *decisions: Decision) -> None:
-        self.decisions += decisions
-        self.stories |= {one.project.position: Story(one) for one in decisions if one.signed}
+        """Keeps these decisions, and opens a record for each project that was signed."""
+        for decision in decisions:
+            self.decisions.append(decision)
+            if decision.signed:
+                self.records[decision.project.queue_position] = ProjectRecord(decision)
 
     def close_year(self, register: Register) -> None:
+        """Records which projects have ended, and what each new project that operated earned this year."""
         for project in register.ended:
             is_abandoned = math.isfinite(project.abandon_year)
-            self.stories[project.position].status = Status.ABANDONED if is_abandoned else Status.RETIRED
+            self.records[project.queue_position].status = Status.ABANDONED if is_abandoned else Status.RETIRED
         for project in register.operating:
-            if story := self.stories.get(project.position):
-                story.status, story.last = Status.OPERATING, register.earnings(project)
-                story.profits.append(story.last.margin - project.cost_per_year)
+            if record := self.records.get(project.queue_position):
+                record.status = Status.OPERATING
+                record.latest_earnings = register.earnings(project)
+                record.profits.append(record.latest_earnings.margin - project.cost_per_year)
 
     def figures(self, year: int) -> dict[str, float]:
-        """For the summary."""
-        stories = self.stories.values()
-        stranded = [one for one in stories if one.status is Status.OPERATING and one.is_loss(one.profits[-1])]
-        waiting = [one for one in stories if one.status is Status.OPERATING and one.project.firm_year > year]
-        others = Status.PIPELINE, Status.RETIRED, Status.ABANDONED
+        """The summary's figures that come from the projects' records, and not from that year's accounts."""
+        operating = self._with_status(Status.OPERATING)
+        waiting = [record for record in operating if record.project.firm_year > year]
         return {
-            **self._strike(),
-            "stranded_mw": float(sum(one.mw for one in stranded)),
-            **{f"{status}_mw": float(sum(one.mw for one in stories if one.status is status)) for status in others},
-            "non_firm_mw": float(sum(one.mw for one in waiting if one.project.connection.terms.non_firm_years)),
+            **self._awarded_strike(),
+            "stranded_mw": total_mw(record for record in operating if record.is_loss(record.profits[-1])),
+            "pipeline_mw": total_mw(self._with_status(Status.PIPELINE)),
+            "retired_mw": total_mw(self._with_status(Status.RETIRED)),
+            "abandoned_mw": total_mw(self._with_status(Status.ABANDONED)),
+            "non_firm_mw": total_mw(record for record in waiting if record.project.connection.terms.non_firm_years),
         }
 
-    def _strike(self) -> dict[str, float]:
-        """Where some winners of auctions are not operating, the year's settlement does not show what was awarded."""
-        awards = [
-            (contract.strike_per_mwh, one.decision.expected.contract_mwh, one.status)
-            for one in self.stories.values()
-            if isinstance(contract := one.project.connection.support, ContractForDifference) and contract.auctioned
-        ]
-        total_mwh = sum(mwh for _, mwh, _ in awards)
-        if not total_mwh or all(status is Status.OPERATING for *_, status in awards):
+    def _with_status(self, status: Status) -> list[ProjectRecord]:
+        return [record for record in self.records.values() if record.status is status]
+
+    def _awarded_strike(self) -> dict[str, float]:
+        """The mean strike that auctions have awarded, weighted by expected output, as the figure `strike_price`.
+
+        It is left out if every winner is operating, as the year's accounts then give that figure.
+        """
+        winners = {
+            record: contract.strike_per_mwh
+            for record in self.records.values()
+            if isinstance(contract := record.project.connection.support, ContractForDifference) and contract.auctioned
+        }
+        total_mwh = sum(record.decision.expected.contract_mwh for record in winners)
+        if not total_mwh or all(record.status is Status.OPERATING for record in winners):
             return {}
-        return {"strike_price": sum(strike * mwh for strike, mwh, _ in awards) / total_mwh}
+        total_paid = sum(strike * record.decision.expected.contract_mwh for record, strike in winners.items())
+        return {"strike_price": total_paid / total_mwh}

@@ -9,12 +9,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import islice, product
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.common.arrays import TINY_MW, Floats
 from abm.developers.agent import Developer, Valuation
+from abm.developers.buildable import buildable_mw
 from abm.developers.project import Project
 from abm.developers.queue import ConnectionQueue
 from abm.grid.fleet import Connection
@@ -23,27 +25,39 @@ from abm.scenario.scenario import Site
 from regimes.support import ContractForDifference
 
 _MOST_SITES = 10
-"""Each site costs two settlements, so only those with the latest entry are tried."""
+"""Each site costs two settlements, so only this many, with the latest entry, are tried."""
 _SMALL_SHARE = 0.01
 """A project of this share of the usual size shows whether any more would pay at a site."""
+_SIZE_DECIMALS = 6
+"""Two projects are of one size if their MW agree to this many decimals."""
+
+_SharedLimit = str | int | None
+"""What fixes the total of several sites: `_AUCTION_TARGET`, the cap of the zone with this number, or nothing."""
+_AUCTION_TARGET = "target"
+
+
+class _Effect(NamedTuple):
+    """A change in yearly welfare, and in the consumer price per MWh."""
+
+    welfare: float
+    consumer_price: float
 
 
 @dataclass(frozen=True)
-class Move:
-    """The effect of adding one project to the last year's fleet, or of taking one away."""
+class _Change:
+    """One project added to the last year's fleet, or taken out of it, in which case its MW and MWh are negative."""
 
     site: Site
-    welfare: float
-    consumer_price: float
     mw: float
     delivered_mwh: float
+    effect: _Effect
 
 
-def one_project_moves(queue: ConnectionQueue, developers: Iterable[Developer]) -> dict[str, float]:
-    """The summary's columns: the most that one marginal project lowers and raises each figure of a finished run."""
-    moves = [(0.0, 0.0), *_Margin(queue, developers).moves()]
-    queue.release()
-    welfare, price = np.array(moves).T
+def one_project_effects(queue: ConnectionQueue, developers: Iterable[Developer]) -> dict[str, float]:
+    """The summary's columns for the most that one project lowers and raises a finished run's welfare and price."""
+    effects = [_Effect(0.0, 0.0), *_MarginalProjects(queue, developers).effects()]
+    queue.drop_appraisal_caches()
+    welfare, price = np.array(effects).T
     return {
         "welfare_gain_down": abs(welfare.min()),
         "welfare_gain_up": welfare.max(),
@@ -52,136 +66,168 @@ def one_project_moves(queue: ConnectionQueue, developers: Iterable[Developer]) -
     }
 
 
-class _Margin:
-    """The projects on which the last year's fleet could as well have differed."""
+class _MarginalProjects:
+    """Settles the last year again with one project more, and with one fewer, at each site that is at the margin."""
 
     def __init__(self, queue: ConnectionQueue, developers: Iterable[Developer]) -> None:
-        self._queue, self._register, self._scenario = queue, queue.register, queue.register.scenario
-        self._developers = list({one.group: one for one in developers}.values())
-        self._group = max((one.group for one in self._developers), key=lambda group: group.project_mw)
+        self._queue = queue
+        self._register = queue.register
+        self._scenario = queue.register.scenario
+        developer_of_group = {developer.group: developer for developer in developers}
+        self._developers = list(developer_of_group.values())
+        self._group = max(developer_of_group, key=lambda group: group.project_mw)
+        """The group with the largest projects, whose next project is the one that is added."""
         self._added_mw = self._register.expansion.in_service_mw()
-        new = [one for one in self._register.operating if one.position]
-        # A project that was cut down to fit a limit or a target is passed over for the last whole one.
-        by_size = sorted(new, key=lambda one: (round(one.connection.capacity_mw, 6), one.position))
-        self._last = {one.connection.site: one for one in by_size}
-        awards = [one.connection.support for one in new if self._scenario.has_auction]
-        self._contract = next((one for one in reversed(awards) if isinstance(one, ContractForDifference)), None)
+        new = [project for project in self._register.operating if project.is_new]
+        self._last_project = _last_whole_project_by_site(new)
+        self._last_contract = _last_contract(new) if self._scenario.has_auction else None
 
-    def moves(self) -> Iterator[tuple[float, float]]:
-        """Each change in welfare and in the consumer price.
+    def effects(self) -> Iterator[_Effect]:
+        """Yields the effect of each project that could be added, taken out or moved.
 
         Where a target or a zone's cap fixes the total, a project can only move from one site to another.
         """
-        if self._scenario.has_auction and not self._contract:
+        if self._scenario.has_auction and not self._last_contract:
             return
-        more, fewer = defaultdict[object, list[Move]](list), defaultdict[object, list[Move]](list)
-        for site, shared_limit in self._marginal_sites():
-            if (move := self._one_more(site)) is not None:
-                more[shared_limit].append(move)
-            if site in self._last:
-                fewer[shared_limit].append(self._one_fewer(self._last[site]))
-        yield from ((one.welfare, one.consumer_price) for one in (*more.pop(None, ()), *fewer.pop(None, ())))
-        is_energy_target = bool(self._scenario.has_auction and self._scenario.spec.support.target_twh)
-        for shared_limit in fewer:
-            for gone, added in product(fewer[shared_limit], more[shared_limit]):
-                lost, gained = (-gone.delivered_mwh, added.delivered_mwh) if is_energy_target else (-gone.mw, added.mw)
-                if gone.site is not added.site and min(lost, gained) > TINY_MW:
-                    # The larger of the two is cut down to match the smaller.
-                    of_gone, of_added = min(gained / lost, 1), min(lost / gained, 1)
-                    yield (
-                        of_gone * gone.welfare + of_added * added.welfare,
-                        of_gone * gone.consumer_price + of_added * added.consumer_price,
-                    )
+        additions: dict[_SharedLimit, list[_Change]] = defaultdict(list)
+        removals: dict[_SharedLimit, list[_Change]] = defaultdict(list)
+        for site, shared_limit in islice(self._marginal_sites(), _MOST_SITES):
+            if addition := self._one_more(site):
+                additions[shared_limit].append(addition)
+            if site in self._last_project:
+                removals[shared_limit].append(self._one_fewer(self._last_project[site]))
+        for change in (*additions.pop(None, ()), *removals.pop(None, ())):
+            yield change.effect
+        for shared_limit in removals:
+            for removal, addition in product(removals[shared_limit], additions[shared_limit]):
+                if effect := self._effect_of_move(removal, addition):
+                    yield effect
 
-    def _marginal_sites(self) -> Iterator[tuple[Site, object]]:
-        """Each with the limit that it shares with other sites, if one binds: the target, or its zone's cap.
+    def _effect_of_move(self, removal: _Change, addition: _Change) -> _Effect | None:
+        """The effect of moving a project between two sites, with the larger change cut down to match the smaller."""
+        if self._scenario.has_auction and self._scenario.spec.support.target_twh:
+            lost, gained = -removal.delivered_mwh, addition.delivered_mwh
+        else:
+            lost, gained = -removal.mw, addition.mw
+        if removal.site is addition.site or min(lost, gained) <= TINY_MW:
+            return None
+        removed_share, added_share = min(gained / lost, 1), min(lost / gained, 1)
+        return _Effect(
+            removed_share * removal.effect.welfare + added_share * addition.effect.welfare,
+            removed_share * removal.effect.consumer_price + added_share * addition.effect.consumer_price,
+        )
 
-        An empty site is not marginal unless a small project would pay there. A site is not marginal either if its own
-        limit, and not profit, ended its entry.
+    def _marginal_sites(self) -> Iterator[tuple[Site, _SharedLimit]]:
+        """Yields each site that is at the margin, latest entry first, with any binding limit that it shares.
+
+        An empty site is not at the margin unless a small project would pay there. Nor is a site whose own limit, and
+        not profit, ended its entry.
         """
-        room_mw, found = self._queue.room_mw(self._group), 0
-        for site in sorted(self._scenario.sites, key=lambda one: -self._last[one].position if one in self._last else 0):
-            is_built, is_full = site in self._last, self._free_mw(site) <= TINY_MW
-            if is_full and (not is_built or self._wants_more(site)):
+        buildable = buildable_mw(self._register, self._group)
+        last_position = {site: project.queue_position for site, project in self._last_project.items()}
+        for site in sorted(self._scenario.sites, key=lambda site: -last_position.get(site, 0)):
+            is_built, is_full = site in self._last_project, self._under_site_limit_mw(site) <= TINY_MW
+            if is_full and (not is_built or self._more_would_pay(site)):
                 continue
-            if not is_built and not self._wants_more(site):
+            if not is_built and not self._more_would_pay(site):
                 continue
             if self._scenario.has_auction:
-                yield site, "target"
+                yield site, _AUCTION_TARGET
             else:
-                is_capped = not is_full and room_mw[site] <= TINY_MW and self._wants_more(site)
+                is_capped = not is_full and buildable[site] <= TINY_MW and self._more_would_pay(site)
                 yield site, site.zone if is_capped else None
-            found += 1
-            if found == _MOST_SITES:
-                return
 
-    def _free_mw(self, site: Site) -> float:
+    def _under_site_limit_mw(self, site: Site) -> float:
         return site.max_mw - self._register.signed_mw[site]
 
-    def _wants_more(self, site: Site) -> bool:
-        """Whether a small project would pay, or in an auction would bid under the last strike."""
-        for developer in self._developers:
-            appraisal = self._queue.appraise(site, _SMALL_SHARE * developer.group.project_mw, developer.group)
-            value = Valuation(appraisal, developer)
-            if value.bid_per_mwh <= self._contract.strike_per_mwh if self._contract else value.pays:
-                return True
-        return False
+    def _more_would_pay(self, site: Site) -> bool:
+        """Whether a small project would pay at this site or, in an auction, would bid the last strike or less."""
+        valuations = (
+            Valuation(self._queue.appraise(site, _SMALL_SHARE * developer.group.project_mw, developer.group), developer)
+            for developer in self._developers
+        )
+        if self._last_contract:
+            return any(valuation.bid_per_mwh <= self._last_contract.strike_per_mwh for valuation in valuations)
+        return any(valuation.pays for valuation in valuations)
 
-    def _one_more(self, site: Site) -> Move | None:
-        """None if the site is full, or if the grid has no export limit left to offer."""
-        size_mw = min(self._group.project_mw, self._free_mw(site))
+    def _one_more(self, site: Site) -> _Change | None:
+        """Adds a project at a site. Returns None if the site is full, or if the grid has no export limit to give."""
+        size_mw = min(self._group.project_mw, self._under_site_limit_mw(site))
         if size_mw <= TINY_MW:
             return None
         project, expansion = self._queue.appraise(site, size_mw, self._group).project(), self._register.expansion
         if project.connection.terms.export_limit_mw <= TINY_MW:
             return None
-        connection = project.in_year(project.start_year)
-        connection = replace(connection, support=self._contract or connection.support)
+        connection = project.connection_in(project.start_year)
+        connection = replace(connection, support=self._last_contract or connection.support)
         added_mw = self._added_mw + expansion.added_mw(project.booked_mw) - expansion.added_mw()
-        return self._move(site, size_mw, [*self._fleet, connection], added_mw)
+        return self._change(site, size_mw, [*self._fleet, connection], added_mw)
 
-    def _one_fewer(self, project: Project) -> Move:
-        gone = project.in_year(self._register.year)
+    def _one_fewer(self, project: Project) -> _Change:
+        """Takes out a project, and the expansion of links that was made for it."""
+        removed = project.connection_in(self._register.year)
+        fleet = [connection for connection in self._fleet if connection is not removed]
         added_mw = self._register.expansion.without_booking(self._added_mw, project.booked_mw)
-        return self._move(gone.site, -gone.capacity_mw, [one for one in self._fleet if one is not gone], added_mw)
+        return self._change(removed.site, -removed.capacity_mw, fleet, added_mw)
 
-    def _move(self, site: Site, mw: float, fleet: list[Connection], added_mw: Floats) -> Move:
-        welfare, price, delivered_mwh = (self._figures(fleet, added_mw) - self._as_it_is).tolist()
-        return Move(site, welfare, price, mw, delivered_mwh)
+    def _change(self, site: Site, mw: float, fleet: list[Connection], added_mw: Floats) -> _Change:
+        welfare, price, delivered_mwh = (self._outcome(fleet, added_mw) - self._unchanged_outcome).tolist()
+        return _Change(site, mw, delivered_mwh, _Effect(welfare, price))
 
     @cached_property
     def _fleet(self) -> list[Connection]:
-        """Each site's last project, and the rest merged, as hundreds of ranks are slow to settle."""
-        year, last = self._register.year, set(self._last.values())
-        rest = [one.in_year(year) for one in self._register.operating if one not in last]
-        return [*_merged(rest), *(one.in_year(year) for one in self._last.values())]
+        """The operating fleet, with all but each site's last project merged, as many ranks are slow to settle."""
+        year, last = self._register.year, set(self._last_project.values())
+        rest = [project.connection_in(year) for project in self._register.operating if project not in last]
+        return [*_merged(rest), *(project.connection_in(year) for project in self._last_project.values())]
 
     @cached_property
-    def _as_it_is(self) -> Floats:
-        return self._figures(self._fleet, self._added_mw)
+    def _unchanged_outcome(self) -> Floats:
+        return self._outcome(self._fleet, self._added_mw)
 
-    def _figures(self, fleet: list[Connection], added_mw: Floats) -> Floats:
+    def _outcome(self, fleet: list[Connection], added_mw: Floats) -> Floats:
+        """A fleet's welfare (as minus the system cost), its consumer price and the MWh that it delivers."""
         accounts = settle(self._scenario, self._register.system, fleet, added_mw).accounts
-        price = accounts.consumer_cost / accounts.demand_mwh if accounts.demand_mwh else 0.0
+        price = accounts.consumer_price if accounts.demand_mwh else 0.0
         return np.array([-accounts.system_cost, price, accounts.delivered_mwh])
 
 
+def _last_whole_project_by_site(projects: list[Project]) -> dict[Site, Project]:
+    """The last of the largest projects at each site. That passes over one that was cut to fit a limit or a target."""
+    largest_and_latest_last = sorted(
+        projects, key=lambda project: (round(project.connection.capacity_mw, _SIZE_DECIMALS), project.queue_position)
+    )
+    return {project.connection.site: project for project in largest_and_latest_last}
+
+
+def _last_contract(projects: list[Project]) -> ContractForDifference | None:
+    """The contract of the last of these projects that has a contract for difference."""
+    for project in reversed(projects):
+        if isinstance(project.connection.support, ContractForDifference):
+            return project.connection.support
+    return None
+
+
 def _merged(fleet: Iterable[Connection]) -> list[Connection]:
-    """One connection for all at a site that differ only in size, rank and export limit. It takes their first rank."""
-    alike: dict[object, list[Connection]] = defaultdict(list)
-    for one in fleet:
-        terms = replace(one.terms, rank=0, export_limit_mw=1 if math.isfinite(one.terms.export_limit_mw) else math.inf)
-        alike[one.site, one.new, one.support, terms].append(one)
-    return [
-        replace(
-            some[0],
-            capacity_mw=sum(one.capacity_mw for one in some),
-            fixed_cost_per_year=sum(one.fixed_cost_per_year for one in some),
-            terms=replace(
-                some[0].terms,
-                rank=min(one.terms.rank for one in some),
-                export_limit_mw=sum(one.terms.export_limit_mw for one in some),
-            ),
-        )
-        for some in alike.values()
-    ]
+    """Merges the connections at a site that differ only in size, rank and the size of a finite export limit."""
+    by_kind: dict[object, list[Connection]] = defaultdict(list)
+    for connection in fleet:
+        has_export_limit = math.isfinite(connection.terms.export_limit_mw)
+        other_terms = replace(connection.terms, rank=0, export_limit_mw=0.0)
+        by_kind[connection.site, connection.new, connection.support, has_export_limit, other_terms].append(connection)
+    return [_as_one(alike) for alike in by_kind.values()]
+
+
+def _as_one(alike: list[Connection]) -> Connection:
+    """One connection with the total size, cost and export limit of these, and the first of their ranks."""
+    terms = replace(
+        alike[0].terms,
+        rank=min(connection.terms.rank for connection in alike),
+        export_limit_mw=sum(connection.terms.export_limit_mw for connection in alike),
+    )
+    return replace(
+        alike[0],
+        capacity_mw=sum(connection.capacity_mw for connection in alike),
+        fixed_cost_per_year=sum(connection.fixed_cost_per_year for connection in alike),
+        terms=terms,
+    )

@@ -8,7 +8,7 @@ from abm.scenario.scenario import has_expandable_link
 
 
 def reinforcement(rules: Rulebook, register: Register) -> Reinforcement:
-    """The option that a run had, whether or not it added any MW.
+    """The option to expand links that a run had, whether or not it added any MW.
 
     A regime of the user's may expand links at some sites only, so each site is asked. It may also do so only later in
     the queue, so the terms that were signed count too.
@@ -17,8 +17,12 @@ def reinforcement(rules: Rulebook, register: Register) -> Reinforcement:
     if not has_expandable_link(scenario):
         return Reinforcement.NONE
     expansion = Expansion(scenario)
-    offered = [rules.terms(site, size_mw, 1, expansion.route(site.zone, size_mw)) for site in scenario.sites]
+    quoted = [
+        rules.terms(site, size_mw, queue_position=1, route=expansion.route(site.zone, size_mw))
+        for site in scenario.sites
+    ]
     first_year = scenario.spec.reform.year if scenario.spec.reform else 1
-    signed = [one.connection.terms for one in (*register.projects, *register.ended) if one.year >= first_year]
-    may_expand = any(terms.expands_grid for terms in (*offered, *signed))
+    projects = (*register.projects, *register.ended)
+    signed = [project.connection.terms for project in projects if project.signing_year >= first_year]
+    may_expand = any(terms.expands_grid for terms in (*quoted, *signed))
     return Reinforcement.ON_REQUEST if may_expand else Reinforcement.NONE

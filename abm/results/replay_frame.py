@@ -1,32 +1,35 @@
-"""The grid at one moment of a run: what a frame of the replay shows."""
+"""One frame of the report's replay: the state of the sites and the links at one point in a run."""
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 from abm.developers.register import Register
 from abm.market.accounts import Accounts
 from abm.results.summary import figures
 
 Row = dict[str, object]
-_FIGURES = ("curtailed_share", "consumer_price", "welfare_gain")
+_SHOWN_FIGURES = ("curtailed_share", "consumer_price", "welfare_gain")
 
 
 @dataclass(frozen=True, eq=False)
 class ReplayFrame:
-    """Rows of the three replay tables. docs/outputs.md describes the columns."""
+    """One year's rows of the three replay tables. docs/outputs.md describes the columns."""
 
     years: list[Row]
     sites: list[Row]
     links: list[Row]
 
     @classmethod
-    def of(cls, year: int, register: Register, baseline: Accounts) -> "ReplayFrame":
+    def of(cls, year: int, register: Register, baseline: Accounts) -> Self:
+        """The frame for the register as it stands. `baseline` holds that year's accounts with no entry."""
         scenario, settlement = register.scenario, register.settlement()
         new_mw, potential_mwh, lost_mwh = (dict.fromkeys(scenario.sites, 0.0) for _ in range(3))
-        for one, earned in settlement.earnings.items():
-            new_mw[one.site] += one.capacity_mw * one.new
-            potential_mwh[one.site] += earned.potential_mwh
-            lost_mwh[one.site] += sum(earned.lost_mwh.values())
+        for connection, earned in settlement.earnings.items():
+            if connection.new:
+                new_mw[connection.site] += connection.capacity_mw
+            potential_mwh[connection.site] += earned.potential_mwh
+            lost_mwh[connection.site] += sum(earned.lost_mwh.values())
         sites: list[Row] = [
             {
                 "year": year,
@@ -44,9 +47,11 @@ class ReplayFrame:
                 scenario.spec.links, capacity_mw, added_mw, settlement.congested_share, strict=True
             )
         ]
-        whole = figures(settlement.accounts, baseline)
-        totals = {
+        summary = figures(settlement.accounts, baseline)
+        totals: Row = {
+            "year": year,
             "new_mw": sum(new_mw.values()),
             "pipeline_mw": sum(register.signed_mw.values()) - sum(new_mw.values()),
+            **{name: summary[name] for name in _SHOWN_FIGURES},
         }
-        return cls([{"year": year, **totals, **{name: whole[name] for name in _FIGURES}}], sites, links)
+        return cls([totals], sites, links)

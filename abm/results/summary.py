@@ -1,32 +1,34 @@
-"""An outcome's accounts as the figures of the summary, with its gains over a baseline."""
+"""Turns an outcome's accounts into the figures of the summary, with its gains over a baseline."""
 
 import math
 
 from abm.market.accounts import Accounts
 
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain", "government_gain", "climate_gain")
-"""The others add up to the first."""
+"""The gain in welfare, and then each party's gain. The parties' gains add up to the first."""
+
+_MWH_PER_TWH = 1e6
+_TONNES_PER_MT = 1e6
 
 
 def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
     """The figures of the summary table. docs/outputs.md defines them."""
 
-    def per_mwh(money: float) -> float:
-        return money / accounts.demand_mwh if accounts.demand_mwh else math.nan
-
     def of_potential(mwh: float) -> float:
-        return mwh / accounts.potential_mwh if accounts.potential_mwh else mwh * 0.0
+        if accounts.potential_mwh:
+            return mwh / accounts.potential_mwh
+        return math.nan if math.isnan(mwh) else 0.0  # A figure that a planner lacks stays empty.
 
     return {
-        "delivered_twh": accounts.delivered_mwh / 1e6,
+        "delivered_twh": accounts.delivered_mwh / _MWH_PER_TWH,
         "curtailed_share": of_potential(accounts.curtailed_mwh),
-        "wholesale_price": per_mwh(accounts.demand_at_price_paid),
-        "consumer_price": per_mwh(accounts.consumer_cost),
+        "wholesale_price": accounts.wholesale_price,
+        "consumer_price": accounts.consumer_price,
         "welfare_gain": baseline.system_cost - accounts.system_cost,
         "consumer_gain": baseline.consumer_cost - accounts.consumer_cost,
         "vre_gain": accounts.vre_profit - baseline.vre_profit,
         "other_gain": accounts.other_profit - baseline.other_profit,
-        "emissions_mt": accounts.emissions_t / 1e6,
+        "emissions_mt": accounts.emissions_t / _TONNES_PER_MT,
         "government_gain": accounts.carbon_receipts - baseline.carbon_receipts,
         "climate_gain": baseline.climate_cost - accounts.climate_cost,
         "strike_price": accounts.strike_per_mwh,
@@ -34,14 +36,14 @@ def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
         "curtailed_price_share": of_potential(accounts.lost_price_mwh),
         "curtailed_system_share": of_potential(accounts.lost_system_mwh),
         "curtailed_network_share": of_potential(accounts.lost_network_mwh),
-        "demand_twh": accounts.demand_mwh / 1e6,
+        "demand_twh": accounts.demand_mwh / _MWH_PER_TWH,
         "lost_load_mwh": accounts.lost_load_mwh,
         "lost_load_hours": accounts.lost_load_hours,
         "floor_unmet_hours": accounts.floor_unmet_hours,
         "must_run_spill_mwh": accounts.must_run_spill_mwh,
-        "line_loss_twh": accounts.line_loss_mwh / 1e6,
-        "storage_release_twh": accounts.storage_release_mwh / 1e6,
-        "storage_loss_twh": accounts.storage_loss_mwh / 1e6,
+        "line_loss_twh": accounts.line_loss_mwh / _MWH_PER_TWH,
+        "storage_release_twh": accounts.storage_release_mwh / _MWH_PER_TWH,
+        "storage_loss_twh": accounts.storage_loss_mwh / _MWH_PER_TWH,
         "storage_profit": accounts.storage_profit,
         "adaptive_mw": float(accounts.adaptive_mw.sum()),
         "system_cost": accounts.system_cost,

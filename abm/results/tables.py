@@ -9,13 +9,13 @@ import pandas as pd
 
 from abm.common.arrays import Floats
 from abm.developers.project import Decision, Project
-from abm.results.history import Status, Story
+from abm.results.history import ProjectRecord, Status, total_mw
 from abm.scenario.scenario import Scenario
 from regimes import Cause
 from regimes.support import ContractForDifference
 
-_WHO = ("year", "developer", "group", "site")
-_REASONS = (
+# The columns are listed so that a table with no rows still has them.
+_APPRAISAL_COLUMNS = (
     "capacity_mw",
     "export_limit_mw",
     "expected_price_per_mwh",
@@ -28,29 +28,63 @@ _REASONS = (
     "risk_premium_per_year",
     "own_harm_per_year",
 )
-_TERMS = ("rank", "firm_share", "compensated_causes", "firm_from_year", "bid_per_mwh", "strike_per_mwh")
-_LIFE = ("status", "start_year", "end_year", "cost_of_capital", "social_cost_per_year")
-_REALISED = (
+_DECISION_COLUMNS = ("year", "developer", "signed", "site", *_APPRAISAL_COLUMNS, "group")
+_PROJECT_COLUMNS = (
+    "project",
+    "developer",
+    "site",
+    "zone",
+    "year",
+    "rank",
+    "firm_share",
+    "compensated_causes",
+    "firm_from_year",
+    "bid_per_mwh",
+    "strike_per_mwh",
+    *_APPRAISAL_COLUMNS,
     "realised_price_per_mwh",
     "realised_curtailed_share",
     "realised_charge_per_year",
     "realised_profit_per_year",
     "mean_profit_per_year",
+    "reform_gain_per_year",
+    "status",
+    "start_year",
+    "end_year",
+    "cost_of_capital",
+    "social_cost_per_year",
+    "group",
 )
-_VINTAGE = ("year", "signed_mw", "operated_mw", "abandoned_mw", "loss_making_mw", "expected_return", "realised_return")
+_VINTAGE_COLUMNS = (
+    "year",
+    "signed_mw",
+    "operated_mw",
+    "abandoned_mw",
+    "loss_making_mw",
+    "expected_return",
+    "realised_return",
+)
 
 
 class Owner(NamedTuple):
+    """What the tables say about a project's developer."""
+
     group: str
     cost_of_capital: float
 
 
 def summary_row(new_mw: Floats, added_mw: Floats, figures: Mapping[str, float], stop: str | None) -> dict[str, object]:
-    built = {"new_mw": float(new_mw.sum()), "grid_added_mw": float(added_mw.sum())}
-    return {**built, **figures, "stopped_by": stop and str(stop)}
+    """One row of the summary, from the new MW at each site, the MW added to each link, and why entry stopped."""
+    return {
+        "new_mw": float(new_mw.sum()),
+        "grid_added_mw": float(added_mw.sum()),
+        **figures,
+        "stopped_by": str(stop) if stop else None,
+    }
 
 
 def capacity(scenario: Scenario, new_mw: Floats) -> pd.DataFrame:
+    """The table of the existing and the new capacity at each site."""
     sites = scenario.spec.sites
     return pd.DataFrame(
         {
@@ -64,93 +98,132 @@ def capacity(scenario: Scenario, new_mw: Floats) -> pd.DataFrame:
 
 
 def links(scenario: Scenario, added_mw: Floats, ordered_mw: Floats) -> pd.DataFrame:
+    """The table of each link's expansion. `ordered_mw` includes `added_mw`, which is the part that is in service."""
     names = pd.Series(list(scenario.spec.links), dtype=str)
     return pd.DataFrame({"link": names, "added_mw": added_mw, "pending_mw": ordered_mw - added_mw})
 
 
 def plants(scenario: Scenario, adaptive_mw: Floats) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"plant": pd.Series(list(scenario.spec.adaptive_plants), dtype=str), "capacity_mw": adaptive_mw}
-    )
+    """The table of each adaptive plant's capacity."""
+    names = pd.Series(list(scenario.spec.adaptive_plants), dtype=str)
+    return pd.DataFrame({"plant": names, "capacity_mw": adaptive_mw})
 
 
-def decisions(record: Sequence[Decision], owners: Mapping[int, Owner]) -> pd.DataFrame:
-    rows = [(*_who(one.project, owners), one.signed, *_reasons(one)) for one in record]
-    table = pd.DataFrame(rows, columns=[*_WHO, "signed", *_REASONS])
-    return table[["year", "developer", "signed", "site", *_REASONS, "group"]]
+def decisions(made: Sequence[Decision], owners: Mapping[int, Owner]) -> pd.DataFrame:
+    """The table of every decision, whether or not the developer signed. `owners` is keyed by the developer's id."""
+    rows = [
+        {**_identity_cells(decision.project, owners), "signed": decision.signed, **_appraisal_cells(decision)}
+        for decision in made
+    ]
+    return pd.DataFrame(rows, columns=list(_DECISION_COLUMNS))
 
 
 def projects(
-    scenario: Scenario, stories: Iterable[Story], owners: Mapping[int, Owner], reform_gains: Mapping[int, float]
+    scenario: Scenario, records: Iterable[ProjectRecord], owners: Mapping[int, Owner], reform_gains: Mapping[int, float]
 ) -> pd.DataFrame:
-    """`reform_gains` is by position in the queue."""
+    """The table of every signed project. `reform_gains` is keyed by position in the queue."""
     rows = []
-    for number, story in enumerate(stories, start=1):
-        project, last = story.project, story.last
-        site, terms, support = project.connection.site, project.connection.terms, project.connection.support
-        causes = "+".join(cause for cause in Cause if terms.firm_share and cause in terms.compensated_causes)
-        end_year = project.abandon_year if story.status is Status.ABANDONED else project.end_year
+    for number, record in enumerate(records, start=1):
+        project, site = record.project, record.project.connection.site
+        end_year = project.abandon_year if record.status is Status.ABANDONED else project.end_year
         rows.append(
-            (
-                *(number, *_who(project, owners), scenario.zones[site.zone]),
-                *(terms.rank, terms.firm_share, causes or None),
-                max(project.firm_year, project.start_year) if terms.non_firm_years else math.nan,
-                story.decision.bid_per_mwh,
-                support.strike_per_mwh if isinstance(support, ContractForDifference) else math.nan,
-                *_reasons(story.decision),
-                *(
-                    (last.price_per_mwh, last.curtailed_share, last.charge, story.profits[-1])
-                    if last
-                    else [math.nan] * 4
-                ),
-                *(story.mean_profit, reform_gains.get(project.position, math.nan)),
-                *(str(story.status), project.start_year, end_year if math.isfinite(end_year) else math.nan),
-                owners[project.developer].cost_of_capital if site.capital_cost_per_mw else math.nan,
-                project.connection.fixed_cost_per_year,
-            )
+            {
+                "project": number,
+                "zone": scenario.zones[site.zone],
+                **_identity_cells(project, owners),
+                **_terms_cells(record.decision),
+                **_appraisal_cells(record.decision),
+                **_realised_cells(record),
+                "reform_gain_per_year": reform_gains.get(project.queue_position, math.nan),
+                "status": str(record.status),
+                "start_year": project.start_year,
+                "end_year": _finite_or_nan(end_year),
+                "cost_of_capital": owners[project.developer_id].cost_of_capital
+                if site.capital_cost_per_mw
+                else math.nan,
+                "social_cost_per_year": project.connection.fixed_cost_per_year,
+            }
         )
-    rest = [*_TERMS, *_REASONS, *_REALISED, "reform_gain_per_year", *_LIFE]
-    table = pd.DataFrame(rows, columns=["project", *_WHO, "zone", *rest])
-    return table[["project", "developer", "site", "zone", "year", *rest, "group"]]
+    return pd.DataFrame(rows, columns=list(_PROJECT_COLUMNS))
 
 
-def vintages(stories: Iterable[Story]) -> pd.DataFrame:
-    """A return is profit per unit of yearly fixed cost, over the projects that have operated."""
+def vintages(records: Iterable[ProjectRecord]) -> pd.DataFrame:
+    """The table of the projects signed in each year.
+
+    A return is the profit per unit of yearly fixed cost, over those of them that have operated.
+    """
     rows = []
-    for year, members in groupby(stories, lambda story: story.project.year):
-        signed = list(members)
-        operated = [story for story in signed if story.profits]
-        cost = sum(story.project.cost_per_year for story in operated) or math.nan
-        abandoned = [story for story in signed if story.status is Status.ABANDONED]
-        losing = [story for story in operated if story.is_loss(story.mean_profit)]
+    for year, vintage in groupby(records, lambda record: record.project.signing_year):
+        signed = list(vintage)
+        operated = [record for record in signed if record.profits]
+        cost = sum(record.project.cost_per_year for record in operated)
+        expected_profit = sum(record.decision.expected_profit_per_year for record in operated)
+        realised_profit = sum(record.mean_profit for record in operated)
         rows.append(
-            (
-                year,
-                *(float(sum(story.mw for story in some)) for some in (signed, operated, abandoned, losing)),
-                sum(story.decision.expected_profit_per_year for story in operated) / cost,
-                sum(story.mean_profit for story in operated) / cost,
-            )
+            {
+                "year": year,
+                "signed_mw": total_mw(signed),
+                "operated_mw": total_mw(operated),
+                "abandoned_mw": total_mw(record for record in signed if record.status is Status.ABANDONED),
+                "loss_making_mw": total_mw(record for record in operated if record.is_loss(record.mean_profit)),
+                "expected_return": expected_profit / cost if cost else math.nan,
+                "realised_return": realised_profit / cost if cost else math.nan,
+            }
         )
-    return pd.DataFrame(rows, columns=list(_VINTAGE))
+    return pd.DataFrame(rows, columns=list(_VINTAGE_COLUMNS))
 
 
-def _who(project: Project, owners: Mapping[int, Owner]) -> tuple[object, ...]:
-    return project.year, project.developer, owners[project.developer].group, project.connection.site.name
+def _identity_cells(project: Project, owners: Mapping[int, Owner]) -> dict[str, object]:
+    return {
+        "year": project.signing_year,
+        "developer": project.developer_id,
+        "group": owners[project.developer_id].group,
+        "site": project.connection.site.name,
+    }
 
 
-def _reasons(decision: Decision) -> tuple[float, ...]:
+def _terms_cells(decision: Decision) -> dict[str, object]:
+    project = decision.project
+    terms, support = project.connection.terms, project.connection.support
+    causes = [cause for cause in Cause if terms.firm_share and cause in terms.compensated_causes]
+    return {
+        "rank": terms.rank,
+        "firm_share": terms.firm_share,
+        "compensated_causes": "+".join(causes) if causes else None,
+        "firm_from_year": max(project.firm_year, project.start_year) if terms.non_firm_years else math.nan,
+        "bid_per_mwh": decision.bid_per_mwh,
+        "strike_per_mwh": support.strike_per_mwh if isinstance(support, ContractForDifference) else math.nan,
+    }
+
+
+def _appraisal_cells(decision: Decision) -> dict[str, float]:
     expected, connection = decision.expected, decision.project.connection
-    limit_mw = connection.terms.export_limit_mw
-    return (
-        connection.capacity_mw,
-        limit_mw if math.isfinite(limit_mw) else math.nan,
-        expected.price_per_mwh,
-        expected.curtailed_share,
-        expected.revenue,
-        expected.variable_cost,
-        expected.charge,
-        decision.project.cost_per_year,
-        decision.expected_profit_per_year,
-        decision.risk_premium.margin,
-        decision.own_harm.margin,
-    )
+    return {
+        "capacity_mw": connection.capacity_mw,
+        "export_limit_mw": _finite_or_nan(connection.terms.export_limit_mw),
+        "expected_price_per_mwh": expected.price_per_mwh,
+        "expected_curtailed_share": expected.curtailed_share,
+        "expected_revenue_per_year": expected.revenue,
+        "expected_variable_cost_per_year": expected.variable_cost,
+        "charge_per_year": expected.charge,
+        "fixed_cost_per_year": decision.project.cost_per_year,
+        "expected_profit_per_year": decision.expected_profit_per_year,
+        "risk_premium_per_year": decision.risk_premium.margin,
+        "own_harm_per_year": decision.own_harm.margin,
+    }
+
+
+def _realised_cells(record: ProjectRecord) -> dict[str, float]:
+    earned = record.latest_earnings
+    return {
+        "realised_price_per_mwh": earned.price_per_mwh if earned else math.nan,
+        "realised_curtailed_share": earned.curtailed_share if earned else math.nan,
+        "realised_charge_per_year": earned.charge if earned else math.nan,
+        "realised_profit_per_year": record.profits[-1] if earned else math.nan,
+        "mean_profit_per_year": record.mean_profit,
+    }
+
+
+def _finite_or_nan(value: float) -> float:
+    """A limit or a year that the model holds as infinite is an empty cell in a table."""
+    return value if math.isfinite(value) else math.nan

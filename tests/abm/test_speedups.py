@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from abm import EntryModel
-from abm.developers.offer import Offer
+from abm.developers.candidate import Candidate
 from experiments.equilibria import solver
 from experiments.equilibria.cases import BENCHMARKS
 from tests.helpers.worlds import build, random_spec, with_features
@@ -30,9 +30,10 @@ def test_no_appraisal_is_above_its_ceiling(seed, regime, features):
     model = EntryModel(scenario, regime)
     for _ in range(6):
         model.decide()
-        for offer in model._queue.offers(next(iter(model.agents)).group):
+        for candidate in model._queue.candidates(next(iter(model.agents)).group):
             assert (
-                offer.appraisal.worth.margin <= offer.most_margin + 1e-8 * offer.offered.connection.fixed_cost_per_year
+                candidate.appraisal.worth.margin
+                <= candidate.margin_ceiling + 1e-8 * candidate.quoted.connection.fixed_cost_per_year
             )
 
 
@@ -41,9 +42,9 @@ def test_screening_skips_appraisals_and_changes_no_decision(regime, monkeypatch)
     spec = random_spec(3) | {"years": 3}
     spec["market"]["pricing"], spec["developers"]["forecast_error"] = "national", 0.05
     model = EntryModel(build(spec), regime)
-    assert all(math.isfinite(one.most_margin) for one in model._queue.offers(next(iter(model.agents)).group))
+    assert all(math.isfinite(one.margin_ceiling) for one in model._queue.candidates(next(iter(model.agents)).group))
     screened = model.run().decisions
-    monkeypatch.setattr(Offer, "_most_per_mwh", None)
+    monkeypatch.setattr(Candidate, "_ceiling_per_mwh", None)
     assert screened["signed"].any()
     assert screened.equals(EntryModel(build(spec), regime).run().decisions)
 

@@ -1,0 +1,112 @@
+"""A candidate project: a quick ceiling on its margin, and its full appraisal only if that is needed."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from abm.common.arrays import Floats, yearly
+from abm.developers.appraisal import Appraisal
+from abm.developers.export_limit import best_limit_mw, with_best_export_limit, with_lowest_bid
+from abm.developers.forecast import BASIS_OF_EXPECTATIONS
+from abm.market.prices import margin_per_mwh, price_paid
+from abm.scenario.keys.developers import Expectations
+from abm.scenario.keys.policy import Pricing
+from regimes import Cause
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A project that a group could sign next.
+
+    An appraisal takes a dispatch with the project in it, which is slow. The ceilings need only the dispatch without it,
+    which all candidates share. They are infinite where no ceiling is known.
+    """
+
+    quoted: Appraisal
+    """The appraisal on the largest export limit that is quoted."""
+
+    @cached_property
+    def appraisal(self) -> Appraisal:
+        """The appraisal on the export limit that the developer would choose."""
+        if self.quoted.register.scenario.has_auction:
+            return with_lowest_bid(self.quoted)
+        return with_best_export_limit(self.quoted)
+
+    @cached_property
+    def output_margin_ceiling(self) -> float:
+        """A ceiling on what the project's output earns in a year on any export limit, before any charge."""
+        if self._ceiling_per_mwh is None:
+            return math.inf
+        return yearly(self.quoted.connection.offered_mw * self._ceiling_per_mwh)
+
+    @cached_property
+    def margin_ceiling(self) -> float:
+        """A ceiling on the yearly margin of `appraisal`."""
+        if self._ceiling_per_mwh is None:
+            return math.inf
+        connection, on_output = self.quoted.connection, self.output_margin_ceiling
+        if connection.terms.charge_per_export_mw_year > 0:
+            connection = self.quoted.with_export_limit(best_limit_mw(connection, self._ceiling_per_mwh)).connection
+            on_output = yearly(connection.offered_mw * self._ceiling_per_mwh)
+        return on_output + connection.support.payment_per_mw_year * connection.capacity_mw - connection.charge_per_year
+
+    @cached_property
+    def _ceiling_per_mwh(self) -> Floats | None:
+        """A ceiling on what a MWh offered earns in each hour, or None if none is known.
+
+        More wind or solar raises no price and no accepted share. So the fleet without the project bounds both.
+        """
+        quoted = self.quoted
+        if not _is_bounded_by_fleet_without_it(quoted):
+            return None
+        register, connection, project = quoted.register, quoted.connection, quoted.project()
+        scenario, terms = register.scenario, connection.terms
+        phases = register.phases(project, project.booked_mw)
+        if len(phases) > 1:
+            return None
+        _, year = phases[0]
+        grids = register.grids(year, BASIS_OF_EXPECTATIONS[quoted.group.expectations])
+        added_mw = quoted.expansion.in_service_mw(year - register.year)
+
+        def unlimited_price() -> Floats:
+            unlimited_grid, _ = grids.imagined(added_mw)
+            return unlimited_grid.price_today(terms.rank)
+
+        price = price_paid(scenario, lambda: grids.real(added_mw).price_today(terms.rank), unlimited_price)
+        if _links_bear_on_price(quoted):
+            # A link that fills can cut a zone off from curtailed output that is cheaper than its own.
+            price = np.maximum(price[connection.site.zone], max(site.variable_cost_per_mwh for site in scenario.sites))
+            price = np.broadcast_to(price, (len(scenario.zones), len(price)))
+        margin = margin_per_mwh(connection, price)
+        if terms.firm_share == 1:
+            return margin
+        # A developer that pays for its export limit may choose a lower one, of which a larger share is accepted.
+        accepted_share = 1.0 if terms.charge_per_export_mw_year > 0 else grids.real(added_mw).most_share(connection)
+        if not terms.firm_share:
+            return margin * accepted_share
+        return margin * (terms.firm_share + (1 - terms.firm_share) * accepted_share)
+
+
+def _is_bounded_by_fleet_without_it(quoted: Appraisal) -> bool:
+    """Whether the prices and shares of the signed fleet, without the project, bound what the project could earn."""
+    terms = quoted.connection.terms
+    if quoted.register.system.needs_fresh_dispatch:
+        return False  # Stores or plants respond to the project.
+    if quoted.assumed.ahead or quoted.assumed.later or quoted.group.expectations is Expectations.BACKWARD:
+        return False  # The developer expects some other fleet.
+    if terms.non_firm_years:
+        return False  # The project may start on other terms than those that it signs for.
+    if terms.firm_share and Cause.VOLUNTARY in terms.compensated_causes:
+        return False  # It is paid for output that it does not offer.
+    # Links that the project brings could raise its price, or the share of its offer that is paid for.
+    return not terms.expands_grid or (terms.firm_share == 1 and not _links_bear_on_price(quoted))
+
+
+def _links_bear_on_price(quoted: Appraisal) -> bool:
+    """Whether a full link can change the price paid, as it can unless there is one national price for all zones."""
+    register = quoted.register
+    return register.scenario.spec.market.pricing is not Pricing.NATIONAL or bool(
+        register.system.network.is_border.any()
+    )
