@@ -34,6 +34,7 @@ def seed(request):
 
 
 def world(seed, features=FEATURES, quick=True, **options):
+    """The keys of a small random scenario with some of these features. If `quick`, it has one slow feature at most."""
     rng = np.random.default_rng([seed, 2])
     options = {"one_cost": rng.random() < 0.5, "cfd": rng.random() < 0.3, "rough": rng.random() < 0.3, **options}
     spec = random_spec(seed, zones=4, sites=3, hours=12, **options) | {"years": 4}
@@ -64,6 +65,7 @@ def in_original_units(accounts, twin):
 
 
 def by_original_site(new_mw, twin):
+    """The new MW of a rewritten system, summed and scaled to be that of each original site."""
     by_name = dict(zip(twin.spec["sites"], new_mw, strict=True))
     return [sum(by_name[name] for name in names) / twin.mw_factor for names in twin.sites.values()]
 
@@ -101,7 +103,7 @@ def test_how_a_system_is_written_changes_no_dispatch_or_payment(seed):
 
 @cache
 def written(seed, is_rewritten):
-    """The twin and its scenario, either as it was drawn or with some of the rewritings."""
+    """A seed's system and its loaded scenario, either as it was drawn or with some of the rewritings."""
     twin = rewritten(world(seed), seed, some_rewritings(seed) if is_rewritten else [])
     return twin, build(twin.spec)
 

@@ -7,14 +7,16 @@ import pytest
 from abm import load_scenario
 from experiments import compare
 from tests.helpers.oracles import output_below, output_when_under, textbook_entry
+from tests.helpers.textbook_case import short_textbook
 
 COST, RISE = 152_240, 10
 SHIPPED = (1.5, 55, 1000, 22_540)
 CASES = [SHIPPED, (2.0, 70, 600, 30_000), (1.2, 48, 1500, 9000), (1.47, 62, 400, 50_000)]
+"""Each case gives the slope of the duration curve, the price, the link's MW and the yearly cost of a MW more."""
 
 
 def closed_forms(slope, price, link_mw, link_cost):
-    """New MW under each regime, and the export limit per MW under tnuos."""
+    """The new MW under each regime, and the export limit per MW under tnuos."""
     value, tec = price * 8760, 1 - slope * link_cost / (price * 8760)
     outputs = {"firm": lambda _, slope: 1 / (1 + slope), "pro_rata": output_below, "lifo": output_when_under}
     entry = {name: textbook_entry(partial(one, slope=slope), price, COST, link_mw) for name, one in outputs.items()}
@@ -23,14 +25,18 @@ def closed_forms(slope, price, link_mw, link_cost):
 
 @cache
 def compared(slope, price, link_mw, link_cost):
+    """The comparison of one case. The shipped one is run just as it is shipped, and the others on a short record."""
+    if (slope, price, link_mw, link_cost) == SHIPPED:
+        return compare(load_scenario("textbook"))
     overrides = {
         "sites.north_wind.availability.duration_slope": slope,
         "zones.south.outside_market.price": price,
         "links.border.capacity_mw": link_mw,
         "links.border.expansion.0.cost_per_mw_year": link_cost,
         "developers.projects_per_year": 5,
+        "years": 30,
     }
-    return compare(load_scenario("textbook", None if (slope, price, link_mw, link_cost) == SHIPPED else overrides))
+    return compare(short_textbook(**overrides))
 
 
 def test_the_shipped_scenario_gives_the_known_figures():

@@ -8,11 +8,15 @@ import numpy as np
 
 @dataclass
 class Twin:
+    """A copy of a scenario's keys that is being rewritten, with what is needed to map its results back."""
+
     spec: dict
     sites: dict
-    """For each site of the original, the sites that stand for it."""
+    """The names of the sites that stand for each site of the original."""
     mw_factor: float = 1.0
+    """The twin's MW for each MW of the original."""
     money_factor: float = 1.0
+    """The twin's money for each unit of the original's."""
 
     @classmethod
     def of(cls, spec):
@@ -25,6 +29,7 @@ def pick(rng, options):
 
 
 def rename_and_reorder(twin, rng):
+    """Gives everything a new name and a new place in its section, and turns each link round."""
     names = {}
     for section in ("zones", "links", "plants", "sites", "storage"):
         old = list(twin.spec.get(section, {}))
@@ -45,6 +50,7 @@ def rename_and_reorder(twin, rng):
 
 
 def change_scale_and_currency(twin, rng):
+    """Multiplies all power and energy by one factor, and all prices by another."""
     mw, money = pick(rng, [0.5, 10, 70]), pick(rng, [0.3, 1.17, 150])
     prices = ("price", "value_of_lost_load", "_per_mwh", "_per_mw_year", "_per_mw", "_per_t")
 
@@ -67,7 +73,7 @@ def change_scale_and_currency(twin, rng):
 
 
 def split_a_zone(twin, rng):
-    """A rule that names a zone is exempt, so such zones are left whole."""
+    """Splits a zone in two, joined by a link that never binds. A zone that a cap or a charge names is left whole."""
     spec = twin.spec
     named = {*spec["access"].get("cap_mw", ()), *spec["access"].get("charge_per_mw_year", ())}
     if not (free := [name for name in spec["zones"] if name not in named]):
@@ -92,14 +98,15 @@ def split_a_zone(twin, rng):
         spec["market"]["floor_zones"].append("half")
 
 
-def copy_what_names(spec, name, other):
-    """Charges and paths that name one half of something apply to the other half too."""
+def copy_charges_and_paths(spec, name, other):
+    """Makes the charges and paths that name one part of something apply to the other part too."""
     for by_name in (spec["access"].get("charge_per_mw_year", {}), *spec.get("paths", {}).values()):
         if name in by_name:
             by_name[other] = by_name[name]
 
 
 def split_a_site(twin, rng):
+    """Splits a site into halves, whose costs each rise twice as fast."""
     original = pick(rng, twin.sites)
     (name,) = twin.sites[original]
     site = twin.spec["sites"][name]
@@ -107,20 +114,21 @@ def split_a_site(twin, rng):
     site["cost_rise_per_gw"] *= 2
     twin.spec["sites"]["half a site"] = copy.deepcopy(site)
     twin.sites[original].append("half a site")
-    copy_what_names(twin.spec, name, "half a site")
+    copy_charges_and_paths(twin.spec, name, "half a site")
 
 
 def split_a_plant(twin, rng):
+    """Splits a plant into two with the same costs."""
     name, share = pick(rng, twin.spec["plants"]), rng.uniform()
     plant = twin.spec["plants"][name]
     twin.spec["plants"]["part of a plant"] = part = dict(plant)
     if "capacity_mw" in plant:
         part["capacity_mw"], plant["capacity_mw"] = share * plant["capacity_mw"], (1 - share) * plant["capacity_mw"]
-    copy_what_names(twin.spec, name, "part of a plant")
+    copy_charges_and_paths(twin.spec, name, "part of a plant")
 
 
 def split_a_link(twin, rng):
-    """The second part is fixed, or has its share of each expansion step."""
+    """Splits a link into two side by side. The second is fixed, or has its share of each step of expansion."""
     if not twin.spec["links"]:
         return
     link, share = pick(rng, twin.spec["links"].values()), rng.uniform(0.1, 0.9)
@@ -130,14 +138,16 @@ def split_a_link(twin, rng):
         part |= {"expansion": copy.deepcopy(link["expansion"]), "lead_years": link.get("lead_years", 0)}
         for one, its_share in ((part, share), (link, 1 - share)):
             for step in one["expansion"]:
-                step |= {"up_to_mw": its_share * step["up_to_mw"]} if "up_to_mw" in step else {}
+                if "up_to_mw" in step:
+                    step["up_to_mw"] *= its_share
     twin.spec["links"]["part of a link"] = part
 
 
 def add_what_is_never_used(twin, rng):
+    """Adds sites, plants, a market and a zone that are too dear, have no capacity or are cut off."""
     spec, money = twin.spec, twin.money_factor
-    zones, model = list(spec["zones"]), pick(rng, spec["sites"].values())
-    hours = len(model["availability"])
+    zones, any_site = list(spec["zones"]), pick(rng, spec["sites"].values())
+    hours = len(any_site["availability"])
 
     def cost():
         return money * rng.uniform(-15, 60)
@@ -158,7 +168,7 @@ def add_what_is_never_used(twin, rng):
 
 
 def write_a_neighbour_as_a_zone(twin, rng):
-    """The link takes over the market's limits, as far as they are the same both ways."""
+    """Moves an outside market to a zone of its own, behind a link as large as the greater of the market's limits."""
     zones = twin.spec["zones"]
     if not (names := [name for name, zone in zones.items() if "import_mw" in zone.get("outside_market", {})]):
         return
@@ -183,6 +193,7 @@ REWRITINGS = (
 
 
 def rewritten(spec, seed, rewritings):
+    """The twin of a scenario's keys after these rewritings, each of which has its own stream of random draws."""
     twin = Twin.of(spec)
     for rewrite in rewritings:
         rewrite(twin, np.random.default_rng([seed, REWRITINGS.index(rewrite)]))

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 from abm import load_scenario
 from abm.scenario.files.document import Document
 from abm.scenario.load import scenario_of
+from regimes import Cause, ConnectionTerms
 
 
 def write(folder, spec):
@@ -41,8 +43,10 @@ def build(spec):
 
 
 def random_spec(seed, *, zones=5, sites=4, hours=24, one_cost=True, pricing=None, cfd=False, rough=False):
-    """A meshed grid. Half of them are in round numbers, so that ties and exactly full links are common.
+    """The keys of a scenario on a random meshed grid, with up to this many zones and sites.
 
+    Half of the grids are in round numbers, so that ties and exactly full links are common.
+    `one_cost` gives all sites the same variable cost, and `cfd` gives them a contract for difference.
     `rough` adds what makes dispatch other than least-cost: must-run output or a floor that the grid cannot take.
     """
     rng = np.random.default_rng(seed)
@@ -221,7 +225,7 @@ def with_features(spec, seed, features):
                 }
                 sites[site] |= {
                     "capital_cost_per_mw": 12 * sites[site].pop("fixed_cost_per_mw_year"),
-                    "life_years": 2 + 20 * one_of(0, 1),
+                    "life_years": one_of(2, 22),
                     "fixed_om_per_mw_year": 9000,
                 }
             case "reform":
@@ -231,12 +235,13 @@ def with_features(spec, seed, features):
 
 
 def textbook(**overrides):
-    """The built-in scenario, with developers quick enough to finish in a year. Write `a__b` for the key a.b."""
+    """The built-in textbook scenario, with developers who finish in a year. Write `a__b` for the key a.b."""
     changes = {key.replace("__", "."): value for key, value in overrides.items()}
     return load_scenario("textbook", {"developers.projects_per_year": 100, "years": 1, **changes})
 
 
 def some_behaviours(one_of):
+    """The keys of a group of developers with a random mixture of behaviours. `one_of` picks one of its arguments."""
     choices = [
         [{"expectations": kind} for kind in ("backward", "pipeline", "rational")],
         [{"lead_years": 1}, {"lead_years": 2, "abandon_share": 0.3}],
@@ -249,16 +254,31 @@ def some_behaviours(one_of):
 
 
 def without_negative_prices(spec):
+    """Raises each zone's outside price above the variable cost that the sites of `random_spec` may share."""
     for zone in spec["zones"].values():
         if market := zone.get("outside_market"):
             market["price"] = np.abs(market["price"]) + 6
     return spec
 
 
+@dataclass(frozen=True)
+class Mixture:
+    """A user's regime whose rank, compensation and charge all vary with the place in the queue."""
+
+    name: str = "mixture"
+
+    def terms(self, request):
+        place = request.queue_position
+        causes = [{Cause.NETWORK}, set(Cause), {Cause.SYSTEM, Cause.PRICE}][place // 2 % 3]
+        limit = {"export_limit_mw": 0.8 * request.capacity_mw, "charge_per_export_mw_year": 9000 * (place % 4)}
+        return ConnectionTerms(rank=place % 3, firm_share=0.5 * (place % 2), compensated_causes=causes, **limit)
+
+
 def newbery(synchronous_share):
-    """The costs of EPRG 2036, on regular made-up series."""
+    """The keys of a one-zone scenario with the costs of EPRG 2036, on regular made-up series."""
     hour = np.arange(8760)
-    wind = {"availability": 0.568 * (0.6180339887 * (hour + 1) % 1), "fixed_cost_per_mw_year": 120_132}
+    golden_ratio_step = 0.6180339887  # Its multiples spread evenly from 0 to 1, in no daily or yearly pattern.
+    wind = {"availability": 0.568 * (golden_ratio_step * (hour + 1) % 1), "fixed_cost_per_mw_year": 120_132}
     demand = 5500 * (1 + 0.25 * np.sin(2 * np.pi * hour / 24) + 0.1 * np.cos(2 * np.pi * hour / 8760))
     return {
         "years": 1,

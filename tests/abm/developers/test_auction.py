@@ -1,4 +1,4 @@
-"""Auctions and payments per MW, against closed forms."""
+"""Auctions of contracts for difference, against closed forms."""
 
 import numpy as np
 import pytest
@@ -6,25 +6,29 @@ from hypothesis import given, settings
 from hypothesis.strategies import integers
 from scipy.optimize import brentq, minimize_scalar
 
-from abm import EntryModel, InputError, load_scenario
+from abm import EntryModel
 from experiments import compare
 from experiments.equilibria.cases import BENCHMARKS
 from tests.helpers.oracles import output_below, output_when_under, textbook_entry
-from tests.helpers.worlds import build, random_spec, textbook
-
-OUTPUT = {"firm": lambda _: 0.4, "pro_rata": output_below, "lifo": output_when_under}
-
-
-def auction(**keys):
-    return {"scheme": "auction", **keys}
+from tests.helpers.textbook_case import (
+    BY_CAPITAL,
+    PAID_OUTPUT,
+    auction,
+    run_textbook,
+    share_of_first,
+    short_textbook,
+    yearly_cost,
+)
+from tests.helpers.worlds import build, random_spec
 
 
 def strike(regime, mw):
-    return (152_240 + 10 * mw) / 8760 / OUTPUT[regime](1000 / mw)
+    """The strike at which the last of this many MW breaks even."""
+    return (152_240 + 10 * mw) / 8760 / PAID_OUTPUT[regime](1000 / mw)
 
 
 def test_one_round_for_2000_mw_clears_at_the_known_strikes(tmp_path):
-    result = compare(textbook(support=auction(target_mw=2000, rounds=1), years=2))
+    result = compare(short_textbook(support=auction(target_mw=2000, rounds=1), years=2))
     summary = result.summary
     for regime, known in {"firm": 49.16, "pro_rata": 62.09, "lifo": 131.08}.items():
         assert strike(regime, 2000) == pytest.approx(known, abs=0.005)
@@ -47,7 +51,7 @@ def test_one_round_for_2000_mw_clears_at_the_known_strikes(tmp_path):
 
 
 def test_each_round_has_its_own_price_and_later_rounds_hurt_earlier_winners():
-    model = EntryModel(textbook(support=auction(target_mw=2400, rounds=2), years=3)).run()
+    model = EntryModel(short_textbook(support=auction(target_mw=2400, rounds=2), years=3)).run()
     by_round = model.projects.groupby("year")
     assert by_round["capacity_mw"].sum().tolist() == [1200, 1200]
     strikes = [strike("pro_rata", 1200), strike("pro_rata", 2400)]
@@ -58,7 +62,7 @@ def test_each_round_has_its_own_price_and_later_rounds_hurt_earlier_winners():
 
 
 def test_a_target_for_energy_counts_what_the_whole_fleet_adds():
-    scenario = textbook(support=auction(target_twh=3), sites__north_wind__existing_mw=500)
+    scenario = short_textbook(support=auction(target_twh=3), sites__north_wind__existing_mw=500)
     summary = compare(scenario, ["pro_rata", "lifo"]).summary
     mw = brentq(lambda mw: mw * 8760 * output_below(1000 / mw) - 500 * 3504 - 3e6, 500, 5000) - 500
     cases = ["pro_rata", "lifo", "average_cost", "marginal_cost", "levelised_cost", "planner"]
@@ -121,7 +125,7 @@ def test_with_firm_access_a_round_clears_at_the_merit_order_of_levelised_costs(s
     ],
 )
 def test_a_target_that_is_not_met_is_named_with_its_cause(overrides, stopped_by, why):
-    result = compare(textbook(**overrides), ["pro_rata"])
+    result = compare(short_textbook(**overrides), ["pro_rata"])
     assert result.summary.loc["pro_rata", "stopped_by"] == stopped_by
     assert "NOT MET under pro_rata" in result.findings[0]
     assert why in result.findings[0]
@@ -132,58 +136,65 @@ def test_a_target_that_is_not_met_is_named_with_its_cause(overrides, stopped_by,
         assert result.summary.loc["pro_rata", "new_mw"] == pytest.approx(textbook_entry(output_below), abs=10)
 
 
-@pytest.mark.parametrize(
-    ("overrides", "message"),
-    [
-        ({"support": auction(target_mw=2000)}, "can sign 200 MW in 1 round. Raise developers.projects_per_year to 10"),
-        ({"support": auction(target_mw=150), "sites.north_wind.max_mw": 100}, "leave room for 100 MW"),
-        ({"support": auction(target_mw=150), "access.cap_mw.north": 70}, "leave room for 70 MW"),
-        ({"support": auction(target_mw=1, target_twh=1)}, "both target_mw and target_twh"),
-        ({"support": auction()}, "no target"),
-        ({"support": auction(target_mw=1, rounds=31)}, "one round a year"),
-        ({"support": auction(target_mw=1, strike_per_mwh=50)}, "finds its own"),
-        ({"support.target_mw": 100}, "goes only with `scheme: auction`"),
-        ({"support.scheme": "per_mw"}, "payment_per_mw_year is missing"),
-    ],
-)
-def test_impossible_support_is_refused(overrides, message):
-    with pytest.raises(InputError, match=message):
-        load_scenario("textbook", overrides)
-
-
-def test_a_payment_per_mw_acts_as_a_lower_cost_and_leaves_the_planner_alone():
-    summary = compare(textbook(support={"scheme": "per_mw", "payment_per_mw_year": 8000})).summary
-    for regime, output in OUTPUT.items():
-        mw = textbook_entry(output, cost=152_240 - 8000)
-        assert summary.loc[regime, "new_mw"] == pytest.approx(mw, abs=10)
-        assert summary.loc[summary.loc[regime, "benchmark"], "new_mw"] == pytest.approx(mw, abs=1)
-    assert summary.loc["tnuos", "new_mw"] == pytest.approx(1873 + 800, abs=10)
-    assert summary.loc["lifo", "support"] == pytest.approx(8000 * summary.loc["lifo", "new_mw"])
-    assert summary.loc["planner", "new_mw"] == pytest.approx(1106, abs=1)
-
-
 def test_with_several_rounds_the_report_gives_the_last_price_and_the_losses_of_early_winners():
-    result = compare(textbook(support=auction(target_mw=2000, rounds=2), years=2), ["pro_rata", "lifo"])
+    result = compare(short_textbook(support=auction(target_mw=2000, rounds=2), years=2), ["pro_rata", "lifo"])
     assert "the mean strike" in result.findings[0]
     assert result.findings[0].endswith("The last round clears at 62.07 and 130.68.")
     assert [one.split(",")[0] for one in result.warnings if "some winners lose" in one] == ["Under pro_rata"]
 
 
 def test_a_large_last_project_is_cut_down_to_a_target_for_energy():
-    years = EntryModel(textbook(support=auction(target_twh=4), developers__project_mw=1000)).run().years
+    years = EntryModel(short_textbook(support=auction(target_twh=4), developers__project_mw=1000)).run().years
     assert years["delivered_twh"].item() == pytest.approx(4, abs=1e-4)
 
 
 def test_a_target_for_energy_that_later_years_undo_gets_a_warning():
     changes = {"zones.north.demand_mw": 500, "paths.demand.north": {2: 0.2}, "years": 2}
-    result = compare(textbook(support=auction(target_twh=7), **changes), ["pro_rata"])
+    result = compare(short_textbook(support=auction(target_twh=7), **changes), ["pro_rata"])
     assert any("add 6.06 TWh, not 7" in warning for warning in result.warnings)
 
 
 def test_under_lifo_the_benchmark_pays_the_strike_on_what_new_projects_deliver_behind_existing_plant():
-    summary = compare(textbook(support=auction(target_mw=1000), sites__north_wind__existing_mw=1000), ["lifo"]).summary
+    summary = compare(
+        short_textbook(support=auction(target_mw=1000), sites__north_wind__existing_mw=1000), ["lifo"]
+    ).summary
     new_mwh = 8760 * (2000 * output_below(0.5) - 1000 * 0.4)
     for case in ("lifo", "marginal_cost"):
         assert summary.loc[case, "support"] == pytest.approx(
             (summary.loc[case, "strike_price"] - 55) * new_mwh, rel=1e-4
         )
+
+
+def test_in_an_auction_risk_and_the_cost_of_capital_raise_the_strike():
+    def strike(regime, **developers):
+        scenario = BY_CAPITAL | {"support": {"scheme": "auction", "target_mw": 1500}}
+        return (
+            run_textbook(regime, years=3, lead_years=2, projects_per_year=10, scenario=scenario, **developers)
+            .years["strike_price"]
+            .iloc[-1]
+        )
+
+    cost = yearly_cost(0.07) + 14_950
+    assert strike("firm", cost_of_capital=0.07, entry_risk=0.2) == pytest.approx(cost / 3504, rel=1e-4)
+    assert strike("pro_rata", cost_of_capital=0.07, entry_risk=0.2) == pytest.approx(
+        cost / 8760 / output_below(1000 / 1800), rel=0.003
+    )
+
+
+def test_every_bidder_foresees_the_links_that_its_round_orders():
+    keys = {"support": {"scheme": "auction", "target_mw": 2000}, "access.compensated_causes": ["system"]}
+    last = EntryModel(short_textbook(links__border__lead_years=3, **keys), "tnuos").run().projects.iloc[-1]
+    tec, waiting = last["export_limit_mw"] / 10, share_of_first(3)
+    paid_mwh = 8760 * (waiting * output_below(0.5) + (1 - waiting) * output_below(tec))
+    assert last["strike_per_mwh"] == pytest.approx((172_190 + 22_540 * tec) / paid_mwh, rel=1e-3)
+
+
+def test_the_strike_price_is_the_auctions_alone_and_is_empty_if_it_buys_nothing():
+    own = {f"to_{mw}": {"base": "firm", "support": {"scheme": "auction", "target_mw": mw}} for mw in (500, 2000)}
+    reform, cfd = {"year": 2, "before": "lifo"}, {"scheme": "cfd", "strike_per_mwh": 55}
+    result = compare(short_textbook(regimes=own, reform=reform, support=cfd, years=2), list(own))
+    assert result.summary.loc[list(own), "strike_price"].tolist() == pytest.approx(
+        [float("nan"), 49.14], abs=0.01, nan_ok=True
+    )
+    assert "the auction buys nothing" in " ".join(result.findings)
+    assert "nan" not in str(result).split()

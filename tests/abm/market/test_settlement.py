@@ -13,12 +13,16 @@ from abm.market.settlement import equal_fleet, settle
 from experiments.equilibria.cases import BENCHMARKS
 from regimes import Cause, ConnectionTerms
 from tests.helpers.oracles import output_below, output_when_under, textbook_entry
-from tests.helpers.worlds import build, random_spec, textbook
+from tests.helpers.textbook_case import (
+    short_textbook,
+)
+from tests.helpers.worlds import build, random_spec
 
 FIRM = ConnectionTerms(firm_share=1)
 
 
 def settled(spec, terms=None):
+    """The accounts of a year with only the existing plant, on these terms."""
     scenario = build(spec)
     nothing = np.zeros(len(scenario.sites))
     fleet = equal_fleet(scenario, nothing, terms or ConnectionTerms())
@@ -26,6 +30,7 @@ def settled(spec, terms=None):
 
 
 def per_hour(accounts, *names):
+    """These items of the accounts, for one hour."""
     return [getattr(accounts, name) / 8760 for name in names]
 
 
@@ -147,11 +152,11 @@ def test_a_marginal_loss_factor_scales_revenue_and_no_flow_and_consumers_keep_th
 
 def test_a_marginal_loss_factor_deters_entry_and_raises_bids_but_the_planner_ignores_it():
     keys = {"sites__north_wind__marginal_loss_factor": 0.9, "developers__project_mw": 50}
-    scenario, expected_mw = textbook(**keys), textbook_entry(output_below, price=0.9 * 55)
+    scenario, expected_mw = short_textbook(**keys), textbook_entry(output_below, price=0.9 * 55)
     assert BENCHMARKS["average_cost"](scenario).new_mw == pytest.approx([expected_mw], abs=1)
     assert EntryModel(scenario).run().capacity["new_mw"].sum() == pytest.approx(expected_mw, abs=50)
     assert BENCHMARKS["planner"](scenario).new_mw == pytest.approx([textbook_entry(output_when_under)], abs=1)
-    auction = textbook(**keys, support={"scheme": "auction", "target_mw": 500, "rounds": 1})
+    auction = short_textbook(**keys, support={"scheme": "auction", "target_mw": 500, "rounds": 1})
     strike = (152_240 + 10 * 500) / (0.9 * 0.4 * 8760)
     assert BENCHMARKS["average_cost"](auction).accounts.strike_per_mwh == pytest.approx(strike, abs=0.01)
     assert EntryModel(auction).run().years["strike_price"].iloc[-1] == pytest.approx(strike, abs=0.1)
@@ -160,7 +165,7 @@ def test_a_marginal_loss_factor_deters_entry_and_raises_bids_but_the_planner_ign
 def test_marginal_cost_is_settled_with_existing_plant_first_as_lifo_is():
     """Old plant costs 9 to run, so curtailing it in place of the new would seem to save money."""
     old = {"zone": "north", "availability": {"duration_slope": 1.5}, "existing_mw": 700, "max_mw": 0}
-    scenario = textbook(sites__old=old | {"fixed_cost_per_mw_year": 1e5, "variable_cost_per_mwh": 9})
+    scenario = short_textbook(sites__old=old | {"fixed_cost_per_mw_year": 1e5, "variable_cost_per_mwh": 9})
     found, baseline = (BENCHMARKS[name](scenario) for name in ("marginal_cost", "no_entry"))
     mw = found.new_mw[0]
     extra_mwh = 8760 * ((700 + mw) * output_below(1000 / (700 + mw)) - 700 * 0.4)

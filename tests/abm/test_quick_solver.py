@@ -1,0 +1,20 @@
+"""The benchmarks' solver for many sites, against the slower ones."""
+
+import numpy as np
+import pytest
+
+from experiments.equilibria import solver
+from experiments.equilibria.cases import BENCHMARKS
+from tests.helpers.worlds import build, random_spec
+
+
+@pytest.mark.parametrize("case", ["average_cost", "marginal_cost", "planner_expanded"])
+def test_the_quick_solver_for_many_sites_finds_what_the_sure_ones_do(case, monkeypatch):
+    scenario = build(random_spec(21, sites=6, hours=200, pricing="national"))
+    sure = BENCHMARKS[case](scenario)
+    monkeypatch.setattr(solver, "_FEW_UNKNOWNS", 0)
+    monkeypatch.setattr(solver, "cut_towards", None)
+    quick = BENCHMARKS[case](scenario)
+    assert np.count_nonzero(sure.new_mw) > 1
+    assert quick.new_mw == pytest.approx(sure.new_mw, abs=0.1)
+    assert quick.accounts.system_cost == pytest.approx(sure.accounts.system_cost, rel=1e-5)
