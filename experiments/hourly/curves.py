@@ -1,4 +1,4 @@
-"""The same figures along a path of growing capacity: the long-run curves of EPRG 2322, figures 4 to 8."""
+"""Each site's figures along a path of growing capacity: the long-run curves of EPRG 2322, figures 4 to 8."""
 
 from collections.abc import Iterator, Mapping
 
@@ -12,43 +12,99 @@ from experiments.equilibria.benchmark import likely_mw
 from experiments.hourly.margins import Margin
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 
-_LEFT_AT_THE_END = 0.35
+_END_DELIVERED_SHARE = 0.35
 """A site's curve runs until its next MW delivers only this share of its potential."""
-_MOST_TRIES = 16
+_TRIAL_GROWTH = 1.5
+"""Each capacity that is tried as the end of a curve is this many times the one before."""
+_MOST_TRIALS = 16
+_TRIAL_RANGE = 16
+"""The first trial is at least the likely fleet over this. A curve with no end in sight runs to this many times it."""
 
 
 def growth(at: Snapshot | Scenario, to: Mapping[str, float], points: int = 21) -> pd.DataFrame:
-    """From the fleet to these capacities in equal steps, with a row for each point and each site in `to`.
+    """The figures of `site_figures`, as the fleet grows in equal steps to other capacities.
 
-    Marginal figures are for one more MW at that site alone, and count what it takes from the others.
+    Marginal figures are for one more MW at that site alone, and count what it takes from the other sites.
+
+    Parameters
+    ----------
+    at : Snapshot or Scenario
+        The fleet at the start. A scenario stands for its existing fleet.
+    to : dict of str to float
+        The whole capacity at the end, in MW, for each site that grows. They all grow together.
+    points : int, default 21
+        The number of points on the path, counting both ends. It must be 2 or more.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each point and each site in `to`, with the `site` and the columns of `site_figures`.
+
+    Raises
+    ------
+    InputError
+        If `to` is empty, or names an unknown site.
+
+    References
+    ----------
+    Simshauser and Newbery, EPRG 2322, figures 4 to 8.
+
+    Examples
+    --------
+    >>> import gridentry
+    >>> scenario = gridentry.load_scenario("textbook")
+    >>> fleet = gridentry.hourly.Snapshot(scenario, {"north_wind": 2000})
+    >>> path = gridentry.hourly.growth(fleet, to={"north_wind": 2400}, points=3)
+    >>> path["marginal_capacity_factor"].round(2).tolist()
+    [0.15, 0.14, 0.12]
     """
-    at = snapshot_of(at)
+    snapshot = snapshot_of(at)
     check_whole_number("points", points, 2)
-    end_mw = at.changed(to)
+    end_mw = snapshot.changed(to)
     if not to:
         raise InputError('growth needs a site to grow, as in {"wind": 3000}.')
-    found = along(at, np.linspace(at.mw, end_mw, points), [at.index(site) for site in to])
-    return pd.DataFrame([{"site": one.site.name, **one.figures} for one in found])
+    path = along(snapshot, np.linspace(snapshot.mw, end_mw, points), [snapshot.index(site) for site in to])
+    return pd.DataFrame([{"site": next_mw.site.name, **next_mw.figures} for next_mw in path])
 
 
-def along(at: Snapshot, path_mw: Floats, indexes: list[int]) -> Iterator[Margin]:
-    for mw in path_mw:
-        point = at.at(mw)
-        yield from (Margin(point, index) for index in indexes)
+def along(snapshot: Snapshot, path_mw: Floats, indexes: list[int]) -> Iterator[Margin]:
+    """The next MW of each of these sites, at each point of a path. `path_mw` has a row of capacities for each point."""
+    for capacity_mw in path_mw:
+        point = snapshot.at(capacity_mw)
+        for index in indexes:
+            yield Margin(point, index)
 
 
-def own_path_mw(at: Snapshot, index: int, points: int) -> Floats:
-    """One site alone, from nothing to well into curtailment or to its limit. It passes through the fleet."""
-    site, alone = at.scenario.sites[index], np.arange(len(at.mw)) == index
-    now_mw, potential = float(at.mw[index]), float(site.availability.mean())
-    most_mw = max(site.existing_mw + site.max_mw, now_mw)
+def own_path_mw(snapshot: Snapshot, index: int, points: int) -> Floats:
+    """A path on which one site alone grows, from nothing to well into curtailment or to its limit.
 
-    def is_far_enough(mw: float) -> bool:
-        left = Margin(at.at(np.where(alone, mw, at.mw)), index).curtailment["marginal_capacity_factor"]
-        return left <= _LEFT_AT_THE_END * potential
+    It has a row of capacities for each point, and the snapshot's own fleet is added as one of them.
+    """
+    steps_mw = np.linspace(0, _end_of_curve_mw(snapshot, index), points)
+    return np.array([_fleet_with(snapshot, index, mw) for mw in np.unique([*steps_mw, snapshot.mw[index]])])
 
-    first_mw = max(1.5 * now_mw, likely_mw(at.system) / 16)
-    ends_mw = (min(first_mw * 1.5**step, most_mw) for step in range(_MOST_TRIES))
-    end_mw = next((mw for mw in ends_mw if mw == most_mw or is_far_enough(mw)), min(16 * first_mw, most_mw))
-    end_mw = min(float(f"{end_mw:.2g}"), most_mw)
-    return np.where(alone, np.unique([*np.linspace(0, end_mw, points), now_mw])[:, None], at.mw)
+
+def _end_of_curve_mw(snapshot: Snapshot, index: int) -> float:
+    """A round capacity at which a site's next MW delivers little, or else the most that the site can have."""
+    site = snapshot.scenario.sites[index]
+    present_mw = float(snapshot.mw[index])
+    most_mw = max(site.existing_mw + site.max_mw, present_mw)
+
+    def delivers_little(site_mw: float) -> bool:
+        figures = Margin(snapshot.at(_fleet_with(snapshot, index, site_mw)), index).curtailment
+        return figures["marginal_capacity_factor"] <= _END_DELIVERED_SHARE * figures["potential_capacity_factor"]
+
+    first_mw = max(_TRIAL_GROWTH * present_mw, likely_mw(snapshot.system) / _TRIAL_RANGE)
+    for trial in range(_MOST_TRIALS):
+        end_mw = min(first_mw * _TRIAL_GROWTH**trial, most_mw)
+        if end_mw == most_mw or delivers_little(end_mw):
+            break
+    else:
+        end_mw = min(_TRIAL_RANGE * first_mw, most_mw)
+    to_two_digits_mw = float(f"{end_mw:.2g}")
+    return min(to_two_digits_mw, most_mw)
+
+
+def _fleet_with(snapshot: Snapshot, index: int, site_mw: float) -> Floats:
+    """The snapshot's capacities, with one site's replaced."""
+    return np.where(np.arange(len(snapshot.mw)) == index, site_mw, snapshot.mw)

@@ -1,6 +1,29 @@
 """The five papers' formulas, as pure functions. They know nothing of scenarios, grids or agents.
 
-Each raises `abm.InputError` outside its range of validity. docs/theory.md lists them beside their hourly counterparts.
+Shares are fractions, so 40% is 0.4. Curtailment is a share of capacity, like a capacity factor, and not a share of
+potential output. Money is in any one currency. Each formula raises `gridentry.InputError` outside its range of
+validity.
+
+| File | What it has | EPRG |
+|---|---|---|
+| `levelised` | Annuities, capacity factors, and levelised costs under curtailment | 2503 |
+| `duration_curve` | Average and marginal curtailment, on a linear curve that scales with capacity | 2503, 2608 |
+| `linear_curtailment` | The other linear model, whose curve shifts as capacity grows | 2036, 2320 |
+| `shared_limit` | Several technologies behind one limit, and their spillovers | 2503, 2320 |
+| `carbon` | The shadow price of carbon | 2320 |
+| `hydrogen` | Hydrogen from output that would be curtailed | 2320 |
+| `adequacy` | Screening curves, the value of lost load, and the capacity credit | 2036 |
+| `wedge` | What a MW of wind earns against what it is worth, and the corrective charge | 2036 |
+| `learning` | Learning by doing, and the subsidy that it justifies | 2036 |
+| `tec` | The best export limit for remote wind, and whether that wind pays | 2608 |
+| `battery` | A battery behind that export limit | 2608 |
+| `line_rating` | What the line out of a renewable energy zone may carry | 2322 |
+| `mix`, `mix_program` | The best mix of wind and solar behind that line, and the linear program that finds it | 2322 |
+| `entry` | Where entry stops along a path of growing capacity | 2322 |
+
+Project finance (EPRG 2322) is in `abm/common/finance.py`, because the model uses it too.
+
+docs/theory.md lists the formulas beside their hourly counterparts, and docs/glossary.md has the papers' titles.
 """
 
 from abm.common.finance import Financing, entry_price_per_mwh, project_finance
@@ -12,8 +35,8 @@ from experiments.theory.battery import (
     smaller_tec_gain_per_year,
     spell_hours,
 )
-from experiments.theory.carbon import hydrogen_screening, shadow_price_of_carbon_per_t
-from experiments.theory.duration import (
+from experiments.theory.carbon import shadow_price_of_carbon_per_t
+from experiments.theory.duration_curve import (
     average_curtailment,
     curtailed_time_share,
     flexibility_effect_per_mw,
@@ -22,6 +45,8 @@ from experiments.theory.duration import (
     marginal_to_average_ratio,
     output_exceeded,
 )
+from experiments.theory.entry import entry_mw
+from experiments.theory.hydrogen import hydrogen_screening
 from experiments.theory.learning import (
     fitted_learning_exponent,
     learning_exponent,
@@ -30,9 +55,10 @@ from experiments.theory.learning import (
     learnt_cost,
 )
 from experiments.theory.levelised import annuity_per_year, capacity_factor, levelised_cost_per_mwh, levelised_costs
-from experiments.theory.linear import LinearCurtailment
+from experiments.theory.line_rating import circuit_mw, line_limit_mw
+from experiments.theory.linear_curtailment import LinearCurtailment
 from experiments.theory.mix import best_mix
-from experiments.theory.portfolio import marginal_profits_per_mw_year, shared_curtailment
+from experiments.theory.shared_limit import marginal_profits_per_mw_year, shared_curtailment
 from experiments.theory.tec import (
     best_tec,
     charge_per_mwh,
@@ -47,7 +73,6 @@ from experiments.theory.wedge import (
     corrective_charge_as_published,
     wind_surplus_per_mw_year,
 )
-from experiments.theory.zone import circuit_mw, entry_mw, line_limit_mw
 
 __all__ = [
     "Financing",

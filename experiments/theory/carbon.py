@@ -1,18 +1,7 @@
-"""The shadow price of carbon, and hydrogen from spilled output. Newbery, EPRG 2320, section 4."""
-
-from typing import NamedTuple
+"""The shadow price of carbon. Newbery, EPRG 2320, section 4."""
 
 from abm.common.arrays import HOURS_PER_YEAR
-from abm.common.ranges import Finite, NonNegative, Positive, PositiveShare, Share, checked
-
-
-class Hydrogen(NamedTuple):
-    capacity_factor: float
-    """Of an electrolyser as large as the wind whose spill it takes."""
-    round_trip: float
-    avoided_t_per_mwh: float
-    """For each MWh spilled."""
-    avoided_t_per_mw_year: float
+from abm.common.ranges import Finite, NonNegative, Positive, PositiveShare, checked
 
 
 @checked
@@ -24,27 +13,43 @@ def shadow_price_of_carbon_per_t(
     efficiency: PositiveShare,
     credit_per_mw_year: NonNegative = 0.0,
 ) -> float:
-    """The carbon price at which one more MW just pays for itself in fuel and emissions saved. EPRG 2320, eq. 7.
+    """The carbon price at which one more MW of wind or solar just pays for itself in fuel and emissions saved.
 
-    The fuel's price and emissions are per MWh of heat. `credit_per_mw_year` is any capacity credit or learning subsidy.
-    For the price against penetration (eq. 9), take the capacity factor from a `LinearCurtailment`.
+    To follow the price as capacity grows (the paper's eq. 9), take the capacity factor from
+    `LinearCurtailment.marginal_capacity_factor`.
+
+    Parameters
+    ----------
+    fixed_cost_per_mw_year : float
+        The fixed cost of the wind or solar plant, per MW and year.
+    marginal_capacity_factor : float
+        What one more MW adds to the fleet's delivered output, as a share of that MW.
+    fuel_price_per_mwh : float
+        The price of the fuel that is displaced, per MWh of heat.
+    fuel_tco2_per_mwh : float
+        That fuel's emissions, in tonnes of CO2 per MWh of heat.
+    efficiency : float
+        The efficiency of the plant that is displaced, in MWh of power per MWh of heat.
+    credit_per_mw_year : float, default 0.0
+        The worth of any capacity credit or learning subsidy, per MW and year. It is taken off the fixed cost.
+
+    Returns
+    -------
+    float
+        The price, per tonne of CO2. It is negative if the fuel saved alone more than pays for the MW.
+
+    References
+    ----------
+    Newbery, EPRG 2320, eq. 7.
+
+    Examples
+    --------
+    >>> import gridentry
+    >>> price = gridentry.theory.shadow_price_of_carbon_per_t(
+    ...     120_132, marginal_capacity_factor=0.1453, fuel_price_per_mwh=21.4, fuel_tco2_per_mwh=0.2, efficiency=0.41
+    ... )
+    >>> round(price)
+    86
     """
-    fuel_mwh = HOURS_PER_YEAR * marginal_capacity_factor / efficiency
-    return ((fixed_cost_per_mw_year - credit_per_mw_year) / fuel_mwh - fuel_price_per_mwh) / fuel_tco2_per_mwh
-
-
-@checked
-def hydrogen_screening(
-    curtailment: Share,
-    displaced_tco2_per_mwh: NonNegative,
-    electrolysis_efficiency: PositiveShare = 0.75,
-    storage_efficiency: PositiveShare = 0.85,
-    turbine_efficiency: PositiveShare = 0.5,
-) -> Hydrogen:
-    """What spilled output gives as hydrogen that is later burnt for power. EPRG 2320, section 4.2.
-
-    `curtailment` is a share of capacity: the marginal one for an extra MW of wind, or the average for the fleet.
-    """
-    round_trip = electrolysis_efficiency * storage_efficiency * turbine_efficiency
-    per_mwh = round_trip * displaced_tco2_per_mwh
-    return Hydrogen(curtailment, round_trip, per_mwh, per_mwh * curtailment * HOURS_PER_YEAR)
+    fuel_saved_mwh = HOURS_PER_YEAR * marginal_capacity_factor / efficiency
+    return ((fixed_cost_per_mw_year - credit_per_mw_year) / fuel_saved_mwh - fuel_price_per_mwh) / fuel_tco2_per_mwh

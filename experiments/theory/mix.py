@@ -1,49 +1,49 @@
-"""The best mix of wind and solar behind one limit, under a cap on curtailment. Simshauser and Newbery, EPRG 2322.
+"""The best mix of wind and solar behind one limit, under a cap on curtailment. Simshauser and Newbery, EPRG 2322."""
 
-The paper's linear program (eq. 2 to 5) has a variable for each technology and hour. Given the capacities, its best
-dispatch is plain, so only the capacities go to HiGHS, with a cutting plane for each mix tried.
-"""
-
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
 
 from abm.common.arrays import HOURS_PER_YEAR, Floats
 from abm.common.errors import InputError, suggest
 from abm.common.ranges import FiniteSeries, NonNegativeSeries, Share, ShareSeries, checked, require, require_same_hours
+from experiments.theory.mix_program import MixEconomics, MixProgram
 
-_MOST_CUTS = 2000
-_TOLERANCE = 1e-9
-_ENDLESS = 1e4
-"""A mix with this many times the largest limit is taken to have no end."""
+_CEILING_MULTIPLE = 1e4
+"""The search gives no technology more capacity than this many times the largest limit."""
+_UNBOUNDED_SHARE = 0.99
+"""A technology that reaches this share of that ceiling is taken to grow without end."""
 
 
 class CapBase(StrEnum):
+    """What the cap on curtailment is a share of."""
+
     CAPACITY = "capacity"
-    """Points of capacity factor, which is what the paper's results fit."""
+    """The cap is in points of capacity factor, which is what the paper's results fit."""
     POTENTIAL = "potential"
-    """A share of potential output, as its eq. 5 is printed."""
+    """The cap is a share of potential output, as the paper's eq. 5 is printed."""
 
 
 class Mix(NamedTuple):
-    """By technology. What the limit curtails is shared pro rata."""
+    """A mix of technologies behind one limit, which share its curtailment pro rata.
+
+    Attributes
+    ----------
+    capacity_mw : numpy.ndarray
+        Each technology's capacity, in MW.
+    delivered_mwh : numpy.ndarray
+        Each technology's delivered output, in MWh a year.
+    curtailed_mwh : numpy.ndarray
+        Each technology's lost output, in MWh a year.
+    objective : float
+        What was maximised: the MWh delivered in a year, or the year's profit.
+    """
 
     capacity_mw: Floats
     delivered_mwh: Floats
     curtailed_mwh: Floats
     objective: float
-    """A year's MWh, or its profit."""
-
-
-@dataclass(frozen=True, eq=False)
-class Economics:
-    margin_per_mwh: Floats
-    """By technology and hour. Nothing is produced at a negative one, and that does not count against the cap."""
-    fixed_cost_per_mw_year: Floats
-    cost_rise_per_gw: Floats | float = 0.0
 
 
 @checked
@@ -57,104 +57,114 @@ def best_mix(
     fixed_cost_per_mw_year: NonNegativeSeries | None = None,
     in_order: bool = False,
 ) -> Mix:
-    """The capacities that deliver most, while the fleet's curtailment stays within `cap`.
+    """The capacities that give most output or profit behind one limit, with the fleet's curtailment within a cap.
 
-    `availability` has a row a technology. Given hourly margins and fixed costs, the aim is profit in place of output.
-    With `in_order`, each technology takes all that it can before the next is sized.
+    Parameters
+    ----------
+    availability : array_like
+        The potential output as a share of capacity, with a row for each technology and a column for each hour.
+    limit_mw : array_like
+        The most that can be exported in each hour, in MW.
+    cap : float
+        The most that the whole fleet may lose, as a share of `base`.
+    base : CapBase or str, default "capacity"
+        What the cap is a share of. The paper's results fit "capacity", though its eq. 5 has "potential" output.
+    margin_per_mwh : array_like, optional
+        The price less the variable cost, per MWh, by hour or by technology and hour. If it is given, with
+        `fixed_cost_per_mw_year`, the aim is profit in place of output.
+    fixed_cost_per_mw_year : array_like, optional
+        Each technology's fixed cost, per MW and year.
+    in_order : bool, default False
+        Whether each technology takes all that it can before the next is sized. Otherwise they are sized together.
+
+    Returns
+    -------
+    Mix
+        Each technology's `capacity_mw`, and its `delivered_mwh` and `curtailed_mwh` a year. The `objective` is the
+        year's MWh or profit.
+
+    Raises
+    ------
+    InputError
+        If neither the cap nor the costs put an end to building, or if only one of the two inputs for profit is
+        given.
+
+    References
+    ----------
+    Simshauser and Newbery, EPRG 2322, eq. 2 to 5.
+
+    Examples
+    --------
+    >>> import gridentry
+    >>> wind, solar = [0.5, 0.2], [0.0, 0.8]
+    >>> mix = gridentry.theory.best_mix([wind, solar], limit_mw=[100, 100], cap=0)
+    >>> mix.capacity_mw.round().tolist()
+    [200.0, 75.0]
     """
     availability = np.atleast_2d(availability)
-    count, economics = len(availability), None
+    count = len(availability)
     require_same_hours("best_mix", availability=availability, limit_mw=limit_mw)
+    economics = None
     if margin_per_mwh is not None or fixed_cost_per_mw_year is not None:
         if margin_per_mwh is None or fixed_cost_per_mw_year is None or fixed_cost_per_mw_year.shape != (count,):
             raise InputError(f"For profit, best_mix needs margin_per_mwh, and {count} of fixed_cost_per_mw_year.")
         require_same_hours("best_mix", availability=availability, margin_per_mwh=margin_per_mwh)
-        economics = Economics(np.broadcast_to(margin_per_mwh, availability.shape), fixed_cost_per_mw_year)
-    return search(availability, limit_mw, cap, base, economics, np.zeros(count), np.full(count, np.inf), in_order)
+        economics = MixEconomics(np.broadcast_to(margin_per_mwh, availability.shape), fixed_cost_per_mw_year)
+    return best_mix_between(
+        availability,
+        limit_mw,
+        cap,
+        existing_mw=np.zeros(count),
+        most_mw=np.full(count, np.inf),
+        base=base,
+        economics=economics,
+        in_order=in_order,
+    )
 
 
-def search(
+def best_mix_between(
     availability: Floats,
     limit_mw: Floats,
     cap: float,
-    base: CapBase | str,
-    economics: Economics | None,
+    *,
     existing_mw: Floats,
     most_mw: Floats,
+    base: CapBase | str,
+    economics: MixEconomics | None,
     in_order: bool,
 ) -> Mix:
-    """Existing capacity stays, and costs nothing."""
+    """The mix of `best_mix`, with each technology's capacity between `existing_mw` and `most_mw`.
+
+    The existing capacity costs nothing. With no `economics`, the aim is output.
+    """
     if base not in tuple(CapBase):
         raise InputError(f'The base of the cap is "{base}". {suggest(str(base), [one.value for one in CapBase])}')
-    count, means = len(availability), availability.mean(axis=1)
-    economics = economics or Economics(np.ones_like(availability), np.zeros(count))
-    allowed = cap * (np.ones(count) if base == CapBase.CAPACITY else means)
-    problem = _Problem(availability, limit_mw, allowed, economics, existing_mw)
-    endless_mw = _ENDLESS * max(float(limit_mw.max()), 1)
-    # A technology with no output would still raise a cap that is set on capacity.
-    highest_mw = np.where(means > 0, np.minimum(most_mw, endless_mw), existing_mw)
-    mw = existing_mw
-    for free in np.eye(count, dtype=bool) if in_order else [np.ones(count, dtype=bool)]:
-        mw = problem.solve(mw, np.where(free, highest_mw, mw))
+    count = len(availability)
+    capacity_factors = availability.mean(axis=1)
+    if economics is None:
+        # With a margin of 1 and no cost, profit is output.
+        economics = MixEconomics(np.ones_like(availability), np.zeros(count))
+    allowed_curtailment = cap * (np.ones(count) if base == CapBase.CAPACITY else capacity_factors)
+    program = MixProgram(availability, limit_mw, allowed_curtailment, economics, existing_mw)
+
+    ceiling_mw = _CEILING_MULTIPLE * max(float(limit_mw.max()), 1)
+    # A technology with no output is not built, though it would raise a cap that is set on capacity.
+    highest_mw = np.where(capacity_factors > 0, np.minimum(most_mw, ceiling_mw), existing_mw)
+    if in_order:
+        capacity_mw = existing_mw
+        for may_grow in np.eye(count, dtype=bool):
+            capacity_mw = program.solve(capacity_mw, np.where(may_grow, highest_mw, capacity_mw))
+    else:
+        capacity_mw = program.solve(existing_mw, highest_mw)
     require(
-        mw.max() < 0.99 * endless_mw,
+        capacity_mw.max() < _UNBOUNDED_SHARE * ceiling_mw,
         "A best mix needs the cap, or the costs, to put an end to building",
         f"with a cap of {cap:g} one technology could grow for ever",
     )
-    potential_mw = mw @ availability
-    share = np.divide(limit_mw, potential_mw, out=np.ones_like(limit_mw), where=potential_mw > limit_mw)
-    delivered_mwh = HOURS_PER_YEAR * mw * (availability * share).mean(axis=1)
-    return Mix(mw, delivered_mwh, HOURS_PER_YEAR * mw * means - delivered_mwh, problem.value(mw)[0])
 
-
-@dataclass(frozen=True, eq=False)
-class _Problem:
-    availability: Floats
-    limit_mw: Floats
-    allowed: Floats
-    """The mean MW that may be curtailed, for each MW of each technology."""
-    economics: Economics
-    existing_mw: Floats
-
-    def value(self, mw: Floats) -> tuple[float, Floats]:
-        """The objective and its gradient. Room is worth the margin of the best output that finds none."""
-        margin = np.maximum(self.economics.margin_per_mwh, 0)
-        potential_mw = mw[:, None] * self.availability
-        left_out = [(potential_mw * (margin >= own)).sum(axis=0) > self.limit_mw for own in margin]
-        room_worth = (margin * left_out).max(axis=0)
-        earned = HOURS_PER_YEAR * (self.availability * np.maximum(margin - room_worth, 0)).mean(axis=1)
-        new_mw = mw - self.existing_mw
-        fixed, rise = self.economics.fixed_cost_per_mw_year, self.economics.cost_rise_per_gw * new_mw / 1000
-        rent = HOURS_PER_YEAR * np.mean(room_worth * self.limit_mw)
-        return float(earned @ mw + rent - new_mw @ (fixed + rise / 2)), earned - fixed - rise
-
-    def over_cap(self, mw: Floats) -> tuple[Floats, float]:
-        """A row and a bound that every mix within the cap keeps to, and that this one breaks if it is over."""
-        is_curtailed = mw @ self.availability > self.limit_mw
-        hours = max(int(is_curtailed.sum()), 1)
-        row = self.availability @ is_curtailed - self.allowed * len(self.limit_mw)
-        return row / hours, float(self.limit_mw @ is_curtailed) / hours
-
-    def solve(self, lowest_mw: Floats, highest_mw: Floats) -> Floats:
-        size_mw = max(float(self.limit_mw.max()), 1)
-        unit = max(float(np.abs(self.value(np.zeros_like(lowest_mw))[1]).max()), 1)
-        rows, bounds, mw, promised = [], [], lowest_mw, np.inf
-        for _ in range(_MOST_CUTS):
-            (value, gradient), (row, bound) = self.value(mw), self.over_cap(mw)
-            slack_mw = 1e-6 + _TOLERANCE * max(size_mw, mw.sum())
-            if row @ mw <= bound + slack_mw and promised <= value / unit + slack_mw:
-                return mw
-            rows += [[*(-gradient / unit), 1], [*row, 0]]
-            bounds += [(value - gradient @ mw) / unit, bound + slack_mw / 4]
-            limits = [*zip(lowest_mw.tolist(), highest_mw.tolist(), strict=True), (-np.inf, np.inf)]
-            found = linprog(-np.eye(len(mw) + 1)[-1], np.array(rows), np.array(bounds), bounds=limits, method="highs")
-            if found.status == 2:
-                lost_mw = np.maximum(lowest_mw @ self.availability - self.limit_mw, 0).mean()
-                raise InputError(
-                    f"No mix keeps within the cap. The capacity that already stands causes {lost_mw:,.1f} MW of "
-                    f"curtailment on average, and the cap allows it {self.allowed @ lowest_mw:,.1f}."
-                )
-            if found.x is None:
-                break
-            mw, promised = np.clip(found.x[:-1], lowest_mw, highest_mw), found.x[-1]
-        raise ArithmeticError("The search for the best mix did not converge. This is a fault in gridentry.")
+    potential_mw = capacity_mw @ availability
+    accepted_share = np.divide(limit_mw, potential_mw, out=np.ones_like(limit_mw), where=potential_mw > limit_mw)
+    delivered_mwh = HOURS_PER_YEAR * capacity_mw * (availability * accepted_share).mean(axis=1)
+    curtailed_mwh = HOURS_PER_YEAR * capacity_mw * capacity_factors - delivered_mwh
+    objective, _ = program.objective(capacity_mw)
+    return Mix(capacity_mw, delivered_mwh, curtailed_mwh, objective)
