@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Slip(StrEnum):
+    """One mistake in a paper. Its value is its heading in the report."""
+
     OFFSHORE_CAPACITY_FACTOR = "offshore wind's capacity factor in EPRG 2503"
     OFFSHORE_VARIABLE_COST = "offshore wind's variable cost in EPRG 2503"
     NO_TRADE = "the case with no trade in table 1 of EPRG 2503"
