@@ -70,7 +70,8 @@ class MixProgram:
         # The variables are the capacities, and then a ceiling on the profit, which is maximised.
         ranges = [*zip(lowest_mw.tolist(), highest_mw.tolist(), strict=True), (-np.inf, np.inf)]
         costs = -np.eye(len(ranges))[-1]
-        rows, bounds = [], []
+        rows: list[list[float]] = []
+        bounds: list[float] = []
         capacity_mw, profit_ceiling = lowest_mw, np.inf
         for _ in range(_MOST_TRIALS):
             profit, gradient = self.objective(capacity_mw)
@@ -81,7 +82,7 @@ class MixProgram:
                 return capacity_mw
 
             rows.append([*(-gradient / profit_unit), 1])
-            bounds.append((profit - gradient @ capacity_mw) / profit_unit)
+            bounds.append(float(profit - gradient @ capacity_mw) / profit_unit)
             rows.append([*cap_row, 0])
             # The plane gives away only a part of the tolerance, so that a mix which lies on it passes the test above.
             bounds.append(cap_bound_mw + tolerance_mw / 4)
