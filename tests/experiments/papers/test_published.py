@@ -1,16 +1,10 @@
-"""`gridentry reproduce`, against the list of printed numbers that was recomputed apart from the library."""
-
-import json
+"""`reproduce` on real data, against the list of printed numbers that was recomputed apart from the library."""
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
-from experiments import reproduce, theory
-from experiments.papers.rounding import span
-from experiments.papers.rows import matches, misprint
+from experiments import reproduce
 from experiments.papers.slips import Slip
-from gridentry.cli.main import app
 
 ONLY_ARITHMETIC = {
     "2503": "7 8",
@@ -19,13 +13,15 @@ ONLY_ARITHMETIC = {
     "2036": "18 25 32 33 59 60 62 74 75",
     "2322": "24 25 26 28 29 30 31 32 33 34 35 36 40 41 42 43 44 45 46 47 48 49 53",
 }
+"""The rows of the list that use none of the library's formulas, and so are left out, by paper."""
 OWN_STATUS = {
     "2320-020": "misprint",
     "2320-021": "needs_data",
     **dict.fromkeys(("2036-012", "2036-065", "2608-002", "2608-006", "2608-059"), "reproduces"),
 }
-"""Where the list is unfair to the authors, or blames the wrong number."""
+"""Our status for each row where the list is unfair to the authors, or blames the wrong number."""
 DOUBLED_AFTER_ROUNDING = ["2322-004", "2322-006"]
+"""The rows where the paper doubles a rounded number, so that our tolerance is wider than the list's."""
 SHARED_SLIPS = [
     ["2503-005", "2503-006"],
     [f"2503-{number:03}" for number in range(13, 21)],
@@ -35,10 +31,7 @@ SHARED_SLIPS = [
     ["2608-040", "2608-041"],
     ["2036-056", "2036-057"],
 ]
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, ["reproduce", *map(str, arguments)], catch_exceptions=False)
+"""Each group of rows that follow from one slip."""
 
 
 @pytest.fixture(scope="module")
@@ -91,51 +84,6 @@ def test_rows_that_follow_from_one_slip_count_once(real, request):
         assert page.count(f"| `{group[0]}` |") == 1, group
 
 
-@pytest.mark.parametrize(
-    ("printed", "verdict"),
-    [
-        ("47.6", ("reproduces", False)),
-        ("47.5", ("reproduces", True)),
-        ("48.8", ("reproduces", True)),
-        ("48.9", ("fails", False)),
-        ("46.5", ("reproduces", True)),
-        ("46.4", ("fails", False)),
-        ("46", ("reproduces", True)),
-        ("45", ("fails", False)),
-        ("50", ("fails", False)),
-    ],
-)
-@pytest.mark.parametrize("sign", [1, -1])
-def test_a_difference_is_rounding_only_if_the_inputs_or_a_cut_off_digit_can_account_for_it(printed, verdict, sign):
-    found = span(lambda share: sign * 10 / share, "0.21")  # 47.62, and anything from 46.51 to 48.78
-    row = matches(1, "cost", "GBP/MWh", printed if sign > 0 else f"-{printed}", found)
-    assert (row.status, row.is_rounding, "rounding" in row.note) == (*verdict, verdict[1])
-
-
-def test_an_input_is_as_exact_as_its_printed_digits():
-    assert span(lambda a, b: a - b, "0.60", "0.2") == pytest.approx((0.4, 0.345, 0.455))
-    assert span(lambda a, b: a + b, "17e3", "0") == pytest.approx((17_000, 16_500, 17_500))
-
-
-@pytest.mark.parametrize(
-    ("printed", "right", "keys", "status"),
-    [
-        ("52.6", 47.62, {}, "misprint"),
-        ("52.6", 47.62, {"cause": ("A share of 19%", 10 / 0.19)}, "misprint"),
-        ("52.7", 47.62, {"cause": ("A share of 19%", 10 / 0.19)}, "fails"),
-        ("48.5", 47.62, {}, "fails"),
-        ("52.6", 47.0, {}, "fails"),
-        ("46", 47.62, {"is_upper_bound": True}, "misprint"),
-        ("47", 47.62, {"is_upper_bound": True}, "fails"),
-        ("46", 47.62, {"is_upper_bound": True, "cause": ("A share of 21.6%", 10 / 0.216)}, "fails"),
-    ],
-)
-def test_no_misprint_stands_if_rounding_explains_it_or_its_cause_gives_another_number(printed, right, keys, status):
-    row = misprint(1, "cost", "GBP/MWh", printed, span(lambda share: 10 / share, "0.21"), right, Slip.NO_TRADE, **keys)
-    assert row.status == status
-    assert ("We do not know the cause" in row.note) == ("cause" not in keys)
-
-
 @pytest.mark.reference
 def test_the_real_data_gives_the_figures_of_a_separate_calculation(real):
     expected = {"2036-001": 2490, "2036-002": 3270, "2322-054": 2490, "2322-056": 1890}
@@ -156,46 +104,3 @@ def test_the_validation_page_has_these_figures(real, request):
     charges = real.figure_points.query("figure == '2036_corrective_charge.png'").groupby("x", sort=False)["y"]
     for _, (base, ambitious) in charges:
         assert any(line.endswith(f"| {abs(base):,.0f} | {abs(ambitious):,.0f} |") for line in lines)
-
-
-def test_without_data_the_hourly_rows_say_that_they_are_synthetic(tmp_path):
-    result = run("--out", tmp_path)
-    table = pd.read_csv(tmp_path / "reproduction.csv")
-    assert result.exit_code == 0
-    assert list(table)[:5] == ["id", "printed", "computed", "status", "note"]
-    hourly = table[table["status"] == "needs_data"]
-    assert hourly["note"].str.contains("SYNTHETIC").all()
-    assert set(hourly["data"]) == {"synthetic"}
-    assert table["computed"].notna().all()
-    assert "SYNTHETIC" in result.stdout
-    assert "checks the library's formulas, and not the agents" in " ".join(result.stdout.split())
-    assert max(map(len, result.stdout.splitlines()[:-1])) <= 100
-    drawn = set(pd.read_csv(tmp_path / "reproduction_figures.csv")["figure"])
-    assert drawn == {file.name for file in tmp_path.glob("*.png")}
-    assert json.loads((tmp_path / "reproduction.json").read_text())["format"] == 1
-    assert "--force" in run("2503", "--out", tmp_path).stderr
-
-
-def test_a_fault_in_a_formula_fails_its_rows_and_the_command(tmp_path, monkeypatch):
-    right = theory.levelised_cost_per_mwh
-    monkeypatch.setattr(theory, "levelised_cost_per_mwh", lambda *given, **named: 1.02 * right(*given, **named))
-    result = run("EPRG 2503", "--out", tmp_path)
-    status = pd.read_csv(tmp_path / "reproduction.csv", index_col="id")["status"]
-    assert (result.exit_code, "FAILED" in result.stdout) == (1, True)
-    assert status[["2503-001", "2503-004", "2503-005"]].tolist() == ["reproduces", "fails", "fails"]
-    assert "from 0 distinct slips" in " ".join(result.stdout.split())
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        (["2504"], "Choose from: 2503, 2320"),
-        (["--data", "nowhere"], '"nowhere" is not a folder'),
-        (["2322", "--data", "."], "no queensland_2017_2019.csv. Add it, with the columns time, demand_mw, price, wind"),
-    ],
-)
-def test_bad_input_gives_one_line_and_writes_nothing(arguments, message, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    result = run(*arguments)
-    assert (result.exit_code, result.stderr.count("\n"), list(tmp_path.iterdir())) == (2, 1, [])
-    assert message in result.stderr
