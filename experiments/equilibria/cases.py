@@ -16,11 +16,13 @@ from regimes import Regime
 
 
 def no_entry(scenario: Scenario) -> Benchmark:
+    """The outcome with nothing built, against which every welfare gain is measured."""
     new_mw, added_mw = np.zeros(len(scenario.sites)), np.zeros(len(scenario.spec.links))
     return Benchmark(Status.CONVERGED, 0.0, new_mw, added_mw, settle_no_entry(scenario))
 
 
 def equilibrium(scenario: Scenario, regime: str | Regime) -> Benchmark:
+    """The free-entry equilibrium of a regime, which must be one that has static terms."""
     terms = StaticTerms.of(rulebook(scenario, regime))
     assert terms is not None
     return free_entry(terms)
@@ -34,6 +36,7 @@ BENCHMARKS: dict[str, Callable[[Scenario], Benchmark]] = {
     "planner": partial(planner, expand_links=False),
     "planner_expanded": partial(planner, expand_links=True),
 }
+"""The function that solves each benchmark, by the benchmark's name."""
 
 _BENCHMARK_OF_PRESET = {
     "pro_rata": "average_cost",
@@ -44,7 +47,10 @@ _BENCHMARK_OF_PRESET = {
 
 
 def benchmark_of(scenario: Scenario, name: str, regime: str | Regime) -> str | None:
-    """A user's regime with fixed links has an equilibrium of its own, if its terms have a static meaning."""
+    """The name of the benchmark that is the theory of a regime, or None if it has no theory.
+
+    A user's regime with fixed links has an equilibrium of its own, "<name>_theory", if it has static terms.
+    """
     if name in _BENCHMARK_OF_PRESET:
         return _BENCHMARK_OF_PRESET[name]
     rules = rulebook(scenario, regime)

@@ -5,15 +5,17 @@ import numpy as np
 from abm.common.arrays import Floats
 from experiments.equilibria.benchmark import PROBE_MW
 from experiments.equilibria.last_mw import StaticTerms
-from experiments.equilibria.solution import Solution
+from experiments.equilibria.solver.solution import Solution
 
 
 def corrective_charges(terms: StaticTerms, planned: Solution) -> Floats:
-    """By site and MW-year: the last MW's private value less its social value, at the planner's capacities.
+    """The charge per MW-year at each site: the last MW's private value less its social value, in the planner's fleet.
 
-    Both are mixed across any jump with the planner's own weights, so that its answer meets the entry condition exactly.
+    Both values are mixed across any jump with the planner's own weights, so that the planner's answer meets the
+    condition for free entry exactly.
     """
-    sites = len(terms.scenario.sites)
-    # The planner's search has a little at every site, which moves its jumps by as much.
-    private = np.array([terms.profit(np.maximum(mw[:sites], PROBE_MW)) for mw in planned.points])
-    return np.asarray(planned.weights @ private - planned.profit[:sites])
+    site_count = len(terms.scenario.sites)
+    # The planner offers a probe at every empty site, which moves its jumps by as much. So the same is done here.
+    private_profits = np.array([terms.profit(np.maximum(mw[:site_count], PROBE_MW)) for mw in planned.points])
+    social_profit = planned.profit[:site_count]
+    return np.asarray(planned.weights @ private_profits - social_profit)

@@ -1,6 +1,7 @@
-"""What the last MW at a site earns as the site grows, on each of the three views that an investor can take."""
+"""What the last MW at a site earns as the site grows, under each of the three benchmarks of free entry."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,44 +10,82 @@ from abm.common.arrays import Floats
 from abm.market.earnings import break_even_strike
 from abm.rulebook import rulebook
 from abm.scenario.scenario import Scenario
-from experiments.equilibria.last_mw import StaticTerms, worth_of
+from experiments.equilibria.last_mw import StaticTerms, connection_of, worth_of
 
 REGIME_OF = {"levelised_cost": "firm", "average_cost": "pro_rata", "marginal_cost": "lifo"}
+"""The regime whose free entry each of these benchmarks is."""
+
 _MOST_SITES = 6
-_COLUMNS = ["site", "new_mw", "margin_per_mw_year", "cost_per_mw_year", "bid_per_mwh"]
+_POINTS_FOR_ONE_SITE = 65
+_FEWEST_POINTS = 13
+_COARSE_POINTS = 9
+"""The points on a curve where each is slow to compute, or where nothing may be built."""
+_END_OVER_BUILT = 1.2
+"""A curve ends at this multiple of the most that any case builds at its site."""
+_END_IN_PROJECTS = 10
+"""Where no case builds anything, a curve ends at this many of the largest project."""
+
+
+class _CurvePoint(NamedTuple):
+    """One row of a curve's table."""
+
+    site: str
+    new_mw: float
+    margin_per_mw_year: float
+    cost_per_mw_year: float
+    bid_per_mwh: float
 
 
 def curves(scenario: Scenario, new_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """`new_mw` has a row a site and a column a case. The sites with the most entry get a curve for each benchmark.
+    """A table for each benchmark of free entry, with a curve for each of the sites that have the most entry.
 
-    Along a benchmark's curve the other sites stay as that benchmark has them, so it meets cost at the benchmark.
+    `new_mw` has a row for each site and a column for each case. Along a benchmark's curve the other sites stay as that
+    benchmark has them, so the curve meets cost at the benchmark's capacity.
     """
     most_mw = new_mw.max(axis=1).fillna(0).to_numpy()
-    is_shown = most_mw > 0 if most_mw.any() else np.array([site.max_mw > 0 for site in scenario.sites])
+    can_be_shown = most_mw > 0 if most_mw.any() else np.array([site.max_mw > 0 for site in scenario.sites])
     largest_first = np.argsort(-most_mw, kind="stable")
-    # Where nothing may be built at all, the first site stands for them.
-    chosen = np.sort(largest_first[is_shown[largest_first]][:_MOST_SITES]) if is_shown.any() else largest_first[:1]
-    found = {}
+    if can_be_shown.any():
+        shown_sites = np.sort(largest_first[can_be_shown[largest_first]][:_MOST_SITES])
+    else:
+        # Where nothing may be built at all, the first site stands for them.
+        shown_sites = largest_first[:1]
+
+    tables = {}
     for case, regime in REGIME_OF.items():
-        terms, held_mw, rows = StaticTerms.of(rulebook(scenario, regime)), new_mw[case].fillna(0).to_numpy(), []
+        terms = StaticTerms.of(rulebook(scenario, regime))
         assert terms is not None
-        points = 9 if terms.system.responds or not is_shown.any() else max(13, 65 // len(chosen) ** 2)
-        for at in chosen:
-            end_mw = 1.2 * most_mw[at] or 10 * scenario.spec.developers.largest_project_mw
-            for mw in np.unique(
-                [*np.linspace(0, min(end_mw, scenario.sites[at].max_mw or end_mw), points), held_mw[at]]
-            ):
-                rows.append(_point(terms, np.where(np.arange(len(held_mw)) == at, mw, held_mw), int(at)))
-        found[case] = pd.DataFrame(rows, columns=_COLUMNS)
-    return found
+        benchmark_mw = new_mw[case].fillna(0).to_numpy()
+        if terms.system.responds or not can_be_shown.any():
+            point_count = _COARSE_POINTS
+        else:
+            point_count = max(_FEWEST_POINTS, _POINTS_FOR_ONE_SITE // len(shown_sites) ** 2)
+        points = []
+        for index in shown_sites.tolist():
+            is_this_site = np.arange(len(benchmark_mw)) == index
+            evenly_spaced_mw = np.linspace(0, _end_mw(scenario, index, most_mw[index]), point_count)
+            for mw in np.unique([*evenly_spaced_mw, benchmark_mw[index]]):
+                points.append(_point(terms, np.where(is_this_site, mw, benchmark_mw), index))
+        tables[case] = pd.DataFrame(points, columns=list(_CurvePoint._fields))
+    return tables
 
 
-def _point(terms: StaticTerms, new_mw: Floats, at: int) -> tuple[object, ...]:
-    """Under an auction revenue depends on the strike, so the curve is of the strike that the last MW needs."""
-    phases = terms.phases(new_mw)[at]
-    last, worth = phases[0][1].connection, worth_of(phases)
-    cost = last.fixed_cost_per_year
+def _end_mw(scenario: Scenario, site_index: int, most_built_mw: float) -> float:
+    """The capacity at which a site's curve ends. A site where nothing may be built still gets a curve."""
+    if most_built_mw:
+        end_mw = _END_OVER_BUILT * most_built_mw
+    else:
+        end_mw = _END_IN_PROJECTS * scenario.spec.developers.largest_project_mw
+    max_mw = scenario.sites[site_index].max_mw
+    return min(end_mw, max_mw) if max_mw else end_mw
+
+
+def _point(terms: StaticTerms, new_mw: Floats, site_index: int) -> _CurvePoint:
+    """The margin of the last MW at one site. Under an auction that depends on the strike, so its bid is given."""
+    phases = terms.phases(new_mw)[site_index]
+    last_mw, worth = connection_of(phases), worth_of(phases)
+    name, cost = last_mw.site.name, last_mw.fixed_cost_per_year
     if not terms.scenario.has_auction:
-        return last.site.name, new_mw[at], worth.margin, cost, math.nan
-    bid = break_even_strike(last, cost, worth)
-    return last.site.name, new_mw[at], math.nan, cost, bid if math.isfinite(bid) else math.nan
+        return _CurvePoint(name, new_mw[site_index], worth.margin, cost, math.nan)
+    bid = break_even_strike(last_mw, cost, worth)
+    return _CurvePoint(name, new_mw[site_index], math.nan, cost, bid if math.isfinite(bid) else math.nan)

@@ -15,101 +15,124 @@ from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.market.accounts import weighted_mean
 from abm.market.settlement import settle
 from abm.scenario.scenario import Scenario
-from experiments.equilibria import benchmark
-from experiments.equilibria.benchmark import Benchmark, Status
+from experiments.equilibria.benchmark import (
+    MWH_PER_TWH,
+    Benchmark,
+    Status,
+    first_mw_costs_per_year,
+    likely_mw,
+    status_of,
+    what_stopped_entry,
+)
 from experiments.equilibria.last_mw import StaticTerms
-from experiments.equilibria.solution import TOLERANCE, Solution
 from experiments.equilibria.solver import WIDEST_MW, solve
+from experiments.equilibria.solver.solution import CONVERGED_RESIDUAL, Solution
 from regimes.support import ContractForDifference, SupportScheme
 
-_MOST_STEPS = 30
+_STRIKE_ONCE_FULL = -1.0
+"""Once an auction has its volume, it offers this strike per MWh, so that no more is built."""
+_SEARCH_OVER_VOLUME = 1.25
+"""The search for an award starts at this multiple of its volume, so that the jump at the volume lies inside it."""
+_MOST_SECANT_STEPS = 30
+_MOST_GROWTH_PER_STEP = 4
+"""One step of the secant method multiplies the volume by no more than this."""
 
 
 def free_entry(terms: StaticTerms) -> Benchmark:
-    if terms.scenario.has_auction:
+    """The outcome if developers enter on these terms until the last MW breaks even, or until an auction is full."""
+    scenario = terms.scenario
+    if scenario.has_auction:
         return _auction(terms)
-    scenario, cost = terms.scenario, benchmark.site_costs(terms.scenario)
-    likely_mw, has_caps = benchmark.likely_mw(terms.system), _over_cap(scenario, _limit_mw(scenario)).any()
 
     def profit_per_cost(new_mw: Floats, is_open: Flags) -> Floats:
-        """Where sites share a cap, it goes to those that developers prefer."""
+        """The profit per unit of cost, by which developers rank the sites that share a cap. Over a cap it is a loss."""
         last_mw_cost = [
             scenario.last_mw_cost_per_year(site, mw) for site, mw in zip(scenario.sites, new_mw, strict=True)
         ]
         ratio = terms.profit(new_mw, is_open) / last_mw_cost
-        return np.asarray(ratio - _over_cap(scenario, new_mw) * (1 + 2 * max(ratio.max(), 0)))
+        penalty = 1 + 2 * max(ratio.max(), 0)
+        return np.where(_is_over_cap(scenario, new_mw), ratio - penalty, ratio)
 
-    if has_caps:
-        solution = _solve_entry(terms, profit_per_cost, np.ones_like(cost), likely_mw)
+    cost, guess_mw = first_mw_costs_per_year(scenario), likely_mw(terms.system)
+    cap_can_bind = _is_over_cap(scenario, _buildable_mw(scenario)).any()
+    if cap_can_bind:
+        solution = _solve_entry(terms, profit_per_cost, np.ones_like(cost), guess_mw)
     else:
-        solution = _solve_entry(terms, terms.profit, cost, likely_mw)
+        solution = _solve_entry(terms, terms.profit, cost, guess_mw)
     profit = solution.profit
-    if has_caps or not solution.searched_mw.all():
+    if cap_can_bind or not solution.searched_mw.all():
+        # The solver saw ratios with a penalty, or no profit at all for a closed site.
         profit = solution.weights @ np.array([terms.profit(mw) for mw in solution.points])
-    return _settled(terms, solution, scenario.support(new=True), benchmark.stopped_by(scenario, solution.mw, profit))
+    return _settled(terms, solution, scenario.support(new=True), what_stopped_entry(scenario, solution.mw, profit))
 
 
 def _solve_entry(
-    terms: StaticTerms, profit: Callable[[Floats, Flags], Floats], cost: Floats, likely_mw: float
+    terms: StaticTerms, profit: Callable[[Floats, Flags], Floats], cost: Floats, guess_mw: float
 ) -> Solution:
-    """`profit` takes the capacities, and which sites are open.
+    """Finds where `profit` is zero. That function takes the capacities, and which sites are open.
 
     A search may leave a sliver at a site where nothing is built. If variable costs differ, that sliver can set the
     price whenever it is curtailed. So the search is then made again with such sites closed, and that answer is kept if
     they would still not pay.
     """
-    limit_mw = _limit_mw(terms.scenario)
-    is_open = limit_mw > 0
+    buildable_mw = _buildable_mw(terms.scenario)
+    is_open = buildable_mw > 0
 
-    def solved(is_tried: Flags) -> Solution:
-        def of_tried(mw: Floats) -> Floats:
-            return profit(mw, is_tried)
+    def search(is_searched: Flags) -> Solution:
+        def searched_profit(mw: Floats) -> Floats:
+            return profit(mw, is_searched)
 
-        return solve(of_tried, np.where(is_tried, limit_mw, 0), cost, likely_mw).clear_of_jumps(of_tried, cost)
+        solution = solve(searched_profit, np.where(is_searched, buildable_mw, 0), cost, guess_mw)
+        return solution.clear_of_jumps(searched_profit, cost)
 
-    found = solved(is_open)
-    has_sliver = (found.mw == 0) & found.points.any(axis=0)
+    first = search(is_open)
+    has_sliver = (first.mw == 0) & first.points.any(axis=0)
     if len(terms.system.site_costs_per_mwh) == 1 or not has_sliver.any():
-        return found
-    again = solved(is_open & ~has_sliver)
-    first_mw = again.weights @ np.array([profit(mw, is_open) for mw in again.points])
-    return again if again.residual <= TOLERANCE and np.all((first_mw <= TOLERANCE * cost)[has_sliver]) else found
+        return first
+    second = search(is_open & ~has_sliver)
+    profit_if_open = second.weights @ np.array([profit(mw, is_open) for mw in second.points])
+    closed_sites_lose = np.all((profit_if_open <= CONVERGED_RESIDUAL * cost)[has_sliver])
+    return second if second.residual <= CONVERGED_RESIDUAL and closed_sites_lose else first
 
 
-def _limit_mw(scenario: Scenario) -> Floats:
+def _buildable_mw(scenario: Scenario) -> Floats:
+    """The most that each site could take, if it had its zone's cap to itself."""
     return np.array([min(site.max_mw, scenario.cap_mw(site.zone)) for site in scenario.sites])
 
 
-def _over_cap(scenario: Scenario, new_mw: Floats) -> Floats:
-    """1 for each site whose zone has more than its cap, else 0."""
+def _is_over_cap(scenario: Scenario, new_mw: Floats) -> Flags:
+    """Whether each site's zone has more new capacity than its cap."""
     zones = [site.zone for site in scenario.sites]
     in_zone_mw = np.bincount(zones, new_mw)
-    return np.array([float(in_zone_mw[zone] > scenario.cap_mw(zone)) for zone in zones])
+    return np.array([in_zone_mw[zone] > scenario.cap_mw(zone) for zone in zones])
 
 
 def _settled(terms: StaticTerms, solution: Solution, support: SupportScheme, stopped_by: StoppedBy) -> Benchmark:
+    """The benchmark with a solution's capacities, and with the accounts of its fleet when new plant has `support`."""
     added_mw = np.zeros(len(terms.scenario.spec.links))
+    accounts_by_point = []
+    for new_mw in solution.points:
+        fleet = [replace(one, support=support) if one.new else one for one in terms.ranked_fleet(new_mw)]
+        accounts_by_point.append(settle(terms.scenario, terms.system, fleet, added_mw).accounts)
     # On a jump, an hour's price is anywhere between the two sides. The weights pick the one that breaks even.
-    fleets = (
-        [replace(one, support=support) if one.new else one for one in terms.ranked_fleet(mw)] for mw in solution.points
-    )
-    sides = [settle(terms.scenario, terms.system, fleet, added_mw).accounts for fleet in fleets]
-    accounts = weighted_mean(sides, solution.weights)
-    return Benchmark(benchmark.status_of(solution), solution.residual, solution.mw, added_mw, accounts, stopped_by)
+    accounts = weighted_mean(accounts_by_point, solution.weights)
+    return Benchmark(status_of(solution), solution.residual, solution.mw, added_mw, accounts, stopped_by)
 
 
 def _auction(terms: StaticTerms) -> Benchmark:
-    """One round for the whole target, at the lowest strike that brings it."""
+    """The outcome of one round for the whole target, at the lowest strike that brings it."""
     support = terms.scenario.spec.support
     if support.target_mw:
         solution = _award(terms, support.target_mw)
         is_met = _reaches(solution, support.target_mw)
     else:
         solution, is_met = _award_energy(terms, support.target_twh or 0.0)
-    bids = terms.bids(solution.points, solution.weights)[solution.mw > 0]
-    strike = min(float(bids.max(initial=0)), terms.scenario.highest_strike_per_mwh)
-    found = _settled(terms, solution, ContractForDifference(strike, auctioned=True), StoppedBy.TARGET)
-    return found if is_met or found.status is Status.NOT_CONVERGED else replace(found, status=Status.TARGET_UNMET)
+    winning_bids = terms.bids(solution.points, solution.weights)[solution.mw > 0]
+    strike = min(float(winning_bids.max(initial=0)), terms.scenario.highest_strike_per_mwh)
+    benchmark = _settled(terms, solution, ContractForDifference(strike, auctioned=True), StoppedBy.TARGET)
+    if is_met or benchmark.status is Status.NOT_CONVERGED:
+        return benchmark
+    return replace(benchmark, status=Status.TARGET_UNMET)
 
 
 def _reaches(solution: Solution, volume_mw: float) -> bool:
@@ -118,38 +141,58 @@ def _reaches(solution: Solution, volume_mw: float) -> bool:
 
 
 def _award(terms: StaticTerms, volume_mw: float) -> Solution:
-    scenario, highest = terms.scenario, terms.scenario.highest_strike_per_mwh
+    """Awards a volume to the lowest bids. The highest strike is on offer until the volume is full."""
+    scenario = terms.scenario
+    highest_strike = scenario.highest_strike_per_mwh
+    # A bid is infinite if no strike would pay, and the solver needs finite numbers.
+    prohibitive_bid = 2 * highest_strike
 
-    def strike_over_bid(new_mw: Floats, _is_open: Flags) -> Floats:
+    def strike_less_bid(new_mw: Floats, _is_open: Flags) -> Floats:
         bids = terms.bids(new_mw[None], np.ones(1))
-        strike = highest if new_mw.sum() < volume_mw else -1.0
-        return np.asarray(strike - np.minimum(bids, 2 * highest) - 2 * highest * _over_cap(scenario, new_mw))
+        strike = highest_strike if new_mw.sum() < volume_mw else _STRIKE_ONCE_FULL
+        surplus = strike - np.minimum(bids, prohibitive_bid)
+        return np.where(_is_over_cap(scenario, new_mw), surplus - prohibitive_bid, surplus)
 
-    levelised = benchmark.site_costs(scenario) / [max(yearly(site.availability), 1) for site in scenario.sites]
-    return _solve_entry(terms, strike_over_bid, levelised, 1.25 * volume_mw)
+    full_load_hours = [max(yearly(site.availability), 1) for site in scenario.sites]
+    levelised_cost_per_mwh = first_mw_costs_per_year(scenario) / full_load_hours
+    return _solve_entry(terms, strike_less_bid, levelised_cost_per_mwh, _SEARCH_OVER_VOLUME * volume_mw)
 
 
 def _award_energy(terms: StaticTerms, target_twh: float) -> tuple[Solution, bool]:
-    """The secant method on the MW awarded, kept within a bracket once there is one."""
+    """Awards the volume that delivers `target_twh` more a year, and says whether the target is within reach.
+
+    The volume is found by the secant method, which is kept within a bracket once there is one.
+    """
     sites = terms.scenario.sites
-    goal_twh = target_twh + delivered_twh(terms.system, terms.fleet(np.zeros(len(sites))))
-    volume_mw = min(target_twh * 1e6 / max(1.0, *(yearly(site.availability) for site in sites)), WIDEST_MW)
-    if (
-        delivered_twh(terms.system, terms.fleet(np.minimum(_limit_mw(terms.scenario), WIDEST_MW)))
-        < goal_twh - TARGET_TOLERANCE * target_twh
-    ):
+
+    def twh_with(new_mw: Floats) -> float:
+        return delivered_twh(terms.system, terms.fleet(new_mw))
+
+    goal_twh = target_twh + twh_with(np.zeros(len(sites)))
+    most_full_load_hours = max(1.0, *(yearly(site.availability) for site in sites))
+    volume_mw = min(target_twh * MWH_PER_TWH / most_full_load_hours, WIDEST_MW)
+    most_twh = twh_with(np.minimum(_buildable_mw(terms.scenario), WIDEST_MW))
+    if most_twh < goal_twh - TARGET_TOLERANCE * target_twh:
         return _award(terms, min(volume_mw, terms.system.project_mw)), False
-    last_mw, last_gap, low_mw, high_mw = 0.0, -target_twh, 0.0, np.inf
-    for _ in range(_MOST_STEPS):
+
+    previous_mw, previous_excess_twh = 0.0, -target_twh
+    too_little_mw, too_much_mw = 0.0, np.inf
+    for _ in range(_MOST_SECANT_STEPS):
         solution = _award(terms, volume_mw)
-        gap = delivered_twh(terms.system, terms.fleet(solution.mw)) - goal_twh
-        if abs(gap) <= TARGET_TOLERANCE * target_twh / 2:
+        excess_twh = twh_with(solution.mw) - goal_twh
+        if abs(excess_twh) <= TARGET_TOLERANCE * target_twh / 2:
             return solution, True
-        if gap < 0 and (not _reaches(solution, volume_mw) or volume_mw >= WIDEST_MW):
-            return solution, False
-        low_mw, high_mw = (volume_mw, high_mw) if gap < 0 else (low_mw, volume_mw)
-        slope = (gap - last_gap) / (volume_mw - last_mw)
-        last_mw, last_gap = volume_mw, gap
-        volume_mw = min(volume_mw - gap / slope if slope > 0 else np.inf, 4 * volume_mw)
-        volume_mw = volume_mw if low_mw < volume_mw < high_mw else (low_mw + high_mw) / 2
-    return replace(solution, residual=max(solution.residual, abs(gap) / target_twh)), True
+        if excess_twh < 0:
+            if not _reaches(solution, volume_mw) or volume_mw >= WIDEST_MW:
+                return solution, False
+            too_little_mw = volume_mw
+        else:
+            too_much_mw = volume_mw
+        twh_per_mw = (excess_twh - previous_excess_twh) / (volume_mw - previous_mw)
+        previous_mw, previous_excess_twh = volume_mw, excess_twh
+        secant_mw = volume_mw - excess_twh / twh_per_mw if twh_per_mw > 0 else np.inf
+        volume_mw = min(secant_mw, _MOST_GROWTH_PER_STEP * volume_mw)
+        if not too_little_mw < volume_mw < too_much_mw:
+            volume_mw = (too_little_mw + too_much_mw) / 2
+    # The steps ran out. The miss goes into the residual, which then decides whether the benchmark has converged.
+    return replace(solution, residual=max(solution.residual, abs(excess_twh) / target_twh)), True
