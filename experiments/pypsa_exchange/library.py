@@ -1,4 +1,4 @@
-"""PyPSA itself: imported late, kept quiet, and kept off the network."""
+"""Imports PyPSA only when it is needed, as it is optional and slow to load."""
 
 import logging
 import warnings
@@ -10,12 +10,10 @@ from pandas.errors import PerformanceWarning
 
 from abm import InputError
 
-LOST_LOAD = "load shedding"
-SITE = "wind or solar"
-
 
 @contextmanager
 def pypsa_library() -> Iterator[Any]:
+    """Gives the module `pypsa`. Within the block it logs only errors, and makes no request to the internet."""
     try:
         import pypsa
     except ImportError:

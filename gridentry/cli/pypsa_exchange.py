@@ -19,7 +19,8 @@ def import_command(
     force: Force = False,
 ) -> None:
     """Turn a zonal PyPSA network into a scenario, and show what was kept and what was lost."""
-    from experiments.pypsa_exchange.importing.run import FILES, import_pypsa
+    from experiments.pypsa_exchange.importing.result import FILES
+    from experiments.pypsa_exchange.importing.run import import_pypsa
 
     with exit_on_bad_input():
         job = partial(import_pypsa, network, optimised=optimised, currency=currency)
@@ -39,7 +40,8 @@ def export_command(
     from abm.scenario.load import BUILT_IN
     from experiments.comparison.saved import load_run
     from experiments.output.folder import check_writable, new_folder
-    from experiments.pypsa_exchange.exporting.run import export_pypsa, target
+    from experiments.pypsa_exchange.exporting.result import target
+    from experiments.pypsa_exchange.exporting.run import export_pypsa
     from experiments.pypsa_exchange.library import pypsa_library
 
     with exit_on_bad_input(), pypsa_library():

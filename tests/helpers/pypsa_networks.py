@@ -1,19 +1,38 @@
-"""Seeded PyPSA networks with invented numbers, laid out as PyPSA's users and PyPSA-Eur lay them out."""
+"""Seeded PyPSA networks with invented numbers, and helpers that solve and import them.
+
+They are laid out as PyPSA's users and PyPSA-Eur lay them out.
+"""
+
+import logging
 
 import numpy as np
 import pandas as pd
 import pypsa
+import pytest
+from typer.testing import CliRunner
+
+from abm import load_scenario
+from experiments import import_pypsa
+from gridentry.cli.main import app
+
+pypsa.options.general.allow_network_requests = False
+logging.getLogger("linopy").setLevel(logging.ERROR)
+IGNORE_PYPSA_WARNINGS = pytest.mark.filterwarnings(
+    "ignore::DeprecationWarning", "ignore::FutureWarning", "ignore:numpy.ndarray size changed"
+)
 
 FEATURES = (
     *("transformer", "unlimited", "pair", "low_voltage", "fuel_link", "short_of_fuel", "must_take", "p_set"),
     *("market", "inactive", "one_period", "reservoir", "energy_limit", "store_with_links", "heat_pump"),
 )
 """A scenario can hold each of these, so its dispatch should cost what PyPSA's does."""
-_SHIFT_ENERGY = {"reservoir", "energy_limit", "short_of_fuel", "store_with_links"}
 
 
 class Builder:
-    """Three zones in a row, each with a load and load shedding, and with wind and gas."""
+    """Three zones in a row, each with a load and load shedding, and with wind and gas.
+
+    Each of `FEATURES` is a method, which adds it.
+    """
 
     def __init__(self, seed, snapshots=12):
         self.rng, self.network = np.random.default_rng(seed), pypsa.Network()
@@ -152,18 +171,12 @@ class Builder:
 
 
 def network_with(seed, features, snapshots=12):
+    """The builder's three zones, with these of `FEATURES`."""
     builder = Builder(seed, snapshots)
     # An investment period changes the snapshots, so it comes last.
     for feature in sorted(features, key=lambda feature: feature == "one_period"):
         getattr(builder, feature)()
     return builder.network
-
-
-def random_features(seed):
-    """Stores and reservoirs are scheduled in turn, which is exact only for one. So at most one is drawn."""
-    rng = np.random.default_rng(seed)
-    features = [one for one in FEATURES if one not in _SHIFT_ENERGY and rng.random() < 0.4]
-    return features + [str(one) for one in rng.permutation(sorted(_SHIFT_ENERGY))[: int(rng.random() < 0.8)]]
 
 
 def like_pypsa_eur(seed, nodes=2, snapshots=8, heat=True):
@@ -242,3 +255,66 @@ def as_islands(networks):
         together.add(kind, static.index, **static)
         together.components[kind].dynamic.update({name: pd.concat(parts, axis=1) for name, parts in series.items()})
     return together
+
+
+def small_network(demand_mw):
+    """One bus, "town", with this hourly load and nothing else."""
+    network = pypsa.Network(snapshots=range(len(demand_mw)))
+    network.add("Bus", "town")
+    network.add("Load", "town", bus="town", p_set=demand_mw)
+    return network
+
+
+def own_network():
+    """Two zones at three-hour steps, with nothing that a scenario lacks."""
+    rng, network = np.random.default_rng(0), pypsa.Network()
+    network.set_snapshots(pd.date_range("2030-01-01", periods=16, freq="3h"))
+    network.snapshot_weightings.loc[:, :] = 3
+
+    def series(low, high):
+        return pd.Series(rng.uniform(low, high, 16), network.snapshots)
+
+    network.add("Carrier", ["AC", "onwind", "gas"], co2_emissions=[0, 0, 0.2])
+    network.add("Bus", ["NO", "=south"])
+    network.add(
+        "Load",
+        ["town", "works"],
+        bus="=south",
+        p_set=pd.concat({"town": series(200, 900), "works": series(0, 50)}, axis=1),
+    )
+    network.add("Line", "ac", bus0="NO", bus1="=south", s_nom=400, s_max_pu=0.7, x=0.1)
+    network.add("Link", "dc", bus0="NO", bus1="=south", p_nom=100, p_min_pu=-1)
+    network.add("Generator", "farm", bus="NO", carrier="onwind", p_nom=900, p_max_pu=series(0, 1), capital_cost=700)
+    network.add(
+        "Generator",
+        "ccgt",
+        bus="=south",
+        carrier="gas",
+        p_nom=500,
+        p_min_pu=0.1,
+        efficiency=0.5,
+        marginal_cost=series(50, 70),
+    )
+    network.add("Generator", "abroad", bus="NO", p_nom=80, p_min_pu=-0.5, marginal_cost=series(10, 90))
+    network.add("Generator", "=south load", bus="=south", carrier="load", sign=1e-3, p_nom=1e9, marginal_cost=3)
+    network.add(
+        "StorageUnit", "battery", bus="=south", p_nom=60, max_hours=4, efficiency_store=0.9, efficiency_dispatch=0.95
+    )
+    return network
+
+
+def solved(network, **options):
+    """Solves a network, and returns its cost for comparing to one part in a million."""
+    assert network.optimize(log_to_console=False, io_api="direct", **options) == ("ok", "optimal")
+    return pytest.approx(network.objective, rel=1e-6)
+
+
+def imported(network, folder, **options):
+    """The scenario that a network gives once saved and loaded, and the import's notes as one text."""
+    result = import_pypsa(network, **options)
+    return load_scenario(result.save(folder) / "study.yaml"), " ".join(result.notes)
+
+
+def run(*arguments):
+    """Runs the command `gridentry`."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
