@@ -1,4 +1,4 @@
-"""Array types. Where an array has hours, they are its last axis."""
+"""Array types, and the arithmetic of hourly arrays and years. Where an array has hours, they are its last axis."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,40 +7,48 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Places = NDArray[np.uint32]
-"""Indices for compiled loops. They are unsigned, as checking each for a count from the end slows a loop by a third."""
+"""Indices for compiled loops. They are unsigned, as checking for a negative index slows a loop by a third."""
+
+TINY_MW = 1e-7
+"""A power below this is rounding error."""
 
 HOURS_PER_YEAR = 8760
-_MEAN_YEAR_HOURS, _FEW_DAYS_HOURS = 8766, 72
+SHORTEST_YEAR_HOURS = HOURS_PER_YEAR - 48
+"""A record that is two days short of a year still covers every season."""
+_MEAN_YEAR_HOURS = 8766
+"""The length of a year of 365.25 days."""
+_FEW_DAYS_HOURS = 72
 
 
 def yearly(hourly: Floats) -> float:
-    """The total over the record and over every other axis, scaled to a year of 8,760 hours."""
+    """The total of an hourly array over all its axes, scaled from the record's length to a year of 8,760 hours."""
     return float(hourly.sum()) * HOURS_PER_YEAR / int(hourly.shape[-1])
 
 
 def weather_years(hours: int) -> int:
-    """How many equal parts of a record count as a year each."""
+    """The number of weather years in a record of this length: the nearest whole number, and at least one."""
     return max(1, round(hours / HOURS_PER_YEAR))
 
 
 def is_whole_years(hours: float) -> bool:
-    """With or without leap days."""
-    years, extra = divmod(hours, HOURS_PER_YEAR)
-    return years >= 1 and extra % 24 == 0 and extra / 24 <= (years + 3) // 4
+    """Whether this many hours make a whole number of years, with or without leap days."""
+    years, extra_hours = divmod(hours, HOURS_PER_YEAR)
+    most_leap_days = (years + 3) // 4
+    return years >= 1 and extra_hours % 24 == 0 and extra_hours / 24 <= most_leap_days
 
 
 def hours_past_whole_years(hours: int) -> int:
-    """Those that weight some seasons more than others. A few days either way count as none."""
+    """The hours by which a record exceeds a whole number of years, and so weights some seasons more than others.
+
+    A record that is within a few days of whole years, on either side, has none.
+    """
     years = (hours + _FEW_DAYS_HOURS) // _MEAN_YEAR_HOURS
-    past = hours - years * _MEAN_YEAR_HOURS // 24 * 24
-    return past if past > _FEW_DAYS_HOURS and not is_whole_years(hours) else 0
+    whole_days = years * _MEAN_YEAR_HOURS // 24
+    extra_hours = hours - whole_days * 24
+    return extra_hours if extra_hours > _FEW_DAYS_HOURS and not is_whole_years(hours) else 0
 
 
 def runs(flags: Flags) -> tuple[Ints, Ints]:
-    """Where each unbroken run of True starts, and where it has ended."""
+    """The index at which each unbroken run of True starts, and the index just after its end."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return edges[::2], edges[1::2]
-
-
-TINY_MW = 1e-7
-"""Less than this is rounding error."""

@@ -4,13 +4,18 @@ from enum import StrEnum
 
 
 class StoppedBy(StrEnum):
-    """From the most natural reason to the least."""
+    """Why entry ended. The reasons run from the most natural to the one most imposed by the scenario's limits."""
 
     TARGET = "target"
+    """An auction met its target."""
     PROFIT = "profit"
+    """The next project would not pay."""
     SITE_LIMIT = "site_limit"
+    """A site reached its `max_mw`."""
     CAP = "cap"
+    """A zone reached its `cap_mw`."""
     YEARS = "years"
+    """The run ended while developers were still entering."""
 
 
 class Reinforcement(StrEnum):

@@ -1,4 +1,4 @@
-"""A checked scenario, with its hourly data in memory."""
+"""A checked scenario with its hourly data in memory, and its sites as the model uses them."""
 
 import hashlib
 import math
@@ -14,10 +14,13 @@ from abm.common.arrays import Floats, Ints
 from abm.scenario.files.document import Key
 from abm.scenario.keys.policy import Scheme
 from abm.scenario.keys.schema import SiteStorage, Spec
-from abm.scenario.paths import factor, site_cost_per_mw_year
+from abm.scenario.paths import factor
+from abm.scenario.site_cost import site_cost_per_mw_year
 from abm.series.clock import Clock
 from abm.series.reading import Reading
 from regimes.support import ContractForDifference, Merchant, SupportScheme
+
+_MW_PER_GW = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,56 +29,79 @@ class Site:
 
     name: str
     zone: int
+    """The index of its zone in `Scenario.zones`."""
     availability: Floats
+    """Its potential output in each hour, as a share of its capacity, after losses."""
     loss_factor: float
+    """The share of its output that reaches the zone. `availability` and `variable_cost_per_mwh` allow for it."""
     marginal_loss_factor: float
-    """What each payment per MWh is multiplied by. It has no effect on dispatch."""
+    """The factor on each payment per MWh. It has no effect on dispatch."""
     existing_mw: float
     max_mw: float
+    """The most new capacity that may be built here. It is infinite if there is no limit."""
     capital_cost_per_mw: float
-    """What is annuitised at the social rate, or at a developer's own. It is 0 under project finance."""
+    """The capital that is annuitised. It is 0 if the site has project finance, or gives only a yearly cost."""
     life_years: int | None
-    """Given only with a capital cost."""
+    """The life of its projects, which is given only with a capital cost."""
     fixed_cost_per_mw_year: float
-    """At the social rate, with its storage, and before any path."""
+    """The yearly cost of its first new MW and that MW's storage, at the social rate, before any factor in `paths`."""
     cost_rise_per_gw: float
+    """How much the cost per MW-year rises with each new GW that is built here."""
     variable_cost_per_mwh: float
     storage: SiteStorage | None
 
     @cached_property
     def resource(self) -> tuple[int, float, bytes]:
-        """This is equal for sites that dispatch cannot tell apart, such as the two halves of one."""
+        """A value that is equal for sites that dispatch cannot tell apart, such as the two halves of one."""
         return self.zone, self.variable_cost_per_mwh, hashlib.sha256(self.availability.tobytes()).digest()
 
     @cached_property
     def hours_by_availability(self) -> Ints:
-        """The highest first."""
+        """The indices of the record's hours, from the highest availability to the lowest."""
         return np.argsort(-self.availability, kind="stable")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """What `load_scenario` returns. To change a scenario, load it again with overrides.
+    """The checked inputs of a run, with their hourly data in memory. `load_scenario` returns it.
 
-    `name`, `currency`, `hours`, `data` and `warnings` are public; the rest serves the model.
+    To change a scenario, load it again with overrides. Only the attributes below are public. The other members serve
+    the model, and may change between releases.
+
+    Attributes
+    ----------
+    name : str
+        The scenario's `name` key, or else the name of its file.
+    currency : str
+        The label on all sums of money, such as "GBP". Nothing is converted.
+    hours : int
+        The length of its record of hourly data, in hours.
+    data : str
+        Where the hourly series come from: "files", "synthetic", "partly synthetic" or "formula".
+    warnings : tuple of str
+        What was assumed or repaired in reading it, and any input that is allowed but looks like a slip.
     """
 
     name: str
     hours: int
     data: str
-    """Where the hourly series come from: files, synthetic, partly synthetic or formula."""
     warnings: tuple[str, ...]
     source: str
+    """The file or the built-in name, as the user gave it."""
     files: tuple[Path, ...]
+    """The scenario's own file, and then each of the user's data files that it reads."""
     changes: tuple[str, ...]
     """The overrides, each as `key=value`."""
     spec: Spec
+    """The keys of its file, checked and with their defaults filled in."""
     hourly: Mapping[Key, Floats]
+    """A read-only array for each hourly quantity, by its key, before any factor in `paths`."""
     hashes: Mapping[str, str]
+    """The SHA-256 of each data file and synthetic profile, by which a saved run can tell that its data has changed."""
     readings: Mapping[Key, Reading]
     """How each series from a file was read."""
     clock: Clock | None
-    """If the files give dates."""
+    """The local time of each hour, or None unless the data files give dates."""
     sites: tuple[Site, ...]
     year: int
     """The year whose demand, costs and links apply: the last, unless `in_year` chose another."""
@@ -85,19 +111,22 @@ class Scenario:
 
     @property
     def currency(self) -> str:
+        """The label on all sums of money, such as "GBP"."""
         return self.spec.currency
 
     @cached_property
     def zones(self) -> tuple[str, ...]:
+        """The names of the zones. The model refers to a zone by its index here."""
         return tuple(self.spec.zones)
 
     @property
     def hub(self) -> int:
+        """The index of the main zone."""
         return self.zones.index(str(self.spec.market.hub))
 
     @cached_property
     def link_ends(self) -> Ints:
-        """The two zones of each link."""
+        """The indices of the two zones that each link joins, with a row for each link."""
         ends = [self.zones.index(end) for link in self.spec.links.values() for end in link.between]
         return np.array(ends, dtype=np.int64).reshape(-1, 2)
 
@@ -109,67 +138,173 @@ class Scenario:
         return np.array([numbered.index(area) for area in areas], dtype=np.int64)
 
     def in_year(self, year: int) -> Self:
+        """Moves the scenario to another year of the run.
+
+        Parameters
+        ----------
+        year : int
+            The year, counted from 1.
+
+        Returns
+        -------
+        Scenario
+            A copy with that year's demand, costs and links.
+        """
         return replace(self, year=year)
 
     def with_keys(self, **keys: object) -> Self:
-        """With these top-level keys replaced, unchecked. None of them may bear on the hourly data or the sites."""
+        """Replaces some top-level keys, without checking them.
+
+        Parameters
+        ----------
+        **keys
+            The new values, by field of `Spec`. They must not bear on the hourly data or the sites.
+
+        Returns
+        -------
+        Scenario
+            A copy with those keys.
+        """
         return replace(self, spec=self.spec.model_copy(update=keys))
 
     def under(self, regime: str) -> Self:
-        """As one of the scenario's own regimes has it. Any other name changes nothing."""
+        """Applies the keys that one of the scenario's own regimes sets.
+
+        Parameters
+        ----------
+        regime : str
+            The regime's name. That of a preset changes nothing.
+
+        Returns
+        -------
+        Scenario
+            A copy with that regime's pricing, support and access.
+        """
         return replace(self, spec=self.spec.under(regime))
 
     def cost_factor(self, site: Site) -> float:
+        """The factor from `paths.site_cost` on the fixed cost of a project that is signed this year.
+
+        Parameters
+        ----------
+        site : Site
+            One of `sites`.
+
+        Returns
+        -------
+        float
+            The factor, which is 1 if no path applies to the site.
+        """
         return factor(self.spec.paths.site_cost, self.year, site.name, self.spec.sites[site.name].technology)
 
     def last_mw_cost_per_year(self, site: Site, new_mw: float) -> float:
-        return self.cost_factor(site) * (site.fixed_cost_per_mw_year + site.cost_rise_per_gw * new_mw / 1000)
+        """The marginal fixed cost of capacity at a site, for a project that is signed this year.
+
+        Parameters
+        ----------
+        site : Site
+            One of `sites`.
+        new_mw : float
+            The new capacity that has been built there, in MW.
+
+        Returns
+        -------
+        float
+            The cost of the last of those MW, per MW-year.
+        """
+        return self.cost_factor(site) * (site.fixed_cost_per_mw_year + site.cost_rise_per_gw * new_mw / _MW_PER_GW)
 
     def cost_per_year(self, site: Site, built_mw: float, more_mw: float) -> float:
-        """The fixed cost of the next stretch of a site's cost curve."""
+        """The fixed cost of more capacity at a site, if it is signed this year.
+
+        Parameters
+        ----------
+        site : Site
+            One of `sites`.
+        built_mw : float
+            The new capacity that the site already has, in MW.
+        more_mw : float
+            The capacity to add, in MW.
+
+        Returns
+        -------
+        float
+            The cost of all the added capacity, per year.
+        """
+        # The cost per MW rises in a straight line, so its mean is its value halfway.
         return more_mw * self.last_mw_cost_per_year(site, built_mw + more_mw / 2)
 
     def cap_mw(self, zone: int) -> float:
+        """The most new capacity that a zone may have over all its sites.
+
+        Parameters
+        ----------
+        zone : int
+            The zone's index in `zones`.
+
+        Returns
+        -------
+        float
+            The cap in MW, which is infinite if there is none.
+        """
         return self.spec.access.cap_mw.get(self.zones[zone], math.inf)
 
     @property
     def has_auction(self) -> bool:
+        """Whether new projects must win an auction."""
         return self.spec.support.scheme is Scheme.AUCTION
 
     @property
     def highest_strike_per_mwh(self) -> float:
-        """No auction accepts a bid above this."""
+        """The highest bid that an auction accepts."""
         return self.spec.support.max_strike_per_mwh or self.spec.market.value_of_lost_load
 
     def support(self, *, new: bool) -> SupportScheme:
-        """Before an auction has set its strike, a new project is reckoned at the highest that it could get."""
+        """The scheme under which wind and solar are paid.
+
+        Parameters
+        ----------
+        new : bool
+            Whether the plant is a new project. If not, it is existing plant.
+
+        Returns
+        -------
+        SupportScheme
+            The scheme. As an auction has yet to set its strike, a new project gets the highest that it could.
+        """
         support = self.spec.support
         if support.scheme is Scheme.CFD:
             return ContractForDifference(support.strike_per_mwh or 0.0)
         if new and self.has_auction:
             return ContractForDifference(self.highest_strike_per_mwh)
-        return Merchant((support.payment_per_mw_year or 0.0) if new else 0.0)
+        if new and support.payment_per_mw_year:
+            return Merchant(support.payment_per_mw_year)
+        return Merchant(0.0)
 
 
 def sites_of(spec: Spec, hourly: Mapping[Key, Floats]) -> tuple[Site, ...]:
-    return tuple(
-        Site(
-            name=name,
-            zone=list(spec.zones).index(site.zone),
-            availability=hourly["sites", name, "availability"] * site.loss_factor,
-            loss_factor=site.loss_factor,
-            marginal_loss_factor=site.marginal_loss_factor,
-            existing_mw=site.existing_mw,
-            max_mw=math.inf if site.max_mw is None else site.max_mw,
-            capital_cost_per_mw=0.0 if site.project_finance else site.capital_cost_per_mw or 0.0,
-            life_years=site.life_years,
-            fixed_cost_per_mw_year=site_cost_per_mw_year(spec, site)
-            + (site.storage.power_share * site.storage.fixed_cost_per_mw_year if site.storage else 0),
-            cost_rise_per_gw=site.cost_rise_per_gw,
-            variable_cost_per_mwh=site.variable_cost_per_mwh / site.loss_factor,
-            storage=site.storage,
-        )
-        for name, site in spec.sites.items()
+    """The scenario's sites as the model uses them, in the order of the file."""
+    return tuple(_site(spec, name, hourly["sites", name, "availability"]) for name in spec.sites)
+
+
+def _site(spec: Spec, name: str, availability_before_losses: Floats) -> Site:
+    keys = spec.sites[name]
+    storage_cost_per_mw_year = keys.storage.power_share * keys.storage.fixed_cost_per_mw_year if keys.storage else 0
+    is_annuitised = keys.project_finance is None
+    return Site(
+        name=name,
+        zone=list(spec.zones).index(keys.zone),
+        availability=availability_before_losses * keys.loss_factor,
+        loss_factor=keys.loss_factor,
+        marginal_loss_factor=keys.marginal_loss_factor,
+        existing_mw=keys.existing_mw,
+        max_mw=math.inf if keys.max_mw is None else keys.max_mw,
+        capital_cost_per_mw=(keys.capital_cost_per_mw or 0.0) if is_annuitised else 0.0,
+        life_years=keys.life_years,
+        fixed_cost_per_mw_year=site_cost_per_mw_year(spec, keys) + storage_cost_per_mw_year,
+        cost_rise_per_gw=keys.cost_rise_per_gw,
+        variable_cost_per_mwh=keys.variable_cost_per_mwh / keys.loss_factor,
+        storage=keys.storage,
     )
 
 

@@ -1,4 +1,4 @@
-"""`gridentry new`: a commented study of one's own, and the schema that lets an editor complete its keys."""
+"""`gridentry new`: writes a commented scenario to start from, and the schema that lets an editor complete its keys."""
 
 import re
 from pathlib import Path
@@ -22,7 +22,7 @@ _INTRODUCTION = f"""\
 # `gridentry series FILE` shows how a file is read. All files must be from the same dates; see `record` at the end.
 #
 """
-_COMMENTS = {
+_COMMENT_ABOVE = {
     "format": "The version of this file's layout. Leave it as it is.",
     "currency": "A label only. All money is real, and nothing is converted.",
     "years": "How long developers may enter.",
@@ -45,25 +45,36 @@ _COMMENTS = {
     ),
     "synthetic": "The length and the seed of the synthetic weather. Remove this once all series come from files.",
 }
-_MORE = {
+"""The comment that goes above each top-level key."""
+_OPTIONAL_SECTIONS = {
     "record": "{start: 2024-01-01, end: 2024-12-31}  # or {match: calendar}, to pair files from different years",
     "support": "{scheme: cfd, strike_per_mwh: 70}",
     "paths": "{demand: {20: 1.4}}  # 40% more by year 20",
     "regimes": "{half_firm: {base: firm, firm_share: 0.5}}",
 }
+"""Examples that are added as comments, where the built-in scenario lacks the section."""
 
 
 def new_study(folder: Path, example: str, force: bool) -> Path:
+    """Starts a study in a folder from the built-in scenario named `example`, and returns the scenario's file."""
     if example not in BUILT_IN:
         raise InputError(f'"{example}" is not a built-in scenario. {suggest(example, BUILT_IN)}')
-    text = BUILT_IN[example].read_text(encoding="utf-8")
-    more = [f"# {key}: {value}\n" for key, value in _MORE.items() if not re.search(rf"^{key}:", text, re.MULTILINE)]
-    for key, comment in _COMMENTS.items():
-        text = re.sub(rf"\n+(?={key}:)", f"\n\n# {comment}\n", text)
+    text = _with_comments(BUILT_IN[example].read_text(encoding="utf-8"))
     with staged(folder, force, (), (STUDY, SCHEMA.name)) as stage:
-        whole = "".join([_INTRODUCTION, text, "\n# More that you can switch on:\n", *more])
-        (stage / STUDY).write_text(whole, encoding="utf-8")
+        (stage / STUDY).write_text(text, encoding="utf-8")
         (stage / SCHEMA.name).write_bytes(SCHEMA.read_bytes())
         if not (folder / "data").exists():
             (stage / "data").mkdir()
     return folder / STUDY
+
+
+def _with_comments(text: str) -> str:
+    """A scenario's text with an introduction, a comment above each section, and examples of the sections it lacks."""
+    examples = [
+        f"# {key}: {value}\n"
+        for key, value in _OPTIONAL_SECTIONS.items()
+        if not re.search(rf"^{key}:", text, re.MULTILINE)
+    ]
+    for key, comment in _COMMENT_ABOVE.items():
+        text = re.sub(rf"\n+(?={key}:)", f"\n\n# {comment}\n", text)
+    return "".join([_INTRODUCTION, text, "\n# More that you can switch on:\n", *examples])

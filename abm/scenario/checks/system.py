@@ -1,4 +1,4 @@
-"""Checks that the keys which describe the system agree with one another."""
+"""Checks that the keys which describe zones, links, plants and paths agree with one another."""
 
 from itertools import pairwise
 
@@ -6,14 +6,15 @@ from abm.common.errors import suggest
 from abm.common.fields import is_by_name
 from abm.scenario.files.document import Document, Key
 from abm.scenario.keys.schema import Link, Plant, Series, Spec
-from abm.scenario.paths import carbon_price_per_t, factor, names_in_paths
+from abm.scenario.paths import carbon_price_per_t, factor, names_for_market
 
-_SAME_STANDARD = 0.03
-"""A value of lost load this close to the one that the reliability standard implies does not contradict it."""
+_LOST_LOAD_TOLERANCE = 0.03
+"""A value of lost load within this share of the one that the reliability standard implies does not contradict it."""
 
 
 def check_system(document: Document, spec: Spec) -> None:
-    _check_zones(document, spec)
+    """Refuses a name that refers to nothing, and a link, a plant or a path whose keys contradict one another."""
+    _check_zone_names(document, spec)
     for name, link in spec.links.items():
         _check_link(document, ("links", name), link)
     for name, plant in spec.plants.items():
@@ -21,8 +22,21 @@ def check_system(document: Document, spec: Spec) -> None:
     _check_paths(document, spec)
 
 
+def with_hub(document: Document, spec: Spec) -> Spec:
+    """The same keys, but with the hub named. A scenario may leave it out only if it has a single zone."""
+    if spec.market.hub is not None:
+        return spec
+    if len(spec.zones) > 1:
+        raise document.fault(("market", "hub"), f"is missing. Name the main zone, one of: {', '.join(spec.zones)}.")
+    (only_zone,) = spec.zones
+    return spec.model_copy(update={"market": spec.market.model_copy(update={"hub": only_zone})})
+
+
 def with_value_of_lost_load(document: Document, spec: Spec) -> Spec:
-    """A reliability standard fixes the value of lost load: V = v + r / L for the peaker (EPRG 2036, eq. 18)."""
+    """The same keys, but with the value of lost load, per MWh, that any reliability standard implies.
+
+    That is the peaker's variable cost, plus its fixed cost over the standard's hours a year (EPRG 2036, eq. 18).
+    """
     hours = spec.market.reliability_hours
     if hours is None:
         return spec
@@ -31,11 +45,13 @@ def with_value_of_lost_load(document: Document, spec: Spec) -> Spec:
             ("market", "reliability_hours"),
             "needs plants that can be sized to it. Give some a fixed_cost_per_mw_year in place of capacity_mw.",
         )
-    implied = min(_first_year_cost(spec, name) + cost / hours for name, cost in spec.adaptive_plants.items())
+    implied = min(
+        _first_year_cost_per_mwh(spec, name) + fixed_cost_per_mw_year / hours
+        for name, fixed_cost_per_mw_year in spec.adaptive_plants.items()
+    )
     given = spec.market.value_of_lost_load
-    if implied <= 0 or (
-        "value_of_lost_load" in spec.market.model_fields_set and abs(given / implied - 1) > _SAME_STANDARD
-    ):
+    is_given = "value_of_lost_load" in spec.market.model_fields_set
+    if implied <= 0 or (is_given and abs(given / implied - 1) > _LOST_LOAD_TOLERANCE):
         raise document.fault(
             ("market", "value_of_lost_load"),
             f"is {given:,g}, but market.reliability_hours of {hours:g} implies {implied:,.1f}. "
@@ -44,14 +60,15 @@ def with_value_of_lost_load(document: Document, spec: Spec) -> Spec:
     return spec.model_copy(update={"market": spec.market.model_copy(update={"value_of_lost_load": implied})})
 
 
-def _first_year_cost(spec: Spec, name: str) -> float:
+def _first_year_cost_per_mwh(spec: Spec, name: str) -> float:
+    """An adaptive plant's variable cost in year 1, with the cost of its carbon."""
     plant = spec.plants[name]
     assert not isinstance(plant.variable_cost_per_mwh, Series)
-    fuel = plant.variable_cost_per_mwh * factor(spec.paths.fuel_cost, 1, name)
-    return fuel + plant.tco2_per_mwh * carbon_price_per_t(spec, 1)
+    fuel_per_mwh = plant.variable_cost_per_mwh * factor(spec.paths.fuel_cost, 1, name)
+    return fuel_per_mwh + plant.tco2_per_mwh * carbon_price_per_t(spec, 1)
 
 
-def _check_zones(document: Document, spec: Spec) -> None:
+def _check_zone_names(document: Document, spec: Spec) -> None:
     mentions: dict[Key, str] = {("market", "hub"): str(spec.market.hub)}
     for name, link in spec.links.items():
         mentions |= {("links", name, "between", str(end)): zone for end, zone in enumerate(link.between)}
@@ -75,17 +92,17 @@ def _check_link(document: Document, key: Key, link: Link) -> None:
     if link.between[0] == link.between[1]:
         raise document.fault((*key, "between"), f'joins "{link.between[0]}" to itself. Name two different zones.')
     for index, (before, step) in enumerate(pairwise(link.expansion), start=1):
-        place = (*key, "expansion", str(index))
+        step_key = (*key, "expansion", str(index))
         if before.up_to_mw is None:
-            raise document.fault(place, "follows a step with no end. Give every step but the last an up_to_mw.")
+            raise document.fault(step_key, "follows a step with no end. Give every step but the last an up_to_mw.")
         if step.up_to_mw is not None and step.up_to_mw <= before.up_to_mw:
             raise document.fault(
-                (*place, "up_to_mw"),
+                (*step_key, "up_to_mw"),
                 f"is {step.up_to_mw:g}. It counts all MW added, so it must be above {before.up_to_mw:g}.",
             )
         if step.cost_per_mw_year < before.cost_per_mw_year:
             raise document.fault(
-                (*place, "cost_per_mw_year"),
+                (*step_key, "cost_per_mw_year"),
                 f"is {step.cost_per_mw_year:g}. Step costs may not fall: give {before.cost_per_mw_year:g} or more.",
             )
 
@@ -112,13 +129,26 @@ def _check_paths(document: Document, spec: Spec) -> None:
     carbon = spec.market.carbon_price_per_t
     if isinstance(carbon, dict) and 1 not in carbon:
         raise document.fault(("market", "carbon_price_per_t"), "has no price for year 1. Add one, as in {1: 50, ...}.")
-    for field, (kind, names) in names_in_paths(spec).items():
-        path = getattr(spec.paths, field)
-        if path is not None and not names:
+    for field, (kind, names) in _names_allowed_in_paths(spec).items():
+        paths = getattr(spec.paths, field)
+        if paths is not None and not names:
             raise document.fault(("paths", field), f"has nothing to change, as there is no {kind}. Remove it.")
-        for name in path if is_by_name(path) else ():
-            if name not in names:
-                raise document.fault(("paths", field, name), f"names no {kind}. {suggest(name, names)}")
+        if is_by_name(paths):
+            for name in paths:
+                if name not in names:
+                    raise document.fault(("paths", field, name), f"names no {kind}. {suggest(name, names)}")
     for name, site in spec.sites.items():
         if any(factor(spec.paths.site_cost, year, name, site.technology) <= 0 for year in range(1, spec.years + 1)):
             raise document.fault(("paths", "site_cost"), f"makes {name} free to build. Its factors must be above 0.")
+
+
+def _names_allowed_in_paths(spec: Spec) -> dict[str, tuple[str, list[str]]]:
+    """For each key of `paths`, the kind of thing that it may name, in words, and the names of all such things."""
+    technologies = [site.technology for site in spec.sites.values() if site.technology]
+    markets = [name for market in spec.outside_markets for name in names_for_market(market)]
+    return {
+        "demand": ("zone", list(spec.zones)),
+        "fuel_cost": ("plant", list(spec.plants)),
+        "outside_price": ("outside market, or zone that has one", list(dict.fromkeys(markets))),
+        "site_cost": ("site or technology", list(dict.fromkeys([*spec.sites, *technologies]))),
+    }

@@ -1,11 +1,16 @@
 """Hourly totals over a group of zones, for the checks that are made before anything is dispatched."""
 
+from typing import Literal
+
 import numpy as np
 
 from abm.common.arrays import Floats
 from abm.scenario.hourly.record import Record
-from abm.scenario.keys.schema import Spec
+from abm.scenario.keys.schema import Spec, zone_of_market
 from abm.scenario.paths import factor
+
+ROUNDING_MW = 1e-6
+"""A total that passes a limit by less than this does so only by rounding error."""
 
 
 def demand_mw(spec: Spec, record: Record, zones: set[str]) -> Floats:
@@ -17,9 +22,9 @@ def demand_mw(spec: Spec, record: Record, zones: set[str]) -> Floats:
     return sum(parts, np.zeros(record.hours))
 
 
-def trade_mw(spec: Spec, record: Record, zones: set[str], limit: str) -> Floats:
+def trade_mw(spec: Spec, record: Record, zones: set[str], limit: Literal["import_mw", "export_mw"]) -> Floats:
     """The sum of `import_mw` or of `export_mw` over the outside markets in these zones. It may be infinite."""
-    parts = (record.values[*market, limit] for market in spec.outside_markets if market[1] in zones)
+    parts = (record.values[*market, limit] for market in spec.outside_markets if zone_of_market(market) in zones)
     return sum(parts, np.zeros(record.hours))
 
 
@@ -38,5 +43,6 @@ def most_vre_mw(spec: Spec, record: Record, zones: set[str]) -> Floats:
 
 def most_supply_mw(spec: Spec, record: Record, zones: set[str]) -> Floats:
     """The most that these zones' plants, sites and outside markets could supply in each hour. It may be infinite."""
-    plants = (record.values["plants", name, "capacity_mw"] for name, one in spec.plants.items() if one.zone in zones)
-    return sum(plants, most_vre_mw(spec, record, zones) + trade_mw(spec, record, zones, "import_mw"))
+    plants = [name for name, plant in spec.plants.items() if plant.zone in zones]
+    capacities_mw = (record.values["plants", name, "capacity_mw"] for name in plants)
+    return sum(capacities_mw, most_vre_mw(spec, record, zones) + trade_mw(spec, record, zones, "import_mw"))

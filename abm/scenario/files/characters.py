@@ -15,64 +15,84 @@ _INVISIBLE = (
     "\u2800\u3000\u3164\ufe00-\ufe0f\ufeff"
 )
 _LIKE_SYNTAX = "\u02d0\u037e\u2010-\u2015\u2018-\u201f\u2024\u2212\u2236\ua789\ufe55\uff01-\uff5e"
-"""Dashes, curly quotes, and the full-width colon, comma, brackets, digits and letters."""
+"""These look like YAML's own marks: dashes, curly quotes, and the full-width colon, comma, brackets and the rest."""
 _GREEK_OR_CYRILLIC = "[\u0391-\u03c9\u0400-\u04ff]"
 _ODD = re.compile(
     f"(?P<invisible>[{_INVISIBLE}])|[{_LIKE_SYNTAX}]|(?<=[A-Za-z]){_GREEK_OR_CYRILLIC}|{_GREEK_OR_CYRILLIC}(?=[A-Za-z])"
 )
+"""An odd character is invisible, looks like syntax, or is a Greek or Cyrillic letter beside a Latin one."""
 _SYNTAX_BEFORE = re.compile(r"""^[\s-]*$|^[\s-]*[\w.-]+(: *)?$|[{\[] *$|[{,] *[\w.-]+: *$""")
-"""What stands before a character that is in an indent, in a key or just after its colon."""
+"""This matches the text before a character that is in an indent, in a key, or just after a key's colon."""
 _HIDDEN = re.compile(f"^[{_INVISIBLE}]|[{_INVISIBLE}]$|[\u200b\u2060\ufeff]")
-_MOST_SCANNED = 1000
+"""A hidden character is invisible and at either end of a value, or has no width and is anywhere in it."""
+_BYTE_ORDER_MARK = "\ufeff"
+_MOST_ODD_CHARACTERS = 1000
+_MOST_CONTEXT_CHARACTERS = 200
+"""Only so much of a line is searched on each side of an odd character, so that a very long line takes little time."""
 
 
 @dataclass(frozen=True)
 class OddCharacter:
+    """An invisible or look-alike character in a file. Its line and its column count from 1."""
+
     character: str
     line: int
     column: int
     word: str
+    """The key or the value of which it is a part."""
     breaks_syntax: bool
+    """Whether it is invisible, and likely to change how the YAML is read."""
 
 
 def odd_characters(text: str) -> list[OddCharacter]:
-    """Finds those outside comments."""
-    found: list[OddCharacter] = []
-    for number, line in enumerate(re.split(r"\r\n?|\n", text.removeprefix("\ufeff")), start=1):
-        code = re.split(r"(?:^|[ \t])#", line, maxsplit=1)[0]
-        for match in islice(_ODD.finditer(code), _MOST_SCANNED - len(found)):
-            before, after = code[: match.start()][-200:], code[match.end() :][:200]
-            word = re.split(r"[ :,\[{]", before)[-1] + match[0] + re.split(r"[ :,\]}]", after)[0]
-            is_syntax = match["invisible"] and (_SYNTAX_BEFORE.search(before) or not match[0].isspace())
-            found.append(OddCharacter(match[0], number, match.start() + 1, word, bool(is_syntax)))
-    return found
+    """The invisible and look-alike characters in some YAML, apart from those in comments."""
+    characters: list[OddCharacter] = []
+    for line_number, line in enumerate(re.split(r"\r\n?|\n", text.removeprefix(_BYTE_ORDER_MARK)), start=1):
+        before_comment = re.split(r"(?:^|[ \t])#", line, maxsplit=1)[0]
+        for match in islice(_ODD.finditer(before_comment), _MOST_ODD_CHARACTERS - len(characters)):
+            character = match[0]
+            before = before_comment[: match.start()][-_MOST_CONTEXT_CHARACTERS:]
+            after = before_comment[match.end() :][:_MOST_CONTEXT_CHARACTERS]
+            word = re.split(r"[ :,\[{]", before)[-1] + character + re.split(r"[ :,\]}]", after)[0]
+            # An unusual space within a value, as in "5 GW", does no harm.
+            breaks_syntax = bool(match["invisible"] and (_SYNTAX_BEFORE.search(before) or not character.isspace()))
+            characters.append(OddCharacter(character, line_number, match.start() + 1, word, breaks_syntax))
+    return characters
 
 
-def hint_of(found: Sequence[OddCharacter], lines: Sequence[int] = (), message: str = "") -> str:
-    """A sentence on the character most likely to have caused an error at these lines, or nothing."""
-    suspects = [one for one in found if one.line in lines or (len(one.word) > 1 and one.word in message)]
-    suspects += [one for one in found if one.breaks_syntax or not (lines or message)]
+def hint_for_file(characters: Sequence[OddCharacter], lines: Sequence[int] = (), message: str = "") -> str:
+    """Text to add to an error, on the odd character that most likely caused it. It is empty if none is suspect.
+
+    The first suspects are on the error's `lines`, or in a word that its `message` quotes. The next are those that break
+    the syntax. If the error has neither lines nor a message, any odd character is suspect.
+    """
+    suspects = [odd for odd in characters if odd.line in lines or (len(odd.word) > 1 and odd.word in message)]
+    suspects += [odd for odd in characters if odd.breaks_syntax or not (lines or message)]
     if not suspects:
         return ""
-    one = suspects[0]
-    return f" Line {one.line} has {_named(one.character)} at column {one.column}. {_mend(one.character)}"
+    suspect = suspects[0]
+    return (
+        f" Line {suspect.line} has {_name_of(suspect.character)} at column {suspect.column}. {_mend(suspect.character)}"
+    )
 
 
-def hint_in_setting(message: str) -> str:
-    """The same for a value that has no line, but is quoted in the message."""
-    found = _ODD.search(message)
-    return f" It has {_named(found[0])}. {_mend(found[0])}" if found else ""
+def hint_for_override(message: str) -> str:
+    """Text to add to an error about an override, on any odd character in the value that the message quotes."""
+    match = _ODD.search(message)
+    return f" It has {_name_of(match[0])}. {_mend(match[0])}" if match else ""
 
 
-def hidden_in(value: str) -> str:
-    """Names a character that makes a value differ from another that looks the same, or gives nothing."""
-    found = _HIDDEN.search(value)
-    return _named(found[0]) if found else ""
+def hidden_character_in(value: str) -> str:
+    """The name of a character that makes a value differ from another that looks the same. It is empty if none does."""
+    match = _HIDDEN.search(value)
+    return _name_of(match[0]) if match else ""
 
 
-def _named(character: str) -> str:
+def _name_of(character: str) -> str:
+    """A character in words, such as "a no-break space (U+00A0)"."""
     name = unicodedata.name(character, "control character").lower()
-    return f"{'an' if name[0] in 'aeio' else 'a'} {name} (U+{ord(character):04X})"
+    article = "an" if name[0] in "aeio" else "a"
+    return f"{article} {name} (U+{ord(character):04X})"
 
 
 def _mend(character: str) -> str:

@@ -1,181 +1,180 @@
-"""A scenario's YAML as plain data, with overrides applied, that remembers where each key came from."""
+"""A YAML file as plain data that remembers where each key came from, and the overrides that `--set` makes to it."""
 
 import json
 import os
-import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
-from ruamel.yaml.error import YAMLError
 from ruamel.yaml.scalarbool import ScalarBoolean
 
 from abm.common import limits
 from abm.common.errors import InputError
-from abm.scenario.files.characters import hidden_in, hint_in_setting, hint_of, odd_characters
+from abm.scenario.files.characters import hidden_character_in, hint_for_file, hint_for_override, odd_characters
+from abm.scenario.files.parsing import parse_yaml
 
 Key = tuple[str, ...]
+"""The way to a value in a file, such as `("links", "B6", "capacity_mw")`. A position in a list is given as text."""
 
 
 class Document:
+    """A scenario or an experiment file, parsed but not yet checked. It words errors so that they name a key's line."""
+
     def __init__(self, text: str, name: str) -> None:
         self.name = name
-        self._odd = odd_characters(text)
-        self._lines: dict[Key, int] = {}
-        self._overridden: list[Key] = []
-        self._values = 0
+        """What messages call the file."""
         self.changes: list[str] = []
+        """The overrides so far, each as `key=value`."""
         self.warnings: list[str] = []
-        self.data = self._plain(parse_yaml(text, name), ())
+        self._odd_characters = odd_characters(text)
+        self._line_of: dict[Key, int] = {}
+        self._overridden: list[Key] = []
+        self._values_copied = 0
+        self.data = self._plain_copy(parse_yaml(text, name), ())
+        """The file's keys and values, in nested dicts and lists."""
         if not isinstance(self.data, dict):
-            hint = hint_of(self._odd)
+            hint = hint_for_file(self._odd_characters)
             raise InputError(
                 f"{name} is not a scenario or an experiment. It should hold keys, starting with format.{hint}"
             )
 
     def fault(self, key: Key, message: str) -> InputError:
-        """An error that names the file, the line and the key. `message` carries on from the key."""
-        if self.was_set(key):
-            hint = hint_in_setting(message)
+        """An error that names the file, the line and the key.
+
+        The message carries on from the key, as in "is missing. Add it." One that is a whole sentence starts with ": ".
+        """
+        dotted_key = ".".join(key)
+        if self.was_overridden(key):
+            hint = hint_for_override(message)
             place = f"{self.name}, as changed by --set"
         else:
-            lines = [self._lines[key[:depth]] for depth in range(len(key) + 1) if key[:depth] in self._lines]
-            hint = hint_of(self._odd, lines[-1:], f"{'.'.join(key)} {message}")
-            place = f"{self.name}, line {lines[-1]}" if lines else self.name
-            if any(path[: len(key)] == key for path in self._overridden):
+            line = self._nearest_line(key)
+            hint = hint_for_file(self._odd_characters, [line] if line else [], f"{dotted_key} {message}")
+            place = f"{self.name}, line {line}" if line else self.name
+            if any(_is_within(overridden, key) for overridden in self._overridden):
                 place += ", as changed by --set"
-        return InputError(f"{place}: {'.'.join(key)}{'' if message.startswith(':') else ' '}{message}{hint}")
+        separator = "" if message.startswith(":") else " "
+        return InputError(f"{place}: {dotted_key}{separator}{message}{hint}")
 
     @contextmanager
     def blame(self, key: Key) -> Iterator[None]:
-        """Puts this key's place before any error."""
+        """Puts this key, with its file and its line, before the message of any `InputError` in the block."""
         try:
             yield
         except InputError as error:
             raise self.fault(key, f": {error}") from None
 
-    def was_set(self, key: Key) -> bool:
-        """Whether an override wrote this key."""
-        return any(key[: len(path)] == path for path in self._overridden)
+    def was_overridden(self, key: Key) -> bool:
+        """Whether an override wrote this key, or a section that holds it."""
+        return any(_is_within(key, overridden) for overridden in self._overridden)
 
-    def override(self, dotted: str, value: object) -> None:
-        """Changes or adds the key. None removes it."""
-        parts = dotted.split(".")
-        if not all(parts):
-            raise InputError(f'--set: "{dotted}" is not a key. Write it like links.B6.capacity_mw.')
+    def override(self, dotted_key: str, value: object) -> None:
+        """Changes or adds a key such as `links.B6.capacity_mw`, with any sections that it needs. None removes it."""
+        parts_left = dotted_key.split(".")
+        if not all(parts_left):
+            raise InputError(f'--set: "{dotted_key}" is not a key. Write it like links.B6.capacity_mw.')
         node: Any = self.data
-        path: Key = ()
+        key: Key = ()
         while True:
-            step, parts = self._next_step(node, parts, dotted, path)
-            path += (str(step),)
-            absent = isinstance(node, dict) and step not in node
-            if absent and value is None:
-                raise InputError(f"--set {dotted}=null: {self.name} has no {'.'.join(path)} to remove.")
-            if not parts:
+            step, parts_left = self._next_step(node, key, parts_left, dotted_key)
+            key += (str(step),)
+            is_absent = isinstance(node, dict) and step not in node
+            if is_absent and value is None:
+                raise InputError(f"--set {dotted_key}=null: {self.name} has no {'.'.join(key)} to remove.")
+            if not parts_left:
                 break
-            if absent or node[step] is None:
+            if is_absent or node[step] is None:
                 node[step] = {}
-                self._overridden.append(path)
+                self._overridden.append(key)
             node = node[step]
-        self._overridden.append(path)
+        self._overridden.append(key)
         if value is None:
             del node[step]
         else:
-            value = node[step] = self._plain(value, path)
-        self.changes.append(f"{dotted}={as_setting(value)}")
+            value = self._plain_copy(value, key)
+            node[step] = value
+        self.changes.append(f"{dotted_key}={as_setting(value)}")
 
-    def _next_step(self, node: object, parts: list[str], dotted: str, path: Key) -> tuple[str | int, list[str]]:
-        where = f"--set {dotted}: {'.'.join(path)} in {self.name}"
+    def _nearest_line(self, key: Key) -> int | None:
+        """The line of a key or, if the file lacks it, that of the nearest section that would hold it."""
+        for depth in range(len(key), -1, -1):
+            if key[:depth] in self._line_of:
+                return self._line_of[key[:depth]]
+        return None
+
+    def _next_step(self, node: object, key: Key, parts: list[str], dotted_key: str) -> tuple[str | int, list[str]]:
+        """The name or the position to follow from `node`, which is at `key`, and the parts that are left after it."""
         if isinstance(node, dict):
-            # A name may itself contain dots.
+            # A name may itself contain dots, so the longest run of parts that is a name here is taken.
             length = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in node), 1)
             return ".".join(parts[:length]), parts[length:]
+        place = f"--set {dotted_key}: {'.'.join(key)} in {self.name}"
         if not isinstance(node, list):
-            raise InputError(f"{where} is the single value {node}, with no keys inside. Set {'.'.join(path)} itself.")
+            raise InputError(f"{place} is the single value {node}, with no keys inside. Set {'.'.join(key)} itself.")
         if not parts[0].isdecimal() or int(parts[0]) >= len(node):
             raise InputError(
-                f"{where} is a list of {len(node)}. Give a position, counted from 0, or set the whole list."
+                f"{place} is a list of {len(node)}. Give a position, counted from 0, or set the whole list."
             )
         return int(parts[0]), parts[1:]
 
-    def _plain(self, node: object, key: Key) -> Any:
-        """A copy in built-in types, in which an alias no longer shares anything with its anchor."""
-        self._values += 1
-        if self._values > limits.YAML_VALUES or len(key) > limits.YAML_DEPTH:
+    def _plain_copy(self, node: object, key: Key) -> Any:
+        """Copies the value at a key into built-in types, and notes the line of each key inside it.
+
+        In the copy a YAML alias shares nothing with its anchor, so an override changes only one of them.
+        """
+        self._values_copied += 1
+        if self._values_copied > limits.YAML_VALUES or len(key) > limits.YAML_DEPTH:
             raise InputError(f"{self.name} is too large or too deeply nested to be a scenario. Check its aliases.")
         if isinstance(node, Mapping):
             copy = {}
             for name, value in node.items():
-                inner = (*key, str(name))
+                inner_key = (*key, str(name))
+                # `lc` is ruamel's record of lines and columns, which count from 0.
                 if isinstance(node, CommentedMap) and name in (node.lc.data or {}):
-                    self._lines[inner] = node.lc.key(name)[0] + 1
-                if inner[-1] in copy:
-                    raise self.fault(inner, "is given twice. Keep one.")
-                copy[inner[-1]] = self._plain(value, inner)
+                    self._line_of[inner_key] = node.lc.key(name)[0] + 1
+                if str(name) in copy:
+                    raise self.fault(inner_key, "is given twice. Keep one.")
+                copy[str(name)] = self._plain_copy(value, inner_key)
             return copy
         if isinstance(node, list | tuple):
             if isinstance(node, CommentedSeq):
-                self._lines |= {(*key, str(index)): place[0] + 1 for index, place in (node.lc.data or {}).items()}
-            return [self._plain(value, (*key, str(index))) for index, value in enumerate(node)]
-        if isinstance(node, str) and (hidden := hidden_in(node)):
-            self.warnings.append(f"{self.name}: {'.'.join(key)} has {hidden}, which cannot be seen. Remove it.")
-        if isinstance(node, os.PathLike):
-            return os.fspath(node)
-        if isinstance(node, np.generic):
-            return node.item()
-        if isinstance(node, bool | ScalarBoolean):
-            return bool(node)
-        return next((kind(node) for kind in (int, float, str) if isinstance(node, kind)), node)
+                for index, position in (node.lc.data or {}).items():
+                    self._line_of[*key, str(index)] = position[0] + 1
+            return [self._plain_copy(value, (*key, str(index))) for index, value in enumerate(node)]
+        if isinstance(node, str):
+            hidden = hidden_character_in(node)
+            if hidden:
+                self.warnings.append(f"{self.name}: {'.'.join(key)} has {hidden}, which cannot be seen. Remove it.")
+        return _plain_scalar(node)
 
 
-def as_setting(value: object) -> str:
-    """As `--set` would read it back, and with no quotes unless it needs them."""
-    quoted = json.dumps(value, default=str, ensure_ascii=False)
-    if '"' not in quoted:
-        return quoted
-    with suppress(InputError):
-        if parse_yaml(bare := quoted.replace('"', ""), "") == value:
-            return bare
-    return quoted
+def _plain_scalar(value: object) -> object:
+    """A single value in a built-in type, where it came as a path or as one of ruamel's or numpy's own types."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, bool | ScalarBoolean):
+        return bool(value)
+    for built_in in (int, float, str):
+        if isinstance(value, built_in):
+            return built_in(value)
+    return value
 
 
-def parse_yaml(text: str, name: str) -> object:
-    """YAML 1.2, in which a zone named NO stays a name. No tag runs code."""
-    too_deep = InputError(f"{name} is too deeply nested to be a scenario. Check its brackets.")
-    # The parser takes long to find these out.
-    if max(accumulate((mark in "[{") - (mark in "]}") for mark in re.findall(r"[][{}]", text)), default=0) > 100:
-        raise too_deep
-    lines = [line for line in text.splitlines() if line.lstrip()[:1] not in ("", "#")]
-    values = max(len(lines), sum(line.count(",") for line in lines))
-    limits.within(values, limits.YAML_VALUES, name, "values", "Put long series in a data file.")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return YAML().load(text)
-    except RecursionError:
-        raise too_deep from None
-    except YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f"{name}, line {mark.line + 1}" if mark else name
-        problem = " ".join(str(getattr(error, "problem", None) or error).split())
-        if "duplicate key" in problem:
-            raise InputError(f"{place}: {problem.split(' with value')[0]}. Keep one.") from None
-        mend = (
-            "Indent with spaces, not tabs."
-            if "\\t" in problem
-            else "Check indents and brackets, and put text with a colon in quotes."
-        )
-        marks = (mark, getattr(error, "context_mark", None))
-        hint = hint_of(odd_characters(text), [one.line + 1 for one in marks if one])
-        raise InputError(f"{place}: this is not valid YAML ({problem}).{hint or ' ' + mend}") from None
-    except Exception as error:
-        # The parser lets all sorts through, for such things as the date 2024-13-45 or a misplaced tag.
-        raise InputError(f"{name}: this is not valid YAML ({error}). Put text values in quotes.") from None
+def _is_within(key: Key, section: Key) -> bool:
+    """Whether a key is this section, or is inside it."""
+    return key[: len(section)] == section
+
+
+def value_at(data: Mapping[str, Any], key: Key) -> Any:
+    """The value at a key in nested dicts."""
+    node: Any = data
+    for name in key:
+        node = node[name]
+    return node
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, object]:
@@ -185,6 +184,18 @@ def parse_settings(settings: Iterable[str]) -> dict[str, object]:
         key, _, value = (part.strip() for part in setting.partition("="))
         if not value:
             raise InputError(f"--set {setting}: there is no value. Write it like --set links.B6.capacity_mw=9000.")
-        overrides.pop(key, None)
+        overrides.pop(key, None)  # A key that is set twice applies in its later place.
         overrides[key] = parse_yaml(value, f"--set {setting}")
     return overrides
+
+
+def as_setting(value: object) -> str:
+    """A value as text that `--set` would read back, with no quotes unless it needs them."""
+    quoted = json.dumps(value, default=str, ensure_ascii=False)
+    if '"' not in quoted:
+        return quoted
+    unquoted = quoted.replace('"', "")
+    with suppress(InputError):
+        if parse_yaml(unquoted, "") == value:
+            return unquoted
+    return quoted

@@ -6,18 +6,23 @@ from collections.abc import Iterable, Mapping
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
-_WIDTH = 116
+_LONGEST_ENTRY_CHARACTERS = 116
+_NO_WRAPPING_WIDTH = 10_000
+_ENTRY_DEPTH = 2
+"""A section such as `sites` is at depth 1, and each entry in it is at depth 2."""
 
 
 def to_yaml(keys: Mapping[str, object], comments: Iterable[str]) -> str:
-    """An entry that is short enough stays on one line."""
-    yaml, text = YAML(), io.StringIO()
-    yaml.width = 10_000
-    yaml.dump(CommentedMap({key: _styled(value, 1) for key, value in keys.items()}), text)
-    return "".join(f"# {' '.join(line.split())}\n" for line in comments) + text.getvalue()
+    """The text of a scenario file, with the comments at its head. An entry that is short enough stays on one line."""
+    yaml, body = YAML(), io.StringIO()
+    yaml.width = _NO_WRAPPING_WIDTH
+    yaml.dump(CommentedMap({key: _styled(value, depth=1) for key, value in keys.items()}), body)
+    head = "".join(f"# {' '.join(comment.split())}\n" for comment in comments)
+    return head + body.getvalue()
 
 
 def _styled(value: object, depth: int) -> object:
+    """A value in ruamel's own containers, each of which says whether it is written on one line."""
     styled: CommentedMap | CommentedSeq
     if isinstance(value, Mapping):
         styled = CommentedMap({key: _styled(inner, depth + 1) for key, inner in value.items()})
@@ -25,7 +30,9 @@ def _styled(value: object, depth: int) -> object:
         styled = CommentedSeq([_styled(inner, depth + 1) for inner in value])
     else:
         return value
-    # A list of entries is clearer with a line for each.
-    if "[{" not in str(value) and (depth > 2 or (depth == 2 and len(str(value)) < _WIDTH)):
+    is_short_entry = depth == _ENTRY_DEPTH and len(str(value)) < _LONGEST_ENTRY_CHARACTERS
+    # A list of mappings, such as a link's expansion steps, is clearer with a line for each.
+    has_list_of_mappings = "[{" in str(value)
+    if (is_short_entry or depth > _ENTRY_DEPTH) and not has_list_of_mappings:
         styled.fa.set_flow_style()
     return styled

@@ -1,12 +1,13 @@
-"""Reads all of a scenario's series that come from files, and lines them up."""
+"""Reads all of a scenario's series that come from files, and lines them up on the same hours."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from abm.common.errors import InputError
 from abm.scenario.files.document import Document, Key
 from abm.scenario.hourly.cache import DataCache
-from abm.scenario.keys.schema import Series, Spec
+from abm.scenario.hourly.quantities import is_availability
+from abm.scenario.keys.schema import Series, Spec, Timeline
 from abm.series.align import Period, align
 from abm.series.clock import Clock
 from abm.series.reading import Reader, Reading
@@ -14,75 +15,104 @@ from abm.series.synthetic.generator import PROFILE_ZONES
 
 
 class FileSeries:
-    """`hours` is 0 if there is none."""
+    """Those of the given series that come from files, read and cut to the hours that they share."""
 
     def __init__(
-        self,
-        document: Document,
-        spec: Spec,
-        folder: Path,
-        quantities: Mapping[Key, float | Series],
-        data_cache: DataCache,
+        self, document: Document, spec: Spec, folder: Path, all_series: Mapping[Key, Series], data_cache: DataCache
     ) -> None:
-        self._forms = {key: form for key, form in quantities.items() if isinstance(form, Series) and form.file}
-        wanted, reader = spec.record, Reader(folder, spec.record.timezone, spec.record.fill_gaps_hours)
-        self.readings: dict[Key, Reading] = {}
-        for key, form in self._forms.items():
-            with document.blame(key):
-                self.readings[key] = data_cache.reading(reader, form, wanted, _is_power(key, form))
-                if self.readings[key].is_availability and key[-1] != "availability":
-                    raise InputError(
-                        f"{self.readings[key].name} is a share of capacity, so it can only be an availability."
-                    )
-        hashes = {Path(path): digest for one in self.readings.values() for path, digest in one.hashes.items()}
+        self._document = document
+        self._series = {key: series for key, series in all_series.items() if series.file}
+        self.readings = self._read(spec.record, folder, data_cache)
+        """How each series was read, with its values."""
+        hashes = {Path(path): digest for reading in self.readings.values() for path, digest in reading.hashes.items()}
         self.paths = [path.absolute() for path in hashes]
         self.hashes = {_relative(path, folder): digest for path, digest in hashes.items()}
-        self.hours, self._notes, self._clock_doubt = 0, list[str](), ""
+        """The SHA-256 of each file, by its path from the scenario's folder."""
+        self.hours = 0
+        """The length of the record, which is 0 if no series comes from a file."""
         self.clock: Clock | None = None
-        self._follows_clock = False
-        if not self.readings:
-            return
-        homes = (PROFILE_ZONES.get(str(form.synthetic)) for form in quantities.values() if isinstance(form, Series))
-        period = Period(
-            wanted.start, wanted.end, wanted.match == "calendar", wanted.timezone, next(filter(None, homes), None)
-        )
+        """The local time of each hour, if the files give dates."""
+        self._alignment_notes: list[str] = []
+        self._clock_warning = ""
+        self._has_series_placed_by_clock = False
+        if self.readings:
+            self._align(_period(spec.record, all_series.values()))
+
+    def _read(self, timeline: Timeline, folder: Path, data_cache: DataCache) -> dict[Key, Reading]:
+        reader = Reader(folder, timeline.timezone, timeline.fill_gaps_hours)
+        readings = {}
+        for key, series in self._series.items():
+            with self._document.blame(key):
+                reading = data_cache.reading(reader, series, timeline, _is_power(key, series))
+                if reading.is_availability and not is_availability(key):
+                    raise InputError(f"{reading.name} is a share of capacity, so it can only be an availability.")
+            readings[key] = reading
+        return readings
+
+    def _align(self, period: Period) -> None:
+        """Cuts the readings to the same hours. Only then are they judged, as a fault in other hours does no harm."""
         try:
             aligned = align(self.readings, period)
         except InputError as error:
-            raise InputError(f"{document.name}: {error}") from None
-        if period.by_calendar and not all(one.hours.is_dated for one in self.readings.values()):
-            self._follows_clock = True
-        self.hours, self.clock = len(aligned.timeline.values), aligned.clock
-        self._notes, self._clock_doubt = aligned.notes, aligned.clock_doubt
+            raise InputError(f"{self._document.name}: {error}") from None
+        has_undated_series = not all(reading.hours.is_dated for reading in self.readings.values())
+        self._has_series_placed_by_clock = period.by_calendar and has_undated_series
+        self.hours = len(aligned.timeline.values)
+        self.clock = aligned.clock
+        self._alignment_notes = aligned.notes
+        self._clock_warning = aligned.clock_doubt
         for key, reading in aligned.readings.items():
-            with document.blame(key):
+            scale = self._series[key].scale
+            with self._document.blame(key):
                 reading.refuse_breaks()
-                scale = 1.0 if self._forms[key].scale is None else self._forms[key].scale or 0.0
-                self.readings[key] = reading.as_availability(scale) if key[-1] == "availability" else reading
+                if is_availability(key):
+                    reading = reading.as_availability(1.0 if scale is None else _without_negative_zero(scale))
+            self.readings[key] = reading
 
     def warnings(self, uses_clock: bool) -> Iterator[str]:
-        """What is said of several series of one file is said once."""
-        names: dict[tuple[str, str], list[str]] = {}
+        """The warnings from reading the files. One that applies to several series of a file is given once.
+
+        `uses_clock` says whether any other series follows the local clock. A guess at the time zone may then matter.
+        """
+        series_names: dict[tuple[str, str], list[str]] = {}
         for key, reading in self.readings.items():
-            form = self._forms[key]
-            is_as_written = (
-                form.scale is None and form.mean is None and (key[-1] != "availability" or form.has_capacity)
-            )
-            notes = [*reading.warnings, *(reading.unit_doubts if is_as_written else ())]
-            if reading.unconverted and form.scale is not None and _is_power(key, form):
-                notes += reading.unconverted.doubts_of(form.scale)
-            for note in notes:
-                names.setdefault((reading.about["Files"], note), []).append(reading.name)
-        for (files, note), found in names.items():
-            yield f"{found[0] if len(set(found)) == 1 else files}: {note}"
-        yield from self._notes
-        if (uses_clock or self._follows_clock) and self._clock_doubt:
-            yield self._clock_doubt
+            for warning in _reading_warnings(key, self._series[key], reading):
+                series_names.setdefault((reading.about["Files"], warning), []).append(reading.name)
+        for (files, warning), names in series_names.items():
+            subject = names[0] if len(set(names)) == 1 else files
+            yield f"{subject}: {warning}"
+        yield from self._alignment_notes
+        if self._clock_warning and (uses_clock or self._has_series_placed_by_clock):
+            yield self._clock_warning
 
 
-def _is_power(key: Key, form: Series) -> bool:
+def _period(timeline: Timeline, all_series: Iterable[Series]) -> Period:
+    """The hours that the `record` section asks for. A built-in synthetic profile hints at the local time zone."""
+    profile_zones = [PROFILE_ZONES[series.synthetic] for series in all_series if series.synthetic in PROFILE_ZONES]
+    likely_zone = profile_zones[0] if profile_zones else None
+    return Period(timeline.start, timeline.end, timeline.match == "calendar", timeline.timezone, likely_zone)
+
+
+def _reading_warnings(key: Key, series: Series, reading: Reading) -> Iterator[str]:
+    yield from reading.warnings
+    # The file's unit matters only if its numbers are used as they are written.
+    is_rescaled = series.scale is not None or series.mean is not None
+    is_already_a_share = is_availability(key) and not series.has_capacity
+    if not is_rescaled and not is_already_a_share:
+        yield from reading.unit_doubts
+    if reading.unconverted and series.scale is not None and _is_power(key, series):
+        yield from reading.unconverted.doubts_of(series.scale)
+
+
+def _is_power(key: Key, series: Series) -> bool:
     """Whether the file's numbers stand for MW. A price does not, nor does an availability that is already a share."""
-    return key[-1].endswith("_mw") or (key[-1] == "availability" and (form.has_capacity or form.scale is not None))
+    if is_availability(key):
+        return series.has_capacity or series.scale is not None
+    return key[-1].endswith("_mw")
+
+
+def _without_negative_zero(number: float) -> float:
+    return 0.0 if number == 0 else number
 
 
 def _relative(path: Path, folder: Path) -> str:

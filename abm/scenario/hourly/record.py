@@ -9,73 +9,77 @@ from pathlib import Path
 import numpy as np
 
 from abm.common import limits
-from abm.common.arrays import HOURS_PER_YEAR, Floats
+from abm.common.arrays import HOURS_PER_YEAR, SHORTEST_YEAR_HOURS, Floats, weather_years
 from abm.common.errors import InputError, suggest
 from abm.common.fields import LARGEST
 from abm.scenario.files.document import Document, Key
 from abm.scenario.hourly.cache import DataCache
 from abm.scenario.hourly.file_series import FileSeries
+from abm.scenario.hourly.quantities import hourly_quantities, hourly_series, is_availability, is_price
 from abm.scenario.keys.schema import Series, Spec, Synthetic, Timeline
 from abm.series.clock import Clock
 from abm.series.reading import LITTLE_OVER, LITTLE_UNDER
 from abm.series.synthetic.generator import PROFILES
 from abm.series.synthetic.shapes import availability_to_mean, duration_curve, scale_to_mean
 
-PRICE_KEYS = ("price", "variable_cost_per_mwh")
-
-
-def hourly_quantities(spec: Spec) -> dict[Key, float | Series]:
-    found: dict[Key, float | Series] = {("market", "min_synchronous_mw"): spec.market.min_synchronous_mw}
-    for name, zone in spec.zones.items():
-        found["zones", name, "demand_mw"] = zone.demand_mw
-    for key, market in spec.outside_markets.items():
-        found |= {(*key, field): math.inf if value is None else value for field, value in market}
-    for name, link in spec.links.items():
-        found["links", name, "capacity_mw"] = link.capacity_mw
-    for name, plant in spec.plants.items():
-        found["plants", name, "capacity_mw"] = plant.capacity_mw or 0.0
-        found["plants", name, "variable_cost_per_mwh"] = plant.variable_cost_per_mwh
-    for name, site in spec.sites.items():
-        found["sites", name, "availability"] = site.availability
-    return found
+_SHORT_RECORD_YEARS = 0.9
+"""A record that is shorter than this gets the warning that its figures are scaled up to a year."""
+_WHOLE_YEARS_TOLERANCE = 0.05
+"""A record that is further than this share of a year from whole years gets the warning that its seasons are uneven."""
 
 
 class Record:
-    """`values` holds a read-only array for each hourly key. A trade limit that is not given is infinite."""
+    """A scenario's hourly data, from constants, formulas, files and synthetic profiles, over the same hours.
+
+    The files set the length of the record. With no files, `synthetic.years` does.
+    """
 
     def __init__(self, document: Document, spec: Spec, folder: Path, data_cache: DataCache) -> None:
-        self._document, self._spec, self._folder, self._data_cache = document, spec, folder, data_cache
-        self._generated: dict[str, dict[str, Floats]] = {}
-        self._notes: list[str] = []
-        self._files = FileSeries(document, spec, folder, quantities := hourly_quantities(spec), data_cache)
-        self.hashes, self.files = dict(self._files.hashes), list(self._files.paths)
-        self.readings, self.dated_clock = self._files.readings, self._files.clock
-        self.hours = self._files.hours or HOURS_PER_YEAR * spec.synthetic.years
-        limits.within(
-            self.hours * len(quantities),
-            limits.HOURLY_VALUES,
-            document.name,
-            "hourly values",
-            "Use fewer weather years.",
-        )
-        self.values = {key: self._resolve(key, form) for key, form in quantities.items()}
-        series = [form for form in quantities.values() if isinstance(form, Series)]
+        self._document = document
+        self._spec = spec
+        self._folder = folder
+        self._data_cache = data_cache
+        self._weather_by_profile: dict[str, dict[str, Floats]] = {}
+        self._clipping_notes: list[str] = []
+        self._uses_clock = False
+
+        from_files = FileSeries(document, spec, folder, hourly_series(spec), data_cache)
+        self.hashes = dict(from_files.hashes)
+        """The SHA-256 of each data file and each synthetic profile."""
+        self.files = list(from_files.paths)
+        """The user's files that were read, fitted profiles among them."""
+        self.readings = from_files.readings
+        self.dated_clock = from_files.clock
+        """The local time of each hour, if the files give dates."""
+        self.hours = from_files.hours or HOURS_PER_YEAR * spec.synthetic.years
+
+        quantities = hourly_quantities(spec)
+        value_count = self.hours * len(quantities)
+        limits.within(value_count, limits.HOURLY_VALUES, document.name, "hourly values", "Use fewer weather years.")
+        self.values = {key: self._array_of(key, quantity) for key, quantity in quantities.items()}
+        """A read-only array for each hourly key. A limit on trade that is not given is infinite."""
         self.warnings = [
-            *self._files.warnings(uses_clock="_clock" in vars(self)),
-            *self._notes,
-            *self._warnings(series),
+            *from_files.warnings(self._uses_clock),
+            *self._clipping_notes,
+            *self._length_warnings(),
+            *self._mixed_series_warnings(),
+            *self._unused_settings_warnings(),
         ]
 
     @property
     def origin(self) -> str:
         """Where the hourly data comes from, as every result table states it."""
-        made_up = [one.is_synthetic for one in self.readings.values()] + [True] * len(self._generated)
-        if any(made_up):
-            return "synthetic" if all(made_up) else "partly synthetic"
-        return "files" if made_up else "formula"
+        # A file counts as synthetic if it says that it is, as those from `gridentry fit` do.
+        has_real = any(not reading.is_synthetic for reading in self.readings.values())
+        has_synthetic = any(reading.is_synthetic for reading in self.readings.values()) or self._weather_by_profile
+        if has_synthetic:
+            return "partly synthetic" if has_real else "synthetic"
+        return "files" if has_real else "formula"
 
     @cached_property
     def _clock(self) -> Clock:
+        """The local time of each hour, for the series that follow the months or the day."""
+        self._uses_clock = True
         if not self.readings:
             return Clock.of_plain_years(self._spec.synthetic.years)
         if self.dated_clock is None:
@@ -85,102 +89,129 @@ class Record:
             )
         return self.dated_clock
 
-    def _resolve(self, key: Key, form: float | Series) -> Floats:
-        if not isinstance(form, Series):
-            if math.isfinite(form):
-                self._check_range(key, form, np.array([form]))
-            return np.broadcast_to(np.float64(form), self.hours)
-        is_availability = key[-1] == "availability"
+    def _array_of(self, key: Key, quantity: float | Series) -> Floats:
+        if isinstance(quantity, Series):
+            return self._series_values(key, quantity)
+        if math.isfinite(quantity):
+            self._check_range(key, quantity, np.array([quantity]))
+        return np.broadcast_to(np.float64(quantity), self.hours)
+
+    def _series_values(self, key: Key, series: Series) -> Floats:
+        """The values of a series, after its `scale` or its `mean`."""
         with self._document.blame(key):
-            values = self.readings[key].hours.values if form.file else self._formula(form)
+            values = self.readings[key].hours.values if series.file else self._generated_values(series)
         # An availability from a file was scaled before it was clipped.
-        values = values * (1.0 if form.scale is None or (form.file and is_availability) else form.scale)
-        if is_availability and form.synthetic and form.synthetic not in PROFILES:
+        is_already_scaled = series.file and is_availability(key)
+        # Multiplying by 1 still makes a copy, so that the cached values are not shared.
+        values = values * (1.0 if series.scale is None or is_already_scaled else series.scale)
+        if is_availability(key) and series.synthetic and series.synthetic not in PROFILES:
             values = self._clipped(key, values)
-        self._check_range(key, form, values)
-        if form.mean is not None:
+        self._check_range(key, series, values)
+        if series.mean is not None:
+            to_mean = availability_to_mean if is_availability(key) else scale_to_mean
             with self._document.blame((*key, "mean")):
-                values = (availability_to_mean if is_availability else scale_to_mean)(values, form.mean)
-            self._check_range(key, form, values)
+                values = to_mean(values, series.mean)
+            self._check_range(key, series, values)
         values.flags.writeable = False
+        # Synthetic series are made for whole years, which may be longer than the record.
         return values[: self.hours]
 
     def _clipped(self, key: Key, values: Floats) -> Floats:
-        """A fit keeps what its file had a little beyond 0 to 1."""
+        """Clips an availability from a user's fitted profile, which goes a little beyond 0 to 1 if its file did.
+
+        Values that go further are left as they are, for the check of the range to refuse.
+        """
         clipped = np.clip(values, 0, 1)
         if values.min() < LITTLE_UNDER or values.max() > LITTLE_OVER or np.array_equal(clipped, values):
             return values
-        self._notes.append(
+        self._clipping_notes.append(
             f"{'.'.join(key)} is a little beyond 0 to 1 in {np.sum(clipped != values):,} hours, and is clipped."
         )
         return clipped
 
-    def _formula(self, form: Series) -> Floats:
-        if form.by_month is not None:
-            return np.array(form.by_month)[self._clock.month]
-        if form.duration_slope is not None:
-            return duration_curve(form.duration_slope, self.hours)
-        columns = self._generate(str(form.synthetic))
-        for column in form.column or ():
-            if column not in columns:
+    def _generated_values(self, series: Series) -> Floats:
+        """The values of a series that has no file: one by month, a duration curve, or synthetic columns summed."""
+        if series.by_month is not None:
+            return np.array(series.by_month)[self._clock.month]
+        if series.duration_slope is not None:
+            return duration_curve(series.duration_slope, self.hours)
+        weather = self._weather(str(series.synthetic))
+        columns = series.column or ()
+        for column in columns:
+            if column not in weather:
                 raise InputError(
-                    f'the synthetic profile {form.synthetic} has no "{column}". {suggest(column, columns)}'
+                    f'the synthetic profile {series.synthetic} has no "{column}". {suggest(column, weather)}'
                 )
-        return np.asarray(np.sum([columns[column] for column in form.column or ()], axis=0))
+        return np.asarray(np.sum([weather[column] for column in columns], axis=0))
 
-    def _generate(self, name: str) -> dict[str, Floats]:
-        if name not in self._generated:
-            if name not in PROFILES and not name.lower().endswith(".json"):
-                raise InputError(f'there is no synthetic profile "{name}". {suggest(name, PROFILES)}')
-            profile, path = self._data_cache.profile(name, self._folder)
-            if self.hours < HOURS_PER_YEAR - 48:
-                raise InputError(f"synthetic series need a whole year, but the files have {self.hours:,} hours.")
-            # A profile and a `mean` describe whole years, and would bias a record with more of one season.
-            self._generated[name] = self._data_cache.weather(
-                name, self._clock.to_whole_years(), self._spec.synthetic.seed
-            )
-            self.hashes[f"synthetic:{name}"] = hashlib.sha256(profile.to_json().encode()).hexdigest()
-            self.files += [] if name in PROFILES else [path.absolute()]
-        return self._generated[name]
+    def _weather(self, name: str) -> dict[str, Floats]:
+        """All the series of a synthetic profile, by column. They are generated together, to keep their correlation."""
+        if name in self._weather_by_profile:
+            return self._weather_by_profile[name]
+        if name not in PROFILES and not name.lower().endswith(".json"):
+            raise InputError(f'there is no synthetic profile "{name}". {suggest(name, PROFILES)}')
+        profile, path = self._data_cache.profile(name, self._folder)
+        if self.hours < SHORTEST_YEAR_HOURS:
+            raise InputError(f"synthetic series need a whole year, but the files have {self.hours:,} hours.")
+        # A profile and a `mean` describe whole years, and would bias a record with more of one season.
+        weather = self._data_cache.weather(name, self._clock.to_whole_years(), self._spec.synthetic.seed)
+        self._weather_by_profile[name] = weather
+        self.hashes[f"synthetic:{name}"] = hashlib.sha256(profile.to_json().encode()).hexdigest()
+        if name not in PROFILES:
+            self.files.append(path.absolute())
+        return weather
 
-    def _check_range(self, key: Key, form: float | Series, values: Floats) -> None:
-        if key[-1] == "availability":
-            low, high, rule = 0.0, 1.0, "It is a share of capacity, so it must be between 0 and 1 (40% is 0.4)."
-        elif key[-1] in PRICE_KEYS:
-            low, high, rule = -LARGEST, LARGEST, f"It must be within {LARGEST:g} of zero."
+    def _check_range(self, key: Key, quantity: float | Series, values: Floats) -> None:
+        """Refuses values that this kind of quantity cannot take, and says where the first of them is."""
+        if is_availability(key):
+            low, high = 0.0, 1.0
+            rule = "It is a share of capacity, so it must be between 0 and 1 (40% is 0.4)."
+        elif is_price(key):
+            low, high = -LARGEST, LARGEST
+            rule = f"It must be within {LARGEST:g} of zero."
         else:
-            low, high, rule = 0.0, LARGEST, f"It must be 0 or more{'' if values.min() < 0 else ', and far smaller'}."
-        wrong = np.flatnonzero((values < low) | (values > high))
-        if len(wrong) == 0:
+            low, high = 0.0, LARGEST
+            rule = "It must be 0 or more." if values.min() < 0 else "It must be 0 or more, and far smaller."
+        wrong_hours = np.flatnonzero((values < low) | (values > high))
+        if len(wrong_hours) == 0:
             return
-        hour, where = int(wrong[0]), ""
-        if isinstance(form, Series):
-            where = f" at {self.readings[key].place(hour)}" if form.file else f" in hour {hour + 1:,}"
-            where += "" if form.scale is None else ", once scaled"
-        raise self._document.fault(key, f"is {values[hour]:g}{where}. {rule}")
+        hour = int(wrong_hours[0])
+        place = ""
+        if isinstance(quantity, Series):
+            place = f" at {self.readings[key].place(hour)}" if quantity.file else f" in hour {hour + 1:,}"
+            if quantity.scale is not None:
+                place += ", once scaled"
+        raise self._document.fault(key, f"is {values[hour]:g}{place}. {rule}")
 
-    def _warnings(self, series: list[Series]) -> Iterator[str]:
+    def _length_warnings(self) -> Iterator[str]:
         years = self.hours / HOURS_PER_YEAR
-        if years < 0.9:
+        if years < _SHORT_RECORD_YEARS:
             yield (
                 f"The record has only {self.hours:,} hours, which is not a whole number of years. Yearly figures are "
                 f"scaled up from it {1 / years:,.3g} times, as if the rest of the year were the same."
             )
-        elif abs(years - max(1, round(years))) > 0.05:
+        elif abs(years - weather_years(self.hours)) > _WHOLE_YEARS_TOLERANCE:
             yield (
                 f"The {self.hours:,}-hour record is not a whole number of years. "
                 "Yearly figures are scaled from it, so the seasons are not weighted evenly."
             )
-        if self._generated and len(self._generated) + bool(self.readings) > 1:
+
+    def _mixed_series_warnings(self) -> Iterator[str]:
+        """Warns where series are combined in a way that real weather would not be."""
+        profiles = len(self._weather_by_profile)
+        if profiles > 1 or (profiles == 1 and self.readings):
             yield "Synthetic series keep their correlation only with other series of the same profile."
-        sloped = [form.duration_slope is not None for form in series]
-        if any(sloped) and not all(sloped):
+        is_sloped = [series.duration_slope is not None for series in hourly_series(self._spec).values()]
+        if any(is_sloped) and not all(is_sloped):
             yield "A duration_slope series falls steadily through the record, whatever the other series do by season."
-        if any(sloped) and (self._spec.storage or any(site.storage for site in self._spec.sites.values())):
+        has_storage = self._spec.storage or any(site.storage for site in self._spec.sites.values())
+        if any(is_sloped) and has_storage:
             yield "A duration_slope series is one long windy spell and one long calm, so storage cycles only once."
+
+    def _unused_settings_warnings(self) -> Iterator[str]:
         if self._spec.record != Timeline() and not self.readings:
             yield "The `record` settings have no effect, as no series comes from a file."
-        if self._spec.synthetic != Synthetic() and not self._generated:
+        if self._spec.synthetic != Synthetic() and not self._weather_by_profile:
             yield "The `synthetic` settings have no effect, as no series is synthetic."
         elif self.readings and self._spec.synthetic.years > 1:
             yield "synthetic.years has no effect, as the files set the length of the record."

@@ -9,19 +9,29 @@ from abm.common.fields import Count, Flag, Name, NonNegative, Number, Positive, 
 from regimes.amended import Ranking
 
 
+# Which price a zone is paid.
 class Pricing(StrEnum):
     NATIONAL = "national"
+    """Each price area has the price that it would have with unlimited links inside it."""
     HUB = "hub"
+    """The hub's own price, with the links as they are, is paid in other zones too."""
     ZONAL = "zonal"
+    """Each zone has its own price."""
 
 
+# How wind and solar are paid.
 class Scheme(StrEnum):
     MERCHANT = "merchant"
+    """Projects get the market price alone."""
     CFD = "cfd"
+    """Projects get a contract for difference, at a strike that the scenario gives."""
     AUCTION = "auction"
+    """New projects get a contract for difference, at the strike that clears their round."""
     PER_MW = "per_mw"
+    """New projects get the market price, and a yearly sum for each MW."""
 
 
+# The `support` section: a scheme, and the keys that go with it.
 class Support(Section):
     scheme: Scheme = Scheme.MERCHANT
     strike_per_mwh: NonNegative | None = None
@@ -39,8 +49,10 @@ class Support(Section):
 
 
 Causes = Annotated[tuple[Literal["price", "system", "network"], ...], Field(min_length=1)]
+"""The causes of lost output for which a firm project is compensated."""
 
 
+# The `access` section: the settings that every regime shares.
 class Access(Section):
     sharing_factor: PositiveShare = 1.0
     charge_per_mw_year: dict[Name, Number] = {}
@@ -50,6 +62,7 @@ class Access(Section):
     non_firm_years: Years = 0
 
 
+# An entry of `regimes`: a regime that the scenario defines, by amending a preset.
 class OwnRegime(Section):
     """A key that is left out keeps the value that the base regime, or the scenario, gives it."""
 
@@ -65,6 +78,7 @@ class OwnRegime(Section):
     support: Support | None = None
 
 
+# The `reform` section: the regime named `before` applies until `year`, when the regime under study replaces it.
 class Reform(Section):
     year: Count
     before: Name

@@ -1,4 +1,7 @@
-"""The keys of a scenario file. docs/scenarios.md explains them."""
+"""The keys of a scenario file. `Spec`, near the end, is the whole file, and each other class is a section of it.
+
+docs/scenarios.md explains every key.
+"""
 
 from typing import Annotated, Literal, Self
 
@@ -17,18 +20,21 @@ from abm.common.fields import (
     NumberOrByYear,
     Positive,
     PositiveShare,
+    PositiveYears,
     Section,
     Share,
     Year,
     Years,
 )
 from abm.common.finance import Financing
-from abm.scenario.keys.developers import Developers, Span
+from abm.scenario.keys.developers import Developers
 from abm.scenario.keys.policy import Access, OwnRegime, Pricing, Reform, Support
 from abm.series import source
 from abm.series.source import Source
 
 FORMAT = 1
+"""The version of the file's layout, which every scenario states in its `format` key."""
+_SERIES_FORMS = ("by_month", "duration_slope", "file", "synthetic")
 
 
 class Series(Source):
@@ -42,19 +48,19 @@ class Series(Source):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        forms = [
-            form for form in ("by_month", "duration_slope", "file", "synthetic") if getattr(self, form) is not None
-        ]
+        """Refuses a series that has no source or several, or a key that does not go with its source."""
+        forms = [form for form in _SERIES_FORMS if getattr(self, form) is not None]
         if len(forms) != 1:
-            found = f"has {' and '.join(forms)}" if forms else "has no source"
-            raise ValueError(f"{found}. Give a number, or exactly one of by_month, duration_slope, file and synthetic.")
+            fault = f"has {' and '.join(forms)}" if forms else "has no source"
+            raise ValueError(f"{fault}. Give a number, or exactly one of by_month, duration_slope, file and synthetic.")
         if self.synthetic is not None and self.column is None:
             raise ValueError("has synthetic but no column. Add `column: NAME`.")
-        for key in Source.model_fields if self.file is None else ():
-            if getattr(self, key) is not None and (key, forms[0]) != ("column", "synthetic"):
-                raise ValueError(
-                    f"has {key}, which goes only with file{' or synthetic' * (key == 'column')}. Remove it."
-                )
+        if self.file is None:
+            for key in Source.model_fields:
+                is_synthetic_column = key == "column" and self.synthetic is not None
+                if getattr(self, key) is not None and not is_synthetic_column:
+                    allowed_forms = "file or synthetic" if key == "column" else "file"
+                    raise ValueError(f"has {key}, which goes only with {allowed_forms}. Remove it.")
         if self.scale is not None and self.mean is not None:
             raise ValueError("has both scale and mean, and each sets its level. Keep one.")
         return self
@@ -64,8 +70,10 @@ Hourly = Annotated[
     Annotated[Number, Tag(SIMPLE_TAG)] | Annotated[Series, Tag(NESTED_TAG)],
     Discriminator(lambda value: NESTED_TAG if isinstance(value, dict | Series) else SIMPLE_TAG),
 ]
+"""An hourly quantity: one number for every hour, or a series."""
 
 
+# A neighbour that buys and sells at a given price. A limit that is left out means unlimited trade.
 class OutsideMarket(Section):
     price: Hourly
     import_mw: Hourly | None = None
@@ -79,6 +87,7 @@ class Coordinates(Section):
     longitude: Annotated[Number, Field(ge=-180, le=360)]
 
 
+# A place with its own demand, within which the grid sets no limit.
 class Zone(Section):
     demand_mw: Hourly = 0.0
     price_area: Name | None = None
@@ -87,17 +96,20 @@ class Zone(Section):
     coordinates: Coordinates | None = None
 
 
+# One step of the cost of expanding a link. `up_to_mw` counts the MW of all earlier steps too.
 class ExpansionStep(Section):
     cost_per_mw_year: NonNegative
     up_to_mw: Positive | None = None
 
 
+# A dated addition to a link, which happens under every regime.
 class Upgrade(Section):
     year: Year
     added_mw: Positive
     cost_per_mw_year: NonNegative = 0.0
 
 
+# A limit on the flow between two zones, in both directions.
 class Link(Section):
     between: Annotated[tuple[Name, ...], Field(min_length=2, max_length=2)]
     capacity_mw: Hourly
@@ -106,6 +118,7 @@ class Link(Section):
     upgrades: tuple[Upgrade, ...] = ()
 
 
+# A thermal plant. It has a capacity, or else it is adaptive, and has a fixed cost by which it is sized.
 class Plant(Section):
     zone: Name
     capacity_mw: Hourly | None = None
@@ -115,6 +128,7 @@ class Plant(Section):
     must_run: Flag = False
 
 
+# A store on the grid, which is there under every regime.
 class Storage(Section):
     zone: Name
     power_mw: NonNegative
@@ -123,6 +137,7 @@ class Storage(Section):
     fixed_cost_per_mw_year: NonNegative = 0.0
 
 
+# A store that comes with a site's projects. Its fixed cost is per MW of the store.
 class SiteStorage(Section):
     """Built with each new project, behind its connection."""
 
@@ -132,15 +147,16 @@ class SiteStorage(Section):
     fixed_cost_per_mw_year: NonNegative
 
 
+# A site's debt, equity and tax. `Financing` explains each key.
 class ProjectFinance(Section):
     inflation: Share
     tax_rate: Share
-    tax_life_years: Span | None = None
+    tax_life_years: PositiveYears | None = None
     ongoing_capital_per_mw_year: NonNegative = Financing.ongoing_capital_per_mw_year
     equity_return: Share = Financing.equity_return
     max_gearing: Share = Financing.max_gearing
     cover_ratio: Positive = Financing.cover_ratio
-    debt_years: Span = Financing.debt_years
+    debt_years: PositiveYears = Financing.debt_years
     bullet_share: Share = Financing.bullet_share
     bullet_rate: Share = Financing.bullet_rate
     bullet_years: Years = Financing.bullet_years
@@ -158,6 +174,7 @@ class ProjectFinance(Section):
 LossFactor = Annotated[Positive, Field(le=1.2)]
 
 
+# A site's keys, as the file gives them. The model uses the `Site` in scenario.py, which is made from these.
 class Site(Section):
     zone: Name
     technology: Name | None = None
@@ -166,7 +183,7 @@ class Site(Section):
     max_mw: NonNegative | None = None
     fixed_cost_per_mw_year: Positive | None = None
     capital_cost_per_mw: Positive | None = None
-    life_years: Span | None = None
+    life_years: PositiveYears | None = None
     fixed_om_per_mw_year: NonNegative | None = None
     project_finance: ProjectFinance | None = None
     cost_rise_per_gw: NonNegative = 0.0
@@ -176,6 +193,7 @@ class Site(Section):
     storage: SiteStorage | None = None
 
 
+# The `market` section: how prices are set, and how much synchronous plant must run.
 class Market(Section):
     hub: Name | None = None
     pricing: Pricing = Pricing.NATIONAL
@@ -188,6 +206,7 @@ class Market(Section):
     carbon_price_per_t: NumberOrByYear = 0.0
 
 
+# The `paths` section: the factors by which inputs change over the years of the run.
 class Paths(Section):
     demand: Factors | None = None
     fuel_cost: Factors | None = None
@@ -195,11 +214,13 @@ class Paths(Section):
     site_cost: Factors | None = None
 
 
+# The `synthetic` section: the seed and the length of the synthetic weather.
 class Synthetic(Section):
     seed: Annotated[int, Field(strict=True, ge=0)] = 0
     years: Annotated[Count, Field(le=100)] = 1
 
 
+# The `record` section.
 class Timeline(Section):
     """Which hours of the files make the record."""
 
@@ -216,7 +237,7 @@ class Spec(Section):
     format: Annotated[int, Field(strict=True)]
     name: Name | None = None
     currency: Name = "GBP"
-    years: Span = 30
+    years: PositiveYears = 30
     discount_rate: Share = 0.035
     zones: Annotated[dict[Name, Zone], Field(min_length=1)]
     links: dict[Name, Link] = {}
@@ -235,13 +256,14 @@ class Spec(Section):
 
     @property
     def outside_markets(self) -> dict[tuple[str, ...], OutsideMarket]:
-        """By key, whose second part is the zone."""
-        found: dict[tuple[str, ...], OutsideMarket] = {}
-        for name, zone in self.zones.items():
+        """Every outside market, by its key in the file. `zone_of_market` gives the zone from that key."""
+        markets: dict[tuple[str, ...], OutsideMarket] = {}
+        for zone_name, zone in self.zones.items():
             if zone.outside_market:
-                found["zones", name, "outside_market"] = zone.outside_market
-            found |= {("zones", name, "outside_markets", own): market for own, market in zone.outside_markets.items()}
-        return found
+                markets["zones", zone_name, "outside_market"] = zone.outside_market
+            for market_name, market in zone.outside_markets.items():
+                markets["zones", zone_name, "outside_markets", market_name] = market
+        return markets
 
     @property
     def hub_area(self) -> list[str]:
@@ -251,17 +273,31 @@ class Spec(Section):
 
     @property
     def adaptive_plants(self) -> dict[str, float]:
-        """The fixed cost per MW-year of each plant whose capacity follows the wind and solar."""
+        """The fixed cost per MW-year of each plant whose capacity is sized to the wind and solar."""
         return {name: one.fixed_cost_per_mw_year for name, one in self.plants.items() if one.fixed_cost_per_mw_year}
 
     def under(self, regime: str) -> Self:
-        """With the pricing, support and access keys of one of the scenario's own regimes."""
-        if (own := self.regimes.get(regime)) is None:
+        """These keys with the pricing, support and access of one of the scenario's own regimes.
+
+        The name of a preset changes nothing.
+        """
+        own_regime = self.regimes.get(regime)
+        if own_regime is None:
             return self
-        access = {key: getattr(own, key) for key in ("non_firm_years", "charge_per_mw_year", "cap_mw")}
+        access = {key: getattr(own_regime, key) for key in ("non_firm_years", "charge_per_mw_year", "cap_mw")}
         changes = {
-            "market": self.market.model_copy(update={"pricing": own.pricing or self.market.pricing}),
-            "support": own.support or self.support,
+            "market": self.market.model_copy(update={"pricing": own_regime.pricing or self.market.pricing}),
+            "support": own_regime.support or self.support,
             "access": self.access.model_copy(update={key: value for key, value in access.items() if value is not None}),
         }
         return self.model_copy(update=changes)
+
+
+def zone_of_market(key: tuple[str, ...]) -> str:
+    """The zone of an outside market, from its key in `Spec.outside_markets`."""
+    return key[1]
+
+
+def name_of_market(key: tuple[str, ...]) -> str | None:
+    """The name of an outside market, from its key in `Spec.outside_markets`. A zone's `outside_market` has none."""
+    return key[3] if key[2] == "outside_markets" else None

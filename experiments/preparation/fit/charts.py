@@ -1,8 +1,9 @@
-"""The figure of a fit: the real series beside the synthetic ones."""
+"""Describes the figure of a fit, which sets the real series beside the synthetic ones."""
 
 import numpy as np
 import pandas as pd
 
+from abm.common.arrays import Ints
 from abm.series.clock import Clock
 from abm.series.synthetic.misfit import LIMITS
 from experiments.output import colours
@@ -10,26 +11,32 @@ from experiments.output.charts import Chart, Line, Panel, Style, duration
 from experiments.preparation.fit.words import headline
 
 _MOST_DRAWN = 4
+_X_LABELS = ("Hours a year above", "Hour of the day", "Month")
 
 
-def chart(fits: pd.DataFrame, real: pd.DataFrame, clock: Clock, made: pd.DataFrame) -> Chart:
-    """A row for each of the series that fit worst."""
-    worst = (fits[list(LIMITS)] / pd.Series(LIMITS)).max(axis=1).nlargest(_MOST_DRAWN).index
-    times, panels = pd.DatetimeIndex(made.index), []
-    for name in (name for name in fits.index if name in worst):
-        sides = (
-            ("Real", real[name], clock.hour, clock.month + 1, colours.GREY, Style.SOLID),
-            ("Synthetic", made[name], np.asarray(times.hour), np.asarray(times.month), colours.RED, Style.DASHED),
-        )
-        drawn: dict[str, list[Line]] = {"Hours a year above": [], "Hour of the day": [], "Month": []}
-        for label, values, hour, month, colour, style in sides:
-            means = [values.groupby(by).mean() for by in (hour, month)]
-            points = [duration(values.to_numpy()), *((one.index.to_numpy(), one.to_numpy()) for one in means)]
-            for lines, (x, y) in zip(drawn.values(), points, strict=True):
-                lines.append(Line(label, x, y, colour, style))
-        panels += [
-            Panel(axis, "In the series' unit", lines, name * (not at), y_range=(None, None))
-            for at, (axis, lines) in enumerate(drawn.items())
-        ]
-    some = f" These are the {_MOST_DRAWN} that fit worst." * (len(fits) > _MOST_DRAWN)
-    return Chart(headline(fits), panels, [f"Each row has a duration curve, and the means by hour and by month.{some}"])
+def chart(fits: pd.DataFrame, real: pd.DataFrame, real_clock: Clock, synthetic: pd.DataFrame) -> Chart:
+    """A chart with a row of three panels for each of the series that fit worst."""
+    gap_over_limit = (fits[list(LIMITS)] / pd.Series(LIMITS)).max(axis=1)
+    worst = gap_over_limit.nlargest(_MOST_DRAWN).index
+    times = pd.DatetimeIndex(synthetic.index)
+    hour, month = np.asarray(times.hour), np.asarray(times.month)
+    panels = []
+    for name in fits.index[fits.index.isin(worst)]:
+        real_lines = _lines("Real", real[name], real_clock.hour, real_clock.month + 1, colours.GREY, Style.SOLID)
+        synthetic_lines = _lines("Synthetic", synthetic[name], hour, month, colours.RED, Style.DASHED)
+        titles = name, "", ""
+        for x_label, title, *lines in zip(_X_LABELS, titles, real_lines, synthetic_lines, strict=True):
+            panels.append(Panel(x_label, "In the series' unit", lines, title, y_range=(None, None)))
+    note = "Each row has a duration curve, and the means by hour and by month."
+    if len(fits) > _MOST_DRAWN:
+        note += f" These are the {_MOST_DRAWN} that fit worst."
+    return Chart(headline(fits), panels, [note])
+
+
+def _lines(label: str, values: "pd.Series[float]", hour: Ints, month: Ints, colour: str, style: Style) -> list[Line]:
+    """One series' duration curve, its mean by hour of the day, and its mean by month."""
+    lines = [Line(label, *duration(values.to_numpy(np.float64)), colour, style)]
+    for period in (hour, month):
+        means = values.groupby(period).mean()
+        lines.append(Line(label, means.index.to_numpy(), means.to_numpy(), colour, style))
+    return lines

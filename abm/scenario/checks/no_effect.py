@@ -1,0 +1,56 @@
+"""Warns of keys that are given, but that have no effect because of other keys."""
+
+from collections.abc import Iterator
+
+from abm.scenario.keys.developers import Expectations, Group
+from abm.scenario.keys.policy import Scheme
+from abm.scenario.keys.schema import Spec
+
+
+def no_effect_warnings(spec: Spec) -> Iterator[str]:
+    """Yields a warning for each such key, which says why it has no effect."""
+    yield from _market_and_policy_warnings(spec)
+    yield from _developer_warnings(spec)
+    yield from _link_warnings(spec)
+
+
+def _market_and_policy_warnings(spec: Spec) -> Iterator[str]:
+    market = spec.market
+    regime_supports = {f"regimes.{name}.support": regime.support for name, regime in spec.regimes.items()}
+    for key, support in {"support": spec.support, **regime_supports}.items():
+        if support and support.scheme is Scheme.MERCHANT and support.strike_per_mwh is not None:
+            yield f"{key}.strike_per_mwh has no effect, as {key}.scheme is merchant."
+    if market.carbon_price_per_t and not any(plant.tco2_per_mwh for plant in spec.plants.values()):
+        yield "market.carbon_price_per_t has no effect, as no plant has a tco2_per_mwh. Outside prices stay as given."
+    if market.snsp_base == "demand_and_exports" and market.snsp_limit == 1:
+        yield "market.snsp_base has no effect, as market.snsp_limit is 1."
+    if market.floor_zones and market.snsp_limit == 1 and not market.min_synchronous_mw:
+        yield "market.floor_zones has no effect, as neither snsp_limit nor min_synchronous_mw sets a floor."
+    has_non_firm_years = spec.access.non_firm_years or any(regime.non_firm_years for regime in spec.regimes.values())
+    if has_non_firm_years and all(site.zone == market.hub for site in spec.sites.values()):
+        yield "non_firm_years has no effect: every site is at the hub, so no project waits for a link."
+
+
+def _developer_warnings(spec: Spec) -> Iterator[str]:
+    groups = spec.developers.by_group.values()
+    looks_back = any(group.expectations == Expectations.BACKWARD for group in groups)
+    if spec.developers.memory_years != Group().memory_years and not looks_back:
+        yield "developers.memory_years has no effect, as no developer has backward expectations."
+    lives = {group.life_years for group in groups if group.life_years}
+    if lives and all(site.life_years and site.life_years not in lives for site in spec.sites.values()):
+        yield "developers.life_years only switches retirement on: each site has a life_years of its own, which applies."
+    if "cost_of_capital" in spec.developers.behaviours:
+        without_capital = [name for name, site in spec.sites.items() if site.capital_cost_per_mw is None]
+        if without_capital:
+            yield f"The cost of capital does not apply to {', '.join(without_capital)}, with no capital_cost_per_mw."
+        financed = [name for name, site in spec.sites.items() if site.project_finance]
+        if financed:
+            yield f"The cost of capital does not apply to {', '.join(financed)}, whose project_finance sets its own."
+
+
+def _link_warnings(spec: Spec) -> Iterator[str]:
+    for name, link in spec.links.items():
+        if link.lead_years and not link.expansion:
+            yield f"links.{name}.lead_years has no effect, as the link has no expansion."
+        if any(upgrade.year > spec.years for upgrade in link.upgrades):
+            yield f"links.{name} has an upgrade after the run's last year, {spec.years}, so no result includes it."
