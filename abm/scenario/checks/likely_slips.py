@@ -8,7 +8,7 @@ from abm.scenario.checks.near_ties import tie_warnings
 from abm.scenario.checks.no_effect import no_effect_warnings
 from abm.scenario.checks.price_areas import area_warnings, zones_joined_to
 from abm.scenario.checks.totals import ROUNDING_MW, demand_mw, most_vre_mw, trade_mw
-from abm.scenario.checks.wrong_units import unit_warnings
+from abm.scenario.checks.wrong_units import storage_unit_warnings, unit_warnings
 from abm.scenario.hourly.quantities import is_price
 from abm.scenario.hourly.record import Record
 from abm.scenario.keys.schema import Spec
@@ -24,6 +24,7 @@ def likely_slips(spec: Spec, record: Record) -> Iterator[str]:
     yield from _snsp_base_warnings(spec, record)
     yield from tie_warnings(spec, record)
     yield from no_effect_warnings(spec)
+    yield from storage_unit_warnings(spec)
     yield from _price_cap_warnings(spec, record)
     yield from unit_warnings(spec, record)
 

@@ -22,11 +22,15 @@ _LEAST_LOSS_FACTOR = 0.5
 _MOST_TCO2_PER_MWH = 3
 
 
-def unit_warnings(spec: Spec, record: Record) -> Iterator[str]:
-    """Yields a warning for each such value, which names the unit that is expected."""
+def storage_unit_warnings(spec: Spec) -> Iterator[str]:
+    """Warns of each store whose energy is too small for its power."""
     for name, store in spec.storage.items():
         if 0 < store.energy_mwh < store.power_mw / _MOST_CYCLES_AN_HOUR:
             yield f"storage.{name} empties in minutes. Check that energy_mwh is in MWh, not hours or GWh."
+
+
+def unit_warnings(spec: Spec, record: Record) -> Iterator[str]:
+    """Warns of each cost, rate, factor or carbon intensity that is far from any real one."""
     yield from _levelised_cost_warnings(spec, record)
     yield from _cost_per_mw_warnings(spec)
     yield from _path_warnings(spec)

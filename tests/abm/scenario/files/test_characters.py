@@ -20,7 +20,7 @@ sites:
 """
 
 
-def load(folder, old, new, overrides=None):
+def load_edited(folder, old, new, overrides=None):
     return load_scenario(saved(folder, [SCENARIO.replace(old, new, 1)], "study.yaml"), overrides)
 
 
@@ -46,24 +46,24 @@ def load(folder, old, new, overrides=None):
 )
 def test_the_character_and_its_line_are_named(old, new, line, name, tmp_path):
     with pytest.raises(InputError, match=f"Line {line} has a {name}"):
-        load(tmp_path, old, new)
+        load_edited(tmp_path, old, new)
 
 
 def test_it_is_named_in_an_experiment_and_in_a_setting(tmp_path):
     with pytest.raises(InputError, match="Line 2 has a no-break space"):
         read_experiment(saved(tmp_path, ["format: 1", "scenario:\xa0textbook"], "sweep.yaml"))
     with pytest.raises(InputError, match="It has a minus sign"):
-        load(tmp_path, "", "", {"plants.gas.variable_cost_per_mwh": "\u22125"})
+        load_edited(tmp_path, "", "", {"plants.gas.variable_cost_per_mwh": "\u22125"})
 
 
 def test_prose_and_comments_may_hold_them_and_take_no_blame(tmp_path):
     prose = "format: 1  # note:\xa0this\nname: The grid\u2019s 5\xa0GW \u2013 a study\n"
-    assert not any("U+" in one for one in load(tmp_path, "format: 1\n", prose).warnings)
+    assert not any("U+" in one for one in load_edited(tmp_path, "format: 1\n", prose).warnings)
     with pytest.raises(InputError, match=r"^(?!.*U\+).*availability"):
-        load(tmp_path, "format: 1\n", prose, {"sites.wind.availability": 7})
+        load_edited(tmp_path, "format: 1\n", prose, {"sites.wind.availability": 7})
     with pytest.raises(InputError, match=r"^(?!.*U\+).*years"):
-        load(tmp_path, "format: 1\n", f"{prose}years: many\n")
+        load_edited(tmp_path, "format: 1\n", f"{prose}years: many\n")
 
 
 def test_one_that_does_not_stop_the_scenario_gets_a_warning(tmp_path):
-    assert "name has a zero width space" in load(tmp_path, "zones:", "name: a\u200bb\nzones:").warnings[0]
+    assert "name has a zero width space" in load_edited(tmp_path, "zones:", "name: a\u200bb\nzones:").warnings[0]
