@@ -35,7 +35,7 @@ def chart(fits: pd.DataFrame, real: pd.DataFrame, real_clock: Clock, synthetic: 
 
 def _lines(label: str, values: "pd.Series[float]", hour: Ints, month: Ints, colour: str, style: Style) -> list[Line]:
     """One series' duration curve, its mean by hour of the day, and its mean by month."""
-    lines = [Line(label, *duration(values.to_numpy(np.float64)), colour, style)]
+    lines = [Line(label, *duration(np.asarray(values, dtype=np.float64)), colour, style)]
     for period in (hour, month):
         means = values.groupby(period).mean()
         lines.append(Line(label, means.index.to_numpy(), means.to_numpy(), colour, style))
