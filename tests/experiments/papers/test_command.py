@@ -4,25 +4,10 @@ import json
 
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 from experiments import theory
 from gridentry.cli.main import app
-
-pytestmark = pytest.mark.usefixtures("small_images")
-
-
-@pytest.fixture
-def small_images(monkeypatch):
-    """Draws each figure small and without arranging its panels, which saves much of the time."""
-    save = Figure.savefig
-
-    def save_small(figure, *arguments, **options):
-        figure.set_layout_engine("none")
-        save(figure, *arguments, **options | {"dpi": 30})
-
-    monkeypatch.setattr(Figure, "savefig", save_small)
 
 
 def run(*arguments):

@@ -90,7 +90,7 @@ class _FuelLink:
         """What the plant's heat or other output earns in each hour, for each MWh of the link's power."""
         components = self.draft.components
         revenue = np.zeros(components.hours)
-        for bus in self.link.outputs.keys() - {self.outlet}:
+        for bus in sorted(self.link.outputs.keys() - {self.outlet}):
             if components.optimised:
                 revenue += self.link.outputs[bus] * components.hourly("Bus", bus, "marginal_price")
                 self._note_loss("These sell their heat or other output at PyPSA's prices, with no duty to run")
