@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,135 +20,201 @@ from experiments.common.progress import progress_bar
 from experiments.common.replications import is_random, seeds_from
 from experiments.comparison.words.rules import rule_of, shared_rule
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of
-from experiments.sweeps.experiment import Experiment, Source, read_experiment
-from experiments.sweeps.points import Point, count_points, points_of
-from experiments.sweeps.workers.work import Base, Task
+from experiments.sweeps.experiment import Experiment, ExperimentSource, read_experiment
+from experiments.sweeps.points import OrderedOverrides, Point, count_points, points_of
+from experiments.sweeps.workers.work import BaseScenario, Task
 from regimes import PRESETS
 
 _MOST_RUNS = 5_000_000
+_MENTION_OF_SET_OPTION = "(, as changed by --set|--set:? )"
+"""A scenario's messages blame the option --set for any changed key, but in a sweep the point has changed it."""
 
 
 @dataclass(frozen=True, eq=False)
-class Checked:
+class PlannedPoint:
+    """A point whose scenario is valid, with what the sweep needs to know of that scenario."""
+
     point: Point
     digest: str
-    """Of its scenario, its data and our code."""
+    """A hash of the point's scenario, its hourly data and the model's code."""
     benchmarks: tuple[str, ...]
+    """The names of the benchmarks to solve at the point."""
     data: str
-    auctioned: tuple[bool, ...]
-    """By regime."""
+    """Where the hourly data comes from, as in the results' column `data`."""
+    has_auction: tuple[bool, ...]
+    """Whether each of the plan's regimes holds an auction at the point."""
     data_bytes: float
+    """The memory that the hourly data takes."""
     run_bytes: float
-    """The least memory that its largest run takes, beyond its data."""
+    """The least memory that the point's largest run takes, beyond its data."""
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    checked: Checked
+class PlannedRun:
+    """One row of the results, with the task that a worker does to fill it."""
+
+    planned_point: PlannedPoint
     replication: int | None
+    """The replication's number, from 1. A benchmark has none."""
     task: Task
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class SweepPlan:
+    """An experiment that is valid at every point, and all that is known of it before any run."""
+
     experiment: Experiment
     path: Path
-    base: Base
-    first: Scenario
-    points: list[Checked]
+    """The path of the experiment file."""
+    base: BaseScenario
+    first_scenario: Scenario
+    """The scenario at the first point, which gives the report its name and currency."""
+    points: list[PlannedPoint]
     regimes: list[str]
     seeds: tuple[int, ...]
+    """The seed of each replication. All points and regimes share them."""
     warnings: dict[str, int]
-    """Of the scenarios, each with the number of points that have it."""
-    hashes: dict[str, str]
+    """The scenarios' warnings, each with the number of points that have it."""
+    data_hashes: dict[str, str]
+    """The hashes of the hourly data at all the points."""
     is_random: bool
-    """Whether developers draw lots at any point."""
+    """Whether chance affects the developers at any point."""
     rules: dict[str, str]
-    """By regime: what holds at every point."""
+    """A description of each regime, so far as it holds at every point."""
 
     @property
     def name(self) -> str:
-        return self.experiment.name or self.first.name
+        return self.experiment.name or self.first_scenario.name
+
+    @property
+    def lacks_replications(self) -> bool:
+        """Whether chance moves the results, and there is only one replication, which cannot show by how much."""
+        return self.is_random and len(self.seeds) == 1
 
     def folder(self, out: object) -> Path:
-        """It is the same each time, so that the same command resumes."""
+        """The folder for the results. Its default is the same each time, so that the same command resumes."""
         return Path("outputs", self.path.stem) if out is None else Path(str(out))
 
-    def runs(self) -> Iterator[Run]:
-        """In the order of the results. Benchmarks are solved once a point, as chance has no part in them."""
-        for checked in self.points:
-            overrides = checked.point.overrides(self.experiment)
-            cases: list[tuple[str, int | None, int | None]] = [
-                (regime, number, seed) for regime in self.regimes for number, seed in enumerate(self.seeds, start=1)
-            ]
-            for case, number, seed in (*cases, *((case, None, None) for case in checked.benchmarks)):
-                yield Run(checked, number, Task(_digest([checked.digest, case, seed]), overrides, case, seed))
+    def runs(self) -> Iterator[PlannedRun]:
+        """Yields every run, in the order of the results."""
+        for planned in self.points:
+            overrides = planned.point.overrides(self.experiment)
+            for regime in self.regimes:
+                for replication, seed in enumerate(self.seeds, start=1):
+                    yield PlannedRun(planned, replication, _task(planned, overrides, regime, seed))
+            # A benchmark is solved once a point, as chance has no part in it.
+            for benchmark in planned.benchmarks:
+                yield PlannedRun(planned, None, _task(planned, overrides, benchmark, None))
 
 
-def plan_of(source: Source, progress: bool) -> Plan:
+def plan_of(source: ExperimentSource, progress: bool) -> SweepPlan:
+    """Reads an experiment and loads the scenario at every point, so that bad input is refused before any run."""
     experiment, document, path = read_experiment(source)
     with document.blame(("scenario",)):
-        named = experiment.scenario if experiment.scenario in BUILT_IN else path.parent / experiment.scenario
-        scenario_path = locate(named)
-        # A built-in scenario's data files are found from the experiment's folder.
-        as_if_at = path.with_name(scenario_path.name) if experiment.scenario in BUILT_IN else scenario_path
-        base = Base(read_document(scenario_path), as_if_at.as_posix(), experiment.scenario)
+        base = _base_scenario(experiment.scenario, path)
     # Making the points takes a while, so what is sure to be too large is refused first.
     _check_size(experiment, document, len(experiment.regimes or PRESETS))
-    points, seeds = points_of(experiment, base.scenario), seeds_from(experiment.seed, experiment.replications)
+    points = points_of(experiment, base.scenario)
+    seeds = seeds_from(experiment.seed, experiment.replications)
 
-    with _blamed(document, points[0]):
-        first = base.scenario(points[0].overrides(experiment))
-    regimes = list(experiment.regimes or (*PRESETS, *first.spec.regimes))
+    with _naming_the_point(document, points[0]):
+        first_scenario = base.scenario(points[0].overrides(experiment))
+    regimes = list(experiment.regimes or (*PRESETS, *first_scenario.spec.regimes))
     _check_size(experiment, document, len(regimes))
 
-    checked, warnings, hashes, has_chance = [], dict[str, int](), dict[str, str](), False
+    planned_points = []
+    warnings: Counter[str] = Counter()
+    data_hashes: dict[str, str] = {}
+    has_chance = False
     rules: dict[str, set[str]] = {regime: set() for regime in regimes}
     with progress_bar(progress, len(points)) as advance:
         for point in points:
             advance("Checking")
-            with _blamed(document, point):
-                name_regimes(scenario := base.scenario(point.overrides(experiment)), regimes)
-                if scenario.currency != first.currency:
-                    raise InputError(
-                        f"the currency is {scenario.currency}, and elsewhere {first.currency}. Keep to one."
-                    )
-            theory = [case for regime in regimes if (case := benchmark_of(scenario, regime, regime))]
-            if taken := set(theory) & set(regimes):
-                raise InputError(f'"{taken.pop()}" is the name of another regime\'s benchmark. Rename that regime.')
-            benchmarks = tuple(dict.fromkeys([*BENCHMARKS, *theory])) if experiment.benchmarks else ()
-            keys = scenario.spec.model_dump(mode="json", exclude={"name"})
-            digest = _digest([keys, scenario.hashes, base.code])
-            auctioned = tuple(scenario.under(regime).has_auction for regime in regimes)
-            sizes = (
-                data_bytes(scenario.spec, scenario.hours),
-                max(memory_needs.run_bytes(scenario, one) for one in regimes),
-            )
-            checked.append(Checked(point, digest, benchmarks, scenario.data, auctioned, *sizes))
+            with _naming_the_point(document, point):
+                scenario = base.scenario(point.overrides(experiment))
+                _check_scenario(scenario, regimes, first_scenario.currency)
+            planned_points.append(_planned_point(point, scenario, regimes, experiment.benchmarks, base.code))
             has_chance |= is_random(scenario)
-            warnings |= {one: warnings.get(one, 0) + 1 for one in scenario.warnings}
-            hashes |= scenario.hashes
-            for regime, texts in rules.items():
-                texts.add(rule_of(scenario, regime))
-    shared = {regime: shared_rule(texts) for regime, texts in rules.items()}
-    return Plan(experiment, path, base, first, checked, regimes, seeds, warnings, hashes, has_chance, shared)
+            warnings.update(dict.fromkeys(scenario.warnings, 1))
+            data_hashes |= scenario.hashes
+            for regime, descriptions in rules.items():
+                descriptions.add(rule_of(scenario, regime))
+    return SweepPlan(
+        experiment=experiment,
+        path=path,
+        base=base,
+        first_scenario=first_scenario,
+        points=planned_points,
+        regimes=regimes,
+        seeds=seeds,
+        warnings=dict(warnings),
+        data_hashes=data_hashes,
+        is_random=has_chance,
+        rules={regime: shared_rule(descriptions) for regime, descriptions in rules.items()},
+    )
 
 
-def _check_size(experiment: Experiment, document: Document, regimes: int) -> None:
-    points, mend = count_points(experiment), "Split it, or use fewer replications."
-    runs = points * (regimes * experiment.replications + len(BENCHMARKS) * experiment.benchmarks)
-    limits.within(runs, _MOST_RUNS, document.name, "runs", mend)
-    memory.require(memory_needs.sweep_bytes(points, runs), f"{document.name}, with a table of {runs:,} runs,", mend)
+def _base_scenario(source: str, experiment_path: Path) -> BaseScenario:
+    """Reads the scenario that an experiment names, which is built in or has a path from the experiment's folder."""
+    if source in BUILT_IN:
+        file = locate(source)
+        # It is treated as if it lay beside the experiment, so that any data file that is set is found from there.
+        path = experiment_path.with_name(file.name)
+    else:
+        path = file = locate(experiment_path.parent / source)
+    return BaseScenario(read_document(file), path.as_posix(), source)
+
+
+def _check_scenario(scenario: Scenario, regimes: list[str], currency: str) -> None:
+    """Refuses a point's scenario if it lacks one of the regimes, or if its money is not that of the other points."""
+    name_regimes(scenario, regimes)
+    if scenario.currency != currency:
+        raise InputError(f"the currency is {scenario.currency}, and elsewhere {currency}. Keep to one.")
+
+
+def _planned_point(
+    point: Point, scenario: Scenario, regimes: list[str], with_benchmarks: bool, code: str
+) -> PlannedPoint:
+    benchmark_by_regime = [benchmark_of(scenario, regime, regime) for regime in regimes]
+    regime_benchmarks = [name for name in benchmark_by_regime if name]
+    if taken := set(regime_benchmarks) & set(regimes):
+        raise InputError(f'"{taken.pop()}" is the name of another regime\'s benchmark. Rename that regime.')
+    # The scenario's name changes no result, so a scenario that is renamed still finds its runs.
+    keys = scenario.spec.model_dump(mode="json", exclude={"name"})
+    return PlannedPoint(
+        point=point,
+        digest=_digest([keys, scenario.hashes, code]),
+        benchmarks=tuple(dict.fromkeys([*BENCHMARKS, *regime_benchmarks])) if with_benchmarks else (),
+        data=scenario.data,
+        has_auction=tuple(scenario.under(regime).has_auction for regime in regimes),
+        data_bytes=data_bytes(scenario.spec, scenario.hours),
+        run_bytes=max(memory_needs.run_bytes(scenario, regime) for regime in regimes),
+    )
+
+
+def _task(planned: PlannedPoint, overrides: OrderedOverrides, case: str, seed: int | None) -> Task:
+    return Task(_digest([planned.digest, case, seed]), overrides, case, seed)
+
+
+def _check_size(experiment: Experiment, document: Document, regime_count: int) -> None:
+    """Refuses an experiment with too many runs, or whose table of results would not fit in memory."""
+    point_count = count_points(experiment)
+    benchmark_count = len(BENCHMARKS) if experiment.benchmarks else 0
+    run_count = point_count * (regime_count * experiment.replications + benchmark_count)
+    advice = "Split it, or use fewer replications."
+    limits.within(run_count, _MOST_RUNS, document.name, "runs", advice)
+    table_bytes = memory_needs.sweep_bytes(point_count, run_count)
+    memory.require(table_bytes, f"{document.name}, with a table of {run_count:,} runs,", advice)
 
 
 @contextmanager
-def _blamed(document: Document, point: Point) -> Iterator[None]:
+def _naming_the_point(document: Document, point: Point) -> Iterator[None]:
+    """Puts the experiment and the point before the message of any bad input."""
     try:
         yield
     except InputError as error:
-        raise InputError(
-            f"{document.name}, {point}: {re.sub('(, as changed by --set|--set:? )', '', str(error))}"
-        ) from None
+        message = re.sub(_MENTION_OF_SET_OPTION, "", str(error))
+        raise InputError(f"{document.name}, {point}: {message}") from None
 
 
 def _digest(content: object) -> str:

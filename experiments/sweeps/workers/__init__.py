@@ -1,1 +1,4 @@
-"""Makes a sweep's runs, in processes on this machine or on a Dask cluster."""
+"""Makes a sweep's runs in other processes.
+
+`work` makes one run. `local` shares the runs among processes on this machine, and `cluster` among Dask's workers.
+"""

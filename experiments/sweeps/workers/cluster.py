@@ -19,18 +19,22 @@ from typing import Any, TypeAlias
 from distributed import Client, as_completed
 
 from abm import InputError
-from experiments.sweeps.workers.work import Base, Outcome, Task, bases, failure
+from experiments.sweeps.workers.work import BaseScenario, RunOutcome, Task, base_scenarios, failure
 
-Parcel: TypeAlias = "array[int]"
-"""A pickled `Base`. It is an array because a worker can tell when Dask drops an array, and cannot with bytes."""
+PickledScenario: TypeAlias = "array[int]"
+"""A pickled `BaseScenario`. A worker can tell when Dask drops an array, as it cannot with bytes."""
 
-_LEAST_IN_HAND = 500
-"""Enough for a cluster that grows with its load to see the need."""
+_LEAST_PENDING = 500
+"""The scheduler is given at least this many tasks at once, so that a cluster that grows with its load sees the need."""
+_PENDING_PER_THREAD = 4
 _CONNECT_SECONDS = 15
+_LONGEST_CAUSE = 200
+"""A worker's reason for refusing the scenario is cut to this many characters."""
 
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
+    """Gives a Dask client of the scheduler at this address, and closes it afterwards."""
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
@@ -45,25 +49,31 @@ def connect(address: str) -> Iterator[Any]:
         log.disabled = was_disabled
 
 
-def run_on_cluster(base: Base, tasks: Iterator[Task], client: Any) -> Generator[tuple[Task, Outcome], None, None]:
-    """Every run depends on one task that holds the data, which Dask copies to each worker that needs it.
+def run_on_cluster(
+    base: BaseScenario, tasks: Iterator[Task], client: Any
+) -> Generator[tuple[Task, RunOutcome], None, None]:
+    """Yields each task with its outcome, as it finishes.
 
-    Dask itself moves a dead worker's tasks to others, and makes the data again if its last copy is lost.
+    Every run depends on one task that holds the data, which Dask copies to each worker that needs it. Dask itself moves
+    a dead worker's tasks to others, and makes the data again if its last copy is lost.
     """
-    sweep, run, pending = secrets.token_hex(6), _portable_run(), dict[Any, Task]()
+    sweep_id = secrets.token_hex(6)
+    run = _portable_run()
+    pending: dict[Any, Task] = {}
     with warnings.catch_warnings():
         # Dask would have large data scattered, but scattered data is lost with the workers that hold it.
         warnings.filterwarnings("ignore", "Sending large graph")
-        parcel = client.submit(array, "B", pickle.dumps(base), key=("gridentry_data", sweep))
-    finished, in_hand = as_completed(loop=client.loop), max(_LEAST_IN_HAND, 4 * sum(client.nthreads().values()))
+        pickled_base = client.submit(array, "B", pickle.dumps(base), key=("gridentry_data", sweep_id))
+    finished = as_completed(loop=client.loop)
+    most_pending = max(_LEAST_PENDING, _PENDING_PER_THREAD * sum(client.nthreads().values()))
 
-    def top_up() -> None:
-        for task in islice(tasks, in_hand - len(pending)):
-            future = client.submit(run, parcel, pickle.dumps(task), key=("gridentry", sweep, task.key))
+    def submit_more() -> None:
+        for task in islice(tasks, most_pending - len(pending)):
+            future = client.submit(run, pickled_base, pickle.dumps(task), key=("gridentry", sweep_id, task.key))
             pending[future] = task
             finished.add(future)
 
-    top_up()
+    submit_more()
     for future in finished:
         try:
             outcome = future.result()
@@ -71,37 +81,43 @@ def run_on_cluster(base: Base, tasks: Iterator[Task], client: Any) -> Generator[
             raise InputError("The cluster was lost. Finished runs are kept, and the same command resumes.") from None
         except Exception as error:  # such as a run that killed each worker that tried it
             outcome = failure(error)
-        if "unfit" in outcome:
+        if "unpack_error" in outcome:
+            worker, cause = outcome["worker"], outcome["unpack_error"][:_LONGEST_CAUSE]
             raise InputError(
-                f"The cluster's worker at {outcome['worker']} cannot take the scenario ({outcome['unfit']:.200}). "
+                f"The cluster's worker at {worker} cannot take the scenario ({cause}). "
                 "Install this version of gridentry on every worker. The same command then resumes."
             )
         yield pending.pop(future), outcome
         future.release()
-        top_up()
+        submit_more()
 
 
-def _portable_run() -> Callable[[Parcel, bytes], Outcome]:
-    """Dask sends a nested function whole, so a scheduler or a worker that lacks gridentry can still unpack it."""
+def _portable_run() -> Callable[[PickledScenario, bytes], RunOutcome]:
+    """Returns the function that makes a run on the cluster.
 
-    def run(parcel: Parcel, task: bytes) -> Outcome:
+    Dask sends a nested function whole, and not by its name. So a scheduler or a worker that lacks gridentry can still
+    unpack it, and the worker can report what is wrong.
+    """
+
+    def run(pickled_base: PickledScenario, pickled_task: bytes) -> RunOutcome:
         from distributed import get_worker
 
         try:
             from experiments.sweeps.workers import cluster, work
 
-            unpacked = cluster.unpack(parcel), pickle.loads(task)
+            sweep_name = cluster.unpack(pickled_base)
+            task = pickle.loads(pickled_task)
         except Exception as error:  # another version may fail in any way
-            return {"unfit": f"{type(error).__name__}: {error}", "worker": get_worker().address}
-        return work.execute(*unpacked)
+            return {"unpack_error": f"{type(error).__name__}: {error}", "worker": get_worker().address}
+        return work.execute(sweep_name, task)
 
     return run
 
 
-def unpack(parcel: Parcel) -> str:
-    """In a worker: keeps the scenario in `bases` for as long as Dask keeps its parcel, and returns its name there."""
-    name = f"parcel {id(parcel)}"
-    if name not in bases:
-        bases[name] = pickle.loads(parcel)
-        weakref.finalize(parcel, bases.pop, name, None)
+def unpack(pickled_base: PickledScenario) -> str:
+    """Puts a scenario in this worker's `base_scenarios` until Dask drops its pickle, and returns its name there."""
+    name = f"sweep {id(pickled_base)}"
+    if name not in base_scenarios:
+        base_scenarios[name] = pickle.loads(pickled_base)
+        weakref.finalize(pickled_base, base_scenarios.pop, name, None)
     return name

@@ -1,4 +1,4 @@
-"""One run, as a worker does it. A worker touches no file."""
+"""Makes one run in a worker. A worker is sent all that it needs, so it reads no data file and writes nothing."""
 
 import copy
 import hashlib
@@ -20,10 +20,16 @@ from abm.scenario.load import scenario_of
 from experiments.comparison import gathering
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
 from experiments.output.tables import records, stacked
-from experiments.sweeps.points import Overrides
+from experiments.sweeps.points import OrderedOverrides
 
-Outcome = dict[str, Any]
-"""`row`, which is the run's row of the summary, and `seconds`; or else `error`."""
+RunOutcome = dict[str, Any]
+"""What came of a run, as the cache holds it.
+
+A finished run has `row`, which is its row of the summary, and `seconds`. A failed run has `error`, and `traceback`
+unless its process died.
+"""
+_LONGEST_ERROR = 1000
+"""An error's message is cut to this many characters."""
 _MODEL_CODE = (
     "abm",
     "regimes",
@@ -32,29 +38,38 @@ _MODEL_CODE = (
     "experiments/output/tables.py",
     "experiments/sweeps/workers/work.py",
 )
+"""The folders and files whose code decides a run's result. An edit to any of them changes the key of every run."""
 
 
 @cache
 def code_version() -> str:
     """The package's version, and a hash of the model's code, which can change between versions in a checkout."""
-    root, digest = Path(__file__).parents[3], hashlib.sha256()
-    for part in _MODEL_CODE:
-        for file in sorted((root / part).rglob("*.py"), key=Path.as_posix) or [root / part]:
+    root = Path(__file__).parents[3]
+    digest = hashlib.sha256()
+    for name in _MODEL_CODE:
+        path = root / name
+        files = sorted(path.rglob("*.py"), key=Path.as_posix) if path.is_dir() else [path]
+        for file in files:
+            # A checkout on Windows has other line endings, but is the same code.
             digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return f"{version('gridentry')}+{digest.hexdigest()[:12]}"
 
 
 @dataclass(frozen=True, eq=False)
-class Base:
+class BaseScenario:
     """The scenario before any change, with all the data that its points need. Each worker gets it once."""
 
     document: Document
     path: str
+    """The path from which the scenario's data files are found."""
     source: str
+    """The scenario's name or path, as the experiment gives it."""
     data_cache: DataCache = field(default_factory=DataCache)
     code: str = field(default_factory=code_version)
+    """The version of the code that planned the sweep, which each worker must share."""
 
-    def scenario(self, overrides: Overrides) -> Scenario:
+    def scenario(self, overrides: OrderedOverrides) -> Scenario:
+        """Loads the scenario with these changes."""
         document = copy.deepcopy(self.document)
         for key, value in overrides:
             document.override(key, value)
@@ -63,48 +78,59 @@ class Base:
 
 @dataclass(frozen=True, eq=False)
 class Task:
+    """What a worker is sent to make one run."""
+
     key: str
-    overrides: Overrides
+    """The run's key in the cache."""
+    overrides: OrderedOverrides
     case: str
+    """The name of a regime or a benchmark."""
     seed: int | None
-    """None for a benchmark."""
+    """The seed of a regime's run. A benchmark has none."""
 
 
-bases: dict[str, Base] = {}
-"""In a worker: by the sweep that each belongs to."""
+base_scenarios: dict[str, BaseScenario] = {}
+"""The base scenarios that this worker holds, by a name for each sweep. A cluster's worker may serve several at once."""
 
 
 @cache
-def _threads() -> Any:
+def _thread_controller() -> Any:
+    """The controller of the numerical libraries' threads, which is too slow to make for every run."""
     return ThreadpoolController()
 
 
-def execute(sweep: str, task: Task) -> Outcome:
-    began, base = time.perf_counter(), bases[sweep]
+def execute(sweep_name: str, task: Task) -> RunOutcome:
+    """Makes one run. An error becomes the run's outcome, so that the sweep goes on."""
+    began = time.perf_counter()
+    base = base_scenarios[sweep_name]
     try:
         if base.code != code_version():
             raise InputError(
                 f"This worker has gridentry {code_version()}, and the sweep {base.code}. Install the same."
             )
         # More threads would compete with other workers, and could change the last digits.
-        with _threads().limit(limits=1):
-            row = _row(base.scenario(task.overrides), task)
+        with _thread_controller().limit(limits=1):
+            row = _summary_row(base.scenario(task.overrides), task)
     except Exception as error:
         return failure(error)
     return {"row": row, "seconds": time.perf_counter() - began}
 
 
-def failure(error: BaseException) -> Outcome:
+def failure(error: BaseException) -> RunOutcome:
+    """The outcome of a run that raised this error, with the message on one line."""
     message = " ".join(f"{type(error).__name__}: {error}".split())
-    return {"error": message[:1000], "traceback": "".join(traceback.format_exception(error))}
+    return {"error": message[:_LONGEST_ERROR], "traceback": "".join(traceback.format_exception(error))}
 
 
-def _row(scenario: Scenario, task: Task) -> dict[str, Any]:
+def _summary_row(scenario: Scenario, task: Task) -> dict[str, Any]:
+    """Runs a regime or solves a benchmark, and returns the row that a comparison's summary would have for it."""
     if task.seed is not None:
         last_year = gathering.summary_of(EntryModel(scenario, task.case, seed=task.seed).run())
         summary = last_year.assign(kind="regime", benchmark=benchmark_of(scenario, task.case, task.case))
     else:
-        solve = BENCHMARKS.get(task.case)
-        solved = solve(scenario) if solve else equilibrium(scenario, task.case.removesuffix("_theory"))
+        if task.case in BENCHMARKS:
+            solved = BENCHMARKS[task.case](scenario)
+        else:
+            solved = equilibrium(scenario, task.case.removesuffix("_theory"))
         summary = gathering.of_benchmark(scenario, solved, settle_no_entry(scenario))["summary"]
     return records(stacked({task.case: summary}, scenario.data).drop(columns=["case", "data"]))[0]

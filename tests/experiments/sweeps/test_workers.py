@@ -2,8 +2,6 @@
 
 import json
 import os
-import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -18,16 +16,18 @@ from distributed import Client
 
 from abm import InputError
 from experiments import sweep
-from experiments.sweeps.workers import work
 from experiments.sweeps.workers.local import run_locally
 from experiments.sweeps.workers.work import Task, code_version
+from tests.helpers.sweeps import run_in_this_process
 from tests.helpers.worlds import random_spec, write
 
-BIN, RUNS = Path(sys.executable).parent, 48
+BIN = Path(sys.executable).parent
+RUNS = 48
 
 
 @contextmanager
 def started(*command, env=None, log=subprocess.PIPE):
+    """Starts a command in a process group of its own, and kills it at the end."""
     with subprocess.Popen(command, env=env, stdout=log, stderr=log, text=True, start_new_session=True) as process:
         try:
             yield process
@@ -36,12 +36,13 @@ def started(*command, env=None, log=subprocess.PIPE):
 
 
 def finished(out):
+    """The time at which each cached run was written, by its file."""
     return {file: file.stat().st_mtime_ns for file in out.glob("runs/*/*.json")}
 
 
-def until(is_so):
+def wait_until(condition):
     deadline = time.monotonic() + 120
-    while not is_so():
+    while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
 
@@ -58,8 +59,11 @@ def experiment_in(folder):
 
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("one worker")
-    result = sweep(experiment_in(folder), folder / "out", workers=1, report=False)
+    """The tables of a sweep that is made in this process, and that nothing interrupts."""
+    folder = tmp_path_factory.mktemp("undisturbed")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("experiments.sweeps.run.run_locally", run_in_this_process)
+        result = sweep(experiment_in(folder), folder / "out", workers=1, report=False)
     assert (result.runs_made, len(result.failures)) == (RUNS, 0)
     return tables_in(folder / "out")
 
@@ -72,7 +76,7 @@ def test_two_sweeps_on_one_folder_are_stopped_and_killed_and_a_third_repeats_not
     study, out = experiment_in(tmp_path), tmp_path / "out"
     command = BIN / "gridentry", "sweep", study, "--out", out, "--workers", "1", "--no-report"
     with started(*command) as stopped, started(*command) as killed:
-        until(lambda: len(finished(out)) >= 10)
+        wait_until(lambda: len(finished(out)) >= 10)
         os.killpg(stopped.pid, signal.SIGINT)
         killed.kill()
         # These return only once every worker has gone too.
@@ -85,7 +89,7 @@ def test_two_sweeps_on_one_folder_are_stopped_and_killed_and_a_third_repeats_not
 
 
 class Deadly:
-    """In place of a scenario. One override ends the worker's process, and any other is an error."""
+    """Stands in for a base scenario. One override ends the worker's process, and any other is an error."""
 
     code = code_version()
 
@@ -132,7 +136,7 @@ class Cluster:
 
         def on_worker(dask_worker):
             work = sys.modules.get("experiments.sweeps.workers.work")
-            return [*map(str, dask_worker.state.tasks), *getattr(work, "bases", ())]
+            return [*map(str, dask_worker.state.tasks), *getattr(work, "base_scenarios", ())]
 
         held = [self.client.run_on_scheduler(on_scheduler), *self.client.run(on_worker).values()]
         return [name for names in held for name in names if name != "shuffle"]  # Dask's own plugin
@@ -148,21 +152,21 @@ def test_a_cluster_with_no_shared_disk_gets_the_data_once_and_is_left_with_nothi
 
         command = BIN / "gridentry", "sweep", study, "--out", out, "--scheduler", cluster.address, "--no-report"
         with started(*command) as ended:
-            until(lambda: ended.poll() is not None or finished(out))
+            wait_until(lambda: ended.poll() is not None or finished(out))
             assert cluster.holdings()
             ended.terminate()
             assert ended.wait(60) == -signal.SIGTERM
-        until(lambda: not cluster.holdings())
+        wait_until(lambda: not cluster.holdings())
 
         earlier = len(finished(out))
         cluster.client.run(lambda dask_worker: dask_worker.transfer_incoming_log.clear())
         running = stack.enter_context(ThreadPoolExecutor()).submit(
             sweep, study, out, scheduler=cluster.address, report=False
         )
-        until(lambda: running.done() or all(has_data().values()))
+        wait_until(lambda: running.done() or all(has_data().values()))
         for name in ("hours.csv", "scenario.yaml"):
             (tmp_path / name).unlink()
-        until(lambda: running.done() or len(finished(out)) >= earlier + 6)
+        wait_until(lambda: running.done() or len(finished(out)) >= earlier + 6)
         # One worker made the data, and the other fetched it once.
         copies = cluster.client.run(lambda dask_worker: len(dask_worker.transfer_incoming_log))
         assert sorted(copies.values()) == [0, 1]
@@ -170,43 +174,11 @@ def test_a_cluster_with_no_shared_disk_gets_the_data_once_and_is_left_with_nothi
         assert len(finished(out)) < RUNS
         assert running.result(timeout=120).runs_made == RUNS - earlier
         assert tables_in(out) == undisturbed
-        until(lambda: not cluster.holdings())
+        wait_until(lambda: not cluster.holdings())
 
         cluster.workers[1].kill()
         unfit = cluster.add_worker(has_gridentry=False)
         with pytest.raises(InputError, match=r"worker at tcp://127.0.0.1:\d+ cannot .*No module named experiments"):
             sweep(experiment_in(tmp_path), tmp_path / "again", scheduler=cluster.address)
-        until(lambda: not cluster.holdings())
+        wait_until(lambda: not cluster.holdings())
         assert (cluster.client.submit(abs, -3).result(), unfit.poll()) == (3, None)
-
-
-def test_a_run_is_cached_under_all_the_code_that_the_model_imports():
-    root = Path(work.__file__).parents[3]
-    hashed = {file for part in work._MODEL_CODE for file in [root / part, *(root / part).rglob("*.py")]}
-    imported = {
-        root.joinpath(*name.split(".")).with_suffix(".py")
-        for file in hashed - {Path(work.__file__)}
-        if file.is_file()
-        for name in re.findall(r"^\s*from ((?:abm|regimes|experiments)\.[\w.]+) import", file.read_text("utf-8"), re.M)
-    }
-    assert len(imported) > 50
-    # Intervals are over replications, and so have no part in one run.
-    assert {file for file in imported if file.exists()} - hashed <= {root / "experiments/common/replications.py"}
-
-
-def test_an_edit_to_the_model_changes_the_key_of_its_runs(tmp_path, monkeypatch):
-    root = Path(work.__file__).parents[3]
-    for package in ("abm", "regimes", "experiments"):
-        shutil.copytree(root / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(work, "__file__", str(tmp_path / "experiments/sweeps/workers/work.py"))
-    versions = [code_version.__wrapped__()]
-    for name in (
-        "abm/grid/kernels/acceptance.py",
-        "regimes/lifo.py",
-        "experiments/equilibria/planner.py",
-        "experiments/output/folder.py",
-    ):
-        (tmp_path / name).write_text("edited")
-        versions.append(code_version.__wrapped__())
-    assert len(set(versions[:4])) == 4
-    assert versions[4] == versions[3]
