@@ -1,4 +1,4 @@
-"""One project's appraisal, beside what it then earned."""
+"""The page's table of what one project expected when it signed, beside what it then earned."""
 
 import math
 
@@ -12,43 +12,63 @@ _TEMPLATES = Templates("experiments.explorer")
 
 
 def title(row: Row) -> str:
+    """Names a project, from its row of the table of projects, in the list from which the user chooses."""
     return f"{row['case']} {row['project']}: {row['site']}, year {row['year']}"
 
 
 def appraisal(row: Row, words: Words) -> Markup:
-    def both(name: str) -> list[float]:
-        return [row[f"{when}_{name}"] for when in ("expected", "realised")]
+    """The HTML that describes a project, and sets what it expected beside what it earned."""
+    currency = words.currency
+    return _TEMPLATES.render("project", about=_about(row, words), rows=_table(row, currency), note=_note(row, currency))
 
-    currency, profits = words.currency, both("profit_per_year")
-    cost, charges = row["fixed_cost_per_year"], [row["charge_per_year"], row["realised_charge_per_year"]]
-    has_run = not math.isnan(profits[1])
-    yearly = {
-        "Revenue, less variable cost": [
-            profit + cost + charge for profit, charge in zip(profits, charges, strict=True)
-        ],
-        "Access charge": charges,
-        "Fixed cost": [cost, cost if has_run else math.nan],
-        "Profit": profits,
-    }
-    rows = [
-        ["", "Expected at signing", "Earned in its latest year"],
-        [
-            f"Market price, {currency}/MWh",
-            *(cell(one, lambda price: number(price, 2)) for one in both("price_per_mwh")),
-        ],
-        ["Curtailment", *map(percent, both("curtailed_share"))],
-        *([name, *(cell(one, number) for one in pair)] for name, pair in yearly.items()),
-        ["Profit over fixed cost", *(percent(profit / cost) for profit in profits)],
-    ]
-    strike = f", with a strike of {number(row['strike_per_mwh'], 2)}" * (not math.isnan(row["strike_per_mwh"]))
-    about = (
+
+def _has_operated(row: Row) -> bool:
+    return not math.isnan(row["realised_profit_per_year"])
+
+
+def _about(row: Row, words: Words) -> str:
+    text = (
         f"Developer {row['developer']} signed {words.mw(row['capacity_mw'])} MW at {row['site']}, in {row['zone']}, "
-        f"in year {row['year']}{strike}."
+        f"in year {row['year']}"
     )
-    unit = f"Money is in {currency} a year. "
-    note = "It was abandoned." if row["status"] == "abandoned" else "It has not yet run for a year."
-    if has_run:
-        note = f"Over all its years, its mean profit is {percent(profit_share(row, 'mean_profit_per_year'))}."
-    return _TEMPLATES.render(
-        "project", about=about, rows=rows, note=unit + note + " It has retired." * (row["status"] == "retired")
-    )
+    if not math.isnan(row["strike_per_mwh"]):
+        text += f", with a strike of {number(row['strike_per_mwh'], 2)}"
+    return f"{text}."
+
+
+def _table(row: Row, currency: str) -> list[list[str]]:
+    """The rows of the table. Each has a label, the expected figure and the realised one."""
+
+    def expected_and_realised(name: str) -> list[float]:
+        return [row[f"expected_{name}"], row[f"realised_{name}"]]
+
+    def in_money(amounts: list[float], decimals: int = 0) -> list[str]:
+        return [cell(amount, lambda value: number(value, decimals)) for amount in amounts]
+
+    fixed_cost = row["fixed_cost_per_year"]
+    profits = expected_and_realised("profit_per_year")
+    charges = [row["charge_per_year"], row["realised_charge_per_year"]]
+    net_revenues = [profit + fixed_cost + charge for profit, charge in zip(profits, charges, strict=True)]
+    return [
+        ["", "Expected at signing", "Earned in its latest year"],
+        [f"Market price, {currency}/MWh", *in_money(expected_and_realised("price_per_mwh"), decimals=2)],
+        ["Curtailment", *map(percent, expected_and_realised("curtailed_share"))],
+        ["Revenue, less variable cost", *in_money(net_revenues)],
+        ["Access charge", *in_money(charges)],
+        ["Fixed cost", *in_money([fixed_cost, fixed_cost if _has_operated(row) else math.nan])],
+        ["Profit", *in_money(profits)],
+        ["Profit over fixed cost", *(percent(profit / fixed_cost) for profit in profits)],
+    ]
+
+
+def _note(row: Row, currency: str) -> str:
+    """The note under the table, which gives its unit and says what became of the project."""
+    if _has_operated(row):
+        outcome = f"Over all its years, its mean profit is {percent(profit_share(row, 'mean_profit_per_year'))}."
+    elif row["status"] == "abandoned":
+        outcome = "It was abandoned."
+    else:
+        outcome = "It has not yet run for a year."
+    if row["status"] == "retired":
+        outcome += " It has retired."
+    return f"Money is in {currency} a year. {outcome}"

@@ -10,13 +10,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from ipaddress import ip_address
-from typing import Any
-from urllib.parse import urlsplit
 
 from abm import EntryModel, InputError, Scenario, load_scenario
 from experiments.common.arguments import check_run, name_regimes
+from experiments.explorer.request_guard import own_pages_only
 
-_SOLARA = {
+_DEFAULT_REGIMES = ("pro_rata", "lifo")
+_SHUTDOWN_SECONDS = 2
+_SOLARA_SETTINGS = {
     "SOLARA_APP": "experiments.explorer.page",
     "SOLARA_MODE": "production",
     "SOLARA_ASSETS_PROXY": "true",
@@ -29,20 +30,24 @@ _SOLARA = {
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class Launch:
+    """What the command was given, from which every visit to the page starts."""
+
     source: str
+    """The scenario's name or path."""
     overrides: dict[str, object]
+    """The changes that --set made."""
     scenario: Scenario
     regimes: tuple[str, ...]
     seed: int
 
 
-_started: list[Start] = []
+_launches: list[Launch] = []
 
 
-def start() -> Start:
-    """What the command was given. Solara imports the page by name, so it cannot be passed."""
-    return _started[-1]
+def launch() -> Launch:
+    """Gives the page what the command was given. Solara imports the page by name, so nothing can be passed to it."""
+    return _launches[-1]
 
 
 def serve(
@@ -54,21 +59,31 @@ def serve(
     port: int,
     opens_browser: bool,
 ) -> None:
+    """Loads a scenario, and serves its live page until the user presses Ctrl-C. A `port` of 0 takes any free one."""
     if not all(map(find_spec, ("solara", "solara_assets", "altair"))):
         raise InputError('The live page needs an extra. In the folder of gridentry, run: pip install ".[explore]"')
     scenario = load_scenario(source, overrides)
     check_run("explore", scenario, seed, 1)
-    pair = tuple(name_regimes(scenario, ("pro_rata", "lifo") if regimes is None else regimes))
+    pair = tuple(name_regimes(scenario, _DEFAULT_REGIMES if regimes is None else regimes))
     if len(pair) != 2:
         raise InputError("The live page shows two regimes. Give two, as in --regimes pro_rata,lifo.")
+    listener = _listen(host, port)
+    _launches.append(Launch(source, overrides, scenario, pair, seed))
+    for regime in pair:
+        EntryModel(scenario, regime).decide()  # so that the first step does not wait for numba to compile
+    _run_solara(listener, opens_browser)
+
+
+def _listen(host: str, port: int) -> socket.socket:
     try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise InputError(f"The page cannot be served at {host}, port {port}: {error}. Try --port 0.") from None
-    _started.append(Start(source, overrides, scenario, pair, seed))
-    for regime in pair:
-        EntryModel(scenario, regime).decide()  # so that the first step does not wait for numba
-    os.environ.update(_SOLARA)
+
+
+def _run_solara(listener: socket.socket, opens_browser: bool) -> None:
+    """Starts Solara, says where the page is, and answers requests on the socket."""
+    os.environ.update(_SOLARA_SETTINGS)
     # These are about Mesa's own components, and about cookies for pages that are embedded in others.
     warnings.filterwarnings("ignore", category=UserWarning, module="solara")
     # With a read-only home folder, IPython makes do with a temporary one.
@@ -80,37 +95,21 @@ def serve(
 
     ensure_apps_initialized()
     address, port = listener.getsockname()[:2]
-    is_local = ip_address(address).is_loopback
-    shown = "localhost" if ip_address(address).is_unspecified else f"[{address}]" if ":" in address else address
-    print(f"The page is at http://{shown}:{port}/ until you press Ctrl-C.", flush=True)
+    url, is_local = _url(address, port), ip_address(address).is_loopback
+    print(f"The page is at {url} until you press Ctrl-C.", flush=True)
     if not is_local:
         print("Anyone who can reach this machine can open it, and see the scenario.", flush=True)
     if opens_browser:
-        threading.Thread(target=webbrowser.open, args=[f"http://{shown}:{port}/"], daemon=True).start()
-    config = uvicorn.Config(_own_pages_only(app, is_local), log_level="error", timeout_graceful_shutdown=2)
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    guarded_app = own_pages_only(app, is_local)
+    config = uvicorn.Config(guarded_app, log_level="error", timeout_graceful_shutdown=_SHUTDOWN_SECONDS)
     with suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
 
 
-def _own_pages_only(app: Any, is_local: bool) -> Any:
-    """Any other site that is open in the same browser could otherwise read the scenario."""
-
-    async def guarded(scope: Any, receive: Any, send: Any) -> None:
-        headers = {name: value.decode("latin-1") for name, value in scope.get("headers", ())}
-        if scope["type"] == "lifespan" or is_own(headers.get(b"host", ""), headers.get(b"origin"), is_local):
-            await app(scope, receive, send)
-        elif scope["type"] == "websocket":
-            await send({"type": "websocket.close"})
-        else:
-            await send({"type": "http.response.start", "status": 403})
-            await send({"type": "http.response.body", "body": b"Open the address that gridentry explore printed."})
-
-    return guarded
-
-
-def is_own(host: str, origin: str | None, is_local: bool) -> bool:
-    with suppress(ValueError):
-        name = urlsplit(f"//{host}").hostname or ""
-        if origin is None or urlsplit(origin).netloc == host:
-            return not is_local or name == "localhost" or ip_address(name).is_loopback
-    return False
+def _url(address: str, port: int) -> str:
+    """The URL at which a browser on this machine finds the page."""
+    if ip_address(address).is_unspecified:
+        return f"http://localhost:{port}/"
+    is_ipv6 = ":" in address
+    return f"http://[{address}]:{port}/" if is_ipv6 else f"http://{address}:{port}/"

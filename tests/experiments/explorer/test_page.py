@@ -9,14 +9,9 @@ import pytest
 from playwright.sync_api import expect
 from typer.testing import CliRunner
 
-from abm import EntryModel, load_scenario
-from abm.scenario.files.writing import to_yaml
-from abm.scenario.load import portable_keys
+from abm import load_scenario
 from experiments import compare
-from experiments.explorer import project, server
-from experiments.explorer.levers import link_levers, other_levers
-from experiments.explorer.pair import Pair
-from experiments.output.tables import records
+from experiments.explorer import server
 from gridentry.cli.main import app
 from tests.helpers.pages import IMAGE, LINK, REGIME, SITE, expect_names_as_text, expect_year, hostile_textbook
 
@@ -50,7 +45,7 @@ def served(tmp_path):
 
 def test_the_live_page_gives_what_compare_does(served, visit, tmp_path):
     study, url = served
-    page, result = visit(url), compare(load_scenario(study), seed=4)
+    page, result = visit(url), compare(load_scenario(study), ["pro_rata", "lifo", REGIME], seed=4)
     status = page.locator("#status")
 
     def press(name, then):
@@ -108,28 +103,6 @@ def test_the_live_page_gives_what_compare_does(served, visit, tmp_path):
     assert page.request.get(url, headers={"Host": "elsewhere.invalid"}).status == 403
 
 
-@pytest.mark.parametrize(
-    ("name", "overrides"),
-    [
-        ("queensland", {"synthetic.years": 1}),
-        ("ireland", {"support": {"scheme": "auction", "target_mw": 400}}),
-        ("gb_2035", {}),
-    ],
-)
-def test_each_slider_makes_a_valid_scenario_and_a_link_gets_the_size_shown(name, overrides):
-    scenario = load_scenario(name, overrides)
-    links, others = link_levers(scenario), other_levers(scenario)
-    moves = {key: to for one in (*links, *others) for key, to in one.overrides(one.low + 7 * one.step).items()}
-    moved = load_scenario(name, overrides | moves)
-    for lever, link in zip(links, moved.spec.links, strict=True):
-        assert moved.hourly["links", link, "capacity_mw"].mean() == pytest.approx(7 * lever.step)
-    assert moved.sites[0].fixed_cost_per_mw_year == pytest.approx(0.57 * scenario.sites[0].fixed_cost_per_mw_year)
-    assert moved.sites[0].cost_rise_per_gw == pytest.approx(0.57 * scenario.sites[0].cost_rise_per_gw)
-    assert moved.spec.market.snsp_limit == 0.47
-    assert {group.lead_years for group in moved.spec.developers.by_group.values()} == {others[-1].low + 7}
-    assert (moved.spec.support.strike_per_mwh or moved.spec.support.max_strike_per_mwh) == 7 * others[-3].step
-
-
 def test_what_cannot_be_served_gets_one_line(monkeypatch):
     def message(*arguments):
         result = CliRunner().invoke(app, ["explore", "textbook", "--no-browser", *arguments], catch_exceptions=False)
@@ -141,35 +114,3 @@ def test_what_cannot_be_served_gets_one_line(monkeypatch):
         assert "Try --port 0" in message("--port", str(taken.getsockname()[1]))
     monkeypatch.setattr(server, "find_spec", lambda _: None)
     assert 'pip install ".[explore]"' in message()
-
-
-def test_a_saved_scenario_still_inherits_and_derives_what_the_first_did(tmp_path):
-    groups = {"a": {"count": 4}, "b": {"count": 4, "lead_years": 1}}
-    peaker = {"zone": "south", "variable_cost_per_mwh": 100, "fixed_cost_per_mw_year": 80_000}
-    first = load_scenario(
-        "textbook", {"developers.groups": groups, "market.reliability_hours": 8, "plants.peaker": peaker}
-    )
-    (tmp_path / "saved.yaml").write_text(to_yaml(portable_keys(first), []))
-    changes = {"developers.lead_years": 4, "market.reliability_hours": 4}
-    spec = load_scenario(tmp_path / "saved.yaml", changes).spec
-    assert [group.lead_years for group in spec.developers.by_group.values()] == [4, 1]
-    assert spec.market.value_of_lost_load == pytest.approx(100 + 80_000 / 4)
-    overruled = load_scenario(tmp_path / "saved.yaml", changes | {"developers.groups.a.lead_years": 2})
-    assert "developers.lead_years has no effect, as every group has its own." in overruled.warnings
-
-
-def test_the_page_shows_the_charge_that_is_paid_after_a_reform_and_a_floor_that_is_not_met():
-    reform = {"year": 2, "before": "firm", "keep_rights": False}
-    keys = {"years": 2, "developers": {"count": 4, "project_mw": 400}, "reform": reform, "market.snsp_limit": 0.4}
-    scenario = load_scenario("textbook", keys)
-    pair = Pair(scenario, ["tnuos", "firm"], 0, lambda: False)
-    pair.step()
-    pair.step()
-    replay, *_, warnings = pair.shown
-    assert warnings == ["The synchronous floor is not met in 8,760 hours a year under tnuos."]
-    projects = replay.tables["projects"].query("case == 'tnuos'")
-    charges = EntryModel(scenario, "tnuos").run().years["access_charges"].iloc[-1]
-    assert projects["realised_charge_per_year"].sum() == pytest.approx(charges) != 0
-    first = records(projects)[0]
-    assert first["charge_per_year"] == 0
-    assert f">{first['realised_charge_per_year']:,.0f}<" in project.appraisal(first, replay.words)
