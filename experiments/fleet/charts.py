@@ -9,22 +9,13 @@ import pandas as pd
 from abm import InputError
 from experiments import theory
 from experiments.fleet.view import View
-from experiments.fleet.words import fleet_loss, loss, most_curtailed
+from experiments.fleet.words.findings import SiteRow, fleet_loss, most_curtailed, next_mw_loss
 from experiments.output import colours
 from experiments.output.charts import Chart, Line, Panel, Style
 from experiments.output.measures import CAPACITY_FACTORS, Series, lines
 from experiments.output.scenario_notes import scenario_notes
 from experiments.output.wording import number
 
-FILES = (
-    "duration_curve.png",
-    "capacity_factors.png",
-    "levelised_costs.png",
-    "profits.png",
-    "carbon_price.png",
-    "best_tec.png",
-    "spillovers.png",
-)
 _COSTS: Series = {
     "levelised_cost_per_mwh": ("LCoE", colours.POTENTIAL, Style.DASHED),
     "average_cost_per_mwh": ("LACoE", colours.AVERAGE, Style.SOLID),
@@ -38,138 +29,198 @@ _SPILLOVERS: Series = {
     "marginal_curtailment": ("On all sites", colours.MARGINAL, Style.SOLID),
     "spillover": ("On the other sites", colours.RED, Style.DASHED),
 }
-_Range = Callable[[pd.DataFrame], tuple[float | None, float | None]]
+_YRange = tuple[float | None, float | None]
+
+_LEAST_CURTAILMENT_FOR_TITLE = 0.005
+"""The titles describe this fleet only if the next MW at some site loses more than this share of its capacity."""
+_LEAST_SPILLOVER = 1e-4
+_CAPACITY_FACTOR_AXIS_TOP = 112
+"""The axis of capacity factors ends at this percentage of the potential one."""
+_TEC_AXIS_TOP = 105
+_COST_AXIS_TOP_OVER_LCOE = 3
+_COST_AXIS_TOP_OVER_LMCOE = 1.1
+_CARBON_AXIS_TOP_PER_T = 500
+"""The axis of the shadow price of carbon ends here, unless the report quotes a higher price."""
+_CARBON_AXIS_PADDING_SHARE = 0.05
 
 
-def charts(result: View) -> dict[str, Chart]:
-    """By file. One with nothing to show is left out."""
-    makers = (_duration, _capacity_factors, _costs, _profits, _carbon, _tec, _spillovers)
-    drawn = (make(result) if make is _duration or len(result.growth) else None for make in makers)
-    return {file: chart for file, chart in zip(FILES, drawn, strict=True) if chart and chart.panels}
+def charts(view: View) -> dict[str, Chart]:
+    """The figures, by the name of each one's file. A figure with nothing to show is left out."""
+    described = {_DURATION_FILE: _duration_curve(view)}
+    if len(view.growth):
+        described |= {file: describe(view) for file, describe in _GROWTH_FIGURES.items()}
+    return {file: chart for file, chart in described.items() if chart and chart.panels}
 
 
-def _duration(result: View) -> Chart | None:
-    curve = result.duration
-    if not curve["potential_mw"].any():
+def _duration_curve(view: View) -> Chart | None:
+    """The fleet's potential, delivered and curtailed output, against the hours for which each level is reached."""
+    curves = view.duration
+    if not curves["potential_mw"].any():
         return None
-    shown = {"Potential": colours.POTENTIAL, "Delivered": colours.AVERAGE, "Curtailed": colours.MARGINAL}
-    drawn = [Line(label, curve["hours"], curve[f"{label.lower()}_mw"], colour) for label, colour in shown.items()]
-    title = fleet_loss(result.sites)
-    notes = [*scenario_notes(result.scenario), "Each curve is sorted by itself."]
-    return Chart(title, [Panel("Hours a year at or above this level", "Wind and solar, MW", drawn)], notes)
+    drawn = [
+        Line("Potential", curves["hours"], curves["potential_mw"], colours.POTENTIAL),
+        Line("Delivered", curves["hours"], curves["delivered_mw"], colours.AVERAGE),
+        Line("Curtailed", curves["hours"], curves["curtailed_mw"], colours.MARGINAL),
+    ]
+    panel = Panel("Hours a year at or above this level", "Wind and solar, MW", drawn)
+    return Chart(fleet_loss(view.sites), [panel], [*scenario_notes(view.scenario), "Each curve is sorted by itself."])
 
 
-def _by_site(
-    result: View,
+def _panel_for_each_site(
+    view: View,
     title: str,
-    axis: str,
+    y_label: str,
     series: Series,
     scale: float = 1,
-    y_range: _Range = lambda _: (0, None),
+    y_range: Callable[[str, pd.DataFrame], _YRange] = lambda site, curve: (0, None),
 ) -> Chart:
-    panels = [
-        Panel(
-            "Capacity at the site, MW",
-            axis,
-            lines(table, series, scale),
-            str(site),
-            {"": mw} if (mw := result.sites["capacity_mw"][str(site)]) else {},
-            y_range(table),
-        )
-        for site, table in result.growth.groupby("site", sort=False)
-        if np.isfinite(table[list(series)]).any(axis=None)
-    ]
-    more = ["A dotted line marks this fleet."] * bool(result.sites["capacity_mw"].any())
-    more += ["In each panel, the other sites stay as they are."] * (len(result.sites) > 1)
-    return Chart(title, panels, [*scenario_notes(result.scenario), " ".join(more)])
+    """Draws some columns of the growth table against capacity. `y_range` takes a site and its rows of that table."""
+    panels = []
+    for name, curve in view.growth.groupby("site", sort=False):
+        if np.isfinite(curve[list(series)]).any(axis=None):
+            site = str(name)
+            fleet_mw = view.sites["capacity_mw"][site]
+            marks = {"": fleet_mw} if fleet_mw else {}
+            drawn = lines(curve, series, scale)
+            panels.append(Panel("Capacity at the site, MW", y_label, drawn, site, marks, y_range(site, curve)))
+    key = []
+    if view.sites["capacity_mw"].any():
+        key.append("A dotted line marks this fleet.")
+    if len(view.sites) > 1:
+        key.append("In each panel, the other sites stay as they are.")
+    return Chart(title, panels, [*scenario_notes(view.scenario), " ".join(key)])
 
 
-def _focus(result: View) -> tuple[str, "pd.Series[float]"]:
-    """The most curtailed of the sites drawn: in this fleet, or else at the end of its curve."""
-    ends = result.growth.groupby("site", sort=False).tail(1).set_index("site")
-    now = result.sites.loc[ends.index].query("capacity_mw > 0 and marginal_curtailment > 0.005")
-    if (row := most_curtailed(now)) is not None:
-        return "With this fleet", row
-    row = ends.iloc[0] if (row := most_curtailed(ends)) is None else row
-    return f"At {number(row['capacity_mw'])} MW", row
+def _site_in_title(view: View) -> tuple[str, SiteRow]:
+    """The words that open a title, and the figures that it quotes.
+
+    They are those of the most curtailed of the sites that are drawn: in this fleet, or else at the end of its curve.
+    """
+    curve_ends = view.growth.groupby("site", sort=False).tail(1).set_index("site")
+    in_fleet = view.sites.loc[curve_ends.index]
+    is_curtailed = (in_fleet["capacity_mw"] > 0) & (in_fleet["marginal_curtailment"] > _LEAST_CURTAILMENT_FOR_TITLE)
+    if (quoted := most_curtailed(in_fleet[is_curtailed])) is not None:
+        return "With this fleet", quoted
+    if (quoted := most_curtailed(curve_ends)) is None:
+        quoted = curve_ends.iloc[0]
+    return f"At {number(quoted['capacity_mw'])} MW", quoted
 
 
-def _capacity_factors(result: View) -> Chart:
-    def y_range(table: pd.DataFrame) -> tuple[float, float]:
-        return 0, 112 * table["potential_capacity_factor"].max() or 1
-
-    when, row = _focus(result)
-    title = f"{when}, the {loss(row)}" if row["potential_capacity_factor"] else f"{row.name} has no output"
-    return _by_site(result, title, "Capacity factor, %", CAPACITY_FACTORS, 100, y_range)
+def _quoted_values(view: View, site: str, column: str, quoted: SiteRow) -> list[float]:
+    """The values that a site's axis must reach: this fleet's, and the title's if that is about the site."""
+    return [view.sites[column][site], quoted[column] if site == quoted.name else 0]
 
 
-def _costs(result: View) -> Chart:
-    when, row = _focus(result)
-    unit, costs = f"{result.scenario.currency}/MWh", [row[name] for name in _COSTS]
+def _capacity_factors(view: View) -> Chart:
+    """The potential, average and marginal capacity factors."""
 
-    def y_range(table: pd.DataFrame) -> tuple[float, float]:
-        """The marginal cost has a pole, so the axis ends soon after the costs that are named."""
-        site = table["site"].iloc[0]
-        named = np.array([result.sites["marginal_cost_per_mwh"][site], costs[2] if site == row.name else 0])
-        return 0, max(3 * abs(table["levelised_cost_per_mwh"].iloc[0]), 1.1 * named[np.isfinite(named)].max(initial=0))
+    def y_range(site: str, curve: pd.DataFrame) -> _YRange:
+        top = _CAPACITY_FACTOR_AXIS_TOP * curve["potential_capacity_factor"].max()
+        return 0, top or 1
 
-    title = f"{when}, one more MW at {row.name} adds no output"
-    if np.isfinite(costs[2]):
+    opening, quoted = _site_in_title(view)
+    if quoted["potential_capacity_factor"]:
+        title = f"{opening}, the {next_mw_loss(quoted)}"
+    else:
+        title = f"{quoted.name} has no output"
+    return _panel_for_each_site(view, title, "Capacity factor, %", CAPACITY_FACTORS, 100, y_range)
+
+
+def _levelised_costs(view: View) -> Chart:
+    """The next MW's cost per MWh of potential, average and marginal output."""
+    opening, quoted = _site_in_title(view)
+    unit = f"{view.scenario.currency}/MWh"
+
+    def y_range(site: str, curve: pd.DataFrame) -> _YRange:
+        # The marginal cost rises without limit as marginal output nears zero, so the axis cannot follow it.
+        costs = np.array(_quoted_values(view, site, "marginal_cost_per_mwh", quoted))
+        highest_quoted = costs[np.isfinite(costs)].max(initial=0)
+        first_lcoe = abs(curve["levelised_cost_per_mwh"].iloc[0])
+        return 0, max(_COST_AXIS_TOP_OVER_LCOE * first_lcoe, _COST_AXIS_TOP_OVER_LMCOE * highest_quoted)
+
+    if np.isfinite(quoted["marginal_cost_per_mwh"]):
         title = (
-            f"{when}, the next MWh at {row.name} costs {number(costs[2])} {unit}, "
-            f"against {number(costs[0])} uncurtailed"
+            f"{opening}, the next MWh at {quoted.name} costs {number(quoted['marginal_cost_per_mwh'])} {unit}, "
+            f"against {number(quoted['levelised_cost_per_mwh'])} uncurtailed"
         )
-    return _by_site(result, title, unit, _COSTS, y_range=y_range)
+    else:
+        title = f"{opening}, one more MW at {quoted.name} adds no output"
+    return _panel_for_each_site(view, title, unit, _COSTS, y_range=y_range)
 
 
-def _profits(result: View) -> Chart:
-    _, row = _focus(result)
-    table, stops = result.growth[result.growth["site"] == row.name], []
-    for name, (label, _, _) in _PROFITS.items():
-        with suppress(InputError):
-            mw = theory.entry_mw(table["capacity_mw"].to_numpy(), table[name].to_numpy())
-            stops.append(f"near {number(float(f'{mw:.2g}'))} MW {label.replace('Under', 'under')}")
-    title = f"Entry at {row.name} alone would stop {' and '.join(stops)}"
-    if not stops:
-        pays = table["average_profit_per_mw_year"].iloc[0] >= 0
-        title = f"Entry at {row.name} {'pays all along this curve' if pays else 'does not pay, even for the first MW'}"
-    axis = f"Next MW's profit, thousand\n{result.scenario.currency} a year"
-    return _by_site(result, title, axis, _PROFITS, 1e-3, lambda _: (None, None))
+def _profits(view: View) -> Chart:
+    """The next MW's profit under pro rata and under LIFO. Entry stops where it reaches zero."""
+    _, quoted = _site_in_title(view)
+    curve = view.growth[view.growth["site"] == quoted.name]
+    stops = []
+    for column, regime in (("average_profit_per_mw_year", "pro rata"), ("marginal_profit_per_mw_year", "LIFO")):
+        with suppress(InputError):  # The profit does not reach zero along the curve.
+            mw = theory.entry_mw(curve["capacity_mw"].to_numpy(), curve[column].to_numpy())
+            to_two_digits = float(f"{mw:.2g}")
+            stops.append(f"near {number(to_two_digits)} MW under {regime}")
+    if stops:
+        title = f"Entry at {quoted.name} alone would stop {' and '.join(stops)}"
+    elif curve["average_profit_per_mw_year"].iloc[0] >= 0:
+        title = f"Entry at {quoted.name} pays all along this curve"
+    else:
+        title = f"Entry at {quoted.name} does not pay, even for the first MW"
+    y_label = f"Next MW's profit, thousand\n{view.scenario.currency} a year"
+    return _panel_for_each_site(view, title, y_label, _PROFITS, 1e-3, lambda site, curve: (None, None))
 
 
-def _carbon(result: View) -> Chart:
-    name, unit = "shadow_price_of_carbon_per_t", f"{result.scenario.currency}/t"
-    when, row = _focus(result)
+def _carbon_price(view: View) -> Chart:
+    """The shadow price of carbon."""
+    column, unit = "shadow_price_of_carbon_per_t", f"{view.scenario.currency}/t"
+    opening, quoted = _site_in_title(view)
 
-    def y_range(table: pd.DataFrame) -> tuple[float, float]:
-        """The price has a pole too."""
-        site = table["site"].iloc[0]
-        wanted = np.nanmax([500, result.sites[name][site], row[name] if site == row.name else 0])
-        low, high = min(table[name].min(), 0), max(min(table[name].max(), wanted), 0)
-        return low - 0.05 * (high - low) - 1, high + 0.05 * (high - low) + 1
+    def y_range(site: str, curve: pd.DataFrame) -> _YRange:
+        # The price rises without limit as avoided emissions near zero, so the axis cannot follow it.
+        highest_shown = np.nanmax([_CARBON_AXIS_TOP_PER_T, *_quoted_values(view, site, column, quoted)])
+        low, high = min(curve[column].min(), 0), max(min(curve[column].max(), highest_shown), 0)
+        padding = _CARBON_AXIS_PADDING_SHARE * (high - low)
+        return low - padding - 1, high + padding + 1
 
-    title = f"{when}, one more MW at {row.name} avoids no emissions"
-    if np.isfinite(row[name]):
-        title = f"{when}, the next tonne avoided at {row.name} costs {number(row[name])} {unit}"
-    series = {name: ("Shadow price", colours.MARGINAL, Style.SOLID)}
-    return _by_site(result, title, f"Shadow price of carbon, {unit}", series, y_range=y_range)
+    if np.isfinite(quoted[column]):
+        title = f"{opening}, the next tonne avoided at {quoted.name} costs {number(quoted[column])} {unit}"
+    else:
+        title = f"{opening}, one more MW at {quoted.name} avoids no emissions"
+    series = {column: ("Shadow price", colours.MARGINAL, Style.SOLID)}
+    return _panel_for_each_site(view, title, f"Shadow price of carbon, {unit}", series, y_range=y_range)
 
 
-def _tec(result: View) -> Chart | None:
-    charged = result.export_limits.groupby("site")["charge_per_mw_year"].first().loc[lambda charge: charge > 0]
-    now = result.sites["best_tec_share"][charged.index.intersection(list(result.growth["site"]))]
-    if now.empty:
+def _best_tec(view: View) -> Chart | None:
+    """The export limit that a new project would buy, at each site where it has a charge."""
+    first_charges = view.export_limits.groupby("site")["charge_per_mw_year"].first()
+    charged_sites = first_charges.index[first_charges > 0]
+    shares = view.sites["best_tec_share"][charged_sites.intersection(list(view.growth["site"]))]
+    if shares.empty:
         return None
-    title = f"With this fleet, a new project at {now.idxmin()} would buy TEC for {now.min():.0%} of its capacity"
+    title = f"With this fleet, a new project at {shares.idxmin()} would buy TEC for {shares.min():.0%} of its capacity"
     series = {"best_tec_share": ("Best TEC", colours.TEC, Style.SOLID)}
-    chart = _by_site(result, title, "Best TEC, % of capacity", series, 100, lambda _: (0, 105))
-    return Chart(title, [panel for panel in chart.panels if panel.title in charged], chart.notes)
+    chart = _panel_for_each_site(
+        view, title, "Best TEC, % of capacity", series, 100, lambda site, curve: (0, _TEC_AXIS_TOP)
+    )
+    return Chart(title, [panel for panel in chart.panels if panel.title in charged_sites], chart.notes)
 
 
-def _spillovers(result: View) -> Chart | None:
-    if not (result.growth["spillover"].abs() > 1e-4).any():
+def _spillovers(view: View) -> Chart | None:
+    """The curtailment that the next MW causes, and the part of it that falls on other sites."""
+    if not (view.growth["spillover"].abs() > _LEAST_SPILLOVER).any():
         return None
-    when, row = _focus(result)
-    share = row["spillover"] / (row["marginal_curtailment"] or 1)
-    title = f"{when}, {share:.0%} of the curtailment that the next MW at {row.name} causes falls on other sites"
-    return _by_site(result, title, "Marginal curtailment, % of a MW", _SPILLOVERS, 100)
+    opening, quoted = _site_in_title(view)
+    share = quoted["spillover"] / (quoted["marginal_curtailment"] or 1)
+    title = f"{opening}, {share:.0%} of the curtailment that the next MW at {quoted.name} causes falls on other sites"
+    return _panel_for_each_site(view, title, "Marginal curtailment, % of a MW", _SPILLOVERS, 100)
+
+
+_DURATION_FILE = "duration_curve.png"
+_GROWTH_FIGURES: dict[str, Callable[[View], Chart | None]] = {
+    "capacity_factors.png": _capacity_factors,
+    "levelised_costs.png": _levelised_costs,
+    "profits.png": _profits,
+    "carbon_price.png": _carbon_price,
+    "best_tec.png": _best_tec,
+    "spillovers.png": _spillovers,
+}
+FILES = (_DURATION_FILE, *_GROWTH_FIGURES)
+"""The name of every figure that can be saved."""

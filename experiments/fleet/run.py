@@ -1,4 +1,4 @@
-"""`gridentry curtailment`: what one fleet loses on average and at the margin, with no agents."""
+"""Works out what one fleet of wind and solar loses to curtailment, on average and at the margin, with no developers."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,15 +9,15 @@ import pandas as pd
 from abm import InputError, Scenario
 from experiments.common import memory_needs
 from experiments.common.progress import progress_bar
-from experiments.fleet import words
 from experiments.fleet.result import Curtailment
+from experiments.fleet.words.warnings import warnings_of
 from experiments.hourly import Snapshot, curves, export_limits
 from experiments.hourly.connection import best_tec
 from experiments.hourly.margins import Margin, by_site, margins, spillover_matrix
 from experiments.output.charts import duration
 
-_MOST_SITES = 9
-_POINTS = 21
+_SITES_GROWN_BY_DEFAULT = 9
+_POINTS_PER_CURVE = 21
 
 
 def curtailment(
@@ -28,46 +28,108 @@ def curtailment(
     grow: Sequence[str] | None = None,
     progress: bool = True,
 ) -> Curtailment:
-    """Each site's capacity factors, costs and values, for the existing fleet or with these whole capacities in MW.
+    """Finds what the average MW and the next MW at each site produce, cost and save, for one fleet of wind and solar.
 
-    `grow` names the sites that are also followed as their capacity grows. By default they are the nine largest.
+    The fleet shares curtailment pro rata. No developers are simulated.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario, from `load_scenario`.
+    fleet : mapping of str to float, optional
+        The whole capacity at some sites, old and new, in MW. Every other site has its `existing_mw`.
+    year : int, default 1
+        The year whose demand, costs and links to use, where these change over the years. It counts from 1.
+    grow : sequence of str, optional
+        The sites to follow as the capacity of each alone grows. By default they are the nine largest.
+    progress : bool, default True
+        Whether to show how far the work has got.
+
+    Returns
+    -------
+    Curtailment
+        The tables of sites, spillovers, export limits, growth and duration, with the findings and any warnings.
+
+    Raises
+    ------
+    InputError
+        If a site is not in the scenario, a capacity or the year is out of range, or the work would not fit in memory.
+
+    Examples
+    --------
+    With 2,000 MW of wind behind a link of 1,000 MW, the next MW loses three times as much as the average one.
+
+    >>> import gridentry
+    >>> result = gridentry.curtailment(gridentry.load_scenario("textbook"), {"north_wind": 2000}, progress=False)
+    >>> result.sites.loc["north_wind", ["average_curtailment", "marginal_curtailment"]].astype(float).round(3).to_dict()
+    {'average_curtailment': 0.083, 'marginal_curtailment': 0.25}
     """
-    at = Snapshot(scenario, fleet, year=year)
+    snapshot = Snapshot(scenario, fleet, year=year)
     memory_needs.check_curtailment(scenario)
-    if isinstance(grow, str):
-        raise InputError(f'grow must be a list of sites, as in ["{grow}"].')
-    largest = sorted(np.argsort(-at.mw, kind="stable")[:_MOST_SITES].tolist())
-    growing = largest if grow is None else list(dict.fromkeys(map(at.index, grow)))
-    limits = export_limits(at)
-    first_charge = limits.groupby("site")["charge_per_mw_year"].first()
+    growing = _sites_to_grow(snapshot, grow)
+    limits = export_limits(snapshot)
+    first_charges = limits.groupby("site")["charge_per_mw_year"].first()
+    site_count = len(snapshot.mw)
 
-    def tec(one: Margin) -> dict[str, float]:
-        if one.site.name not in first_charge:
-            return {"best_tec_share": math.nan}
-        return {"best_tec_share": best_tec(one.at, one.index, first_charge[one.site.name])["best_tec_share"]}
+    # A site's curve has one more point, which is the fleet's own capacity there.
+    with progress_bar(progress, site_count + len(growing) * (_POINTS_PER_CURVE + 1)) as advance:
 
-    with progress_bar(progress, len(at.mw) + len(growing) * (_POINTS + 1)) as advance:
+        def row(margin: Margin) -> dict[str, float]:
+            advance(margin.site.name)
+            return margin.figures | {"best_tec_share": _best_tec_share(margin, first_charges)}
 
-        def row(one: Margin) -> dict[str, float]:
-            advance(one.site.name)
-            return one.figures | tec(one)
-
-        found = margins(at)
-        sites = by_site(at, [row(one) for one in found])
-        grown = [
-            {"site": one.site.name, **row(one)}
+        fleet_margins = margins(snapshot)
+        sites = by_site(snapshot, [row(margin) for margin in fleet_margins])
+        growth_rows = [
+            {"site": margin.site.name, **row(margin)}
             for index in growing
-            for one in curves.along(at, curves.own_path_mw(at, index, _POINTS), [index])
+            for margin in curves.along(snapshot, curves.own_path_mw(snapshot, index, _POINTS_PER_CURVE), [index])
         ]
-    growth = pd.DataFrame(grown, columns=["site", *sites.columns])
+    growth = pd.DataFrame(growth_rows, columns=["site", *sites.columns])
     sites.insert(0, "zone", [site.zone for site in scenario.spec.sites.values()])
-    warnings = tuple(words.warnings(at, sites, left_out=len(at.mw) - len(growing) if grow is None else 0))
-    return Curtailment(at.scenario, sites, spillover_matrix(found), limits, growth, _duration(at), warnings)
+    warnings = warnings_of(
+        snapshot.scenario,
+        sites,
+        sites_over_limit=_sites_over_limit(snapshot),
+        has_storage=bool(snapshot.operation.response.system.cycles),
+        sites_not_grown=site_count - len(growing) if grow is None else 0,
+    )
+    spillovers = spillover_matrix(fleet_margins)
+    return Curtailment(snapshot.scenario, sites, spillovers, limits, growth, _duration_curves(snapshot), warnings)
 
 
-def _duration(at: Snapshot) -> pd.DataFrame:
-    """Each column is sorted by itself. A site with no capacity has no part in it."""
-    is_built = at.mw > 0
-    hourly = {"potential_mw": at.offered_mw, "delivered_mw": at.delivered_mw, "curtailed_mw": at.curtailed_mw}
-    curves = {name: duration(mw[is_built].sum(axis=0)) for name, mw in hourly.items()}
-    return pd.DataFrame({"hours": curves["potential_mw"][0], **{name: mw for name, (_, mw) in curves.items()}})
+def _sites_to_grow(snapshot: Snapshot, names: Sequence[str] | None) -> list[int]:
+    """The indexes of the named sites, or else of the largest ones in the scenario's order."""
+    if isinstance(names, str):
+        raise InputError(f'grow must be a list of sites, as in ["{names}"].')
+    if names is None:
+        largest_first = np.argsort(-snapshot.mw, kind="stable")
+        return sorted(largest_first[:_SITES_GROWN_BY_DEFAULT].tolist())
+    return list(dict.fromkeys(snapshot.index(name) for name in names))
+
+
+def _best_tec_share(margin: Margin, first_charges: "pd.Series[float]") -> float:
+    """The export limit that pays best at a site's first charge, as a share of capacity. With no charge, it is NaN."""
+    if margin.site.name not in first_charges:
+        return math.nan
+    return best_tec(margin.at, margin.index, first_charges[margin.site.name])["best_tec_share"]
+
+
+def _sites_over_limit(snapshot: Snapshot) -> list[str]:
+    """The sites at which the fleet has more new capacity than may be built."""
+    return [site.name for site, mw in zip(snapshot.scenario.sites, snapshot.new_mw, strict=True) if mw > site.max_mw]
+
+
+def _duration_curves(snapshot: Snapshot) -> pd.DataFrame:
+    """The table of duration.csv. Each column is sorted by itself, and a site with no capacity has no part in it."""
+    is_built = snapshot.mw > 0
+    hourly_by_site = {
+        "potential_mw": snapshot.offered_mw,
+        "delivered_mw": snapshot.delivered_mw,
+        "curtailed_mw": snapshot.curtailed_mw,
+    }
+    columns = {}
+    for name, mw in hourly_by_site.items():
+        # The hours are the same for every curve.
+        columns["hours"], columns[name] = duration(mw[is_built].sum(axis=0))
+    return pd.DataFrame(columns)

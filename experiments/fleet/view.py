@@ -17,6 +17,9 @@ class View:
     spillovers: pd.DataFrame
     """A row for the site that gains a MW, and a column for the site on which the curtailment falls."""
     export_limits: pd.DataFrame
+    """A new project's best export limit, with a row for each site and each step of its charge under tnuos."""
     growth: pd.DataFrame
+    """The figures of `sites`, with a row for each capacity of each site as it alone grows."""
     duration: pd.DataFrame
+    """The fleet's duration curves of potential, delivered and curtailed MW."""
     warnings: tuple[str, ...]

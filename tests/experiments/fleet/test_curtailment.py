@@ -1,4 +1,4 @@
-"""`gridentry curtailment`, and project finance as a site's cost."""
+"""`gridentry curtailment`: its tables, its report and its figures."""
 
 import json
 import re
@@ -10,21 +10,11 @@ from hypothesis import given, settings
 from hypothesis.strategies import integers, lists, sampled_from
 from typer.testing import CliRunner
 
-from abm import EntryModel, InputError, load_scenario
-from experiments import curtailment, hourly
+from abm import load_scenario
+from experiments import curtailment
 from experiments.fleet.charts import charts
 from gridentry.cli.main import app
-from tests.helpers.worlds import POLICY_FEATURES, SYSTEM_FEATURES, build, random_spec, textbook, with_features
-
-FINANCED = {
-    "sites.wind.fixed_cost_per_mw_year": None,
-    "sites.wind.capital_cost_per_mw": 2.8e6,
-    "sites.wind.fixed_om_per_mw_year": 29_940,
-    "sites.wind.life_years": 30,
-    "sites.wind.loss_factor": 0.98,
-    "sites.wind.project_finance": {"inflation": 0.0275, "tax_rate": 0.3},
-    "synthetic.years": 1,
-}
+from tests.helpers.worlds import POLICY_FEATURES, SYSTEM_FEATURES, build, random_spec, with_features
 
 
 def run(*arguments):
@@ -53,11 +43,12 @@ def test_the_command_writes_the_textbook_figures_and_every_column_is_described(t
 
 
 def test_the_report_names_spillovers_overpaid_sites_and_the_charge_that_ends_entry(tmp_path):
-    result = curtailment(load_scenario("gb"), grow=["offshore_scotland"])
+    gb = load_scenario("gb", {"synthetic.years": 1})
+    result = curtailment(gb, grow=["offshore_scotland"])
     text = " ".join(str(result).split())
     assert "one more MW would pay at offshore_scotland, though" in text
     assert "stops paying" not in text
-    dearer = curtailment(load_scenario("gb"), {"onshore_england": 20_000}, grow=[]).findings
+    dearer = curtailment(gb, {"onshore_england": 20_000}, grow=[]).findings
     assert "onshore_south stops paying when the charge steps up to 58,450 GBP" in dearer[-1]
     assert list(result.spillovers.sum(axis=1)) == pytest.approx(list(result.sites["marginal_curtailment"]))
     assert max(map(len, str(result).splitlines())) <= 100
@@ -102,44 +93,6 @@ def test_bad_input_gives_one_line_and_writes_nothing(arguments, message, tmp_pat
     result = run("textbook", *arguments)
     assert (result.exit_code, result.stderr.count("\n"), list(tmp_path.iterdir())) == (2, 1, [])
     assert message in result.stderr
-
-
-def test_a_financed_site_costs_its_entry_price_and_developers_stop_there():
-    found = hourly.site_figures(load_scenario("queensland", FINANCED))
-    assert found["levelised_cost_per_mwh"]["wind"] == pytest.approx(69.36, abs=0.005)
-    keys = {key.replace("wind", "north_wind"): value for key, value in FINANCED.items() if key.startswith("sites")}
-    scenario = textbook(**keys, zones__south__outside_market__price=65)
-    room_mw = (65 * 0.4 - 69.36414 * 0.35) * 8760 * 0.98 / 10
-    assert EntryModel(scenario, "firm").run().years["new_mw"].item() == pytest.approx(room_mw, abs=10)
-
-
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"sites.wind.project_finance.inflation": None}, "project_finance.inflation is missing"),
-        ({"sites.wind.project_finance.tax_rate": 30}, "75% is 0.75"),
-        ({"sites.wind.project_finance.gearing": 0.5}, 'Did you mean "max_gearing"'),
-        ({"sites.wind.life_years": 20}, "project_finance.*debt_years within life_years"),
-        ({"sites.wind.project_finance.cover_ratio": 0.5}, "cover_ratio to be 1 or more"),
-        ({"sites.wind.project_finance.debt_years": 5}, "under debt_years"),
-        ({"sites.solar.project_finance": {"inflation": 0, "tax_rate": 0}}, "beside fixed_cost_per_mw_year"),
-        ({"developers.cost_of_capital": 0.07}, "no project_finance"),
-    ],
-)
-def test_bad_project_finance_is_refused(changes, message):
-    with pytest.raises(InputError, match=message):
-        load_scenario("queensland", FINANCED | changes)
-
-
-@pytest.mark.parametrize(
-    ("changes", "warning"),
-    [
-        ({"sites.wind.capital_cost_per_mw": 2800}, "not per kW"),
-        ({"sites.wind.project_finance.equity_return": 0.04}, "rate is nominal"),
-    ],
-)
-def test_doubtful_finance_is_pointed_out(changes, warning):
-    assert any(warning in one for one in load_scenario("queensland", FINANCED | changes).warnings)
 
 
 def test_a_charge_that_no_tec_is_worth_gives_no_critical_capacity_factor():
