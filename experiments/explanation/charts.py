@@ -1,4 +1,4 @@
-"""The figure of an explanation: from the planner's welfare, part by part, to the agents'."""
+"""The figure of an explanation: from the planner's welfare, part by part, to the developers'."""
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from experiments.output.scenario_notes import scenario_notes
 
 
 def waterfall(view: View) -> Waterfall:
-    """Each part of the gap in welfare, with its interval if there were replications."""
-    table, (divisor, unit) = view.table, words.unit_of(view)
+    """The figure of each part of the gap in welfare, with its interval if there were replications."""
+    table = view.table
+    divisor, unit = words.welfare_unit(view)
     half_widths = table["welfare_gain_ci95"].to_numpy() if "welfare_gain_ci95" in table else np.zeros(len(table))
     intervals = ", with 95% intervals" if half_widths.any() else ""
     return Waterfall(

@@ -1,8 +1,7 @@
-"""Splits the gap between the agents' outcome and the planner's into parts that sum to the whole."""
+"""Splits the gap between the developers' outcome and the planner's into parts that sum to the whole."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from itertools import permutations
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -20,12 +19,13 @@ from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, no_entry
 from experiments.equilibria.free_entry import free_entry
 from experiments.equilibria.last_mw import StaticTerms, expands_links
-from experiments.explanation import words
+from experiments.explanation import shapley, words
 from experiments.explanation.result import Explanation
 from regimes import Regime
 
-_FIGURES = ["welfare_gain", "new_mw"]
-_MOST_FOR_SHAPLEY = 4
+_MEASURES = ["welfare_gain", "new_mw"]
+"""The columns of the last year that are explained. An *outcome* is an array of their values."""
+_DECIMALS = 6
 
 
 def explain(
@@ -36,107 +36,148 @@ def explain(
     replications: int = 1,
     progress: bool = True,
 ) -> Explanation:
-    """Why developers under a regime end where they do, and not where the planner would, in the last year."""
+    """Explains why developers under a regime end where they do, and not where the planner would.
+
+    The gap between the two, in the last year's welfare gain and new capacity, is split into parts that sum to it: the
+    regime, the order and size of projects, any reform, and each behaviour that the developers have.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario, from `load_scenario`.
+    regime : str or Regime, default "pro_rata"
+        The name of a preset or of one of the scenario's own regimes, or a regime object.
+    seed : int, default 0
+        The seed of the first replication.
+    replications : int, default 1
+        The number of times that each run is made, with different random draws. Two or more give 95% intervals.
+    progress : bool, default True
+        Whether to show how far the work has got.
+
+    Returns
+    -------
+    Explanation
+        The parts of the gap, in the scenario's currency a year and in MW, with the method and any warnings.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or if the planner's or the regime's benchmark cannot be solved.
+
+    Examples
+    --------
+    Pro rata draws more wind than the planner would build. The rule itself is the cause, not the size of projects.
+
+    >>> import gridentry
+    >>> scenario = gridentry.load_scenario("textbook", {"years": 4, "developers.project_mw": 200})
+    >>> gridentry.explain(scenario, "pro_rata", progress=False).table["new_mw"].round().to_dict()
+    {'planner': 1106.0, 'regime': 527.0, 'order_and_size': -33.0, 'agents': 1600.0}
+    """
     seeds = check_run("explain", scenario, seed, replications)
     if isinstance(regime, str) and "," in regime:
         raise InputError(f'explain takes one regime, not "{regime}". Run it once for each.')
     ((name, regime),) = name_regimes(scenario, [regime]).items()
-    rules, developers = rulebook(scenario, regime), scenario.spec.developers
-    behaviours = developers.behaviours
-    orders = _orders(behaviours)
-    mixtures = list(dict.fromkeys(frozenset(order[:count]) for order in orders for count in range(len(order) + 1)))
+    rules, behaviours = rulebook(scenario, regime), scenario.spec.developers.behaviours
+    orders = shapley.orders_of(behaviours)
+    combinations = shapley.combinations_in(orders)
     planner = "planner_expanded" if expands_links(rules) else "planner"
-    terms = None if expands_links(rules) else StaticTerms.of(rules)
-    stops: set[str] = set()
+    benchmark_terms = None if expands_links(rules) else StaticTerms.of(rules)
     memory_needs.check_one_run(scenario, name)
+
     rounds = rules.scenario.spec.support.rounds or 1
-    years = (len(mixtures) + bool(scenario.spec.reform)) * len(seeds) * scenario.spec.years + (0 if terms else rounds)
-
-    with progress_bar(progress, years + 1) as advance:
-
-        def run(changed: Scenario, run_seed: int) -> Floats:
-            model = EntryModel(changed, regime, seed=run_seed)
-            while model.running:
-                model.step()
-                advance(name)
-            last = model.years.iloc[-1]
-            stops.add(str(last["stopped_by"]))
-            return np.array(last[_FIGURES], dtype=float)
-
-        best = _figures(scenario, planner, BENCHMARKS[planner](scenario))
+    runs_per_seed = len(combinations) + 1 if scenario.spec.reform else len(combinations)
+    years_to_run = runs_per_seed * len(seeds) * scenario.spec.years + (0 if benchmark_terms else rounds)
+    with progress_bar(progress, years_to_run + 1) as advance:
+        runner = _Runner(regime, after_each_year=lambda: advance(name))
+        planned = _benchmark_outcome(scenario, planner, BENCHMARKS[planner](scenario))
         advance(planner)
-        if terms:
-            theory = _figures(scenario, f"{name}'s benchmark", free_entry(terms))
+        if benchmark_terms:
+            equilibrium = _benchmark_outcome(scenario, f"{name}'s benchmark", free_entry(benchmark_terms))
         else:
-            theory = run(_timeless(scenario, rounds), seeds[0])
-        outcomes = {
-            on: np.array(
-                [run(scenario.with_keys(developers=developers.without(set(behaviours) - on)), one) for one in seeds]
-            )
-            for on in mixtures
-        }
-        unreformed = outcomes[frozenset()]
+            equilibrium = runner.outcome(_with_one_rational_developer(scenario, rounds), seeds[0])
+        outcomes = {on: runner.outcomes(_with_only(scenario, on), seeds) for on in combinations}
+        plain = plain_without_reform = outcomes[frozenset()]
         if scenario.spec.reform:
-            plain = scenario.with_keys(developers=developers.without(set(behaviours)), reform=None)
-            unreformed = np.array([run(plain, one) for one in seeds])
+            plain_without_reform = runner.outcomes(_with_only(scenario, frozenset(), reform=None), seeds)
 
-    parts = {planner: np.tile(best, (len(seeds), 1)), "regime": np.tile(theory - best, (len(seeds), 1))}
-    parts["order_and_size"] = unreformed - theory
+    # Each part has a row for each replication, and a column for each measure.
+    parts = {
+        planner: np.tile(planned, (len(seeds), 1)),
+        "regime": np.tile(equilibrium - planned, (len(seeds), 1)),
+        "order_and_size": plain_without_reform - equilibrium,
+    }
     if scenario.spec.reform:
-        parts["reform"] = outcomes[frozenset()] - unreformed
-    parts |= {behaviour: _mean_effect(behaviour, orders, outcomes.__getitem__) for behaviour in behaviours}
+        parts["reform"] = plain - plain_without_reform
+    for behaviour in behaviours:
+        parts[behaviour] = shapley.mean_effect(behaviour, orders, outcomes)
     parts["agents"] = outcomes[frozenset(behaviours)]
-    method = words.method(scenario, planner, has_benchmark=bool(terms), is_shapley=len(behaviours) <= _MOST_FOR_SHAPLEY)
-    return Explanation(
-        scenario, name, seeds, _table(scenario, parts), method, tuple(words.warnings(scenario, len(seeds), stops))
+
+    method = words.method(
+        scenario, planner, has_benchmark=bool(benchmark_terms), is_shapley=shapley.tries_every_order(behaviours)
     )
+    warnings = tuple(words.warnings(scenario, len(seeds), runner.stopped_by))
+    return Explanation(scenario, name, seeds, _table(scenario, parts), method, warnings)
 
 
-def _orders(behaviours: list[str]) -> list[list[str]]:
-    """The orders in which they are switched on. Abandonment means nothing until there is a lead time."""
-    orders = (
-        list(map(list, permutations(behaviours)))
-        if len(behaviours) <= _MOST_FOR_SHAPLEY
-        else [behaviours[:], behaviours[::-1]]
-    )
-    for order in orders if {"lead_years", "abandon_share"} <= set(behaviours) else ():
-        first, second = sorted(map(order.index, ("lead_years", "abandon_share")))
-        order[first], order[second] = "lead_years", "abandon_share"
-    return orders
+@dataclass
+class _Runner:
+    """Runs scenarios under one regime, and notes why entry stopped in them."""
+
+    regime: str | Regime
+    after_each_year: Callable[[], object]
+    stopped_by: set[str] = field(default_factory=set)
+
+    def outcome(self, scenario: Scenario, seed: int) -> Floats:
+        """The measures in the last year of one run."""
+        model = EntryModel(scenario, self.regime, seed=seed)
+        while model.running:
+            model.step()
+            self.after_each_year()
+        last_year = model.years.iloc[-1]
+        self.stopped_by.add(str(last_year["stopped_by"]))
+        return np.array(last_year[_MEASURES], dtype=float)
+
+    def outcomes(self, scenario: Scenario, seeds: Sequence[int]) -> Floats:
+        """The measures in the last year, with a row for each seed."""
+        return np.array([self.outcome(scenario, seed) for seed in seeds])
 
 
-def _figures(scenario: Scenario, name: str, benchmark: Benchmark) -> Floats:
+def _benchmark_outcome(scenario: Scenario, name: str, benchmark: Benchmark) -> Floats:
+    """The measures under a benchmark, which must have been solved."""
     if benchmark.status is not Status.CONVERGED:
         raise InputError(
             f"There is no gap to explain, as {name} has no figures: it is {benchmark.status}. `compare` says more."
         )
-    return np.array([no_entry(scenario).accounts.system_cost - benchmark.accounts.system_cost, benchmark.new_mw.sum()])
+    welfare_gain = no_entry(scenario).accounts.system_cost - benchmark.accounts.system_cost
+    return np.array([welfare_gain, benchmark.new_mw.sum()])
 
 
-def _timeless(scenario: Scenario, rounds: int) -> Scenario:
-    """The last year's conditions from the start, and a rational developer who can sign all that it wants."""
+def _with_only(scenario: Scenario, behaviours: shapley.Combination, **other_keys: object) -> Scenario:
+    """The scenario with every behaviour switched off except these."""
     developers = scenario.spec.developers
-    size_mw = min(group.project_mw for group in developers.by_group.values())
-    projects = int(scenario.spec.years * developers.mw_per_year / size_mw) + 1
-    alone = Developers(count=1, project_mw=size_mw, projects_per_year=projects, expectations=Expectations.RATIONAL)
+    return scenario.with_keys(developers=developers.without(set(developers.behaviours) - behaviours), **other_keys)
+
+
+def _with_one_rational_developer(scenario: Scenario, rounds: int) -> Scenario:
+    """The scenario whose run stands in for a regime's benchmark, where it has none.
+
+    The last year's conditions hold from the start, and one rational developer can sign all that it wants at once.
+    """
+    developers = scenario.spec.developers
+    project_mw = min(group.project_mw for group in developers.by_group.values())
+    projects = int(scenario.spec.years * developers.mw_per_year / project_mw) + 1
+    alone = Developers(count=1, project_mw=project_mw, projects_per_year=projects, expectations=Expectations.RATIONAL)
     spec = frozen_in_last_year(scenario.spec).model_copy(update={"years": rounds, "developers": alone})
     return replace(scenario, spec=spec, year=rounds)
 
 
-def _mean_effect(
-    behaviour: str, orders: Iterable[Sequence[str]], outcome: Callable[[frozenset[str]], Floats]
-) -> Floats:
-    """What switching it on adds, as the mean over these orders of switching all on."""
-    earlier = [frozenset(order[: order.index(behaviour)]) for order in orders]
-    return np.asarray(np.mean([outcome(on | {behaviour}) - outcome(on) for on in earlier], axis=0))
-
-
 def _table(scenario: Scenario, parts: dict[str, Floats]) -> pd.DataFrame:
-    """Each part has a row a replication, and a column a figure."""
+    """The table of explanation.csv: each part's mean over the replications, and its interval if there are several."""
     columns = {}
-    for index, name in enumerate(_FIGURES):
+    for index, measure in enumerate(_MEASURES):
         by_replication = pd.DataFrame({part: values[:, index] for part, values in parts.items()})
-        columns[name] = by_replication.mean()
+        columns[measure] = by_replication.mean()
         if len(by_replication) > 1:
-            columns[f"{name}_ci95"] = half_width(by_replication.std(), len(by_replication))
-    return (pd.DataFrame(columns).round(6) + 0.0).assign(data=scenario.data).rename_axis("part")
+            columns[f"{measure}_ci95"] = half_width(by_replication.std(), len(by_replication))
+    table = pd.DataFrame(columns).round(_DECIMALS) + 0.0  # Adding zero turns -0.0 into 0.0.
+    return table.assign(data=scenario.data).rename_axis("part")

@@ -15,6 +15,6 @@ class View:
     regime: str
     seeds: tuple[int, ...]
     table: pd.DataFrame
-    """A row for the planner, for each part of the gap, and for the agents, indexed by part."""
+    """A row for the planner, for each part of the gap, and for the developers (`agents`), indexed by part."""
     method: str
     warnings: tuple[str, ...]
