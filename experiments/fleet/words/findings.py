@@ -71,9 +71,9 @@ def next_mw_loss(site: SiteRow) -> str:
 def _cheapest_sites(view: View) -> Iterator[str]:
     """Names the cheapest sites, if curtailment changes which they are."""
 
-    def cheapest(column: str) -> "pd.Index[str]":
+    def cheapest(column: str) -> list[str]:
         costs = view.sites[column].round(2)
-        return view.sites.index[costs == costs.min()]
+        return list(view.sites.index[costs == costs.min()])
 
     before_curtailment, at_margin = cheapest("levelised_cost_per_mwh"), cheapest("marginal_cost_per_mwh")
     if set(before_curtailment).isdisjoint(at_margin):
