@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from abm.scenario.checks.validation import section_at
+from abm.scenario.checks.key_types import section_at
 from abm.scenario.keys.schema import Spec
 from experiments.output.study_files import SCHEMA
 

@@ -33,7 +33,7 @@ def require(need_bytes: float, work: str, mend: str, available: FreeMemory | Non
     """Refuses work that needs more than is `available`, which by default is this process's free memory."""
     if need_bytes <= _TOO_SMALL_TO_CHECK_BYTES:
         return
-    free = available or room()
+    free = available or free_memory()
     if need_bytes > free.bytes:
         raise InputError(
             f"{work} needs at least {in_words(need_bytes)} of memory, and {in_words(free.bytes)} is {free.limit}. "
@@ -49,12 +49,12 @@ def in_words(size_bytes: float) -> str:
     return f"{size_bytes / _GB:,.{decimals}f} GB"
 
 
-def room() -> FreeMemory:
+def free_memory() -> FreeMemory:
     """The memory that is free for this process."""
-    return _stated_by_user() or min([shared_room(), *_under_process_limits()])
+    return _stated_by_user() or min([free_with_workers(), *_under_process_limits()])
 
 
-def shared_room() -> FreeMemory:
+def free_with_workers() -> FreeMemory:
     """The memory that is free for this process and its workers between them."""
     return _stated_by_user() or min([_on_machine(), *under_cgroups()])
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
 
-from abm.common.arrays import yearly
+from abm.common.arrays import MWH_PER_TWH, yearly
 from abm.common.outcomes import StoppedBy
 from abm.developers.agent import Developer, Valuation, best_of
 from abm.developers.forecast import ForecastBasis
@@ -31,7 +31,6 @@ _SIZE_TOLERANCE = 1e-6
 """The project that is cut down to fit is sized to this share of a whole one, and is never smaller than that."""
 _MIX_DECIMALS = 3
 """Two awards are the same if their MW at every site agree to this many decimals."""
-_MWH_PER_TWH = 1e6
 
 
 def delivered_twh(system: System, fleet: Sequence[Connection]) -> float:
@@ -39,7 +38,7 @@ def delivered_twh(system: System, fleet: Sequence[Connection]) -> float:
     if not fleet:
         return 0.0
     delivered_mw = Operation(system, [fleet], DispatchOptions.of(fleet)).delivered_mw(1)
-    return sum(map(yearly, delivered_mw.values())) / _MWH_PER_TWH
+    return sum(map(yearly, delivered_mw.values())) / MWH_PER_TWH
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,12 +2,12 @@
 
 import math
 
+from abm.common.arrays import MWH_PER_TWH
 from abm.market.accounts import Accounts
 
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain", "government_gain", "climate_gain")
 """The gain in welfare, and then each party's gain. The parties' gains add up to the first."""
 
-_MWH_PER_TWH = 1e6
 _TONNES_PER_MT = 1e6
 
 
@@ -20,7 +20,7 @@ def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
         return math.nan if math.isnan(mwh) else 0.0  # A figure that a planner lacks stays empty.
 
     return {
-        "delivered_twh": accounts.delivered_mwh / _MWH_PER_TWH,
+        "delivered_twh": accounts.delivered_mwh / MWH_PER_TWH,
         "curtailed_share": of_potential(accounts.curtailed_mwh),
         "wholesale_price": accounts.wholesale_price,
         "consumer_price": accounts.consumer_price,
@@ -36,14 +36,14 @@ def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
         "curtailed_price_share": of_potential(accounts.lost_price_mwh),
         "curtailed_system_share": of_potential(accounts.lost_system_mwh),
         "curtailed_network_share": of_potential(accounts.lost_network_mwh),
-        "demand_twh": accounts.demand_mwh / _MWH_PER_TWH,
+        "demand_twh": accounts.demand_mwh / MWH_PER_TWH,
         "lost_load_mwh": accounts.lost_load_mwh,
         "lost_load_hours": accounts.lost_load_hours,
         "floor_unmet_hours": accounts.floor_unmet_hours,
         "must_run_spill_mwh": accounts.must_run_spill_mwh,
-        "line_loss_twh": accounts.line_loss_mwh / _MWH_PER_TWH,
-        "storage_release_twh": accounts.storage_release_mwh / _MWH_PER_TWH,
-        "storage_loss_twh": accounts.storage_loss_mwh / _MWH_PER_TWH,
+        "line_loss_twh": accounts.line_loss_mwh / MWH_PER_TWH,
+        "storage_release_twh": accounts.storage_release_mwh / MWH_PER_TWH,
+        "storage_loss_twh": accounts.storage_loss_mwh / MWH_PER_TWH,
         "storage_profit": accounts.storage_profit,
         "adaptive_mw": float(accounts.adaptive_mw.sum()),
         "system_cost": accounts.system_cost,

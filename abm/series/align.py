@@ -48,7 +48,7 @@ class Aligned(Generic[Key]):
     clock: Clock | None
     """The local time of each hour, or None if no file has times."""
     notes: list[str] = field(default_factory=list)
-    clock_doubt: str = ""
+    clock_warning: str = ""
     """A warning that the local time was guessed. It matters only if something depends on the month or the hour."""
 
 

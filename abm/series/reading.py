@@ -23,7 +23,7 @@ from abm.series.values.conversion import Factor, conversion_notes
 from abm.series.values.observations import only_observations
 from abm.series.values.unit_changes import UnitChange, changes_between
 
-LITTLE_OVER, LITTLE_UNDER = 1.1, -0.02
+HIGHEST_CLIPPED_SHARE, LOWEST_CLIPPED_SHARE = 1.1, -0.02
 """An availability is clipped to between 0 and 1 if it keeps within these, as metered output can stray a little."""
 _SUSPICIOUSLY_LOW_SHARE = 0.05
 _LEAST_PEAK_OF_MW = 2
@@ -59,7 +59,7 @@ class Reading:
     """Whether the times are known to be local, but not where."""
     hashes: dict[str, str]
     """The SHA-256 hash of each file, by its path."""
-    unit_doubts: tuple[str, ...]
+    unit_warnings: tuple[str, ...]
     """Warnings that apply if the series is taken to be in MW or per MWh, and has no `scale`."""
     unconverted: Factor | None
     """The factor that would turn the series into MW, if it is energy per interval and was left as written."""
@@ -135,7 +135,7 @@ class Reading:
         return replace(self, hours=hours, notes=tuple(notes), is_availability=True)
 
     def _refuse_impossible_shares(self, shares: Floats, scale: float) -> None:
-        is_impossible = (shares > LITTLE_OVER) | (shares < LITTLE_UNDER)
+        is_impossible = (shares > HIGHEST_CLIPPED_SHARE) | (shares < LOWEST_CLIPPED_SHARE)
         if not is_impossible.any():
             return
         hour, highest = int(np.argmax(is_impossible)), np.nanmax(shares)
@@ -148,7 +148,7 @@ class Reading:
         once_scaled = "" if scale == 1 else ", once scaled"
         raise InputError(
             f"It is {shares[hour]:g} at {self.place(hour)}{once_scaled}. An availability is a share of capacity, "
-            f"from 0 to 1, and only values from {LITTLE_UNDER} to {LITTLE_OVER} are clipped. {advice}"
+            f"from 0 to 1, and only values from {LOWEST_CLIPPED_SHARE} to {HIGHEST_CLIPPED_SHARE} are clipped. {advice}"
         )
 
 
@@ -207,7 +207,7 @@ class Reader:
             is_synthetic=any(_says_synthetic(part.table) for part in parts),
             needs_zone=parts[0].needs_zone and hours.offset is None,
             hashes={part.table.path.as_posix(): part.table.sha256 for part in parts},
-            unit_doubts=tuple(dict.fromkeys(text for part in parts_as_written for text in part.conversion.warnings)),
+            unit_warnings=tuple(dict.fromkeys(text for part in parts_as_written for text in part.conversion.warnings)),
             unconverted=unconverted,
             _file_lines=tuple(_FileLines(part.table.name, part.start, part.table.lines[part.row]) for part in parts),
             _unit_changes=(

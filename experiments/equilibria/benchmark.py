@@ -14,7 +14,6 @@ from experiments.equilibria.solver.solution import CONVERGED_RESIDUAL, Solution
 
 PROBE_MW = 1e-3
 """An empty site still offers a kW, to show how its first MW would fare."""
-MWH_PER_TWH = 1e6
 _SMALLEST_GUESS_MW = 100
 _LARGEST_GUESS_MW = 1e5
 

@@ -9,14 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from abm.common.arrays import Flags, Floats, yearly
+from abm.common.arrays import MWH_PER_TWH, Flags, Floats, yearly
 from abm.common.outcomes import StoppedBy
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.market.accounts import weighted_mean
 from abm.market.settlement import settle
 from abm.scenario.scenario import Scenario
 from experiments.equilibria.benchmark import (
-    MWH_PER_TWH,
     Benchmark,
     Status,
     first_mw_costs_per_year,

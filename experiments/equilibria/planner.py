@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.common.arrays import Floats, yearly
+from abm.common.arrays import MWH_PER_TWH, Floats, yearly
 from abm.common.outcomes import StoppedBy
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.grid.dispatch.finished import Dispatch
@@ -22,7 +22,6 @@ from abm.market.accounts import Accounts, physical_accounts, weighted_mean
 from abm.market.settlement import equal_fleet
 from abm.scenario.scenario import Scenario
 from experiments.equilibria.benchmark import (
-    MWH_PER_TWH,
     PROBE_MW,
     Benchmark,
     Status,

@@ -13,7 +13,7 @@ from experiments.fleet.result import Curtailment
 from experiments.fleet.words.warnings import warnings_of
 from experiments.hourly import Snapshot, curves, export_limits
 from experiments.hourly.connection import best_tec
-from experiments.hourly.margins import Margin, by_site, margins, spillover_matrix
+from experiments.hourly.next_mw import NextMw, by_site, next_mw_by_site, spillover_matrix
 from experiments.output.charts import duration
 
 _SITES_GROWN_BY_DEFAULT = 9
@@ -74,16 +74,16 @@ def curtailment(
     # A site's curve has one more point, which is the fleet's own capacity there.
     with progress_bar(progress, site_count + len(growing) * (_POINTS_PER_CURVE + 1)) as advance:
 
-        def row(margin: Margin) -> dict[str, float]:
-            advance(margin.site.name)
-            return margin.figures | {"best_tec_share": _best_tec_share(margin, first_charges)}
+        def row(next_mw: NextMw) -> dict[str, float]:
+            advance(next_mw.site.name)
+            return next_mw.figures | {"best_tec_share": _best_tec_share(next_mw, first_charges)}
 
-        fleet_margins = margins(snapshot)
-        sites = by_site(snapshot, [row(margin) for margin in fleet_margins])
+        next_mws = next_mw_by_site(snapshot)
+        sites = by_site(snapshot, [row(next_mw) for next_mw in next_mws])
         growth_rows = [
-            {"site": margin.site.name, **row(margin)}
+            {"site": next_mw.site.name, **row(next_mw)}
             for index in growing
-            for margin in curves.along(snapshot, curves.own_path_mw(snapshot, index, _POINTS_PER_CURVE), [index])
+            for next_mw in curves.along(snapshot, curves.own_path_mw(snapshot, index, _POINTS_PER_CURVE), [index])
         ]
     growth = pd.DataFrame(growth_rows, columns=["site", *sites.columns])
     sites.insert(0, "zone", [site.zone for site in scenario.spec.sites.values()])
@@ -94,7 +94,7 @@ def curtailment(
         has_storage=bool(snapshot.operation.response.system.cycles),
         sites_not_grown=site_count - len(growing) if grow is None else 0,
     )
-    spillovers = spillover_matrix(fleet_margins)
+    spillovers = spillover_matrix(next_mws)
     return Curtailment(snapshot.scenario, sites, spillovers, limits, growth, _duration_curves(snapshot), warnings)
 
 
@@ -108,11 +108,11 @@ def _sites_to_grow(snapshot: Snapshot, names: Sequence[str] | None) -> list[int]
     return list(dict.fromkeys(snapshot.index(name) for name in names))
 
 
-def _best_tec_share(margin: Margin, first_charges: "pd.Series[float]") -> float:
+def _best_tec_share(next_mw: NextMw, first_charges: "pd.Series[float]") -> float:
     """The export limit that pays best at a site's first charge, as a share of capacity. With no charge, it is NaN."""
-    if margin.site.name not in first_charges:
+    if next_mw.site.name not in first_charges:
         return math.nan
-    return best_tec(margin.at, margin.index, first_charges[margin.site.name])["best_tec_share"]
+    return best_tec(next_mw.at, next_mw.index, first_charges[next_mw.site.name])["best_tec_share"]
 
 
 def _sites_over_limit(snapshot: Snapshot) -> list[str]:

@@ -6,7 +6,7 @@ so 40% is 0.4, and money is in the scenario's currency. docs/theory.md pairs eac
 | File | What it has |
 |---|---|
 | `snapshot` | The fleet, with its dispatch, prices and accounts |
-| `margins` | What each site's average MW and its next MW produce, cost, earn and save |
+| `next_mw` | What each site's average MW and its next MW produce, cost, earn and save |
 | `curves` | Those figures along a path of growing capacity |
 | `calibration` | The papers' linear model of curtailment, fitted to a site |
 | `hydrogen` | An electrolyser that runs on output that would be curtailed |
@@ -22,7 +22,7 @@ from experiments.hourly.colocation import battery
 from experiments.hourly.connection import export_limits
 from experiments.hourly.curves import growth
 from experiments.hourly.hydrogen import electrolyser
-from experiments.hourly.margins import flexibility, site_figures, spillovers
+from experiments.hourly.next_mw import flexibility, site_figures, spillovers
 from experiments.hourly.snapshot import Snapshot
 from experiments.hourly.zone import zone_mix, zone_room_mw
 

@@ -8,7 +8,7 @@ from abm import Scenario
 from abm.common.arrays import HOURS_PER_YEAR
 from abm.common.ranges import require
 from experiments import theory
-from experiments.hourly.margins import NEGLIGIBLE_SHARE, Margin
+from experiments.hourly.next_mw import NEGLIGIBLE_SHARE, NextMw
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 
 _EDGE_SHARE = 0.01
@@ -61,7 +61,7 @@ def calibrate(at: Snapshot | Scenario, site: str) -> Calibration:
     """
     snapshot = snapshot_of(at)
     index = snapshot.index(site)
-    figures = Margin(snapshot, index).curtailment
+    figures = NextMw(snapshot, index).curtailment
     capacity_mw, hours = figures["capacity_mw"], figures["curtailed_hours"]
     spill_mwh = HOURS_PER_YEAR * figures["average_curtailment"] * capacity_mw
     require(spill_mwh > 0, "A calibration needs some curtailment", f"{site} has none at {capacity_mw:,g} MW")

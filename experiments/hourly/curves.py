@@ -9,7 +9,7 @@ from abm import InputError, Scenario
 from abm.common.arrays import Floats
 from abm.common.ranges import check_whole_number
 from experiments.equilibria.benchmark import likely_mw
-from experiments.hourly.margins import Margin
+from experiments.hourly.next_mw import NextMw
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 
 _END_DELIVERED_SHARE = 0.35
@@ -67,12 +67,12 @@ def growth(at: Snapshot | Scenario, to: Mapping[str, float], points: int = 21) -
     return pd.DataFrame([{"site": next_mw.site.name, **next_mw.figures} for next_mw in path])
 
 
-def along(snapshot: Snapshot, path_mw: Floats, indexes: list[int]) -> Iterator[Margin]:
+def along(snapshot: Snapshot, path_mw: Floats, indexes: list[int]) -> Iterator[NextMw]:
     """The next MW of each of these sites, at each point of a path. `path_mw` has a row of capacities for each point."""
     for capacity_mw in path_mw:
         point = snapshot.at(capacity_mw)
         for index in indexes:
-            yield Margin(point, index)
+            yield NextMw(point, index)
 
 
 def own_path_mw(snapshot: Snapshot, index: int, points: int) -> Floats:
@@ -91,7 +91,7 @@ def _end_of_curve_mw(snapshot: Snapshot, index: int) -> float:
     most_mw = max(site.existing_mw + site.max_mw, present_mw)
 
     def delivers_little(site_mw: float) -> bool:
-        figures = Margin(snapshot.at(_fleet_with(snapshot, index, site_mw)), index).curtailment
+        figures = NextMw(snapshot.at(_fleet_with(snapshot, index, site_mw)), index).curtailment
         return figures["marginal_capacity_factor"] <= _END_DELIVERED_SHARE * figures["potential_capacity_factor"]
 
     first_mw = max(_TRIAL_GROWTH * present_mw, likely_mw(snapshot.system) / _TRIAL_RANGE)

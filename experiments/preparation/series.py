@@ -57,7 +57,7 @@ class HourlySeries:
     def warnings(self) -> tuple[str, ...]:
         """What was assumed or repaired in reading the files."""
         reading, values = self._reading, self._reading.hours.values
-        warnings = [*reading.warnings, *reading.unit_doubts]
+        warnings = [*reading.warnings, *reading.unit_warnings]
         if reading.hours.is_dated and reading.hours.offset is None:
             warnings.append(
                 "The file does not say which zone its times are in, so they stay as written. Give `timezone` for UTC."

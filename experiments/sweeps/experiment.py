@@ -14,7 +14,8 @@ from pydantic import Field
 from abm import InputError
 from abm.common.errors import suggest
 from abm.common.fields import Count, Flag, Name, Number, Section
-from abm.scenario.checks.validation import check_format, parsed
+from abm.scenario.checks.key_types import parsed
+from abm.scenario.checks.validation import check_format
 from abm.scenario.files.document import Document
 from abm.scenario.load import read_document
 

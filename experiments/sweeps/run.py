@@ -163,7 +163,7 @@ def workers_that_fit(plan: SweepPlan, asked: int | None, run_count: int, progres
     """
     largest = max(plan.points, key=lambda planned: planned.data_bytes + planned.run_bytes)
     worker_bytes = memory_needs.WORKER_BYTES + largest.data_bytes + largest.run_bytes
-    free_memory = memory.shared_room()
+    free_memory = memory.free_with_workers()
     subject = f"A run at {largest.point}"
     advice = "Use fewer weather years, sites or developers there, or a cluster."
     memory.require(largest.run_bytes, subject, advice)

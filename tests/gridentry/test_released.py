@@ -20,7 +20,7 @@ from abm import load_scenario
 from experiments import compare, rebuild_report, sweep
 from experiments.comparison import page as report_page
 from experiments.comparison.saved import load_run
-from experiments.sweeps.store import Store
+from experiments.sweeps.cache import RunCache
 
 pytestmark = pytest.mark.reference
 
@@ -144,8 +144,8 @@ def test_the_stored_experiment_runs_in_the_stored_sweeps_folder_and_loses_nothin
 
         assert len(runs) == len(before), release.name
         for key, run in runs.items():
-            assert Store(folder).is_finished(key), (release.name, key)
-            assert pd.Series(Store(folder).read(key)["row"]).equals(pd.Series(run["row"])), (release.name, key)
+            assert RunCache(folder).is_finished(key), (release.name, key)
+            assert pd.Series(RunCache(folder).read(key)["row"]).equals(pd.Series(run["row"])), (release.name, key)
 
         assert [file for file, stamp in stamps.items() if file.stat().st_mtime_ns == stamp] == [], "not written again"
         written = stored_tables(folder)

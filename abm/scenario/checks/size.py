@@ -49,7 +49,7 @@ def _value_count(spec: Spec, hours: int) -> int:
 
 def _longest_record_fits(spec: Spec) -> bool:
     hours = limits.HOURS
-    return _value_count(spec, hours) <= limits.HOURLY_VALUES and data_bytes(spec, hours) <= memory.room().bytes
+    return _value_count(spec, hours) <= limits.HOURLY_VALUES and data_bytes(spec, hours) <= memory.free_memory().bytes
 
 
 def _one_of_each_kind(series: Mapping[Key, Series]) -> dict[Key, Series]:

@@ -3,13 +3,11 @@
 from abm.common import limits
 from abm.common.errors import InputError
 from abm.scenario.checks.developers import check_developers, with_groups_filled_in
-from abm.scenario.checks.key_types import parsed, section_at
+from abm.scenario.checks.key_types import parsed
 from abm.scenario.checks.policy import check_policy
 from abm.scenario.checks.system import check_system, with_hub, with_value_of_lost_load
 from abm.scenario.files.document import Document
 from abm.scenario.keys.schema import FORMAT, Spec
-
-__all__ = ["check_format", "parsed", "section_at", "validate"]
 
 
 def validate(document: Document) -> Spec:

@@ -60,7 +60,7 @@ class FileSeries:
         self.hours = len(aligned.timeline.values)
         self.clock = aligned.clock
         self._alignment_notes = aligned.notes
-        self._clock_warning = aligned.clock_doubt
+        self._clock_warning = aligned.clock_warning
         for key, reading in aligned.readings.items():
             scale = self._series[key].scale
             with self._document.blame(key):
@@ -99,9 +99,9 @@ def _reading_warnings(key: Key, series: Series, reading: Reading) -> Iterator[st
     is_rescaled = series.scale is not None or series.mean is not None
     is_already_a_share = is_availability(key) and not series.has_capacity
     if not is_rescaled and not is_already_a_share:
-        yield from reading.unit_doubts
+        yield from reading.unit_warnings
     if reading.unconverted and series.scale is not None and _is_power(key, series):
-        yield from reading.unconverted.doubts_of(series.scale)
+        yield from reading.unconverted.scale_warnings(series.scale)
 
 
 def _is_power(key: Key, series: Series) -> bool:

@@ -18,7 +18,7 @@ from abm.scenario.hourly.file_series import FileSeries
 from abm.scenario.hourly.quantities import hourly_quantities, hourly_series, is_availability, is_price
 from abm.scenario.keys.schema import Series, Spec, Synthetic, Timeline
 from abm.series.clock import Clock
-from abm.series.reading import LITTLE_OVER, LITTLE_UNDER
+from abm.series.reading import HIGHEST_CLIPPED_SHARE, LOWEST_CLIPPED_SHARE
 from abm.series.synthetic.generator import PROFILES
 from abm.series.synthetic.shapes import availability_to_mean, duration_curve, scale_to_mean
 
@@ -122,7 +122,11 @@ class Record:
         Values that go further are left as they are, for the check of the range to refuse.
         """
         clipped = np.clip(values, 0, 1)
-        if values.min() < LITTLE_UNDER or values.max() > LITTLE_OVER or np.array_equal(clipped, values):
+        if (
+            values.min() < LOWEST_CLIPPED_SHARE
+            or values.max() > HIGHEST_CLIPPED_SHARE
+            or np.array_equal(clipped, values)
+        ):
             return values
         self._clipping_notes.append(
             f"{'.'.join(key)} is a little beyond 0 to 1 in {np.sum(clipped != values):,} hours, and is clipped."

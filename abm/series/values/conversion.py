@@ -26,7 +26,7 @@ class Factor:
     unit: str
     """The unit in words, as in "MWh per 30 minutes"."""
 
-    def doubts_of(self, scale: float) -> Iterator[str]:
+    def scale_warnings(self, scale: float) -> Iterator[str]:
         """Yields a warning if the user's `scale` may have been written without this factor."""
         if not np.isclose(scale, self.multiplier, rtol=_SCALE_TOLERANCE, atol=0):
             yield (

@@ -152,10 +152,10 @@ def test_a_limit_on_the_address_space_is_respected():
     before = process.rlimit(psutil.RLIMIT_AS)
     process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + 300_000_000, before[1]))
     try:
-        room = memory.room()
+        free = memory.free_memory()
     finally:
         process.rlimit(psutil.RLIMIT_AS, before)
-    assert (room.bytes, "ulimit -v" in room.limit) == (pytest.approx(300e6, rel=0.2), True)
+    assert (free.bytes, "ulimit -v" in free.limit) == (pytest.approx(300e6, rel=0.2), True)
 
 
 @pytest.mark.parametrize(

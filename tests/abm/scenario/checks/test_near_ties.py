@@ -5,6 +5,7 @@ import json
 import pytest
 
 from experiments import compare, sweep
+from tests.helpers.sweeps import run_in_this_process
 from tests.helpers.worlds import build, write
 
 
@@ -42,7 +43,8 @@ def test_there_is_no_warning_away_from_zero_or_with_no_surplus_or_no_contract(sp
     assert penny_warnings(compare(build(spec), ["firm"]).warnings) == []
 
 
-def test_a_sweep_warns_too(tmp_path):
+def test_a_sweep_warns_too(tmp_path, monkeypatch):
+    monkeypatch.setattr("experiments.sweeps.run.run_locally", run_in_this_process)
     write(tmp_path, on_contract())
     experiment = {"format": 1, "scenario": "scenario.yaml", "regimes": ["firm"], "benchmarks": False}
     experiment["grid"] = {"sites.wind.variable_cost_per_mwh": [0, 2]}

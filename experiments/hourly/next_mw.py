@@ -24,7 +24,7 @@ _KW_PER_MW = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Margin:
+class NextMw:
     """The next MW at one site of a fleet, beside the site's average MW.
 
     Marginal figures compare the dispatch before and after a small step in the site's capacity. Storage and adaptive
@@ -173,7 +173,7 @@ def site_figures(at: Snapshot | Scenario) -> pd.DataFrame:
     (0.083, 0.25)
     """
     snapshot = snapshot_of(at)
-    return by_site(snapshot, [next_mw.figures for next_mw in margins(snapshot)])
+    return by_site(snapshot, [next_mw.figures for next_mw in next_mw_by_site(snapshot)])
 
 
 def spillovers(at: Snapshot | Scenario) -> pd.DataFrame:
@@ -194,7 +194,7 @@ def spillovers(at: Snapshot | Scenario) -> pd.DataFrame:
     ----------
     Newbery, EPRG 2503, section 3.
     """
-    return spillover_matrix(margins(snapshot_of(at)))
+    return spillover_matrix(next_mw_by_site(snapshot_of(at)))
 
 
 @checked
@@ -220,12 +220,12 @@ def flexibility(at: Snapshot | Scenario, zone: str, room_mw: Positive) -> pd.Dat
     Newbery, EPRG 2503, section 6.
     """
     flexible = snapshot_of(at).with_buyer(zone, room_mw)
-    return by_site(flexible, [next_mw.curtailment | next_mw.costs for next_mw in margins(flexible)])
+    return by_site(flexible, [next_mw.curtailment | next_mw.costs for next_mw in next_mw_by_site(flexible)])
 
 
-def margins(snapshot: Snapshot) -> list[Margin]:
+def next_mw_by_site(snapshot: Snapshot) -> list[NextMw]:
     """The next MW at each site, in the scenario's order."""
-    return [Margin(snapshot, index) for index in range(len(snapshot.mw))]
+    return [NextMw(snapshot, index) for index in range(len(snapshot.mw))]
 
 
 def by_site(snapshot: Snapshot, rows: list[dict[str, float]]) -> pd.DataFrame:
@@ -233,7 +233,7 @@ def by_site(snapshot: Snapshot, rows: list[dict[str, float]]) -> pd.DataFrame:
     return pd.DataFrame(rows, index=pd.Index(list(snapshot.capacity_mw), name="site"))
 
 
-def spillover_matrix(next_mws: list[Margin]) -> pd.DataFrame:
+def spillover_matrix(next_mws: list[NextMw]) -> pd.DataFrame:
     """The table of `spillovers`, from the next MW at every site."""
     names = [next_mw.site.name for next_mw in next_mws]
     return pd.DataFrame(
