@@ -1,4 +1,4 @@
-"""A transport network: limits on links, and no loop flows."""
+"""The network is a transport model: each link has a limit, and there are no loop flows."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +8,10 @@ import networkx as nx
 import numpy as np
 
 from abm.common.arrays import Flags, Floats, Ints, Places
-from abm.grid.kernels import prices as price_kernels
+from abm.grid.kernels.prices import spread_prices
+
+HUB_AREA = 0
+"""The number of the hub's price area."""
 
 
 def joined_groups(nodes: int, ends: Ints) -> Ints:
@@ -23,14 +26,23 @@ def joined_groups(nodes: int, ends: Ints) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """The nodes of the grid, and the links between them."""
+
     node_of: Ints
     """The node of each zone. Each zone is a node of its own, until unlimited links merge them."""
     ends: Ints
     """The two nodes of each link. Flow from the first to the second is positive."""
     capacity_mw: Floats
-    """By link and hour."""
+    """The limit on each link, by hour."""
     area_of: Ints
-    """The price area of each node. The hub's is area 0."""
+    """The price area of each node."""
+    adjacency: tuple[Places, Places]
+    """`first_arc` and `arcs`, as `kernels.layout` describes them."""
+
+    @classmethod
+    def of(cls, node_of: Ints, ends: Ints, capacity_mw: Floats, area_of: Ints) -> Self:
+        """Returns the network with its adjacency worked out."""
+        return cls(node_of, ends, capacity_mw, area_of, _adjacency(int(node_of.max()) + 1, ends))
 
     @cached_property
     def nodes(self) -> int:
@@ -43,57 +55,56 @@ class Network:
 
     @cached_property
     def island_of(self) -> Floats:
-        """By node and hour: the lowest-numbered node to which links with some capacity join it."""
+        """The island of each node in each hour, named by the lowest node to which links with some capacity join it."""
         numbers = np.repeat(np.arange(self.nodes, dtype=float)[:, None], self.capacity_mw.shape[1], axis=1)
-        return price_kernels.spread_prices(numbers, self._room(np.zeros_like(numbers)), *self.adjacency)
+        # The lowest number spreads over the links just as the lowest price does.
+        return spread_prices(numbers, self._headroom(np.zeros_like(numbers)), *self.adjacency)
 
     @cached_property
     def outward_arcs(self) -> Ints:
-        """The columns of the kernels' `room` that lead out of the hub's price area."""
-        leaves_area = (self.area_of[self.ends.T] == 0) & self.is_border
+        """The columns of `headroom` for the arcs that lead out of the hub's price area."""
+        leaves_area = (self.area_of[self.ends.T] == HUB_AREA) & self.is_border
         return self.nodes + np.flatnonzero(leaves_area)
 
     def by_zone(self, by_node: Floats) -> Floats:
-        """Read-only if all zones are one node."""
+        """Turns a row for each node into a row for each zone. The result is read-only if there is one node."""
         shape = len(self.node_of), by_node.shape[1]
         return np.broadcast_to(by_node, shape) if self.nodes == 1 else by_node[self.node_of]
 
     def expanded(self, added_mw: Floats) -> Self:
+        """Returns the network with these MW added to each link."""
         if not added_mw.any():
             return self
-        wider = replace(self, capacity_mw=self.capacity_mw + added_mw[:, None])
-        vars(wider)["adjacency"] = self.adjacency
-        return wider
+        return replace(self, capacity_mw=self.capacity_mw + added_mw[:, None])
 
     def unlimited(self) -> "Network":
-        """The same grid with no limit on any link within a price area. The zones that these join are one node."""
+        """Returns the network with no limit on links within a price area. The zones that they join are one node."""
         group_of = joined_groups(self.nodes, self.ends[~self.is_border])
         area_of = self.area_of[np.unique(group_of, return_index=True)[1]]
-        borders = group_of[self.ends[self.is_border]], self.capacity_mw[self.is_border]
-        return Network(group_of[self.node_of], *borders, area_of)
+        border_ends = group_of[self.ends[self.is_border]]
+        return Network.of(group_of[self.node_of], border_ends, self.capacity_mw[self.is_border], area_of)
 
-    @cached_property
-    def adjacency(self) -> tuple[Places, Places]:
-        """`first_arc` and `arcs`, as the kernels take them."""
-        links = len(self.ends)
-        forward = self.nodes + np.arange(links)
-        backward = forward + links
-        leaves = self.ends.T.ravel()
-        arcs = np.column_stack([self.ends[:, ::-1].T.ravel(), np.r_[forward, backward], np.r_[backward, forward]])
-        order = np.argsort(leaves, kind="stable")
-        first_arc = np.searchsorted(leaves[order], np.arange(self.nodes + 1))
-        return first_arc.astype(np.uint32), arcs[order].astype(np.uint32)
-
-    def empty_room(self, demand_mw: Floats) -> Floats:
-        """The kernels' `room` before any supply is accepted, given demand by zone and hour."""
+    def full_headroom(self, demand_mw: Floats) -> Floats:
+        """Returns the headroom before any supply is accepted, given the demand by zone and hour."""
         by_node = np.zeros((self.nodes, demand_mw.shape[1]))
         for node, demand in zip(self.node_of, demand_mw, strict=True):
             by_node[node] += demand
-        return self._room(by_node)
+        return self._headroom(by_node)
 
-    def _room(self, demand_by_node_mw: Floats) -> Floats:
+    def _headroom(self, demand_by_node_mw: Floats) -> Floats:
         return np.ascontiguousarray(np.concatenate([demand_by_node_mw, self.capacity_mw, self.capacity_mw]).T)
 
-    def flow_mw(self, room: Floats) -> Floats:
-        """By link and hour."""
-        return self.capacity_mw - room[:, self.nodes : self.nodes + len(self.ends)].T
+    def flow_mw(self, headroom: Floats) -> Floats:
+        """Returns the flow, by link and hour, that leaves this headroom."""
+        return self.capacity_mw - headroom[:, self.nodes : self.nodes + len(self.ends)].T
+
+
+def _adjacency(nodes: int, ends: Ints) -> tuple[Places, Places]:
+    """Returns `first_arc` and `arcs` for the links with these ends."""
+    forward_column = nodes + np.arange(len(ends))
+    backward_column = forward_column + len(ends)
+    from_node, to_node = np.r_[ends[:, 0], ends[:, 1]], np.r_[ends[:, 1], ends[:, 0]]
+    arcs = np.column_stack([to_node, np.r_[forward_column, backward_column], np.r_[backward_column, forward_column]])
+    order = np.argsort(from_node, kind="stable")
+    first_arc = np.searchsorted(from_node[order], np.arange(nodes + 1))
+    return first_arc.astype(np.uint32), arcs[order].astype(np.uint32)

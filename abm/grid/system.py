@@ -1,125 +1,129 @@
-"""Everything that dispatch needs, apart from the wind and solar."""
+"""The power system of one year: all that dispatch needs, apart from the wind and solar."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from abm.common.arrays import Flags, Floats, Ints
-from abm.grid.network import Network
-from abm.grid.places import place_sizes
-from abm.grid.stores import Cycle, Store
+from abm.grid.network import HUB_AREA, Network
+from abm.grid.offers import Offers
+from abm.grid.stores import Store, StoreSchedule, grid_stores
 from abm.scenario import paths
 from abm.scenario.scenario import Scenario
 
+# `Offers` is here only for files that do not yet import it from `abm.grid.offers`.
+__all__ = ["Offers", "System"]
+
+NO_SNSP_LIMIT = 1.0
+
 
 @dataclass(frozen=True, eq=False)
-class Offers:
-    """Supply on offer, a row an offer."""
+class Widening:
+    """Records that a system is a narrower one with MW added to its links, so that dispatch can reuse earlier work."""
 
-    zone: Ints
-    mw: Floats
-    cost_per_mwh: Floats
-    """By offer and hour, or with a single column if it never changes."""
-
-    def only(self, chosen: Ints) -> "Offers":
-        return Offers(self.zone[chosen], self.mw[chosen], self.cost_per_mwh[chosen])
-
-    @staticmethod
-    def join(*parts: "Offers") -> "Offers":
-        columns = max(part.cost_per_mwh.shape[1] for part in parts)
-        return Offers(
-            np.concatenate([part.zone for part in parts]),
-            np.concatenate([part.mw for part in parts]),
-            np.concatenate([np.broadcast_to(part.cost_per_mwh, (len(part.zone), columns)) for part in parts]),
-        )
+    narrower: "System"
+    added_mw: Floats
+    """The MW added to each link."""
 
 
 @dataclass(frozen=True, eq=False)
 class System:
+    """The network, demand, plants, outside markets and grid stores. Hourly arrays have a column for each hour."""
+
     network: Network
     demand_mw: Floats
+    """The demand in each zone."""
     plants: Offers
     must_run: Ints
-    """Which rows of `plants` must run."""
+    """The rows of `plants` that must run."""
     flexible: Ints
+    """The rows of `plants` that run only when needed."""
     adaptive: Ints
-    """Which are sized to the fleet. Until they are, each is larger than any need."""
+    """The rows of `plants` that are sized to the fleet. Until they are, each is larger than any need."""
     fixed_cost_per_mw_year: Floats
+    """The fixed cost of each plant, which is 0 unless it is adaptive."""
     tco2_per_mwh: Floats
+    """The emissions of each plant."""
     imports: Offers
-    """What each outside market will sell, at its price. It may be infinite."""
+    """What each outside market will sell, at its price. The MW may be infinite."""
     export_mw: Floats
     """What each outside market will buy. It may be infinite."""
     hub: int
     floor_mw: Floats
     """The least synchronous output in the hub's price area."""
     floor_plants: Ints
-    """Which rows of `plants` are flexible, and may meet the floor."""
+    """The rows of `plants` that are flexible, and may meet the floor."""
     synchronous: Ints
-    """Which rows count towards the floor: those, and the plants in the hub's price area that must run."""
+    """The rows that count towards the floor: `floor_plants`, and the must-run plants in the hub's price area."""
     snsp_limit_on_exports: float
-    """The limit on EirGrid's definition, which counts exports. It is 1 where no such limit can bind."""
+    """The SNSP limit on EirGrid's definition, which counts exports. It is `NO_SNSP_LIMIT` where none can bind."""
     value_of_lost_load: float
     site_costs_per_mwh: Floats
-    """The distinct variable costs of the sites, from the lowest."""
+    """The distinct variable costs of the sites, lowest first."""
     project_mw: float
+    """The size of the largest project."""
     stores: tuple[Store, ...]
-    """Those on the grid."""
+    """The stores on the grid. Those behind a connection come with the fleet."""
     responds: bool
-    """Whether storage, adaptive plants or the floor respond to the fleet. A plan then sets the next four."""
-    cycles: tuple[Cycle, ...] = ()
+    """Whether storage, adaptive plants or the floor respond to the fleet. If so, `respond` sets the next four."""
+    cycles: tuple[StoreSchedule, ...] = ()
+    """The schedule of each store, on the grid or behind a connection."""
     marginal_price: Floats | None = None
-    """At the hub, in hours when an adaptive plant is exactly full."""
+    """The price at the hub in the hours when an adaptive plant is exactly full. It is infinite in other hours."""
     price_shift: Floats | None = None
-    """By zone and hour: what is added to the price where a plan's best choice lies between two prices."""
+    """What is added to each zone's price where the best plant size or floor lies between two prices."""
     non_synchronous_cap_mw: Floats | None = None
-    """By hour: the most that wind, solar and grid stores in the hub's price area may supply. It may be infinite."""
-    kept: dict[object, Any] = field(default_factory=dict, init=False)
-    """What is worked out once for all its dispatches. A changed copy starts with nothing."""
+    """The most that wind, solar and grid stores in the hub's price area may supply. It may be infinite."""
+    widening: Widening | None = field(default=None, init=False)
+    """How `expanded` made this system, if it did. A copy with any other change has none."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
+        """Reads the system from a scenario, as it stands in that scenario's year."""
         spec, year = scenario.spec, scenario.year
 
         def zones(names: Iterable[str]) -> Ints:
             return np.array([scenario.zones.index(name) for name in names], dtype=np.int64)
 
-        def rows(section: str, names: Iterable[str], field: str) -> Floats:
-            return table(scenario.hourly[section, name, field] for name in names)
+        def hourly_table(section: str, names: Iterable[str], key: str) -> Floats:
+            return table(scenario.hourly[section, name, key] for name in names)
 
         def table(series: Iterable[Floats]) -> Floats:
             return np.array(list(series)).reshape(-1, scenario.hours)
 
         def costs(series: Iterable[Floats]) -> Floats:
+            """Returns a row for each series, with a single column if none of them ever changes."""
             hourly = list(series)
             is_fixed = all(one.min() == one.max() for one in hourly)
             return np.array([one[0] for one in hourly]).reshape(-1, 1) if is_fixed else table(hourly)
 
         markets = spec.outside_markets
         must_run = np.array([plant.must_run for plant in spec.plants.values()], dtype=bool)
-        demand = rows("zones", spec.zones, "demand_mw")
+        demand = hourly_table("zones", spec.zones, "demand_mw")
         demand *= np.array([[paths.factor(spec.paths.demand, year, zone)] for zone in spec.zones])
+        in_hub_area = scenario.price_area_of == HUB_AREA
         floor_mw = np.maximum(
-            (1 - spec.market.snsp_limit) * demand[scenario.price_area_of == 0].sum(axis=0),
+            (1 - spec.market.snsp_limit) * demand[in_hub_area].sum(axis=0),
             scenario.hourly["market", "min_synchronous_mw"],
         )
         plant_zones = zones(plant.zone for plant in spec.plants.values())
         meets_floor = ~must_run & np.isin(plant_zones, zones(spec.market.floor_zones or spec.hub_area))
         fixed_cost = np.array([plant.fixed_cost_per_mw_year or 0.0 for plant in spec.plants.values()])
-        plant_mw = rows("plants", spec.plants, "capacity_mw")
+        plant_mw = hourly_table("plants", spec.plants, "capacity_mw")
+        # An adaptive plant starts larger than any need.
         plant_mw[fixed_cost > 0] = 1 + demand.sum(axis=0).max() + floor_mw.max()
-        stores = _grid_stores(scenario)
-        can_export = bool(markets or scenario.price_area_of.any())
+        stores = grid_stores(scenario)
+        can_export = bool(markets) or not in_hub_area.all()
         counts_exports = spec.market.snsp_base == "demand_and_exports" and spec.market.snsp_limit < 1 and can_export
         has_storage = bool(stores) or any(site.storage for site in scenario.sites)
         return cls(
-            network=Network(
+            network=Network.of(
                 node_of=zones(spec.zones),
                 ends=scenario.link_ends,
-                capacity_mw=rows("links", spec.links, "capacity_mw"),
+                capacity_mw=hourly_table("links", spec.links, "capacity_mw"),
                 area_of=scenario.price_area_of,
             ).expanded(paths.upgraded_mw(spec, year)),
             demand_mw=demand,
@@ -142,9 +146,9 @@ class System:
             hub=scenario.hub,
             floor_mw=floor_mw,
             floor_plants=np.flatnonzero(meets_floor),
-            synchronous=np.flatnonzero(meets_floor | (must_run & (scenario.price_area_of[plant_zones] == 0))),
+            synchronous=np.flatnonzero(meets_floor | (must_run & in_hub_area[plant_zones])),
             value_of_lost_load=spec.market.value_of_lost_load,
-            snsp_limit_on_exports=spec.market.snsp_limit if counts_exports else 1.0,
+            snsp_limit_on_exports=spec.market.snsp_limit if counts_exports else NO_SNSP_LIMIT,
             site_costs_per_mwh=np.unique([site.variable_cost_per_mwh for site in scenario.sites]),
             project_mw=spec.developers.largest_project_mw,
             stores=stores,
@@ -156,9 +160,9 @@ class System:
         return len(self.floor_mw)
 
     @property
-    def grid_cycles(self) -> list[Cycle]:
-        """A store behind a connection is already in its owners' offers."""
-        return [cycle for cycle in self.cycles if not cycle.store.owners_mw]
+    def grid_cycles(self) -> list[StoreSchedule]:
+        """The schedules of the stores on the grid. A store behind a connection is already in its owners' offers."""
+        return [schedule for schedule in self.cycles if schedule.store.is_on_grid]
 
     @property
     def adaptive_meet_floor(self) -> bool:
@@ -168,17 +172,36 @@ class System:
     @cached_property
     def in_hub_area(self) -> Flags:
         """Whether each zone is in the hub's price area."""
-        return np.asarray(self.network.area_of[self.network.node_of] == 0)
+        return np.asarray(self.network.area_of[self.network.node_of] == HUB_AREA)
 
     @property
     def net_release_mw(self) -> Floats:
-        """By hour: what the grid stores in the hub's price area release, less what they charge."""
-        cycles = (cycle for cycle in self.grid_cycles if self.in_hub_area[cycle.store.zone])
-        return sum((cycle.net_mw for cycle in cycles), np.zeros(self.hours))
+        """What the grid stores in the hub's price area release in each hour, less what they charge."""
+        at_home = (schedule for schedule in self.grid_cycles if self.in_hub_area[schedule.store.zone])
+        return sum((schedule.net_mw for schedule in at_home), np.zeros(self.hours))
+
+    def floor_shortfall_mw(self, forced_mw: Floats) -> Floats:
+        """Returns how far the output that is held on, given by plant and hour, falls short of each hour's floor."""
+        return np.asarray(np.maximum(self.floor_mw - forced_mw[self.synchronous].sum(axis=0), 0))
+
+    @cached_property
+    def has_unlimited_market(self) -> bool:
+        """Whether any outside market will buy or sell without limit."""
+        return bool(np.isinf(self.export_mw).any() or np.isinf(self.imports.mw).any())
+
+    @cached_property
+    def total_finite_mw(self) -> float:
+        """The sum of the peaks of all that is limited. With the wind and solar, it bounds any market's trade."""
+        limits_mw = [self.demand_mw, self.plants.mw, self.export_mw, self.imports.mw]
+        limits_mw += [store.most_charge_mw[None] for store in self.stores]
+        if len(self.export_mw) > 1:
+            # Only the links limit what two unlimited markets trade with each other.
+            limits_mw.append(self.network.capacity_mw)
+        return float(sum(np.where(np.isfinite(mw), mw, 0).sum(axis=0).max() for mw in limits_mw))
 
     @cached_property
     def is_cheap_market(self) -> Flags:
-        """By outside market and hour: whether it can trade, at a price under the variable cost of some site."""
+        """Whether each outside market can trade, in each hour, at a price under the variable cost of some site."""
         can_trade = self.imports.mw + self.export_mw > 0
         return np.asarray(can_trade & (self.imports.cost_per_mwh < self.site_costs_per_mwh[-1]))
 
@@ -190,13 +213,15 @@ class System:
     def sites_take_turns(self) -> bool:
         """Whether a cheap market could displace something that it should not, were it simply dispatched first.
 
-        That is a site or a plant that is no dearer than it, or a store's release. `abm.grid.turns` deals with this.
+        That is a site or a plant that is no dearer than it, or a store's release. `dispatch.cheap_markets` prevents it.
         """
         if not self.has_cheap_markets:
             return False
         price, plant_cost = self.imports.cost_per_mwh, self.plants.cost_per_mwh[self.flexible]
         is_undercut = price >= plant_cost.min(axis=0, initial=self.site_costs_per_mwh[0])
-        return bool(np.any(self.is_cheap_market & (is_undercut | ((price > 0) & bool(self.stores)))))
+        if self.stores:
+            is_undercut |= price > 0  # A store's release is offered at no cost.
+        return bool(np.any(self.is_cheap_market & is_undercut))
 
     @property
     def needs_fresh_dispatch(self) -> bool:
@@ -204,28 +229,19 @@ class System:
         return self.responds or self.sites_take_turns
 
     def expanded(self, added_mw: Floats) -> Self:
+        """Returns the system with these MW added to each link."""
         if not added_mw.any():
             return self
         wider = replace(self, network=self.network.expanded(added_mw))
         if np.all(added_mw >= 0):
-            wider.kept["narrower"] = self, added_mw.copy()
+            object.__setattr__(wider, "widening", Widening(self, added_mw.copy()))  # The class is frozen.
         return wider
 
     def unlimited(self, added_mw: Floats | float = 0.0) -> "System":
-        """With no limit on the links within each price area. `added_mw` is by link, and widens those between areas."""
-        if (on_borders_mw := np.where(self.network.is_border, added_mw, 0.0)).any():
-            return self.expanded(on_borders_mw).unlimited()
-        if "unlimited" not in self.kept:
-            self.kept["unlimited"] = replace(self, network=self.network.unlimited())
-        unlimited: System = self.kept["unlimited"]
-        return unlimited
+        """Returns the system with no limit on links within a price area. `added_mw` widens each link between areas."""
+        on_borders_mw = np.where(self.network.is_border, added_mw, 0.0)
+        return self.expanded(on_borders_mw)._unlimited
 
-
-def _grid_stores(scenario: Scenario) -> tuple[Store, ...]:
-    stores, sizes = [], place_sizes(scenario) if scenario.spec.storage else []
-    for store in scenario.spec.storage.values():
-        if store.power_mw and store.energy_mwh:
-            zone, power_mw = scenario.zones.index(store.zone), np.full(scenario.hours, store.power_mw)
-            limits = power_mw, power_mw, store.energy_mwh, store.efficiency
-            stores.append(Store(zone, *limits, spill_mw=np.zeros(scenario.hours), place_size=sizes[zone]))
-    return tuple(stores)
+    @cached_property
+    def _unlimited(self) -> "System":
+        return replace(self, network=self.network.unlimited())

@@ -1,1 +1,8 @@
-"""What a fleet or an entrant loses under the access rule, and to which cause."""
+"""Measures what a fleet or an entrant loses. The order of curtailment itself is in `dispatch.curtailment_order`.
+
+- `whole_fleet`: dispatches a whole fleet, and gives the share of each rank's output that is accepted.
+- `marginal`: finds what more capacity changes for the rest of the fleet.
+- `entrant`: tries one more project on the grid, reusing the dispatch of the ranks ahead of it.
+- `entrant_bounds`: bounds an entrant's accepted share from above, without trying it.
+- `causes`: splits lost output by cause, by comparing the real grid with two counterfactual ones.
+"""

@@ -13,7 +13,8 @@ def shares_within(offered_mw: Floats, share: Floats, cap_mw: Floats) -> Floats:
     """
     is_over = (offered_mw * share).sum(axis=0) > cap_mw + TINY_MW
     order = np.argsort(share[:, is_over], axis=0)
-    mw, lowest_first = (np.take_along_axis(one[:, is_over], order, axis=0) for one in (offered_mw, share))
+    mw = np.take_along_axis(offered_mw[:, is_over], order, axis=0)
+    lowest_first = np.take_along_axis(share[:, is_over], order, axis=0)
     # Each row is the level if the offers before it keep their shares. The highest of these is the true one.
     kept_mw = np.cumsum(mw * lowest_first, axis=0) - mw * lowest_first
     rest_mw = np.cumsum(mw[::-1], axis=0)[::-1]

@@ -1,6 +1,6 @@
-"""The grid as a planner of links sees it, so that its growth does not depend on how the links are written down.
+"""Pools links into corridors, so that the grid's growth does not depend on how its links are written down.
 
-Links that join the same two places are one corridor, with their ratings and their expansion steps pooled.
+Links that join the same two copper plates are one corridor, with their ratings and their expansion steps pooled.
 """
 
 import math
@@ -13,14 +13,17 @@ import networkx as nx
 import numpy as np
 
 from abm.common.arrays import TINY_MW, Floats, Ints
-from abm.grid.places import Pairs, numbered_pairs, place_of_zones
+from abm.grid.copper_plates import Pairs, numbered_pairs, plate_of_zones
 from abm.scenario.keys.schema import Link
 from abm.scenario.scenario import Scenario
+
+_WEIGHT_PER_COST = 1e6
+"""Paths are compared in whole millionths of the cost per MW-year, so that ties are exact."""
 
 
 @dataclass(frozen=True)
 class CostCurve:
-    """A link's expansion steps, each as (the MW added by its end, its cost per MW-year)."""
+    """The cost of expanding a link, as steps of (the MW added by the end of the step, its cost per MW-year)."""
 
     steps: tuple[tuple[float, float], ...]
 
@@ -30,32 +33,34 @@ class CostCurve:
 
     @classmethod
     def pooled(cls, curves: Sequence["CostCurve"]) -> "CostCurve":
-        """The curve of several links side by side, whose steps are taken cheapest first."""
+        """Returns the curve of several links side by side, whose steps are taken cheapest first."""
         if len(curves) == 1:
             return curves[0]
         costs = sorted({cost for curve in curves for _, cost in curve.steps})
-        ends_mw = list(accumulate(sum(curve.mw_at(cost) for curve in curves) for cost in costs))
+        ends_mw = list(accumulate(sum(curve.mw_at_cost(cost) for curve in curves) for cost in costs))
         last = ends_mw.index(math.inf) + 1 if math.inf in ends_mw else len(costs)
         return cls(tuple(zip(ends_mw, costs, strict=True))[:last])
 
-    def mw_at(self, cost_per_mw_year: float) -> float:
-        """The MW that can be added at exactly this cost."""
+    def mw_at_cost(self, cost_per_mw_year: float) -> float:
+        """Returns the MW that can be added at exactly this cost."""
         steps = pairwise([(0.0, 0.0), *self.steps])
         return sum(end - start for (start, _), (end, cost) in steps if cost == cost_per_mw_year)
 
     @property
     def most_mw(self) -> float:
+        """The most that can be added. It may be infinite."""
         return self.steps[-1][0] if self.steps else 0.0
 
     def endless(self) -> "CostCurve":
-        """The last step carried on for ever; a fixed link grows for nothing."""
+        """Returns the curve with no limit on its last step. A fixed link then grows at no cost."""
         return CostCurve((*self.steps[:-1], (math.inf, self.steps[-1][1] if self.steps else 0.0)))
 
     def next_mw_cost_per_year(self, added_mw: float) -> float | None:
-        """None once the link can grow no further."""
+        """Returns the cost of the next MW after these, or None if the link can grow no further."""
         return next((cost for end, cost in self.steps if added_mw < end - TINY_MW), None)
 
     def cost_per_year(self, added_mw: float) -> float:
+        """Returns the yearly cost of adding these MW."""
         total, start = 0.0, 0.0
         for end, cost in self.steps:
             total += cost * max(0.0, min(added_mw, end) - start)
@@ -71,71 +76,78 @@ class Corridors:
         ratings_mw = [scenario.hourly["links", name, "capacity_mw"] for name in links]
         self._link_curves = [CostCurve.of(link) for link in links.values()]
         self._own_lowest_mw = np.array([mw.min() for mw in ratings_mw])
-        self._place_of = place_of_zones(scenario)
-        self._hub = int(self._place_of[scenario.hub])
+        self._plate_of = plate_of_zones(scenario)
+        self._hub = int(self._plate_of[scenario.hub])
 
-        self._ends, self.of_link = numbered_pairs(self._place_of[scenario.link_ends])
+        self._ends, self.of_link = numbered_pairs(self._plate_of[scenario.link_ends])
         self._links = [np.flatnonzero(self.of_link == corridor) for corridor in range(len(self._ends))]
-        self._shared = [corridor for corridor, its_links in enumerate(self._links) if len(its_links) > 1]
+        self._with_several_links = [corridor for corridor, its_links in enumerate(self._links) if len(its_links) > 1]
         self.curves = [CostCurve.pooled([self._link_curves[link] for link in its]) for its in self._links]
         self.lowest_mw = np.array([np.min(sum(ratings_mw[link] for link in its)) for its in self._links])
-        """Each corridor's rating in its worst hour."""
+        """The rating of each corridor in its worst hour."""
 
     def is_at_hub(self, zone: int) -> bool:
-        return bool(self._place_of[zone] == self._hub)
+        """Returns whether a zone is on the hub's copper plate."""
+        return bool(self._plate_of[zone] == self._hub)
 
     def total(self, by_link: Floats | float) -> Floats:
-        """The sum over each corridor's links. A single number stands for every link."""
+        """Returns the sum over each corridor's links. A single number stands for every link."""
         return np.bincount(self.of_link, by_link + np.zeros(len(self.of_link))).astype(float)
 
     def lead_years(self, by_link: Ints) -> Ints:
-        """The longest lead time among each corridor's links that can grow, or among them all if none can."""
+        """Returns the longest lead time among each corridor's links that can grow, or among them all if none can."""
         can_grow = np.array([bool(curve.steps) for curve in self._link_curves], dtype=bool)
         counted = (its[can_grow[its]] if can_grow[its].any() else its for its in self._links)
         return np.array([by_link[its].max() for its in counted], dtype=np.int64)
 
-    def spread(self, by_corridor: Floats) -> Floats:
+    def divided_by_rating(self, by_corridor: Floats) -> Floats:
         """Divides each corridor's amount among its links, by their ratings, or equally if none has any."""
         weight = np.where(self.total(self._own_lowest_mw)[self.of_link] > 0, self._own_lowest_mw, 1.0)
         return np.asarray(by_corridor[self.of_link] * (weight / self.total(weight)[self.of_link]))
 
-    def equally(self, by_corridor: Floats) -> Floats:
+    def divided_equally(self, by_corridor: Floats) -> Floats:
         """Divides each corridor's amount equally among its links."""
         return np.asarray((by_corridor / self.total(1.0))[self.of_link])
 
     def added_by_link(self, added_mw: Floats) -> Floats:
-        """Which links carry the MW that are added to each corridor: those with the cheapest steps."""
+        """Divides the MW added to each corridor among its links, using their cheapest steps first."""
         by_link = np.maximum(added_mw, 0)[self.of_link]
-        for corridor in self._shared:
+        for corridor in self._with_several_links:
             its_links, left_mw = self._links[corridor], max(float(added_mw[corridor]), 0.0)
             by_link[its_links] = 0
             for _, cost in self.curves[corridor].steps:
-                offered_mw = np.array([self._link_curves[link].mw_at(cost) for link in its_links])
+                offered_mw = np.array([self._link_curves[link].mw_at_cost(cost) for link in its_links])
                 weight = np.isinf(offered_mw) if np.isinf(offered_mw).any() else offered_mw
                 taken_mw = min(left_mw, float(offered_mw.sum()))
                 by_link[its_links] += taken_mw * weight / weight.sum()
                 left_mw -= taken_mw
-            # Only an imagined grid grows past its last step.
+            # Only `Expansion.without_limits` lets a corridor grow past its last step.
             by_link[its_links] += left_mw / len(its_links)
         return np.asarray(by_link)
 
     def cheapest_paths(self, zone: int, costs: Sequence[float | None], usable: Sequence[int]) -> Floats:
-        """The share of a zone's export that crosses each corridor, on its way to the hub over the usable ones.
+        """Returns the share of a zone's export that crosses each corridor, on its way to the hub over the usable ones.
 
         The cheapest paths that can be expanded all the way come first; failing that, those that cross fixed links too.
+        `costs` is each corridor's cost per MW-year for its next MW, or None if it cannot grow.
         """
-        for corridors in ([corridor for corridor in usable if costs[corridor] is not None], usable):
-            # Whole numbers make ties exact. A free corridor weighs a little, so that no path wanders.
-            weights = tuple((corridor, max(1, round((costs[corridor] or 0) * 1e6))) for corridor in corridors)
-            share = _shares_of_cheapest_paths(self._ends, weights, int(self._place_of[zone]), self._hub)
+        expandable = [corridor for corridor in usable if costs[corridor] is not None]
+        for corridors in (expandable, usable):
+            weights = tuple((corridor, _weight(costs[corridor])) for corridor in corridors)
+            share = _shares_of_cheapest_paths(self._ends, weights, int(self._plate_of[zone]), self._hub)
             if share.any():
                 break
         return share
 
 
+def _weight(cost_per_mw_year: float | None) -> int:
+    """Returns a corridor's length in the search for paths. A free or fixed one counts a little, to prevent detours."""
+    return max(1, round((cost_per_mw_year or 0) * _WEIGHT_PER_COST))
+
+
 @lru_cache(maxsize=1024)
 def _shares_of_cheapest_paths(ends: Pairs, weights: Pairs, source: int, hub: int) -> Floats:
-    """For each corridor, the share of the tied cheapest paths that cross it. Paths are counted, never listed."""
+    """Returns the share of the tied cheapest paths that cross each corridor. Paths are counted, never listed."""
     graph: nx.MultiGraph[int] = nx.MultiGraph()
     graph.add_nodes_from([source, hub])
     for corridor, weight in weights:
@@ -153,7 +165,7 @@ def _shares_of_cheapest_paths(ends: Pairs, weights: Pairs, source: int, hub: int
 
 
 def _count_paths(graph: "nx.MultiGraph[int]", start: int) -> tuple[dict[int, float], dict[int, int]]:
-    """The cost of the cheapest path to each node, and how many paths have that cost."""
+    """Returns the cost of the cheapest path to each node, and how many paths have that cost."""
     distance = dict(nx.single_source_dijkstra_path_length(graph, start))
     paths = {start: 1}
     for node in sorted(distance, key=distance.__getitem__)[1:]:

@@ -1,1 +1,7 @@
-"""The hourly loops, which numba compiles."""
+"""The hourly loops of dispatch, which numba compiles.
+
+- `layout`: describes the arrays that the loops share.
+- `acceptance`: accepts offers as far as demand and the links allow, pro rata where they tie.
+- `prices`: finds the cheapest unused offer that can reach each node.
+- `compiling`: compiles a loop, and caches the machine code.
+"""

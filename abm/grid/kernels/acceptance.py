@@ -1,296 +1,326 @@
-"""The hourly loops of dispatch, compiled by numba.
+"""The compiled loops that accept offers, as far as demand and the links allow. `layout` describes their arrays.
 
-The injections that a transport network can carry form a polymatroid. So accepting offers one after another, each
-along any path with room, is exactly optimal on any graph, and nothing accepted is ever taken back.
-
-`room` has a row an hour. Its first columns are the demand still to serve in each zone, and the rest are the spare MW
-of each arc: one direction of one link. `arcs[first_arc[z]:first_arc[z + 1]]` leave zone z, and each is a row of
-(the zone reached, its column in `room`, the column of the opposite arc).
+Accepting offers one after another, each along any path with headroom, is exactly optimal on any graph, and nothing
+accepted is ever taken back. That is because the injections that a transport network can carry form a polymatroid.
 """
 
 import numpy as np
 
 from abm.common.arrays import TINY_MW, Floats, Ints, Places
 from abm.grid.kernels.compiling import compiled
+from abm.grid.kernels.layout import OPPOSITE_COLUMN, OWN_COLUMN, TO_NODE
 
-# Rows of the scratch arrays. `tiers` has a column an offer, and the others a column a zone.
-_ORDER, _END, _SOLE_ZONE = 0, 1, 2
-_OFFERED, _SHARE, _PUSHED = 0, 1, 2
-_QUEUE, _FROM_ZONE, _BY_ARC, _RISING, _STUCK = 0, 1, 2, 3, 4
+# The loops work in three scratch arrays, which are allocated once. These constants name their rows.
+
+# `tiers` has a column for each position in the merit order. A tier is a run of offers that tie. The rows are the offer
+# at that position, the position at which its tier ends, and the node that all the rest of its tier is at.
+_ORDER, _END, _SOLE_NODE = _TIER_ROWS = range(3)
+_SEVERAL_NODES = -1
+
+# `mw` has a column for each node. The rows are what it offers, its accepted share, and what it has just sent.
+_OFFERED, _SHARE, _PUSHED = _MW_ROWS = range(3)
+
+# `marks` has a column for each node. The rows are the queue of a breadth-first search, the node and the arc by which
+# that search arrived, the node's state while shares rise, and whether it can reach no more demand.
+_QUEUE, _FROM_NODE, _BY_ARC, _STATE, _STUCK = _MARK_ROWS = range(5)
+
+# The states of a node: its share is final, or is rising, or is rising but in the group that will be the next to stop.
+_STOPPED, _RISING, _STOPS_NEXT = range(3)
+
+_NO_SINK = -1
 
 
 @compiled(inline="always", error_model="numpy")
-def _push(room: Floats, hour: int, first_arc: Places, arcs: Places, marks: Places, source: int, mw: float) -> float:
-    """Sends up to `mw` from a zone to the nearest demand. Returns what is left over.
+def _push(headroom: Floats, hour: int, first_arc: Places, arcs: Places, marks: Places, source: int, mw: float) -> float:
+    """Sends up to `mw` from a node to the nearest demand. Returns what is left over.
 
-    If some is left, the zones that the source can reach are all full, and are marked stuck.
+    If some is left, the nodes that the source can reach are all full, and are marked stuck.
     """
-    zones = unseen = len(first_arc) - 1
-    local = min(mw, room[hour, source])
-    room[hour, source] -= local
+    nodes = len(first_arc) - 1
+    unseen = nodes  # No node has this number.
+    local = min(mw, headroom[hour, source])
+    headroom[hour, source] -= local
     mw -= local
     while mw > TINY_MW:
-        for zone in range(zones):
-            marks[_FROM_ZONE, zone] = unseen
-        marks[_FROM_ZONE, source] = source
+        for node in range(nodes):
+            marks[_FROM_NODE, node] = unseen
+        marks[_FROM_NODE, source] = source
         marks[_QUEUE, 0] = source
-        head, tail, sink = 0, 1, -1
-        while head < tail and sink < 0:
-            zone = marks[_QUEUE, head]
+        head, tail, sink = 0, 1, _NO_SINK
+        while head < tail and sink == _NO_SINK:
+            node = marks[_QUEUE, head]
             head += 1
-            for arc in range(first_arc[zone], first_arc[zone + 1]):
-                reached = arcs[arc, 0]
-                if marks[_FROM_ZONE, reached] == unseen and room[hour, arcs[arc, 1]] > TINY_MW:
-                    marks[_FROM_ZONE, reached] = zone
+            for arc in range(first_arc[node], first_arc[node + 1]):
+                reached = arcs[arc, TO_NODE]
+                if marks[_FROM_NODE, reached] == unseen and headroom[hour, arcs[arc, OWN_COLUMN]] > TINY_MW:
+                    marks[_FROM_NODE, reached] = node
                     marks[_BY_ARC, reached] = arc
                     marks[_QUEUE, tail] = reached
                     tail += 1
-                    if room[hour, reached] > TINY_MW:
+                    if headroom[hour, reached] > TINY_MW:
                         sink = reached
                         break
-        if sink < 0:
-            for place in range(tail):
-                marks[_STUCK, marks[_QUEUE, place]] = 1
+        if sink == _NO_SINK:
+            for position in range(tail):
+                marks[_STUCK, marks[_QUEUE, position]] = 1
             return mw
-        sent = min(mw, room[hour, sink])
-        zone = sink
-        while zone != source:
-            sent = min(sent, room[hour, arcs[marks[_BY_ARC, zone], 1]])
-            zone = marks[_FROM_ZONE, zone]
-        zone = sink
-        while zone != source:
-            room[hour, arcs[marks[_BY_ARC, zone], 1]] -= sent
-            room[hour, arcs[marks[_BY_ARC, zone], 2]] += sent
-            zone = marks[_FROM_ZONE, zone]
-        room[hour, sink] -= sent
+        sent = min(mw, headroom[hour, sink])
+        node = sink
+        while node != source:
+            sent = min(sent, headroom[hour, arcs[marks[_BY_ARC, node], OWN_COLUMN]])
+            node = marks[_FROM_NODE, node]
+        node = sink
+        while node != source:
+            headroom[hour, arcs[marks[_BY_ARC, node], OWN_COLUMN]] -= sent
+            headroom[hour, arcs[marks[_BY_ARC, node], OPPOSITE_COLUMN]] += sent
+            node = marks[_FROM_NODE, node]
+        headroom[hour, sink] -= sent
         mw -= sent
     return 0.0
 
 
 @compiled(inline="always", error_model="numpy")
-def _share_out(
-    room: Floats, hour: int, first_arc: Places, arcs: Places, marks: Places, mw: Floats, saved: Floats
+def _share_pro_rata(
+    headroom: Floats, hour: int, first_arc: Places, arcs: Places, marks: Places, mw: Floats, saved: Floats
 ) -> None:
-    """Raises every zone's accepted share of its offer together; a group that can take no more stops there.
+    """Raises every node's accepted share of its offer together. A group that can take no more stops there.
 
     The first group to stop is found by Newton's method from above: try a rise, and if a group is left stuck, try
-    again with the rise that this group can take.
+    again with the rise that this group can take. `saved` holds the headroom to go back to between tries.
     """
-    zones = len(first_arc) - 1
+    nodes = len(first_arc) - 1
     rising = 0
-    for zone in range(zones):
-        marks[_RISING, zone] = mw[_OFFERED, zone] > 0
-        rising += marks[_RISING, zone]
-        mw[_SHARE, zone] = 1.0
+    for node in range(nodes):
+        marks[_STATE, node] = _STOPPED
+        if mw[_OFFERED, node] > 0:
+            marks[_STATE, node] = _RISING
+            rising += 1
+        mw[_SHARE, node] = 1.0
     level = 0.0
     while rising > 0:
         if rising > 1:
             for column in range(len(saved)):
-                saved[column] = room[hour, column]
+                saved[column] = headroom[hour, column]
         rise = 1.0 - level
         whole_rise = True
         while True:
-            for zone in range(zones):
-                marks[_STUCK, zone] = 0
-            for zone in range(zones):
-                if marks[_RISING, zone]:
-                    wanted = rise * mw[_OFFERED, zone]
-                    mw[_PUSHED, zone] = wanted - _push(room, hour, first_arc, arcs, marks, zone, wanted)
+            for node in range(nodes):
+                marks[_STUCK, node] = 0
+            for node in range(nodes):
+                if marks[_STATE, node] != _STOPPED:
+                    wanted = rise * mw[_OFFERED, node]
+                    mw[_PUSHED, node] = wanted - _push(headroom, hour, first_arc, arcs, marks, node, wanted)
             stuck, offered, pushed = 0, 0.0, 0.0
-            for zone in range(zones):
-                if marks[_RISING, zone] and marks[_STUCK, zone]:
+            for node in range(nodes):
+                if marks[_STATE, node] != _STOPPED and marks[_STUCK, node]:
                     stuck += 1
-                    offered += mw[_OFFERED, zone]
-                    pushed += mw[_PUSHED, zone]
+                    offered += mw[_OFFERED, node]
+                    pushed += mw[_PUSHED, node]
             if stuck == 0 or pushed / offered >= rise:
                 break
-            for zone in range(zones):
-                if marks[_RISING, zone]:
-                    marks[_RISING, zone] = 2 if marks[_STUCK, zone] else 1
+            for node in range(nodes):
+                if marks[_STATE, node] != _STOPPED:
+                    marks[_STATE, node] = _STOPS_NEXT if marks[_STUCK, node] else _RISING
             # Where the stuck group has nothing to share out, the flows are already the answer.
             if whole_rise and (stuck == 1 or pushed == 0):
-                for zone in range(zones):
-                    if marks[_RISING, zone] == 2:
-                        mw[_SHARE, zone] = level + pushed / offered
+                for node in range(nodes):
+                    if marks[_STATE, node] == _STOPS_NEXT:
+                        mw[_SHARE, node] = level + pushed / offered
                 return
             rise, whole_rise = pushed / offered, False
             for column in range(len(saved)):
-                room[hour, column] = saved[column]
+                headroom[hour, column] = saved[column]
         if whole_rise:
             return
         level += rise
-        for zone in range(zones):
-            if marks[_RISING, zone] == 2:
-                mw[_SHARE, zone] = level
-                marks[_RISING, zone] = 0
+        for node in range(nodes):
+            if marks[_STATE, node] == _STOPS_NEXT:
+                mw[_SHARE, node] = level
+                marks[_STATE, node] = _STOPPED
                 rising -= 1
 
 
 @compiled(inline="always")
-def _sort(tiers: Ints, zone_of: Ints | Places, merit: Floats, column: int, kind: Ints) -> None:
+def _sort(tiers: Ints, node_of: Ints | Places, cost: Floats, column: int, tie_break: Ints) -> None:
     """Puts the offers in order, and finds the tiers of offers that tie."""
-    offers = len(zone_of)
+    offers = len(node_of)
     # Insertion sort, because the order seldom changes from one hour to the next.
-    for place in range(1, offers):
-        offer = tiers[_ORDER, place]
-        while place > 0:
-            ahead = tiers[_ORDER, place - 1]
-            if (merit[ahead, column], kind[ahead]) <= (merit[offer, column], kind[offer]):
+    for position in range(1, offers):
+        offer = tiers[_ORDER, position]
+        while position > 0:
+            ahead = tiers[_ORDER, position - 1]
+            if (cost[ahead, column], tie_break[ahead]) <= (cost[offer, column], tie_break[offer]):
                 break
-            tiers[_ORDER, place] = ahead
-            place -= 1
-        tiers[_ORDER, place] = offer
-    for place in range(offers - 1, -1, -1):
-        offer, behind = tiers[_ORDER, place], tiers[_ORDER, min(place + 1, offers - 1)]
-        if offer != behind and (merit[offer, column], kind[offer]) == (merit[behind, column], kind[behind]):
-            tiers[_END, place] = tiers[_END, place + 1]
-            tiers[_SOLE_ZONE, place] = zone_of[offer] if tiers[_SOLE_ZONE, place + 1] == zone_of[offer] else -1
+            tiers[_ORDER, position] = ahead
+            position -= 1
+        tiers[_ORDER, position] = offer
+    for position in range(offers - 1, -1, -1):
+        offer, behind = tiers[_ORDER, position], tiers[_ORDER, min(position + 1, offers - 1)]
+        if offer != behind and (cost[offer, column], tie_break[offer]) == (cost[behind, column], tie_break[behind]):
+            tiers[_END, position] = tiers[_END, position + 1]
+            is_same_node = tiers[_SOLE_NODE, position + 1] == node_of[offer]
+            tiers[_SOLE_NODE, position] = node_of[offer] if is_same_node else _SEVERAL_NODES
         else:
-            tiers[_END, place], tiers[_SOLE_ZONE, place] = place + 1, zone_of[offer]
+            tiers[_END, position], tiers[_SOLE_NODE, position] = position + 1, node_of[offer]
 
 
 def accept(
-    room: Floats, first_arc: Places, arcs: Places, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints
+    headroom: Floats, first_arc: Places, arcs: Places, node_of: Ints, offered: Floats, cost: Floats, tie_break: Ints
 ) -> Floats:
-    """Accepts offers by lowest `merit`, then lowest `kind`, and pro rata where both tie. Returns each one's share.
+    """Accepts offers by lowest `cost`, then lowest `tie_break`, and pro rata where both tie. Returns their shares.
 
-    `offered` is by offer and hour. So is `merit`, which may have a single column for all hours.
+    `offered` is in MW, by offer and hour. `cost` has that shape too, or a single column for all hours. The accepted MW
+    are taken out of `headroom` in place.
     """
-    zones = len(first_arc) - 1
+    nodes = len(first_arc) - 1
     share = np.zeros(offered.shape)
-    tiers = np.empty((3, len(offered)), dtype=np.int64)
+    tiers = np.empty((len(_TIER_ROWS), len(offered)), dtype=np.int64)
     tiers[_ORDER] = np.arange(len(offered))
-    if room.shape[1] == 1 and merit.shape[1] == 1:
-        _accept_alone(room[:, 0], zone_of, offered, merit, kind, share, tiers)
+    if headroom.shape[1] == 1 and cost.shape[1] == 1:
+        _accept_at_one_node(headroom[:, 0], node_of, offered, cost, tie_break, share, tiers)
         return share
-    scratch = tiers, np.zeros((5, zones), np.uint32), np.zeros((3, zones)), np.zeros(room.shape[1])
-    _accept(room, first_arc, arcs, zone_of.astype(np.uint32), offered, merit, kind, share, scratch)
+    marks, mw = np.zeros((len(_MARK_ROWS), nodes), np.uint32), np.zeros((len(_MW_ROWS), nodes))
+    scratch = tiers, marks, mw, np.zeros(headroom.shape[1])
+    _accept(headroom, first_arc, arcs, node_of.astype(np.uint32), offered, cost, tie_break, share, scratch)
     return share
 
 
+def accept_without_network(demand_mw: Floats, offered: Floats, cost: Floats) -> Floats:
+    """Accepts the cheapest offers up to each hour's demand, which is used up in place. Returns each one's share."""
+    first_arc, no_arcs = np.zeros(2, dtype=np.uint32), np.zeros((0, 3), dtype=np.uint32)
+    node_of = tie_break = np.zeros(len(offered), dtype=np.int64)
+    return accept(demand_mw.reshape(-1, 1), first_arc, no_arcs, node_of, offered, cost, tie_break)
+
+
 @compiled(error_model="numpy")
-def _accept_alone(
-    room: Floats, zone_of: Ints, offered: Floats, merit: Floats, kind: Ints, share: Floats, tiers: Ints
+def _accept_at_one_node(
+    headroom: Floats, node_of: Ints, offered: Floats, cost: Floats, tie_break: Ints, share: Floats, tiers: Ints
 ) -> None:
-    """The same for a lone zone and a fixed order. With the hours innermost, the processor does several at once."""
-    _sort(tiers, zone_of, merit, 0, kind)
+    """Fills in `share` for one node and fixed costs. With the hours innermost, the processor does several at once."""
+    _sort(tiers, node_of, cost, 0, tie_break)
     start = 0
     while start < len(offered):
+        # The row of the tier's first offer holds the tier's total MW, and then its accepted share.
         end, first = tiers[_END, start], share[tiers[_ORDER, start]]
-        for place in range(start, end):
-            mw = offered[tiers[_ORDER, place]]
-            for hour in range(len(room)):
+        for position in range(start, end):
+            mw = offered[tiers[_ORDER, position]]
+            for hour in range(len(headroom)):
                 first[hour] += mw[hour]
-        for hour in range(len(room)):
-            wanted, is_open = first[hour], (start == 0) | (room[hour] > TINY_MW)
-            taken = min(wanted, room[hour]) if is_open else 0.0
-            room[hour] -= taken
+        for hour in range(len(headroom)):
+            wanted, is_open = first[hour], (start == 0) | (headroom[hour] > TINY_MW)
+            taken = min(wanted, headroom[hour]) if is_open else 0.0
+            headroom[hour] -= taken
             first[hour] = (1 - (wanted - taken) / wanted if wanted - taken > TINY_MW else 1.0) if is_open else 0.0
-        for place in range(start + 1, end):
-            other = share[tiers[_ORDER, place]]
-            for hour in range(len(room)):
+        for position in range(start + 1, end):
+            other = share[tiers[_ORDER, position]]
+            for hour in range(len(headroom)):
                 other[hour] = first[hour]
         start = end
 
 
-# The loop allocates nothing, so it is compiled without reference counts, which would take most of its time.
+# The loop allocates nothing, so it is compiled without reference counts, which would take most_mw of its time.
 @compiled(error_model="numpy", _nrt=False)
 def _accept(
-    room: Floats,
+    headroom: Floats,
     first_arc: Places,
     arcs: Places,
-    zone_of: Places,
+    node_of: Places,
     offered: Floats,
-    merit: Floats,
-    kind: Ints,
+    cost: Floats,
+    tie_break: Ints,
     share: Floats,
     scratch: tuple[Ints, Places, Floats, Floats],
 ) -> None:
+    """Fills in `share` on any network, one hour at a time."""
     tiers, marks, mw, saved = scratch
     offers, hours = offered.shape
-    zones = len(first_arc) - 1
+    nodes = len(first_arc) - 1
     for hour in range(hours):
-        if hour < merit.shape[1]:
-            _sort(tiers, zone_of, merit, hour, kind)
+        if hour < cost.shape[1]:
+            _sort(tiers, node_of, cost, hour, tie_break)
         start = 0
         while start < offers:
-            end, sole_zone = tiers[_END, start], tiers[_SOLE_ZONE, start]
-            if sole_zone >= 0:
+            end, sole_node = tiers[_END, start], tiers[_SOLE_NODE, start]
+            if sole_node != _SEVERAL_NODES:
                 wanted = 0.0
-                for place in range(start, end):
-                    wanted += offered[tiers[_ORDER, place], hour]
-                left = _push(room, hour, first_arc, arcs, marks, sole_zone, wanted)
-                mw[_SHARE, sole_zone] = 1 - left / wanted if left else 1.0
+                for position in range(start, end):
+                    wanted += offered[tiers[_ORDER, position], hour]
+                left = _push(headroom, hour, first_arc, arcs, marks, sole_node, wanted)
+                mw[_SHARE, sole_node] = 1 - left / wanted if left else 1.0
             else:
-                for zone in range(zones):
-                    mw[_OFFERED, zone] = 0.0
-                for place in range(start, end):
-                    mw[_OFFERED, zone_of[tiers[_ORDER, place]]] += offered[tiers[_ORDER, place], hour]
-                _share_out(room, hour, first_arc, arcs, marks, mw, saved)
-            for place in range(start, end):
-                share[tiers[_ORDER, place], hour] = mw[_SHARE, zone_of[tiers[_ORDER, place]]]
+                for node in range(nodes):
+                    mw[_OFFERED, node] = 0.0
+                for position in range(start, end):
+                    mw[_OFFERED, node_of[tiers[_ORDER, position]]] += offered[tiers[_ORDER, position], hour]
+                _share_pro_rata(headroom, hour, first_arc, arcs, marks, mw, saved)
+            for position in range(start, end):
+                share[tiers[_ORDER, position], hour] = mw[_SHARE, node_of[tiers[_ORDER, position]]]
             unserved = 0.0
-            for zone in range(zones):
-                unserved += room[hour, zone]
-            start = end if unserved > TINY_MW else offers
+            for node in range(nodes):
+                unserved += headroom[hour, node]
+            if unserved <= TINY_MW:
+                break
+            start = end
 
 
 @compiled()
-def is_short(room: Floats, zones: int) -> bool:
-    """Whether any demand is still to be served."""
-    for hour in range(len(room)):
-        for zone in range(zones):
-            if room[hour, zone] > TINY_MW:
+def has_unserved_demand(headroom: Floats, nodes: int) -> bool:
+    """Returns whether any demand is still to be served."""
+    for hour in range(len(headroom)):
+        for node in range(nodes):
+            if headroom[hour, node] > TINY_MW:
                 return True
     return False
 
 
-def reach(
-    room: Floats,
+def deliverable_mw(
+    headroom: Floats,
     first_arc: Places,
     arcs: Places,
-    zone: int,
-    zone_of: Ints,
+    node: int,
+    node_of: Ints,
     offered: Floats,
     order: Ints,
-    most: Floats,
+    most_mw: Floats,
     inwards: bool,
 ) -> Floats:
-    """How much of each offer, taken in `order`, could flow to a zone (or from it) after a finished dispatch.
+    """Returns how much of each offer, taken in `order`, could flow to a node after a finished dispatch.
 
-    The answer is by hour and place in the order, and each hour's sums to `most` at most.
+    If not `inwards`, the flow is from the node to each offer's. The answer is by hour and position in the order, and
+    each hour's total is no more than `most_mw`.
     """
-    moved = np.zeros((len(room), len(offered)))
-    scratch = np.zeros((1, room.shape[1])), np.zeros((5, len(first_arc) - 1), np.uint32)
-    _reach(room, first_arc, arcs, zone, zone_of, offered, order, most, inwards, moved, scratch)
+    moved = np.zeros((len(headroom), len(offered)))
+    scratch = np.zeros((1, headroom.shape[1])), np.zeros((len(_MARK_ROWS), len(first_arc) - 1), np.uint32)
+    _fill_deliverable_mw(headroom, first_arc, arcs, node, node_of, offered, order, most_mw, inwards, moved, scratch)
     return moved
 
 
 @compiled(error_model="numpy", _nrt=False)
-def _reach(
-    room: Floats,
+def _fill_deliverable_mw(
+    headroom: Floats,
     first_arc: Places,
     arcs: Places,
-    zone: int,
-    zone_of: Ints,
+    node: int,
+    node_of: Ints,
     offered: Floats,
     order: Ints,
-    most: Floats,
+    most_mw: Floats,
     inwards: bool,
     moved: Floats,
     scratch: tuple[Floats, Places],
 ) -> None:
-    now, marks = scratch
-    for hour in range(len(room)):
-        for column in range(len(first_arc) - 1, room.shape[1]):
-            now[0, column] = room[hour, column]
-        left = most[hour]
-        for place in range(len(zone_of)):
-            offer = order[min(hour, len(order) - 1), place]
+    """Fills in `moved`, by giving each offer's destination just that much demand and pushing supply to it."""
+    spare, marks = scratch
+    for hour in range(len(headroom)):
+        for column in range(len(first_arc) - 1, headroom.shape[1]):
+            spare[0, column] = headroom[hour, column]
+        left = most_mw[hour]
+        for position in range(len(node_of)):
+            offer = order[min(hour, len(order) - 1), position]
             wanted = min(offered[offer, hour], left)
             if wanted > TINY_MW:
-                source, sink = (zone_of[offer], zone) if inwards else (zone, zone_of[offer])
-                now[0, sink] = wanted
-                moved[hour, place] = wanted - _push(now, 0, first_arc, arcs, marks, source, wanted)
-                now[0, sink] = 0.0
-                left -= moved[hour, place]
+                source, sink = (node_of[offer], node) if inwards else (node, node_of[offer])
+                spare[0, sink] = wanted
+                moved[hour, position] = wanted - _push(spare, 0, first_arc, arcs, marks, source, wanted)
+                spare[0, sink] = 0.0
+                left -= moved[hour, position]

@@ -1,4 +1,4 @@
-"""Compiles the hourly loops with numba, and keeps the machine code on disk where that is possible."""
+"""Compiles the hourly loops with numba, and caches the machine code on disk where that is possible."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -9,7 +9,7 @@ Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 
 def compiled(**options: Any) -> Callable[[Loop], Loop]:
-    """A decorator that takes numba's options.
+    """Returns a decorator that compiles a loop with these options of numba.
 
     Numba caches beside the source, or in the home folder, or in NUMBA_CACHE_DIR. Where it can write to none of them, as
     in a read-only install, each process compiles the loops afresh.

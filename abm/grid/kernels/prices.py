@@ -1,17 +1,18 @@
-"""The hourly loops that find prices, compiled by numba. `kernels` describes the arrays."""
+"""The compiled loops that find prices, which are per MWh. `layout` describes their arrays."""
 
 import numpy as np
 
-from abm.common.arrays import TINY_MW, Floats, Ints, Places
+from abm.common.arrays import TINY_MW, Flags, Floats, Ints, Places
 from abm.grid.kernels.compiling import compiled
+from abm.grid.kernels.layout import OWN_COLUMN, TO_NODE
 
 
 @compiled()
-def with_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats, cost: Floats) -> Floats:
-    """Each zone's cheapest unused offer, lowered to the cost of any of these that was not wholly accepted."""
+def with_unused(cheapest: Floats, node_of: Ints, offered: Floats, share: Floats, cost: Floats) -> Floats:
+    """Returns each node's cheapest unused cost, lowered to that of any of these offers that was not wholly accepted."""
     cheapest = cheapest.copy()
-    for offer in range(len(zone_of)):
-        lowest, mw, taken, per_mwh = cheapest[zone_of[offer]], offered[offer], share[offer], cost[offer]
+    for offer in range(len(node_of)):
+        lowest, mw, taken, per_mwh = cheapest[node_of[offer]], offered[offer], share[offer], cost[offer]
         if len(per_mwh) == 1:
             fixed = per_mwh[0]
             for hour in range(len(mw)):
@@ -23,29 +24,46 @@ def with_unused(cheapest: Floats, zone_of: Ints, offered: Floats, share: Floats,
 
 
 @compiled()
-def next_in_merit(room: Floats, offered: Floats, cost: Floats) -> Floats:
-    """In a lone zone with fixed costs: that of the first offer not used up in serving `room`, which it empties."""
-    price = np.full(len(room), np.inf)
+def next_in_merit(headroom: Floats, offered: Floats, cost: Floats) -> Floats:
+    """Returns each hour's cost of the first offer that is not used up, for one node whose offers' costs are fixed.
+
+    `headroom` is the demand still to serve in each hour. It is used up in place.
+    """
+    price = np.full(len(headroom), np.inf)
     for offer in np.argsort(cost[:, 0]):
         mw, per_mwh = offered[offer], cost[offer, 0]
-        for hour in range(len(room)):
-            taken = min(mw[hour], room[hour])
-            room[hour] -= taken
+        for hour in range(len(headroom)):
+            taken = min(mw[hour], headroom[hour])
+            headroom[hour] -= taken
             price[hour] = min(price[hour], per_mwh if mw[hour] - taken > TINY_MW else np.inf)
     return price
 
 
 @compiled()
-def spread_prices(cheapest: Floats, room: Floats, first_arc: Places, arcs: Places) -> Floats:
-    """For each zone and hour, the cheapest unused offer that can reach it along arcs with room."""
+def spread_prices(cheapest: Floats, headroom: Floats, first_arc: Places, arcs: Places) -> Floats:
+    """Returns, by node and hour, the cheapest cost that can reach the node along arcs with headroom."""
     price = cheapest.copy()
-    for hour in range(room.shape[0]):
+    for hour in range(headroom.shape[0]):
         changed = True
         while changed:
             changed = False
-            for zone in range(len(first_arc) - 1):
-                for arc in range(first_arc[zone], first_arc[zone + 1]):
-                    if price[zone, hour] < price[arcs[arc, 0], hour] and room[hour, arcs[arc, 1]] > TINY_MW:
-                        price[arcs[arc, 0], hour] = price[zone, hour]
+            for node in range(len(first_arc) - 1):
+                for arc in range(first_arc[node], first_arc[node + 1]):
+                    reached = arcs[arc, TO_NODE]
+                    if price[node, hour] < price[reached, hour] and headroom[hour, arcs[arc, OWN_COLUMN]] > TINY_MW:
+                        price[reached, hour] = price[node, hour]
                         changed = True
     return price
+
+
+@compiled()
+def spread_in_time(cost: Floats, can_hold_more: Flags, holds_some: Flags) -> Floats:
+    """Returns, for each hour, the lowest cost in any hour from which a store could bring energy to it."""
+    lowest = cost.copy()
+    for hour in range(1, len(cost)):
+        if can_hold_more[hour - 1]:
+            lowest[hour] = min(lowest[hour], lowest[hour - 1])
+    for hour in range(len(cost) - 2, -1, -1):
+        if holds_some[hour]:
+            lowest[hour] = min(lowest[hour], lowest[hour + 1])
+    return lowest

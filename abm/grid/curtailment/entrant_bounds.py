@@ -1,4 +1,4 @@
-"""Upper bounds on an entrant's accepted share, for every zone at once, from one dispatch without it."""
+"""Bounds an entrant's accepted share from above, for every zone at once, from one dispatch without it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,22 +7,25 @@ import numpy as np
 
 from abm.common.arrays import TINY_MW, Floats, Places
 from abm.grid.kernels.compiling import compiled
+from abm.grid.kernels.layout import OPPOSITE_COLUMN, TO_NODE
 from abm.grid.network import Network
 from abm.scenario.scenario import Site
 
 
 @dataclass(frozen=True, eq=False)
 class Pools:
-    """Within a rank, zones that are held back together have one share. Each array is by node and hour."""
+    """A pool is the nodes that are curtailed together within a rank, at one share. Each array is by node and hour."""
 
     share: Floats
+    """The accepted share at each node."""
     pooled_mw: Floats
-    """All that is offered at this share."""
+    """The total offered by the nodes that have this share."""
     next_lower: Floats
     """The next lower share of any node, or 0."""
 
     @classmethod
     def of(cls, network: Network, offered_mw: Mapping[Site, Floats], shares: Mapping[Site, Floats]) -> "Pools":
+        """Finds the pools from one rank's offered MW and accepted shares."""
         shape = network.nodes, network.capacity_mw.shape[1]
         share, mw = np.ones(shape), np.zeros(shape)
         for site, its_mw in offered_mw.items():
@@ -31,12 +34,16 @@ class Pools:
         return cls(share, *_pool(share, mw))
 
     def most_share(self, node: int, more_mw: Floats) -> Floats:
-        """A pool delivers no more with an entrant, unless it sinks to a lower pool and takes from that."""
+        """Returns a bound on the node's share in each hour, if it offers `more_mw` too.
+
+        A pool delivers no more with an entrant, unless its share falls to a lower pool's and it takes from that one.
+        """
         return _diluted(self.share[node], self.pooled_mw[node], self.next_lower[node], more_mw)
 
 
 @compiled()
 def _pool(share: Floats, mw: Floats) -> tuple[Floats, Floats]:
+    """Returns `pooled_mw` and `next_lower`. Both are 0 at a node that is not curtailed."""
     pooled_mw, next_lower = np.zeros(share.shape), np.zeros(share.shape)
     for hour in range(share.shape[1]):
         for node in range(len(share)):
@@ -52,6 +59,7 @@ def _pool(share: Floats, mw: Floats) -> tuple[Floats, Floats]:
 
 @compiled(error_model="numpy")
 def _diluted(share: Floats, pooled_mw: Floats, next_lower: Floats, more_mw: Floats) -> Floats:
+    """Returns each hour's share when a pool's output is spread over `more_mw` too, down to the next lower share."""
     most = np.empty(len(share))
     for hour in range(len(share)):
         diluted = max(share[hour] * pooled_mw[hour] / (pooled_mw[hour] + more_mw[hour]), next_lower[hour])
@@ -60,20 +68,21 @@ def _diluted(share: Floats, pooled_mw: Floats, next_lower: Floats, more_mw: Floa
 
 
 @compiled()
-def reaches_demand(room: Floats, first_arc: Places, arcs: Places) -> Floats:
-    """By node and hour: 1 if it has a path with room to demand that is still to be served, else 0."""
+def reaches_demand(headroom: Floats, first_arc: Places, arcs: Places) -> Floats:
+    """Returns, by node and hour, 1 if a path with headroom leads to demand that is still to be served, and else 0."""
     nodes = len(first_arc) - 1
-    is_open, queue = np.zeros((nodes, len(room))), np.empty(nodes, np.int64)
-    for hour in range(len(room)):
+    reaches, queue = np.zeros((nodes, len(headroom))), np.empty(nodes, np.int64)
+    for hour in range(len(headroom)):
         head = tail = 0
         for node in range(nodes):
-            if room[hour, node] > TINY_MW:
-                is_open[node, hour], queue[tail] = 1.0, node
+            if headroom[hour, node] > TINY_MW:
+                reaches[node, hour], queue[tail] = 1.0, node
                 tail += 1
         while head < tail < nodes:
             for arc in range(first_arc[queue[head]], first_arc[queue[head] + 1]):
-                if not is_open[arcs[arc, 0], hour] and room[hour, arcs[arc, 2]] > TINY_MW:
-                    is_open[arcs[arc, 0], hour], queue[tail] = 1.0, arcs[arc, 0]
+                neighbour = arcs[arc, TO_NODE]
+                if not reaches[neighbour, hour] and headroom[hour, arcs[arc, OPPOSITE_COLUMN]] > TINY_MW:
+                    reaches[neighbour, hour], queue[tail] = 1.0, neighbour
                     tail += 1
             head += 1
-    return is_open
+    return reaches

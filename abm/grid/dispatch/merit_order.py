@@ -1,0 +1,295 @@
+"""Accepts supply in each hour: must-run plants, the synchronous floor, wind and solar, then the rest in merit order."""
+
+import copy
+from dataclasses import dataclass, replace
+from typing import Self
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from abm.common.arrays import TINY_MW, Flags, Floats, Ints
+from abm.grid.dispatch.flows_and_prices import CheapestUnused, Dispatch
+from abm.grid.dispatch.snsp_cap import shares_within
+from abm.grid.kernels import acceptance
+from abm.grid.kernels.prices import next_in_merit
+from abm.grid.offers import Offers
+from abm.grid.system import System
+
+# Offers of equal cost are accepted in this order.
+_WIND_AND_SOLAR, _PLANTS, _MARKETS = 0, 1, 2
+
+
+class Stack:
+    """The supply stack of a dispatch that is under way, for all hours at once.
+
+    A new stack has accepted everything that goes before wind and solar. Call `accept_rank` for each rank of wind and
+    solar, and then `finish`.
+
+    An outside market is treated as demand for all that it will buy, with an offer to meet that demand and to supply
+    all that it will sell. `DispatchOptions` explains `most_vre_mw` and `cheap_markets_first`.
+    """
+
+    def __init__(self, system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> None:
+        self.system = system
+        export_limit_mw, import_limit_mw = _finite_trade_limits_mw(system, most_vre_mw)
+        self.headroom = system.network.full_headroom(_demand_with_exports_and_charging_mw(system, export_limit_mw))
+        """The MW that demand and the links can still take, as `kernels.layout` describes."""
+        self._cheapest_unused = CheapestUnused.of_no_offers(system)
+        self._links_may_have_bound = False
+        """Whether a full link may have held back any of the supply that goes before wind and solar."""
+        self.sites_take_turns = cheap_markets_first and system.sites_take_turns
+        self._cap_left_mw: Floats | None = None
+        """How much more wind and solar the hub's price area may take in each hour, if the system has a cap."""
+        if system.non_synchronous_cap_mw is not None:
+            self._cap_left_mw = np.maximum(system.non_synchronous_cap_mw - system.net_release_mw, 0)
+
+        self.plant_mw = np.zeros_like(system.plants.mw)
+        """The output that must run or that meets the floor, by plant and hour."""
+        self.plant_mw[system.must_run] = self._accept_before_vre(system.plants.only(system.must_run))
+        # A higher floor, or a site that another store's charging lets back in, must not shut out a scheduled release.
+        self._releases_go_first = self._cap_left_mw is not None or self.sites_take_turns
+        if self._releases_go_first:
+            for release in self._store_releases():
+                self._accept_before_vre(release)
+        self._meet_floor()
+
+        self._import_mw = -export_limit_mw
+        """The net imports so far, by market and hour."""
+        self._merit_order = replace(system.plants, mw=system.plants.mw - self.plant_mw).only(system.flexible)
+        """The offers that are left for `finish`: the flexible plants, and then the outside markets."""
+        if len(export_limit_mw):
+            markets = replace(system.imports, mw=export_limit_mw + import_limit_mw)
+            self._merit_order = Offers.join(self._merit_order, markets)
+        if cheap_markets_first and system.has_cheap_markets and not self.sites_take_turns:
+            self.accept_markets(system.is_cheap_market)
+
+    @staticmethod
+    def start(system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> "Stack":
+        """Returns the same as `Stack(...)`, but copies it from a cache if this system has been dispatched before."""
+        cache = _STARTS.setdefault(system, {})
+        valid_for_mw = most_vre_mw if system.has_unlimited_market else None
+        cached = cache.get(cheap_markets_first)
+        if cached is None or cached.most_vre_mw != valid_for_mw:
+            new = Stack._from_narrower_links(system, most_vre_mw, cheap_markets_first)
+            if new is None:
+                new = Stack(system, most_vre_mw, cheap_markets_first)
+            # A cached stack that referred to its system would keep both in memory for ever.
+            del new.system
+            cached = cache[cheap_markets_first] = _CachedStart(new, valid_for_mw)
+        stack = cached.stack.copy()
+        stack.system = system
+        return stack
+
+    @staticmethod
+    def _from_narrower_links(system: System, most_vre_mw: float, cheap_markets_first: bool) -> "Stack | None":
+        """Reuses the start of the system that this one was widened from, unless the wider links might change it."""
+        market_sizes_depend_on_links = system.has_unlimited_market and len(system.export_mw) > 1
+        if system.widening is None or market_sizes_depend_on_links:
+            return None
+        stack = Stack.start(system.widening.narrower, most_vre_mw, cheap_markets_first)
+        if stack._links_may_have_bound:
+            return None
+        added_mw_by_arc = np.tile(system.widening.added_mw, 2)
+        stack.headroom[:, system.network.nodes :] += added_mw_by_arc
+        return stack
+
+    def copy(self) -> Self:
+        """Returns a stack that can accept more supply without changing this one."""
+        twin = copy.copy(self)
+        twin.headroom = self.headroom.copy()
+        return twin
+
+    @property
+    def floor_shortfall_mw(self) -> Floats:
+        """How far the output that is held on falls short of the floor, by hour."""
+        return self.system.floor_shortfall_mw(self.plant_mw)
+
+    def accept_markets(self, is_due: Flags) -> None:
+        """Accepts outside markets ahead of the wind and solar that is still to come. `is_due` is by market and hour."""
+        rows = np.arange(len(self.system.flexible), len(self._merit_order.zone))
+        markets = self._merit_order.only(rows)
+        taken_mw = self._accept_before_vre(replace(markets, mw=markets.mw * is_due), by_cost=True)
+        self._import_mw = self._import_mw + taken_mw
+        left_mw = self._merit_order.mw.copy()
+        left_mw[rows] -= taken_mw
+        self._merit_order = replace(self._merit_order, mw=left_mw)
+
+    def accept_rank(self, offers: Offers) -> Floats:
+        """Accepts one rank of wind and solar pro rata. Returns the accepted share, by offer and hour."""
+        if self._cap_left_mw is None:
+            share = self._accept(offers)
+        else:
+            share = self._cut_to_cap(offers, self.copy()._accept(offers))
+            self._accept(replace(offers, mw=offers.mw * share))
+            is_abroad = ~self.system.in_hub_area[offers.zone, None]
+            if is_abroad.any():
+                # Sites in other price areas may use the headroom that the cap has left.
+                left_abroad = np.where(is_abroad, 1 - share, 0.0)
+                share_of_left = self._accept(replace(offers, mw=offers.mw * left_abroad))
+                share = 1 - (1 - share) * (1 - np.where(is_abroad, share_of_left, 0.0))
+        self._cheapest_unused = self._cheapest_unused.after(offers, share)
+        return share
+
+    def accept_shares(self, offers: Offers, share: Floats) -> None:
+        """Accepts just these shares of some wind and solar, for which there is known to be headroom."""
+        self._accept(replace(offers, mw=offers.mw * share))
+        self._use_cap(offers, share)
+        self._cheapest_unused = self._cheapest_unused.after(offers, share)
+
+    def finish(self, unranked: Offers | None = None) -> Dispatch:
+        """Accepts what stores release, and then the plants, markets and any unranked wind and solar in merit order.
+
+        The stack itself is left as it was.
+        """
+        end = self.copy()
+        if not self._releases_go_first:
+            for release in self._store_releases():
+                end._accept(release)
+        offers = self._merit_order if unranked is None else Offers.join(self._merit_order, unranked)
+        if unranked is None or self._cap_left_mw is None:
+            share = end._accept_by_merit(offers)
+        else:
+            allowed = end._allowed_by_cap(offers)
+            share = allowed * end._accept_by_merit(replace(offers, mw=offers.mw * allowed))
+        shed_share = end._shed_load()
+        return Dispatch(
+            system=self.system,
+            forced_mw=end.plant_mw,
+            _earlier_import_mw=end._import_mw,
+            _merit_order=offers,
+            _accepted_share=share,
+            _shed_share=shed_share,
+            _headroom=end.headroom,
+            _is_at_cap=end._is_at_cap,
+            _cheapest_unused=end._cheapest_unused.after(offers, share),
+        )
+
+    def price(self) -> Floats:
+        """Returns the same as `finish().price`. With one node, it is read off the merit order without a dispatch."""
+        system, offers = self.system, self._merit_order
+        is_one_node = self.headroom.shape[1] == 1
+        costs_are_fixed = offers.cost_per_mwh.shape[1] == 1
+        if not is_one_node or not costs_are_fixed or system.responds:
+            return self.finish().price
+        price = next_in_merit(self.headroom[:, 0].copy(), offers.mw, np.ascontiguousarray(offers.cost_per_mwh))
+        price = np.minimum(price, system.value_of_lost_load)
+        return system.network.by_zone(np.minimum(price, self._cheapest_unused.by_node))
+
+    def _meet_floor(self) -> None:
+        """Calls on the cheapest plants. Where the grid cannot take a zone's output, other zones make it up."""
+        rows = self.system.floor_plants
+        spare = self.system.plants.only(rows)
+        while (needed_mw := self.floor_shortfall_mw).any():
+            share = acceptance.accept_without_network(needed_mw, spare.mw, spare.cost_per_mwh)
+            called = replace(spare, mw=spare.mw * share)
+            taken_mw = self._accept_before_vre(called, by_cost=True)
+            self.plant_mw[rows] += taken_mw
+            is_refused = called.mw - taken_mw > TINY_MW
+            if not is_refused.any():
+                return
+            zone_is_full = np.zeros(self.system.demand_mw.shape, dtype=bool)
+            np.logical_or.at(zone_is_full, spare.zone, is_refused)
+            spare = replace(spare, mw=np.where(zone_is_full[spare.zone], 0, spare.mw - taken_mw))
+
+    def _store_releases(self) -> list[Offers]:
+        """Returns an offer, at no cost, of what each store on the grid is scheduled to release."""
+        schedules = self.system.grid_cycles
+        return [Offers(np.array([one.store.zone]), one.release_mw[None], np.zeros((1, 1))) for one in schedules]
+
+    def _shed_load(self) -> Floats:
+        """Returns the share of each zone's demand that is lost. It is shared pro rata, like a last rank of supply."""
+        demand_mw = self.system.demand_mw
+        if not acceptance.has_unserved_demand(self.headroom, self.system.network.nodes):
+            return np.zeros((1, 1))
+        return self._accept(Offers(np.arange(len(demand_mw)), demand_mw, np.zeros((len(demand_mw), 1))))
+
+    @property
+    def _is_at_cap(self) -> Flags:
+        """Whether the hub's price area may take no more wind and solar, by hour."""
+        return np.zeros(self.system.hours, bool) if self._cap_left_mw is None else self._cap_left_mw <= TINY_MW
+
+    def _cut_to_cap(self, offers: Offers, share: Floats) -> Floats:
+        """Cuts the shares that the grid would accept to what the cap allows, and uses that much of the cap."""
+        assert self._cap_left_mw is not None
+        share, at_home = share.copy(), self.system.in_hub_area[offers.zone]
+        share[at_home] = shares_within(offers.mw[at_home], share[at_home], self._cap_left_mw)
+        self._use_cap(offers, share)
+        return share
+
+    def _use_cap(self, offers: Offers, share: Floats) -> None:
+        if self._cap_left_mw is not None:
+            used_mw = (offers.mw * share)[self.system.in_hub_area[offers.zone]].sum(axis=0)
+            self._cap_left_mw = np.maximum(self._cap_left_mw - used_mw, 0)
+
+    def _allowed_by_cap(self, offers: Offers) -> Floats:
+        """Returns the share of each offer that may enter the merit order. The cap goes to the cheapest sites."""
+        wanted, allowed = self.copy()._accept_by_merit(offers), np.ones(offers.mw.shape)
+        is_vre = np.arange(len(offers.zone)) >= len(self._merit_order.zone)
+        is_capped = is_vre & self.system.in_hub_area[offers.zone]
+        for cost in self.system.site_costs_per_mwh:
+            rows = np.flatnonzero(is_capped & (offers.cost_per_mwh[:, 0] == cost))
+            allowed[rows] = self._cut_to_cap(offers.only(rows), wanted[rows])
+        return np.where(self._is_at_cap, allowed, 1.0)
+
+    def _accept_by_merit(self, offers: Offers) -> Floats:
+        """Accepts the plants, the markets and any wind and solar after them, cheapest first. Returns their shares."""
+        plants, markets = len(self.system.flexible), len(self._import_mw)
+        sites = len(offers.zone) - plants - markets
+        tie_break = np.array([_PLANTS] * plants + [_MARKETS] * markets + [_WIND_AND_SOLAR] * sites, dtype=np.int64)
+        return self._accept(offers, by_cost=True, tie_break=tie_break)
+
+    def _accept_before_vre(self, offers: Offers, by_cost: bool = False) -> Floats:
+        """Accepts supply that goes before wind and solar. Returns the accepted MW, by offer and hour."""
+        mw = offers.mw * self._accept(offers, by_cost)
+        is_refused = np.any(mw != offers.mw, axis=0)
+        if is_refused.any() and len(set(offers.zone.tolist())) == 1:
+            # Once all demand is served, wider links would take no more from a single zone.
+            is_refused &= np.any(self.headroom[:, : self.system.network.nodes] > TINY_MW, axis=1)
+        self._links_may_have_bound |= bool(is_refused.any())
+        return mw
+
+    def _accept(self, offers: Offers, by_cost: bool = False, tie_break: Ints | None = None) -> Floats:
+        """Accepts offers pro rata, or cheapest first if `by_cost`. Returns the accepted share, by offer and hour."""
+        network, count = self.system.network, len(offers.zone)
+        cost = offers.cost_per_mwh if by_cost else np.zeros((count, 1))
+        return acceptance.accept(
+            self.headroom,
+            *network.adjacency,
+            network.node_of[offers.zone],
+            np.ascontiguousarray(offers.mw),
+            np.ascontiguousarray(cost),
+            np.zeros(count, dtype=np.int64) if tie_break is None else tie_break,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _CachedStart:
+    """A stack that has accepted everything that goes before wind and solar."""
+
+    stack: Stack
+    most_vre_mw: float | None
+    """The bound that it was made for, or None if it holds for any."""
+
+
+_STARTS: WeakKeyDictionary[System, dict[bool, _CachedStart]] = WeakKeyDictionary()
+"""The cache of `Stack.start`, by system and by `cheap_markets_first`. An entry is freed with its system."""
+
+
+def _demand_with_exports_and_charging_mw(system: System, export_limit_mw: Floats) -> Floats:
+    """Returns the demand by zone and hour, with all that outside markets will buy and that grid stores charge."""
+    demand_mw = system.demand_mw.copy()
+    for zone, mw in zip(system.imports.zone, export_limit_mw, strict=True):
+        demand_mw[zone] += mw
+    for schedule in system.grid_cycles:
+        demand_mw[schedule.store.zone] += schedule.charge_mw
+    return demand_mw
+
+
+def _finite_trade_limits_mw(system: System, most_vre_mw: float) -> tuple[Floats, Floats]:
+    """Returns the export and import limits, with an infinite one replaced by more than could ever be traded."""
+    if not system.has_unlimited_market:
+        return system.export_mw, system.imports.mw
+    most_export_mw = 1 + most_vre_mw + system.total_finite_mw
+    # A market that sells without limit can fill every one that buys without limit.
+    most_import_mw = most_export_mw * (len(system.export_mw) + 1)
+    return np.minimum(system.export_mw, most_export_mw), np.minimum(system.imports.mw, most_import_mw)

@@ -1,0 +1,32 @@
+"""Offers are the supply that is bid into the market: so many MW in a zone, at a price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm.common.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Offers:
+    """A table of supply, with a row for each offer."""
+
+    zone: Ints
+    mw: Floats
+    """The MW on offer, by offer and hour."""
+    cost_per_mwh: Floats
+    """The price asked, by offer and hour. It has a single column if it never changes."""
+
+    def only(self, rows: Ints) -> "Offers":
+        """Returns the offers in these rows."""
+        return Offers(self.zone[rows], self.mw[rows], self.cost_per_mwh[rows])
+
+    @staticmethod
+    def join(*parts: "Offers") -> "Offers":
+        """Returns one table with the rows of each part in turn."""
+        columns = max(part.cost_per_mwh.shape[1] for part in parts)
+        return Offers(
+            np.concatenate([part.zone for part in parts]),
+            np.concatenate([part.mw for part in parts]),
+            np.concatenate([np.broadcast_to(part.cost_per_mwh, (len(part.zone), columns)) for part in parts]),
+        )
