@@ -124,7 +124,7 @@ def site_stores(fleet: Sequence[Connection]) -> list[Store]:
             owners_mw[one.site] += one.capacity_mw
         capacity_mw = sum(owners_mw.values())
         power_mw, potential_mw = storage.power_share * capacity_mw, site.availability * capacity_mw
-        # The limits are pooled too. With both spill and headroom in one hour, it would plan to charge and release.
+        # The limits are pooled too. With both spill and headroom in one hour, it would charge and release at once.
         headroom_mw = sum(min(one.terms.export_limit_mw, one.capacity_mw) for one in owners) - potential_mw
         stores.append(
             Store(

@@ -1,4 +1,4 @@
-"""Independent answers, worked out from a scenario's raw keys with nothing of the model."""
+"""Works out independent answers from a scenario's raw keys, with nothing of the model."""
 
 from functools import reduce
 from itertools import combinations
@@ -8,47 +8,51 @@ import numpy as np
 from scipy.optimize import brentq, linprog
 from scipy.sparse import coo_array
 
+HOURS_PER_YEAR = 8760
+
 
 class Program:
     """A linear program, built from vectors of variables."""
 
     def __init__(self):
-        self.cost, self.bounds = [], []
-        self.rows = {"eq": ([], []), "ub": ([], [])}
+        self._size, self._costs, self._bounds = 0, [], []
+        self._entries, self._rights = {"eq": [], "ub": []}, {"eq": [], "ub": []}
 
     def variables(self, count, cost, low, high):
-        first = len(self.cost)
-        self.cost += list(np.broadcast_to(cost, count))
-        self.bounds += list(zip(np.broadcast_to(low, count), np.broadcast_to(high, count), strict=True))
-        return np.arange(first, first + count)
+        """Adds so many variables, and returns their numbers. The cost and bounds are each one number, or a vector."""
+        self._costs.append(np.full(count, cost, dtype=float))
+        self._bounds.append(np.column_stack([np.full(count, low, dtype=float), np.full(count, high, dtype=float)]))
+        self._size += count
+        return np.arange(self._size - count, self._size)
 
     def constrain(self, kind, terms, right):
-        entries, rights = self.rows[kind]
+        """Holds the sum of the (factor, variables) terms equal to `right` ("eq"), or no higher than it ("ub")."""
+        first, count = len(self._rights[kind]), len(right)
+        rows = np.arange(first, first + count)
         for factor, variables in terms:
-            rows = range(len(rights), len(rights) + len(right))
-            entries += zip(
-                np.broadcast_to(factor, len(right)), rows, np.broadcast_to(variables, len(right)), strict=True
-            )
-        rights += list(right)
+            self._entries[kind].append((np.full(count, factor, dtype=float), rows, np.full(count, variables)))
+        self._rights[kind].extend(right)
 
     def solve(self):
-        matrices = {}
-        for kind, (entries, rights) in self.rows.items():
-            values, rows, columns = zip(*entries, strict=True)
-            matrices[f"A_{kind}"] = coo_array((values, (rows, columns)), shape=(len(rights), len(self.cost)))
+        """Returns what each variable costs at the optimum."""
+        matrices, cost = {}, np.concatenate(self._costs)
+        for kind, rights in self._rights.items():
+            values, rows, columns = map(np.concatenate, zip(*self._entries[kind], strict=True))
+            matrices[f"A_{kind}"] = coo_array((values, (rows, columns)), shape=(len(rights), self._size))
             matrices[f"b_{kind}"] = rights
-        result = linprog(self.cost, bounds=self.bounds, method="highs", **matrices)
+        result = linprog(cost, bounds=np.concatenate(self._bounds), method="highs", **matrices)
         assert result.status == 0, result.message
-        return result.x * self.cost
+        return result.x * cost
 
 
 def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expand=False):
-    """The least running cost of each hour, and the yearly cost of what is built. Cost rises are ignored.
+    """Returns the least running cost of each hour, and the yearly cost of what is built. Cost rises are ignored.
 
-    Stores have perfect foresight and start empty. A target is a lower limit on new MW.
+    Stores have perfect foresight and start empty. A target is a lower limit on new MW. `fixed_output` holds each
+    site to these MW, and `extra_demand` adds MW by zone. `build` allows new wind and solar, and `expand` wider links.
     """
     hours = len(spec["zones"][spec["market"]["hub"]]["demand_mw"])
-    per_year, ones = 8760 / hours, np.ones(hours)
+    per_year, ones = HOURS_PER_YEAR / hours, np.ones(hours)
     lp, hourly, built = Program(), [], []
     supply = {zone: [] for zone in spec["zones"]}
 
@@ -87,21 +91,21 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
 
     for name, site in spec["sites"].items():
         low, high = (0, np.inf) if fixed_output is None else (fixed_output[name] - 1e-9, fixed_output[name])
-        arrives, own = site.get("loss_factor", 1), site.get("storage")
+        arrives, own_store = site.get("loss_factor", 1), site.get("storage")
         availability = arrives * site["availability"]
         output = offer(site["zone"], site.get("variable_cost_per_mwh", 0) / arrives, low, high)
-        cost = site["fixed_cost_per_mw_year"] + (own["power_share"] * own["fixed_cost_per_mw_year"] if own else 0)
+        cost = site["fixed_cost_per_mw_year"] + (own_store["power_share"] * own_store["fixed_cost_per_mw_year"] if own_store else 0)
         new = invest(cost, site.get("max_mw", np.inf) if build else 0)
         all_new.append((-1, new))
         lp.constrain("ub", [(1, output), (-availability, new)], availability * site.get("existing_mw", 0))
-        if own:
-            charge, release, level = store(own["efficiency"])
+        if own_store:
+            charge, release, level = store(own_store["efficiency"])
             supply[site["zone"]] += [(-1, charge), (1, release)]
-            power = own["power_share"]
+            power = own_store["power_share"]
             for variables, most in (
                 (charge, np.minimum(power, availability)),
                 (release, np.minimum(power, 1 - availability)),
-                (level, power * own["hours"]),
+                (level, power * own_store["hours"]),
             ):
                 lp.constrain("ub", [(1, variables), (-most, new)], 0 * ones)
             lp.constrain("ub", [(1, charge), (-1, output)], 0 * ones)
@@ -112,8 +116,9 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
         flow = lp.variables(hours, 0, -np.inf, np.inf)
         supply[link["between"][0]].append((-1, flow))
         supply[link["between"][1]].append((1, flow))
-        if direction := (link["between"][0] in area) - (link["between"][1] in area):
-            exports.append((direction, flow))
+        starts_inside, ends_inside = (zone in area for zone in link["between"])
+        if starts_inside != ends_inside:
+            exports.append((1 if starts_inside else -1, flow))
         steps, start = [], 0
         for step in link.get("expansion", []) if expand else []:
             steps.append((-1, invest(step["cost_per_mw_year"], step.get("up_to_mw", np.inf) - start)))
@@ -125,7 +130,8 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
         demand = zone.get("demand_mw", 0) * ones + (extra_demand or {}).get(name, 0)
         for market in filter(None, [zone.get("outside_market"), *zone.get("outside_markets", {}).values()]):
             bought = offer(name, market["price"], -market.get("export_mw", np.inf), market.get("import_mw", np.inf))
-            exports += [(-1, bought)] if name in area else []
+            if name in area:
+                exports.append((-1, bought))
         offer(name, spec["market"]["value_of_lost_load"], 0, demand)
         lp.constrain("eq", supply[name], demand)
 
@@ -139,30 +145,33 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
 
 
 def hub_area(spec):
+    """Returns the names of the zones in the hub's price area."""
     area = spec["zones"][spec["market"]["hub"]].get("price_area")
     return [name for name, zone in spec["zones"].items() if zone.get("price_area") == area]
 
 
 def area_demand_mw(spec):
+    """Returns the demand in the hub's price area."""
     return sum(spec["zones"][name].get("demand_mw", 0) for name in hub_area(spec))
 
 
 def floor_mw(spec):
+    """Returns the least synchronous output."""
     return np.maximum((1 - spec["market"]["snsp_limit"]) * area_demand_mw(spec), spec["market"]["min_synchronous_mw"])
 
 
 def fair_shares(spec, hour, ahead, offered):
-    """Pro rata from its definition, over every group of zones. `ahead` and `offered` are MW by zone."""
+    """Returns each zone's share under pro rata, from its definition. `ahead` and `offered` are MW by zone."""
 
     def now(value):
         return value[hour] if isinstance(value, np.ndarray) else value
 
-    names, room = list(spec["zones"]), {}
+    names, headroom = list(spec["zones"]), {}
     for size in range(1, len(names) + 1):
         for group in combinations(names, size):
             leaving = [link for link in spec["links"].values() if len(set(link["between"]) & set(group)) == 1]
-            room[group] = sum(now(link["capacity_mw"]) for link in leaving)
-            room[group] += sum(now(spec["zones"][zone].get("demand_mw", 0)) - ahead[zone] for zone in group)
+            headroom[group] = sum(now(link["capacity_mw"]) for link in leaving)
+            headroom[group] += sum(now(spec["zones"][zone].get("demand_mw", 0)) - ahead[zone] for zone in group)
 
     share, rising = dict.fromkeys(names, 1.0), {zone for zone in names if offered[zone] > 0}
     while rising:
@@ -172,7 +181,7 @@ def fair_shares(spec, hour, ahead, offered):
                 / sum(offered[zone] for zone in rising & set(group)),
                 group,
             )
-            for group, mw in room.items()
+            for group, mw in headroom.items()
             if rising & set(group)
         )
         share |= dict.fromkeys(rising & set(group), min(level, 1.0))
@@ -181,26 +190,34 @@ def fair_shares(spec, hour, ahead, offered):
 
 
 def output_below(limit, slope=1.5):
-    """The mean of min(availability, limit) on the papers' duration curve."""
+    """Returns the mean of min(availability, limit) on the papers' duration curve."""
     if limit >= 1 / (1 + slope):
         return 1 / (1 + slope) - max(1 - limit, 0) ** 2 / (2 * slope)
     return limit - slope * limit**2 / 2
 
 
 def output_when_under(limit, slope=1.5):
-    """The mean availability on that curve, counting only hours in which it is under the limit."""
+    """Returns the mean availability on that curve, counting only hours in which it is under the limit."""
     if limit >= 1 / (1 + slope):
         return 1 / (1 + slope) - max(1 - limit**2, 0) / (2 * slope)
     return slope * limit**2 / 2
 
 
 def textbook_entry(output, price=55, cost=152_240, link_mw=1000):
-    """The MW at which the last one breaks even, given the output that counts for each link MW per MW of wind."""
-    return brentq(lambda mw: price * 8760 * output(link_mw / mw) - cost - 10 * mw, 1, 1e5)
+    """Returns the MW at which the last one breaks even in the textbook scenario.
+
+    `output` gives the mean output that is paid for, as a share of capacity, from the MW of link per MW of wind.
+    """
+    cost_rise_per_mw = 10
+
+    def profit_of_last_mw(mw):
+        return price * HOURS_PER_YEAR * output(link_mw / mw) - cost - cost_rise_per_mw * mw
+
+    return brentq(profit_of_last_mw, 1, 1e5)
 
 
 def raw_spec(scenario):
-    """A loaded scenario's keys, with each series as an array."""
+    """Returns a loaded scenario's keys, with each series as an array."""
     spec = scenario.spec.model_dump(mode="json", exclude_none=True)
     for (*path, field), values in scenario.hourly.items():
         if field in (node := reduce(getitem, path, spec)):

@@ -113,9 +113,8 @@ def _with_best_floors(system: System, dispatch_on: Callable[[System], _Trial]) -
     highest = dispatch_on(uncapped(enough_mw))
     most_mw = np.maximum(held_on_mw(highest), least_mw)
     # Plants outside `floor_zones` are synchronous too. They run no less than this with a lower floor, or with a cap.
-    other_synchronous_mw = highest.dispatch.plant_mw[np.setdiff1d(np.flatnonzero(at_home), system.synchronous)].sum(
-        axis=0
-    )
+    other_rows = np.setdiff1d(np.flatnonzero(at_home), system.synchronous)
+    other_synchronous_mw = highest.dispatch.plant_mw[other_rows].sum(axis=0)
     low, high = tangent(least_mw), tangent(np.maximum(most_mw - _STEP_MW, least_mw))
     best_mw, is_corner = _lowest_cost(tangent, low, high)
 
@@ -156,7 +155,8 @@ def _lowest_cost(tangent: Callable[[Floats], _Tangent], low: _Tangent, high: _Ta
         best_mw = np.where(is_searching, low.crossing_mw(high, is_searching), best_mw)
         tried = tangent(best_mw)
         # A slope measured across a corner is a little out, so the cost can be known no more closely than this.
-        is_searching &= tried.cost - low.at(best_mw) > (high.slope - low.slope) * _STEP_MW / 10
+        cost_tolerance = (high.slope - low.slope) * _STEP_MW / 10
+        is_searching &= tried.cost - low.at(best_mw) > cost_tolerance
         is_falling = tried.slope < -_ROUNDING
         low, high = low.replaced(is_searching & is_falling, tried), high.replaced(is_searching & ~is_falling, tried)
     return best_mw, is_between

@@ -28,10 +28,11 @@ _COLUMNS = 3
 def stores_in_order(system: System, fleet: Sequence[Connection]) -> list[Store]:
     """Returns the stores on the grid and behind connections, in the order that they are scheduled: largest first."""
 
-    def size(store: Store) -> tuple[float, ...]:
-        return store.energy_mwh, store.efficiency, float(store.most_charge_mw.sum()), *store.plate_size
+    def largest_first(store: Store) -> list[float]:
+        size = store.energy_mwh, store.efficiency, float(store.most_charge_mw.sum()), *store.plate_size
+        return [-part for part in size]
 
-    return sorted([*system.stores, *site_stores(fleet)], key=lambda store: [-part for part in size(store)])
+    return sorted([*system.stores, *site_stores(fleet)], key=largest_first)
 
 
 def schedule_stores(
@@ -168,9 +169,10 @@ def _best_net_release_mw(
 def _insert(sources: Floats, first: int, end: int, cost: float, mwh: float, hour: int, before_ties: bool) -> None:
     """Inserts a source among `sources[first:end]` in order of cost, before or after those of equal cost."""
     position = end
-    while position > first and (
-        sources[position - 1, _COST] > cost or (before_ties and sources[position - 1, _COST] == cost)
-    ):
+    while position > first:
+        cost_ahead = sources[position - 1, _COST]
+        if cost_ahead < cost or (cost_ahead == cost and not before_ties):
+            break
         for column in range(_COLUMNS):
             sources[position, column] = sources[position - 1, column]
         position -= 1

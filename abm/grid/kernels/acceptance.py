@@ -218,7 +218,7 @@ def _accept_at_one_node(
         start = end
 
 
-# The loop allocates nothing, so it is compiled without reference counts, which would take most_mw of its time.
+# The loop allocates nothing, so it is compiled without reference counts, which would take most of its time.
 @compiled(error_model="numpy", _nrt=False)
 def _accept(
     headroom: Floats,
