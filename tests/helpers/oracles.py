@@ -94,7 +94,9 @@ def least_cost(spec, *, fixed_output=None, extra_demand=None, build=False, expan
         arrives, own_store = site.get("loss_factor", 1), site.get("storage")
         availability = arrives * site["availability"]
         output = offer(site["zone"], site.get("variable_cost_per_mwh", 0) / arrives, low, high)
-        cost = site["fixed_cost_per_mw_year"] + (own_store["power_share"] * own_store["fixed_cost_per_mw_year"] if own_store else 0)
+        cost = site["fixed_cost_per_mw_year"] + (
+            own_store["power_share"] * own_store["fixed_cost_per_mw_year"] if own_store else 0
+        )
         new = invest(cost, site.get("max_mw", np.inf) if build else 0)
         all_new.append((-1, new))
         lp.constrain("ub", [(1, output), (-availability, new)], availability * site.get("existing_mw", 0))

@@ -1,10 +1,10 @@
-"""Price areas, and the synchronous floor that belongs to the hub's."""
+"""Each price area has its own price, and the synchronous floor belongs to the hub's."""
 
 import numpy as np
 import pytest
 
 from abm import EntryModel, InputError, load_scenario
-from abm.grid.dispatch.stack import Stack
+from abm.grid.dispatch.merit_order import Stack
 from abm.grid.system import System
 from abm.market.settlement import settle_no_entry
 from experiments import compare

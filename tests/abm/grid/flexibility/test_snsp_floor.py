@@ -1,4 +1,4 @@
-"""EirGrid's SNSP limit, which counts exports, against closed forms and a linear program."""
+"""EirGrid's SNSP limit, which counts exports, matches closed forms and a linear program."""
 
 import numpy as np
 import pytest
@@ -8,11 +8,13 @@ from numpy.testing import assert_allclose
 
 from abm.market.settlement import settle_no_entry
 from experiments.equilibria.cases import BENCHMARKS
-from tests.abm.grid.test_dispatch import crowded, hourly_cost, run
+from tests.helpers.dispatching import crowded, hourly_cost, run
 from tests.helpers.oracles import area_demand_mw, hub_area, least_cost
 from tests.helpers.worlds import build, with_features
 
 seeds = integers(0, 2**32)
+
+
 EIRGRID = {"snsp_limit": 0.8, "snsp_base": "demand_and_exports"}
 
 
@@ -124,8 +126,8 @@ def test_the_planner_equals_the_linear_program(seed):
 @given(seeds, booleans(), booleans())
 @settings(max_examples=20)
 def test_on_any_grid_and_with_storage_no_export_breaks_the_limit(seed, one_cost, has_store):
-    spec = crowded(seed, one_cost=one_cost)
-    spec = with_features(spec, seed, ["snsp", "markets", "areas", "shared_floor", *["storage"] * has_store])
+    features = ["snsp", "markets", "areas", "shared_floor"] + (["storage"] if has_store else [])
+    spec = with_features(crowded(seed, hours=24, one_cost=one_cost), seed, features)
     _, output, dispatch = run(spec, [0, 1, 0, 2, 1, 0])
     area = hub_area(spec)
     synchronous_mw = sum(

@@ -1,4 +1,4 @@
-"""Storage, against a linear program and against cases worked out on paper."""
+"""Stores' schedules match a linear program, and cases worked out on paper."""
 
 import numpy as np
 import pytest
@@ -17,6 +17,22 @@ from tests.helpers.oracles import least_cost, raw_spec
 from tests.helpers.worlds import build, random_spec, with_features, without_negative_prices
 
 seeds = integers(0, 2**32)
+
+
+GB = {"sites.onshore_north.existing_mw": 12_000, "sites.onshore_south.existing_mw": 10_000}
+
+
+IRELAND = {"sites.wind.existing_mw": 8500}
+
+
+ADAPTIVE = {
+    "plants.ccgt": {"zone": "island", "fixed_cost_per_mw_year": 85_218, "variable_cost_per_mwh": 61},
+    "plants.ocgt": {"zone": "island", "fixed_cost_per_mw_year": 37_012, "variable_cost_per_mwh": 91},
+}
+
+
+def battery(zone, power_mw, hours, efficiency=0.85):
+    return {"zone": zone, "power_mw": power_mw, "energy_mwh": power_mw * hours, "efficiency": efficiency}
 
 
 def operated(spec, new_mw=0.0):
@@ -159,18 +175,6 @@ def test_beside_storage_prices_still_cover_the_adaptive_plants_and_fall_smoothly
     years = EntryModel(load_scenario("ireland", ADAPTIVE | keys), "firm").run().years
     assert (years["capacity_payments"].abs() < 1e-3 * years["wholesale_cost"]).all()
     assert years["wholesale_price"].diff().dropna().between(-1, 0.1).all()
-
-
-def battery(zone, power_mw, hours, efficiency=0.85):
-    return {"zone": zone, "power_mw": power_mw, "energy_mwh": power_mw * hours, "efficiency": efficiency}
-
-
-GB = {"sites.onshore_north.existing_mw": 12_000, "sites.onshore_south.existing_mw": 10_000}
-IRELAND = {"sites.wind.existing_mw": 8500}
-ADAPTIVE = {
-    "plants.ccgt": {"zone": "island", "fixed_cost_per_mw_year": 85_218, "variable_cost_per_mwh": 61},
-    "plants.ocgt": {"zone": "island", "fixed_cost_per_mw_year": 37_012, "variable_cost_per_mwh": 91},
-}
 
 
 @pytest.mark.reference
