@@ -14,8 +14,6 @@ from tests.helpers.worlds import build, random_spec
 
 shared_seeds = integers(0, 49)
 """Few enough seeds that tests draw the same grids, and so share the time that it takes to load them."""
-
-
 MOST_VRE_MW = 1e4
 
 

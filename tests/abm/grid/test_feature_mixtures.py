@@ -39,7 +39,8 @@ mixtures = lists(booleans(), min_size=len(ALL_FEATURES), max_size=len(ALL_FEATUR
     sampled_from([["storage"], ["site_storage"], ["adaptive"], ["carbon", "losses", "markets"], ["auction"]]),
 )
 def test_with_each_feature_the_planner_equals_the_linear_program(seed, expand, features):
-    spec = with_features(without_negative_prices(random_spec(seed, hours=12, one_cost=False)), seed, features)
+    spec = random_spec(seed, zones=4, sites=3, hours=12, one_cost=False)
+    spec = with_features(without_negative_prices(spec), seed, features)
     if "auction" in features:
         spec["support"] = {"scheme": "auction", "target_mw": 800, "rounds": 4}
     for site in spec["sites"].values():

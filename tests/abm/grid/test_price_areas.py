@@ -89,7 +89,7 @@ def test_a_site_beyond_a_border_gets_its_own_areas_price_and_the_price_follows_t
 
 
 def held_on(link_mw, far=None, **market):
-    """What meets a floor of 900 MW: a cheap plant and a must-run one beyond a link, or a dear plant at the hub."""
+    """Returns what meets a floor of 900 MW: a cheap plant beyond a link, a dear one at the hub, and a must-run one."""
     spec = {
         "zones": {"hub": {"demand_mw": 3000}, "far": far or {}},
         "links": {"line": {"between": ["hub", "far"], "capacity_mw": link_mw}},
@@ -117,7 +117,7 @@ def test_a_floor_that_is_met_behind_a_full_link_is_warned_of_with_its_size(cost,
     spec = with_neighbour(700) | {"years": 1}
     spec["zones"]["abroad"], spec["market"]["min_synchronous_mw"] = {}, 500
     spec["plants"]["far"] = {"zone": "abroad", "capacity_mw": 900, "variable_cost_per_mwh": cost}
-    spec["sites"]["wind"] |= {"zone": "abroad", "availability": 1, "existing_mw": 700, "max_mw": 0}
+    spec["sites"]["wind"] |= {"zone": "abroad", "availability": np.ones(24), "existing_mw": 700, "max_mw": 0}
     result = compare(build(spec), ["lifo"])
     assert result.summary.loc["lifo", ["curtailed_share", "floor_blocking_share"]].tolist() == pytest.approx(
         [share] * 2

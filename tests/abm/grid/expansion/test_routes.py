@@ -6,7 +6,7 @@ import pytest
 from abm import EntryModel
 from abm.grid.expansion.routes import Expansion
 from experiments import compare
-from tests.helpers.expanding import link, steady_wind_grid, tnuos_on_textbook
+from tests.helpers.expanding import link, short_record, steady_wind_grid, tnuos_on_textbook
 
 
 def test_the_charge_follows_the_cheapest_path_and_tied_paths_share_equally():
@@ -38,10 +38,10 @@ def test_a_fixed_link_that_can_never_fill_does_not_bar_the_cheapest_path():
 
 def test_existing_plant_uses_up_spare_room_and_the_charge_is_locked_at_each_step():
     rating = {"by_month": [80] * 11 + [50]}
-    model = EntryModel(
-        steady_wind_grid(link("ah", 1000, 4000, mw=rating, up_to=10), existing=60, factor=0.5), "tnuos"
-    ).run()
-    # Spare room is 50 - 30 MW. Each project books 10 MW, so the third fills the first step.
+    # A constant availability gives a whole year, which a rating by month needs.
+    scenario = steady_wind_grid(link("ah", 1000, 4000, mw=rating, up_to=10), existing=60, factor=0.5, availability=1)
+    model = EntryModel(scenario, "tnuos").run()
+    # The headroom is 50 - 30 MW. Each project books 10 MW, so the third fills the first step.
     assert model.projects["charge_per_year"].tolist() == pytest.approx([10_000] * 3 + [40_000] * 2)
     last = model.years.iloc[-1]
     assert (last["grid_added_mw"], last["link_cost"], last["access_charges"]) == pytest.approx((30, 90_000, 110_000))
@@ -70,17 +70,21 @@ def test_where_no_path_can_grow_tec_is_offered_only_within_the_room_left(links, 
 
 
 @pytest.mark.parametrize("up_to", [120, 130, 150])
-def test_the_last_sliver_of_a_cheap_path_does_not_block_a_dearer_one(up_to):
-    result = tnuos_on_textbook({"links.cheap": link(["north", "south"], 20_000, up_to=up_to)})
+def test_the_last_sliver_of_a_cheap_path_does_not_block_a_dearer_one(up_to, tmp_path):
+    result = tnuos_on_textbook(short_record(tmp_path) | {"links.cheap": link(["north", "south"], 20_000, up_to=up_to)})
     assert result.summary.loc["tnuos", ["new_mw", "stopped_by"]].tolist() == [1850, "profit"]
 
 
-def test_a_small_fixed_link_does_not_block_a_large_one_beside_it():
-    result = tnuos_on_textbook({"links.border.expansion": [], "links.small": link(["north", "south"], mw=10)})
+def test_a_small_fixed_link_does_not_block_a_large_one_beside_it(tmp_path):
+    result = tnuos_on_textbook(
+        short_record(tmp_path) | {"links.border.expansion": [], "links.small": link(["north", "south"], mw=10)}
+    )
     assert result.summary.loc["tnuos", "new_mw"] == 1000
 
 
 @pytest.mark.parametrize("pricing", ["national", "zonal"])
-def test_the_end_of_a_links_last_step_is_reported_as_a_cap(pricing):
-    result = tnuos_on_textbook({"market.pricing": pricing, "links.border.expansion.0.up_to_mw": 200})
+def test_the_end_of_a_links_last_step_is_reported_as_a_cap(pricing, tmp_path):
+    result = tnuos_on_textbook(
+        short_record(tmp_path) | {"market.pricing": pricing, "links.border.expansion.0.up_to_mw": 200}
+    )
     assert result.summary.loc["tnuos", "stopped_by"] == "cap"

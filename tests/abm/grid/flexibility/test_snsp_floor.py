@@ -127,7 +127,7 @@ def test_the_planner_equals_the_linear_program(seed):
 @settings(max_examples=20)
 def test_on_any_grid_and_with_storage_no_export_breaks_the_limit(seed, one_cost, has_store):
     features = ["snsp", "markets", "areas", "shared_floor"] + (["storage"] if has_store else [])
-    spec = with_features(crowded(seed, hours=24, one_cost=one_cost), seed, features)
+    spec = with_features(crowded(seed, one_cost=one_cost), seed, features)
     _, output, dispatch = run(spec, [0, 1, 0, 2, 1, 0])
     area = hub_area(spec)
     synchronous_mw = sum(

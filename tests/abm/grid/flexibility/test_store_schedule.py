@@ -13,6 +13,7 @@ from abm.rulebook import rulebook
 from experiments import compare
 from experiments.equilibria.last_mw import StaticTerms
 from regimes import ConnectionTerms
+from tests.helpers.dispatching import build_once
 from tests.helpers.oracles import least_cost, raw_spec
 from tests.helpers.worlds import build, random_spec, with_features, without_negative_prices
 
@@ -36,7 +37,8 @@ def battery(zone, power_mw, hours, efficiency=0.85):
 
 
 def operated(spec, new_mw=0.0):
-    scenario = build(spec)
+    """Returns the dispatch of a scenario with these new MW at every site."""
+    scenario = build_once(spec)
     fleet = equal_fleet(scenario, np.full(len(scenario.sites), new_mw), ConnectionTerms())
     return operations(System.of(scenario), [fleet], np.zeros(len(spec["links"])))[0].dispatch
 
@@ -48,7 +50,7 @@ def test_one_store_gives_the_cost_and_prices_of_the_linear_program(seed):
     for site in spec["sites"].values():
         site["existing_mw"] += 200
     cost = least_cost(spec)[0].sum()
-    assert settle_no_entry(build(spec)).system_cost == pytest.approx(cost * 365, abs=1)
+    assert settle_no_entry(build_once(spec)).system_cost == pytest.approx(cost * 365, abs=1)
     price = operated(spec).price[0]
     for hour in range(0, 24, 5):
         with_more = least_cost(spec, extra_demand={"z0": 1e-3 * (np.arange(24) == hour)})[0].sum()
@@ -57,7 +59,8 @@ def test_one_store_gives_the_cost_and_prices_of_the_linear_program(seed):
 
 @given(seeds)
 def test_every_store_keeps_within_its_power_and_its_energy(seed):
-    spec = with_features(random_spec(seed, one_cost=False, rough=True), seed, ["storage", "site_storage", "storage"])
+    spec = random_spec(seed, hours=12, one_cost=False, rough=True)
+    spec = with_features(spec, seed, ["storage", "site_storage", "storage"])
     cycles = operated(spec, 150.0).system.cycles
     assert len(cycles) == 3
     for cycle in cycles:
@@ -69,7 +72,7 @@ def test_every_store_keeps_within_its_power_and_its_energy(seed):
 
 
 def island(wind, costs=(0, 0, 50, 90), **keys):
-    """100 MW of demand, and gas whose cost changes by the hour."""
+    """Returns a zone with 100 MW of demand, and gas whose cost changes by the hour."""
     site = {"zone": "a", "availability": np.array(wind), "fixed_cost_per_mw_year": 1000}
     gas = {"zone": "a", "capacity_mw": 200, "variable_cost_per_mwh": np.array(costs) + 1e-9}
     return {
@@ -91,7 +94,7 @@ def test_a_store_takes_lost_output_and_releases_it_into_the_dearest_later_hours(
     dispatch = operated(spec)
     assert dispatch.system.cycles[0].net_mw == pytest.approx([0, -30, -20, 10, 30])
     assert dispatch.price[0] == pytest.approx([200, 0, 0, 50, 90])
-    accounts = settle_no_entry(build(spec))
+    accounts = settle_no_entry(build_once(spec))
     assert (accounts.curtailed_mwh, accounts.storage_loss_mwh) == pytest.approx((30 * 1752, 10 * 1752))
     assert accounts.storage_profit == pytest.approx((10 * 50 + 30 * 90) * 1752 - 3000)
 
@@ -118,8 +121,9 @@ def test_marginal_curtailment_counts_the_response_of_storage(seed, feature):
         accounts = settle(terms.scenario, terms.system, terms.fleet(mw), np.zeros(len(spec["links"]))).accounts
         return accounts.delivered_mwh
 
+    before_mwh = delivered_mwh(new_mw)
     for outlook, step in zip(terms.outlooks(new_mw), 0.001 * np.eye(len(new_mw)), strict=True):
-        extra_mwh = (delivered_mwh(new_mw + step) - delivered_mwh(new_mw)) / 0.001
+        extra_mwh = (delivered_mwh(new_mw + step) - before_mwh) / 0.001
         assert outlook.worth.margin == pytest.approx(extra_mwh, abs=1)
 
 
