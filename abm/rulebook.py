@@ -29,7 +29,7 @@ class Rulebook:
             queue_position=queue_position,
             at_hub=site.zone == self.scenario.hub,
             grid_cost_per_mw_year=route.cost_per_mw_year,
-            grid_room_mw=route.room_mw,
+            grid_room_mw=route.headroom_mw,
         )
         return terms_of(self.regime, request)
 

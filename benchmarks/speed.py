@@ -18,7 +18,7 @@ import numpy as np
 
 from abm import EntryModel, Scenario, load_scenario
 from abm.common.arrays import Floats, yearly
-from abm.grid.dispatch.stack import Stack
+from abm.grid.dispatch.merit_order import Stack
 from abm.grid.fleet import offers_of
 from abm.grid.system import System
 from benchmarks import peer

@@ -13,7 +13,7 @@ from abm.developers.cost_curve import Segments
 from abm.developers.forecast import BASIS_OF_EXPECTATIONS
 from abm.developers.project import Project
 from abm.developers.register import Register
-from abm.grid.curtailment.trials import Grids
+from abm.grid.curtailment.causes import Grids
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, Worth, break_even_strike, mean_earnings
@@ -78,7 +78,7 @@ class Appraisal:
         claimed_mw = link_share * min(terms.export_limit_mw, connection.capacity_mw)
         booked_mw = link_share * (terms.export_limit_mw if terms.expands_grid else 0)
         longest_wait_years = group.lead_years + terms.non_firm_years if terms.non_firm_years else 0
-        wait_years = self.expansion.years_to_room(
+        wait_years = self.expansion.years_to_headroom(
             connection.site.zone, link_share, self.register.claimed_mw + claimed_mw, booked_mw, longest_wait_years
         )
         return Project(
@@ -184,7 +184,7 @@ class Appraisal:
     def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, unsigned: list[Connection]) -> Outlook:
         """The connection's outlook on these grids. No trial runs until it is needed, and grids that agree share one."""
         real = cache(lambda: grids.real(added_mw).trial(connection, unsigned))
-        unlimited_grid, vre_first_grid = grids.imagined(added_mw)
+        unlimited_grid, vre_first_grid = grids.counterfactuals(added_mw)
         has_links = len(added_mw) > 0
         unlimited = cache(lambda: unlimited_grid.trial(connection, unsigned)) if has_links else real
         vre_first = unlimited

@@ -15,9 +15,9 @@ from abm.developers.forecast import ForecastBasis
 from abm.developers.project import Decision, Project
 from abm.developers.queue import ConnectionQueue
 from abm.developers.stopping import stopped_by
-from abm.grid.curtailment.operation import Operation
+from abm.grid.curtailment.whole_fleet import Operation
+from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection
-from abm.grid.flexibility.response import DispatchOptions
 from abm.grid.system import System
 from abm.market.earnings import Earnings, Worth, break_even_strike, mean_earnings
 from abm.scenario.scenario import Site

@@ -71,7 +71,7 @@ class Candidate:
         added_mw = quoted.expansion.in_service_mw(year - register.year)
 
         def unlimited_price() -> Floats:
-            unlimited_grid, _ = grids.imagined(added_mw)
+            unlimited_grid, _ = grids.counterfactuals(added_mw)
             return unlimited_grid.price_today(terms.rank)
 
         price = price_paid(scenario, lambda: grids.real(added_mw).price_today(terms.rank), unlimited_price)

@@ -9,8 +9,8 @@ from abm.common.arrays import Floats
 from abm.developers.forecast import ForecastBasis
 from abm.developers.project import Project
 from abm.developers.register import Register
-from abm.grid.curtailment.operation import Operation
-from abm.grid.curtailment.trials import Trial
+from abm.grid.curtailment.entrant import Trial
+from abm.grid.curtailment.whole_fleet import Operation
 from abm.grid.fleet import Connection, by_rank
 from abm.market.earnings import Worth
 from abm.market.outlook import Outlook

@@ -11,7 +11,7 @@ from abm.common.arrays import Floats
 from abm.developers.cost_curve import CostCurveOccupancy
 from abm.developers.forecast import ForecastBasis
 from abm.developers.project import Project
-from abm.grid.curtailment.trials import Grids
+from abm.grid.curtailment.causes import Grids
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection, Fleet
 from abm.grid.system import System

@@ -34,7 +34,7 @@ def stopped_by(queue: ConnectionQueue, developers: Iterable[Developer]) -> Stopp
         return StoppedBy.CAP
     # Links that can grow no further count as a cap too.
     for site, project_mw in open_sites_mw.items():
-        links_fall_short = register.expansion.route(site.zone, project_mw).room_mw < project_mw
+        links_fall_short = register.expansion.route(site.zone, project_mw).headroom_mw < project_mw
         if links_fall_short and would_pay(site, register.expansion.without_limits()):
             return StoppedBy.CAP
     return StoppedBy.PROFIT

@@ -14,9 +14,6 @@ from abm.grid.stores import Store, StoreSchedule, grid_stores
 from abm.scenario import paths
 from abm.scenario.scenario import Scenario
 
-# `Offers` is here only for files that do not yet import it from `abm.grid.offers`.
-__all__ = ["Offers", "System"]
-
 NO_SNSP_LIMIT = 1.0
 
 
@@ -69,7 +66,7 @@ class System:
     """The stores on the grid. Those behind a connection come with the fleet."""
     responds: bool
     """Whether storage, adaptive plants or the floor respond to the fleet. If so, `respond` sets the next four."""
-    cycles: tuple[StoreSchedule, ...] = ()
+    store_schedules: tuple[StoreSchedule, ...] = ()
     """The schedule of each store, on the grid or behind a connection."""
     marginal_price: Floats | None = None
     """The price at the hub in the hours when an adaptive plant is exactly full. It is infinite in other hours."""
@@ -160,9 +157,9 @@ class System:
         return len(self.floor_mw)
 
     @property
-    def grid_cycles(self) -> list[StoreSchedule]:
+    def grid_store_schedules(self) -> list[StoreSchedule]:
         """The schedules of the stores on the grid. A store behind a connection is already in its owners' offers."""
-        return [schedule for schedule in self.cycles if schedule.store.is_on_grid]
+        return [schedule for schedule in self.store_schedules if schedule.store.is_on_grid]
 
     @property
     def adaptive_meet_floor(self) -> bool:
@@ -177,7 +174,7 @@ class System:
     @property
     def net_release_mw(self) -> Floats:
         """What the grid stores in the hub's price area release in each hour, less what they charge."""
-        at_home = (schedule for schedule in self.grid_cycles if self.in_hub_area[schedule.store.zone])
+        at_home = (schedule for schedule in self.grid_store_schedules if self.in_hub_area[schedule.store.zone])
         return sum((schedule.net_mw for schedule in at_home), np.zeros(self.hours))
 
     def floor_shortfall_mw(self, forced_mw: Floats) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from abm.common.arrays import HOURS_PER_YEAR, TINY_MW, Floats, yearly
-from abm.grid.dispatch.finished import Dispatch
+from abm.grid.dispatch.flows_and_prices import Dispatch
 from abm.grid.expansion.corridors import CostCurve
 from abm.grid.fleet import Connection
 from abm.market.consumer_price import ConsumerBill
@@ -128,8 +128,8 @@ def physical_accounts(
         delivered_mwh=float(delivered_mwh.sum()),
         curtailed_mwh=curtailed_mwh,
         line_loss_mwh=float(generated_mwh @ [1 / site.loss_factor - 1 for site in sites]),
-        storage_release_mwh=sum(yearly(cycle.release_mw) for cycle in system.cycles),
-        storage_loss_mwh=-sum(yearly(cycle.net_mw) for cycle in system.cycles),
+        storage_release_mwh=sum(yearly(cycle.release_mw) for cycle in system.store_schedules),
+        storage_loss_mwh=-sum(yearly(cycle.net_mw) for cycle in system.store_schedules),
         lost_load_mwh=yearly(dispatch.lost_load_mw),
         lost_load_hours=hours_a_year(dispatch.lost_load_mw.sum(axis=0)),
         emissions_t=emissions_t,
@@ -149,7 +149,7 @@ def physical_accounts(
 def own_store_loss_mwh(scenario: Scenario, dispatch: Dispatch) -> Floats:
     """The energy that each site loses in a year in the stores behind its projects' connections."""
     loss_mwh = dict.fromkeys(scenario.sites, 0.0)
-    for cycle in dispatch.system.cycles:
+    for cycle in dispatch.system.store_schedules:
         owners_mw = cycle.store.owners_mw
         for site, mw in owners_mw.items():
             loss_mwh[site] = -yearly(cycle.net_mw) * mw / sum(owners_mw.values())

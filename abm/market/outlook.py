@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from abm.common.arrays import Floats, weather_years, yearly
-from abm.grid.curtailment.trials import Trial, split_losses
+from abm.grid.curtailment.causes import split_losses
+from abm.grid.curtailment.entrant import Trial
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, Worth, earnings_of, storage_loss_mwh
 from abm.market.prices import compensated_mw, contract_share, margin_per_mwh, price_paid

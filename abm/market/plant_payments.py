@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.common.arrays import Floats, yearly
-from abm.grid.dispatch.finished import Dispatch
+from abm.grid.dispatch.flows_and_prices import Dispatch
 
 
 class PlantPayments(NamedTuple):
@@ -55,4 +55,4 @@ def pay_stores(dispatch: Dispatch, schedule: Dispatch, price: Floats) -> StorePa
 
 def _net_sales_by_store(dispatch: Dispatch, price: Floats) -> list[float]:
     """The yearly value of what each of the grid's stores releases, less that of what it takes."""
-    return [yearly(price[cycle.store.zone] * cycle.net_mw) for cycle in dispatch.system.grid_cycles]
+    return [yearly(price[cycle.store.zone] * cycle.net_mw) for cycle in dispatch.system.grid_store_schedules]

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abm.common.arrays import Floats, yearly
-from abm.grid.curtailment.operation import Operation
-from abm.grid.curtailment.trials import split_losses
-from abm.grid.dispatch.finished import Dispatch
+from abm.grid.curtailment.causes import split_losses
+from abm.grid.curtailment.whole_fleet import Operation
+from abm.grid.dispatch.flows_and_prices import Dispatch
+from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection, by_rank
-from abm.grid.flexibility.response import DispatchOptions
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts
 from abm.market.earnings import Earnings, earnings_of

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.common.arrays import Flags, Floats
-from abm.grid.curtailment.operation import Change, Operation, extra_share
-from abm.grid.curtailment.trials import Trial
+from abm.grid.curtailment.entrant import Trial
+from abm.grid.curtailment.marginal import Change, extra_share
+from abm.grid.curtailment.whole_fleet import Operation
+from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection, by_rank
-from abm.grid.flexibility.response import DispatchOptions
 from abm.grid.system import System
 from abm.market.earnings import Worth, break_even_strike, storage_loss_mwh
 from abm.market.outlook import Outlook
@@ -150,7 +151,7 @@ class StaticTerms:
         waiting = self._while_waiting.outlooks(new_mw)
         phases_by_site = []
         for index, (site, terms) in enumerate(self.terms_per_mw.items()):
-            wait_years = self.expansion.years_to_room(
+            wait_years = self.expansion.years_to_headroom(
                 site.zone, paths[index], claimed_link_mw, 0.0, terms.non_firm_years
             )
             phases_by_site.append(

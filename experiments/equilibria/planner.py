@@ -12,11 +12,13 @@ import numpy as np
 from abm.common.arrays import MWH_PER_TWH, Floats, yearly
 from abm.common.outcomes import StoppedBy
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
-from abm.grid.dispatch.finished import Dispatch
-from abm.grid.dispatch.stack import Stack
+from abm.grid.dispatch.flows_and_prices import Dispatch
+from abm.grid.dispatch.merit_order import Stack
+from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.expansion.corridors import CostCurve
 from abm.grid.fleet import Connection, pooled
-from abm.grid.flexibility.response import DispatchOptions, Response, dispatch_as_one_rank, respond
+from abm.grid.flexibility.one_rank import Response, dispatch_as_one_rank
+from abm.grid.flexibility.response import respond
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts, weighted_mean
 from abm.market.settlement import equal_fleet
@@ -228,7 +230,7 @@ class _Planning:
 
 def _next_mw_cost(curve: CostCurve, added_mw: float) -> float:
     """The yearly cost of one more MW on a link that has already been expanded by `added_mw`."""
-    return max(curve.endless().next_mw_cost_per_year(added_mw) or 0.0, _FREE_LINK_COST_PER_MW_YEAR)
+    return max(curve.without_limit().next_mw_cost_per_year(added_mw) or 0.0, _FREE_LINK_COST_PER_MW_YEAR)
 
 
 def _optimality_gap(solution: Solution) -> float:

@@ -91,7 +91,7 @@ def curtailment(
         snapshot.scenario,
         sites,
         sites_over_limit=_sites_over_limit(snapshot),
-        has_storage=bool(snapshot.operation.response.system.cycles),
+        has_storage=bool(snapshot.operation.response.system.store_schedules),
         sites_not_grown=site_count - len(growing) if grow is None else 0,
     )
     spillovers = spillover_matrix(next_mws)

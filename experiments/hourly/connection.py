@@ -87,7 +87,7 @@ def _charge_steps(scenario: Scenario, zone: int) -> Iterator[tuple[float, float]
     expansion = Expansion.in_year(scenario, scenario.year)
     booked_mw, last_charge = 0.0, None
     route = expansion.route(zone, 1.0)
-    while route.room_mw > 0:
+    while route.headroom_mw > 0:
         if route.cost_per_mw_year != last_charge and (expansion.is_at_hub(zone) or expansion.can_grow(route)):
             last_charge = route.cost_per_mw_year
             yield booked_mw, last_charge

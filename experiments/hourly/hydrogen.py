@@ -8,7 +8,7 @@ from abm import Scenario
 from abm.common.arrays import HOURS_PER_YEAR, yearly
 from abm.common.ranges import NonNegative, Positive, PositiveShare, checked
 from abm.grid.flexibility.cost_steps import cost_of_demand
-from abm.grid.system import Offers
+from abm.grid.offers import Offers
 from experiments import theory
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 

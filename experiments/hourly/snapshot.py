@@ -13,10 +13,11 @@ from abm.common.arrays import HOURS_PER_YEAR, Floats
 from abm.common.errors import suggest
 from abm.common.fields import LARGEST
 from abm.common.ranges import Range, check_whole_number
-from abm.grid.curtailment.operation import Operation
+from abm.grid.curtailment.whole_fleet import Operation
+from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection, offered_by_site
-from abm.grid.flexibility.response import DispatchOptions
-from abm.grid.system import Offers, System
+from abm.grid.offers import Offers
+from abm.grid.system import System
 from abm.market.accounts import Accounts, own_store_loss_mwh, physical_accounts
 from abm.market.prices import price_paid
 from abm.scenario.scenario import Site
@@ -256,7 +257,7 @@ class Snapshot:
         change in it would make no difference to the system's cost.
         """
         sized = self.operation.response.system
-        if not (len(sized.adaptive) and sized.cycles):
+        if not (len(sized.adaptive) and sized.store_schedules):
             return self
         return self.at(self.mw, replace(self.system, plants=sized.plants, adaptive=sized.adaptive[:0]))
 

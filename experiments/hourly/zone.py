@@ -9,9 +9,10 @@ from abm import InputError, Scenario
 from abm.common.arrays import Floats
 from abm.common.errors import suggest
 from abm.common.ranges import Share, checked, require
-from abm.grid.dispatch.stack import Stack
+from abm.grid.dispatch.merit_order import Stack
+from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import offers_of
-from abm.grid.flexibility.response import DispatchOptions, respond
+from abm.grid.flexibility.response import respond
 from abm.market.prices import margin_per_mwh
 from experiments.hourly.snapshot import Snapshot, snapshot_of
 from experiments.theory.mix import CapBase, best_mix_between

@@ -8,12 +8,13 @@ from abm import EntryModel, InputError, Scenario
 from abm.common.arrays import Floats
 from abm.common.errors import suggest
 from abm.common.ranges import check_whole_number
-from abm.grid.curtailment.operation import Operation
-from abm.grid.dispatch.finished import Dispatch
-from abm.grid.dispatch.stack import Stack
+from abm.grid.curtailment.whole_fleet import Operation
+from abm.grid.dispatch.flows_and_prices import Dispatch
+from abm.grid.dispatch.merit_order import Stack
+from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection, by_rank, offered_by_site, offers_of, pooled
-from abm.grid.flexibility.response import DispatchOptions
-from abm.grid.system import Offers, System
+from abm.grid.offers import Offers
+from abm.grid.system import System
 from abm.market.settlement import equal_fleet
 from abm.model import operating_fleet
 from abm.rulebook import rulebook

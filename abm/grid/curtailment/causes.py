@@ -47,7 +47,7 @@ class Grids:
             self._added_mw = added_mw
         return self._real
 
-    def imagined(self, added_mw: Floats) -> tuple[RankedGrid, RankedGrid]:
+    def counterfactuals(self, added_mw: Floats) -> tuple[RankedGrid, RankedGrid]:
         """Returns the unlimited and the VRE-first grid. Of `added_mw`, only that between price areas affects them."""
         is_border = self._base.network.is_border
         if is_border.any():

@@ -36,7 +36,7 @@ def extra_share(operation: Operation, shares: Mapping[Site, Floats]) -> dict[Sit
     system = operation.response.system
     # An accepted share rounds down to 1 if the site is not curtailed, and to 0 if it is.
     uncurtailed = {site: np.floor(share) for site, share in shares.items()}
-    if not system.grid_cycles:
+    if not system.grid_store_schedules:
         return uncurtailed
     # With curtailed output costing 1 a MWh, the cost of a MWh from a store is the curtailed MWh that it takes.
     curtailed_cost = np.full(system.demand_mw.shape, np.inf)

@@ -190,9 +190,9 @@ class Dispatch:
         if system.marginal_price is not None:
             by_node[node_of[system.hub]] = np.minimum(by_node[node_of[system.hub]], system.marginal_price)
         by_node = self._spread_over_links(by_node)
-        if system.cycles:
+        if system.store_schedules:
             without_stores = np.where(np.isinf(by_node), system.value_of_lost_load, by_node)
-            for schedule in system.cycles:
+            for schedule in system.store_schedules:
                 node = node_of[schedule.store.zone]
                 offer = schedule.offer_per_mwh(without_stores[node], schedule.store.least_cost_per_mwh)
                 by_node[node] = np.minimum(by_node[node], np.where(offer < system.value_of_lost_load, offer, np.inf))
@@ -214,7 +214,7 @@ class Dispatch:
         for node, cost in zip(network.node_of, source_cost, strict=True):
             sources[node] = np.minimum(sources[node], cost)
         sources = self._spread_over_links(sources)
-        for schedule in self.system.grid_cycles:
+        for schedule in self.system.grid_store_schedules:
             node = network.node_of[schedule.store.zone]
             offer = np.where(schedule.net_mw != 0, schedule.offer_per_mwh(sources[node], least_cost), np.inf)
             brought[node] = np.minimum(brought[node], offer)

@@ -193,7 +193,7 @@ class Stack:
 
     def _store_releases(self) -> list[Offers]:
         """Returns an offer, at no cost, of what each store on the grid is scheduled to release."""
-        schedules = self.system.grid_cycles
+        schedules = self.system.grid_store_schedules
         return [Offers(np.array([one.store.zone]), one.release_mw[None], np.zeros((1, 1))) for one in schedules]
 
     def _shed_load(self) -> Floats:
@@ -280,7 +280,7 @@ def _demand_with_exports_and_charging_mw(system: System, export_limit_mw: Floats
     demand_mw = system.demand_mw.copy()
     for zone, mw in zip(system.imports.zone, export_limit_mw, strict=True):
         demand_mw[zone] += mw
-    for schedule in system.grid_cycles:
+    for schedule in system.grid_store_schedules:
         demand_mw[schedule.store.zone] += schedule.charge_mw
     return demand_mw
 

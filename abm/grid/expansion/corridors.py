@@ -51,7 +51,7 @@ class CostCurve:
         """The most that can be added. It may be infinite."""
         return self.steps[-1][0] if self.steps else 0.0
 
-    def endless(self) -> "CostCurve":
+    def without_limit(self) -> "CostCurve":
         """Returns the curve with no limit on its last step. A fixed link then grows at no cost."""
         return CostCurve((*self.steps[:-1], (math.inf, self.steps[-1][1] if self.steps else 0.0)))
 

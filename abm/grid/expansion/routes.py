@@ -24,7 +24,7 @@ class Route:
     """The share of the export limit that crosses each link."""
     cost_per_mw_year: float
     """The cost of the expansion that one more MW of export limit needs."""
-    room_mw: float
+    headroom_mw: float
     """The largest export limit that the route can carry, once it is expanded as far as it can be."""
 
 
@@ -143,7 +143,7 @@ class Expansion:
             ahead += 1
         return ahead
 
-    def years_to_room(
+    def years_to_headroom(
         self, zone: int, path: Floats, claimed_mw: Floats, more_booked_mw: Floats | float, most_years: int
     ) -> int:
         """Returns the years until a zone's path has headroom for these export limits, from what is dated or ordered."""
@@ -174,7 +174,7 @@ class Expansion:
     def without_limits(self) -> Self:
         """Returns a copy with the same bookings, on links that could all grow without limit."""
         twin = copy.copy(self)
-        twin._curves, twin._cached_routes = [curve.endless() for curve in self._curves], {}
+        twin._curves, twin._cached_routes = [curve.without_limit() for curve in self._curves], {}
         return twin
 
     def route(self, zone: int, export_mw: float) -> Route:
@@ -190,7 +190,7 @@ class Expansion:
 
     def mw_at_this_charge(self, route: Route) -> float:
         """Returns the export limits that can be booked on a route before one of its links is full, or grows dearer."""
-        most_mw, shares = route.room_mw, self._corridors.total(route.link_share)
+        most_mw, shares = route.headroom_mw, self._corridors.total(route.link_share)
         for curve, needed_mw, share in zip(self._curves, self._needed_mw(), shares, strict=True):
             ends_mw = [end for end, _ in curve.steps if needed_mw < end - TINY_MW]
             if share and ends_mw:

@@ -5,16 +5,13 @@ from dataclasses import replace
 
 from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection, pooled
-from abm.grid.flexibility.one_rank import Response, dispatch_as_one_rank
+from abm.grid.flexibility.one_rank import Response
 from abm.grid.flexibility.plant_sizing import size_plants
 from abm.grid.flexibility.plant_sizing_with_storage import resize_with_storage
 from abm.grid.flexibility.snsp_floor import within_snsp_limit
 from abm.grid.flexibility.store_schedule import schedule_stores, stores_in_order
 from abm.grid.stores import Store
 from abm.grid.system import NO_SNSP_LIMIT, System
-
-# All but `respond` are here only for files that do not yet import them from their own modules.
-__all__ = ["DispatchOptions", "Response", "dispatch_as_one_rank", "respond"]
 
 
 def respond(system: System, connections: Sequence[Connection], options: DispatchOptions) -> Response:
@@ -31,13 +28,13 @@ def respond(system: System, connections: Sequence[Connection], options: Dispatch
 
     if has_adaptive_plants:
         # The plants are sized without the higher floor that exports need.
-        system = replace(_size_and_schedule(system, stores, fleet, options).system, cycles=())
+        system = replace(_size_and_schedule(system, stores, fleet, options).system, store_schedules=())
     without_stores = within_snsp_limit(Response(system), fleet, options)
     if not stores:
         return without_stores
     # The stores are scheduled on the floors that are best without them, and the floors are then found again.
     scheduled = schedule_stores(without_stores.system, stores, fleet, options)
-    on_first_floors = replace(scheduled, system=replace(system, cycles=scheduled.system.cycles))
+    on_first_floors = replace(scheduled, system=replace(system, store_schedules=scheduled.system.store_schedules))
     return within_snsp_limit(on_first_floors, fleet, options)
 
 

@@ -46,8 +46,8 @@ def schedule_stores(
     if on_grid != list(stores[: len(on_grid)]):
         # Projects with unlike export limits may not offer quite what their pooled store scheduled. The grid's stores
         # must be served in full, so they are scheduled again, last.
-        behind_connections = tuple(one for one in response.system.cycles if not one.store.is_on_grid)
-        response = replace(response, system=replace(system, cycles=behind_connections))
+        behind_connections = tuple(one for one in response.system.store_schedules if not one.store.is_on_grid)
+        response = replace(response, system=replace(system, store_schedules=behind_connections))
         for store in on_grid:
             response = _schedule_next(store, response, fleet, options)
     return response
@@ -79,7 +79,7 @@ def _schedule_next(store: Store, response: Response, fleet: Sequence[Connection]
         store.efficiency,
     )
     owners_shift = {site: net_mw / sum(store.owners_mw.values()) for site in store.owners_mw}
-    scheduled = replace(system, cycles=(*system.cycles, StoreSchedule(store, net_mw)))
+    scheduled = replace(system, store_schedules=(*system.store_schedules, StoreSchedule(store, net_mw)))
     return Response(scheduled, {**response.shift, **owners_shift})
 
 

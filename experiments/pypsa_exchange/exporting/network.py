@@ -115,7 +115,7 @@ class NetworkBuilder:
 
     def _add_stores(self) -> None:
         names = [name for name, store in self._scenario.spec.storage.items() if store.power_mw and store.energy_mwh]
-        cycles = {cycle.store: cycle for cycle in self._system.grid_cycles}
+        cycles = {cycle.store: cycle for cycle in self._system.grid_store_schedules}
         for name, store in zip(names, self._system.stores, strict=True):
             power_mw = float(store.most_charge_mw[0])
             self._network.add(

@@ -123,8 +123,8 @@ def _notes(outcome: Outcome) -> Iterator[str]:
         )
     if held.all_supply.any():
         yield f"In {held.all_supply.sum():,} hours, plants and outside markets are held as well."
-    if system.grid_cycles:
+    if system.grid_store_schedules:
         yield "Each store's p_set is our schedule. Clear it to let PyPSA find its own."
-    if any(cycle.store.owners_mw for cycle in system.cycles):
+    if any(cycle.store.owners_mw for cycle in system.store_schedules):
         yield "A site's own storage is within its p_max_pu."
     yield "Nothing is extendable. Access rules, payments and developers have no place in a network."

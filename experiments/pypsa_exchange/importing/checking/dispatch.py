@@ -4,7 +4,7 @@ from typing import Any
 
 from abm import InputError, Scenario
 from abm.common.arrays import yearly
-from abm.grid.dispatch.finished import Dispatch
+from abm.grid.dispatch.flows_and_prices import Dispatch
 from experiments.pypsa_exchange.importing.checking.totals import NEGLIGIBLE, differ
 from experiments.pypsa_exchange.importing.converting.draft import Draft
 from experiments.pypsa_exchange.importing.notes import GWH_A_YEAR, MWH_PER_GWH, amount

@@ -61,7 +61,7 @@ def test_one_store_gives_the_cost_and_prices_of_the_linear_program(seed):
 def test_every_store_keeps_within_its_power_and_its_energy(seed):
     spec = random_spec(seed, hours=12, one_cost=False, rough=True)
     spec = with_features(spec, seed, ["storage", "site_storage", "storage"])
-    cycles = operated(spec, 150.0).system.cycles
+    cycles = operated(spec, 150.0).system.store_schedules
     assert len(cycles) == 3
     for cycle in cycles:
         store, level = cycle.store, 0.0
@@ -92,7 +92,7 @@ def test_a_store_takes_lost_output_and_releases_it_into_the_dearest_later_hours(
         "b": {"zone": "a", "power_mw": 30, "energy_mwh": 40, "efficiency": 0.8, "fixed_cost_per_mw_year": 100}
     }
     dispatch = operated(spec)
-    assert dispatch.system.cycles[0].net_mw == pytest.approx([0, -30, -20, 10, 30])
+    assert dispatch.system.store_schedules[0].net_mw == pytest.approx([0, -30, -20, 10, 30])
     assert dispatch.price[0] == pytest.approx([200, 0, 0, 50, 90])
     accounts = settle_no_entry(build_once(spec))
     assert (accounts.curtailed_mwh, accounts.storage_loss_mwh) == pytest.approx((30 * 1752, 10 * 1752))
