@@ -2,12 +2,25 @@
 
 from experiments.comparison.gathering import NAMES, OF_REPORT
 
+TABLES = (*NAMES, *OF_REPORT)
+"""Each table is saved as a CSV file, and as a sheet of summary.xlsx."""
 FIGURES = (
-    *("capacity_by_site", "entry_over_time", "who_gains", "consumer_bill", "revenue_and_cost", "windy_week"),
-    *("strike_price", "returns_by_vintage"),
+    "capacity_by_site",
+    "entry_over_time",
+    "who_gains",
+    "consumer_bill",
+    "revenue_and_cost",
+    "windy_week",
+    "strike_price",
+    "returns_by_vintage",
 )
+"""Each figure that applies is saved as PNG and as SVG. `charts.images` describes them."""
 COMPARISON_FILES = (
-    *("run.json", "report.txt", "report.html", "summary.xlsx"),
-    *(f"{name}.csv" for name in (*NAMES, *OF_REPORT)),
+    "run.json",
+    "report.txt",
+    "report.html",
+    "summary.xlsx",
+    *(f"{name}.csv" for name in TABLES),
     *(f"{name}.{kind}" for name in FIGURES for kind in ("png", "svg")),
 )
+"""Every file that saving a comparison may write or replace."""

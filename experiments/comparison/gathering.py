@@ -1,8 +1,9 @@
-"""Gathers the runs and the benchmarks into the result tables. docs/outputs.md describes them."""
+"""Joins the regimes' runs and the benchmarks into the result tables, which docs/outputs.md describes."""
 
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from abm import EntryModel, Scenario
@@ -17,16 +18,21 @@ from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.output.tables import Tables, stacked
 
 _AVERAGED = ("summary", "capacity", "links", "plants", "years")
+"""The tables that hold means over the replications."""
 _BY_REPLICATION = ("projects", "decisions", "vintages")
+"""The tables that keep the rows of every replication."""
 _OF_MODEL = ("capacity", "links", "plants", "years", *_BY_REPLICATION)
 NAMES = ("summary", *_OF_MODEL, "corrective_charges", "differences")
+"""The tables that `gather` makes."""
 OF_REPORT = ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves")
-_NOT_AVERAGED = ("year", "existing_mw")
-_HIGHEST: dict[str, list[str]] = {"stopped_by": list(StoppedBy), "reinforcement": list(Reinforcement)}
-"""Of these columns, the value shown is the latest in its list: a limit that ended any replication must show."""
+"""The further tables that the report draws."""
+_COLUMNS_NOT_AVERAGED = ("year", "existing_mw")
+_PRECEDENCE: dict[str, list[str]] = {"stopped_by": list(StoppedBy), "reinforcement": list(Reinforcement)}
+"""Where replications differ in these columns, the value latest in its list is shown, so that no limit is hidden."""
 
 
 def of_model(model: EntryModel) -> Tables:
+    """The tables of one finished run."""
     return {"summary": summary_of(model), **{name: getattr(model, name) for name in _OF_MODEL}}
 
 
@@ -39,20 +45,28 @@ def summary_of(model: EntryModel) -> pd.DataFrame:
 def gather(
     scenario: Scenario,
     runs: Mapping[str, Sequence[Tables]],
-    solved: Mapping[str, Benchmark],
+    benchmarks: Mapping[str, Benchmark],
     benchmark_of: Mapping[str, str],
     charges: Mapping[str, Floats],
 ) -> Tables:
-    cases = {case: _of_replications(replications) for case, replications in runs.items()}
-    paired = differences(
-        {case: pd.concat([one["summary"] for one in each], ignore_index=True) for case, each in runs.items()}
-    )
+    """Makes the tables in `NAMES`, each with the rows of every case.
+
+    `runs` has each regime's tables for each replication, `benchmark_of` names each regime's benchmark, and `charges`
+    has each regime's corrective charge per MW-year at each site.
+    """
+    cases = {case: _join_replications(replications) for case, replications in runs.items()}
+    summaries = {
+        case: pd.concat([run["summary"] for run in replications], ignore_index=True)
+        for case, replications in runs.items()
+    }
+    paired = differences(summaries)
     for case, tables in cases.items():
         tables["differences"] = paired[paired["case"] == case].drop(columns="case")
         tables["summary"] = tables["summary"].assign(kind="regime", benchmark=benchmark_of.get(case))
         by_site = zip(scenario.spec.sites, charges.get(case, ()), strict=False)
         tables["corrective_charges"] = pd.DataFrame(list(by_site), columns=["site", "charge_per_mw_year"])
-    cases |= {case: of_benchmark(scenario, one, solved["no_entry"].accounts) for case, one in solved.items()}
+    baseline = benchmarks["no_entry"].accounts
+    cases |= {case: of_benchmark(scenario, benchmark, baseline) for case, benchmark in benchmarks.items()}
     gathered = {
         name: stacked({case: tables[name] for case, tables in cases.items() if name in tables}, scenario.data)
         for name in NAMES
@@ -61,29 +75,31 @@ def gather(
     return gathered
 
 
-def _of_replications(replications: Sequence[Tables]) -> Tables:
-    tables = {name: _mean([one[name] for one in replications]) for name in _AVERAGED}
+def _join_replications(replications: Sequence[Tables]) -> Tables:
+    """One regime's tables, from those of its replications."""
+    tables = {name: _mean_table([one[name] for one in replications]) for name in _AVERAGED}
     for name in _BY_REPLICATION:
         numbered = [one[name].assign(replication=number) for number, one in enumerate(replications, start=1)]
+        # Empty tables would change the columns' types, but one must stay if all are empty.
         tables[name] = pd.concat([one for one in numbered if len(one)] or numbered[:1])
     return tables
 
 
-def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """The mean of tables with the same rows, with each figure's standard deviation and interval beside it."""
+def _mean_table(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """The mean of tables with the same rows, with each number's standard deviation and 95% interval beside it."""
     if len(tables) == 1:
         return tables[0]
     first = tables[0]
-    figures = [name for name in first.select_dtypes("number") if name not in _NOT_AVERAGED]
-    # Working on the change from the first replication keeps equal figures exactly equal.
-    changes = pd.concat([table[figures] - first[figures] for table in tables]).astype(float).groupby(level=0)
-    mean, sd = first[figures] + changes.mean(), changes.std()
+    numeric = [name for name in first.select_dtypes("number") if name not in _COLUMNS_NOT_AVERAGED]
+    # Working on the change from the first replication keeps equal values exactly equal.
+    changes = pd.concat([table[numeric] - first[numeric] for table in tables]).astype(float).groupby(level=0)
+    mean, sd = first[numeric] + changes.mean(), changes.std()
     columns: dict[str, object] = {}
     for name in first.columns:
-        if name in _HIGHEST:
+        if name in _PRECEDENCE:
             by_row = zip(*(table[name] for table in tables), strict=True)
-            columns[name] = [max(row, key=_HIGHEST[name].index) for row in by_row]
-        elif name in figures:
+            columns[name] = [max(row, key=_PRECEDENCE[name].index) for row in by_row]
+        elif name in numeric:
             half = half_width(sd[name].to_numpy(), len(tables))
             columns |= {name: mean[name], f"{name}_sd": sd[name], f"{name}_ci95": half}
         else:
@@ -92,17 +108,23 @@ def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def of_benchmark(scenario: Scenario, benchmark: Benchmark, baseline: Accounts) -> Tables:
-    """An unconverged benchmark has its status and residual, and no figures."""
-    shown = 1.0 if benchmark.status is Status.CONVERGED else math.nan
-    new_mw, added_mw = benchmark.new_mw * shown, benchmark.added_mw * shown
+    """The tables of one benchmark, with gains over `baseline`. Unless it converged, its results are left empty."""
+    is_converged = benchmark.status is Status.CONVERGED
+
+    def if_converged(mw: Floats) -> Floats:
+        return np.asarray(mw, dtype=float) if is_converged else np.full(np.shape(mw), math.nan)
+
+    new_mw, added_mw = if_converged(benchmark.new_mw), if_converged(benchmark.added_mw)
     row: dict[str, object] = {"kind": "benchmark", "status": str(benchmark.status)}
     row["residual"] = math.nan if benchmark.status in (Status.UNBOUNDED, Status.TARGET_UNMET) else benchmark.residual
-    row["optimality_gap"] = math.nan if benchmark.optimality_gap is None else benchmark.optimality_gap * shown
-    if benchmark.status is Status.CONVERGED:
+    row["optimality_gap"] = (
+        benchmark.optimality_gap if is_converged and benchmark.optimality_gap is not None else math.nan
+    )
+    if is_converged:
         row |= model_tables.summary_row(new_mw, added_mw, figures(benchmark.accounts, baseline), benchmark.stopped_by)
     return {
         "summary": pd.DataFrame([row]),
         "capacity": model_tables.capacity(scenario, new_mw),
         "links": model_tables.links(scenario, added_mw, added_mw),
-        "plants": model_tables.plants(scenario, benchmark.accounts.adaptive_mw * shown),
+        "plants": model_tables.plants(scenario, if_converged(benchmark.accounts.adaptive_mw)),
     }

@@ -1,4 +1,4 @@
-"""What is recorded of each regime's first replication, for the replay and the windy week."""
+"""Records each year of a run, and makes the replay's three tables from the recordings."""
 
 from collections.abc import Mapping
 
@@ -17,21 +17,24 @@ _COLUMNS = {
 
 
 class Recording:
-    """Call `note` after each step. Year 0 is the start."""
+    """The state of one run in each year so far. Year 0 is the start, before any entry."""
 
     def __init__(self, model: EntryModel) -> None:
-        self._moments: dict[int, ReplayFrame] = {}
+        self._frames: dict[int, ReplayFrame] = {}
         self.note(model)
 
     def note(self, model: EntryModel) -> None:
-        self._moments[model.year] = replay_frame(model)
+        """Records the model as it stands, in place of any earlier record of the same year. Call it after each step."""
+        self._frames[model.year] = replay_frame(model)
 
     def table(self, part: str) -> pd.DataFrame:
-        rows = [row for one in self._moments.values() for row in getattr(one, part)]
+        """The rows of every year for one part of the replay: "years", "sites" or "links"."""
+        rows = [row for frame in self._frames.values() for row in getattr(frame, part)]
         return pd.DataFrame(rows, columns=_COLUMNS[part])
 
 
 def replay_tables(recordings: Mapping[str, Recording], data: str) -> Tables:
+    """The replay's tables, from each regime's recording. `data` says where the hourly series came from."""
     return {
         f"replay_{part}": stacked({case: one.table(part) for case, one in recordings.items()}, data)
         for part in _COLUMNS

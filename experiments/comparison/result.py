@@ -1,4 +1,4 @@
-"""The result of a comparison, and saving it."""
+"""`Comparison`, which holds a comparison's tables, and prints and saves them."""
 
 import json
 import os
@@ -10,13 +10,16 @@ from pathlib import Path
 import pandas as pd
 
 from abm import Scenario
-from experiments.comparison import gathering, page
+from experiments.comparison import page
 from experiments.comparison.charts.images import images
-from experiments.comparison.files import COMPARISON_FILES
+from experiments.comparison.files import COMPARISON_FILES, TABLES
+from experiments.comparison.tnuos_headroom import find_unused_headroom
 from experiments.comparison.view import View
-from experiments.comparison.windy_week import Standing, week_tables
-from experiments.comparison.words import findings, terminal, warnings
-from experiments.comparison.words.cases import heading
+from experiments.comparison.week_tables import FinalFleet, week_tables
+from experiments.comparison.words.findings import all_findings
+from experiments.comparison.words.report_heading import heading
+from experiments.comparison.words.text_report import text_report
+from experiments.comparison.words.warnings import all_warnings
 from experiments.equilibria.curves import curves
 from experiments.output.folder import staged
 from experiments.output.run_record import run_record
@@ -26,13 +29,59 @@ from experiments.output.workbook import write_workbook
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """What `compare` returns. Printing it gives the command's report. docs/outputs.md describes the tables."""
+    """The result of `compare`. Printing it gives the report that the command prints.
+
+    A case is a regime or a benchmark. Money is in whole units of the scenario's currency a year, prices are per MWh,
+    and shares run from 0 to 1. With replications, `summary`, `capacity`, `links`, `years` and `plants` hold means.
+    docs/outputs.md describes every column.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that was run.
+    seeds : tuple of int
+        The seed of each replication.
+    summary : pandas.DataFrame
+        The last year's capacity, curtailment, prices and gains over no entry, indexed by case.
+    capacity : pandas.DataFrame
+        The existing and new MW, for each case and site.
+    links : pandas.DataFrame
+        The MW added, and the MW ordered but not yet built, for each case and link.
+    years : pandas.DataFrame
+        The summary's columns at the end of each year, for each regime.
+    projects : pandas.DataFrame
+        Each project that was signed, with its terms, and what it expected and earned.
+    decisions : pandas.DataFrame
+        The best project that a developer found each time that it looked, and whether it signed.
+    plants : pandas.DataFrame
+        The MW of each adaptive plant, for each case.
+    corrective_charges : pandas.DataFrame
+        The charge per MW-year at each site that would bring a regime with fixed links to the planner's capacity.
+    vintages : pandas.DataFrame
+        The MW and the returns of the projects signed in each year, for each regime and replication.
+    differences : pandas.DataFrame
+        The mean difference between each pair of regimes, with its paired 95% interval.
+    replay_years, replay_sites, replay_links : pandas.DataFrame
+        The system, each site and each link in each year of a regime's first replication. Year 0 is before any entry.
+    week, week_sites, curves : pandas.DataFrame
+        The tables behind the figures of the windy week and of the last MW. Each is computed when it is first used.
+    findings, warnings : tuple of str
+        What the tables show, and what a reader must know before relying on them, in plain sentences.
+
+    Examples
+    --------
+    >>> import gridentry
+    >>> result = gridentry.compare(gridentry.load_scenario("textbook", {"years": 1}), ["lifo"])
+    >>> result.summary.loc["lifo", "benchmark"]
+    'marginal_cost'
+    >>> folder = result.save("results", figures=False)
+    >>> (folder / "summary.csv").is_file()
+    True
+    """
 
     scenario: Scenario
     seeds: tuple[int, ...]
-    """One for each replication."""
     summary: pd.DataFrame
-    """Indexed by case."""
     capacity: pd.DataFrame
     links: pd.DataFrame
     years: pd.DataFrame
@@ -45,22 +94,25 @@ class Comparison:
     replay_years: pd.DataFrame
     replay_sites: pd.DataFrame
     replay_links: pd.DataFrame
-    _standing: Mapping[str, Standing]
+    _final_fleets: Mapping[str, FinalFleet]
 
     @cached_property
     def _week(self) -> Tables:
-        return week_tables(self.scenario, self._standing)
+        return week_tables(self.scenario, self._final_fleets)
 
     @property
     def week(self) -> pd.DataFrame:
+        """The available, lost and compensated MW in each hour of the windiest week, for each regime and cohort."""
         return self._week["week"]
 
     @property
     def week_sites(self) -> pd.DataFrame:
+        """The available, lost and compensated MWh of the windiest week, for each regime, site and cohort."""
         return self._week["week_sites"]
 
     @cached_property
     def curves(self) -> pd.DataFrame:
+        """The last MW's margin and cost per MW-year, or its bid per MWh in an auction, as each site grows."""
         return stacked(curves(self.scenario, self._view.new_mw), self.scenario.data)
 
     @cached_property
@@ -69,40 +121,64 @@ class Comparison:
 
     @property
     def _tables(self) -> Tables:
-        return {name: getattr(self, name) for name in (*gathering.NAMES, *gathering.OF_REPORT)}
+        return {name: getattr(self, name) for name in TABLES}
 
     @cached_property
-    def _record(self) -> str:
+    def _run_json(self) -> str:
         about = {"regimes": self._view.regimes, "findings": self.findings, "warnings": self.warnings}
         return run_record(self.scenario, self.seeds, about)
 
     @cached_property
     def findings(self) -> tuple[str, ...]:
-        """A few plain sentences, computed from the tables."""
-        return findings.of(self._view)
+        """The report's findings: a few plain sentences, written from the tables."""
+        return all_findings(self._view, find_unused_headroom(self._view))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """What a reader must know before relying on the figures."""
-        return warnings.of(self._view)
+        """The report's warnings: what a reader must know before relying on the results."""
+        return all_warnings(self._view)
 
     def __repr__(self) -> str:
-        return terminal.report(self._view, self.findings, self.warnings)
+        return text_report(self._view, self.findings, self.warnings)
 
     def _repr_html_(self) -> str:
-        return page.summary(self._view, self.findings, self.warnings)
+        return page.notebook_summary(self._view, self.findings, self.warnings)
 
     def to_html(self) -> str:
-        """The whole of report.html."""
-        return page.report(self._view, self._tables, json.loads(self._record))
+        """Makes the report for a browser, with its figures and its replay.
+
+        Returns
+        -------
+        str
+            The whole of report.html, which needs no other file.
+        """
+        return page.report(self._view, self._tables, json.loads(self._run_json))
 
     def save(
         self, folder: str | os.PathLike[str], *, force: bool = False, figures: bool = True, report: bool = True
     ) -> Path:
         """Writes the tables, the reports, the figures and run.json: all of them, or none.
 
-        `report` says whether report.html is among them. Raises `InputError` if the folder holds earlier results, unless
-        `force` is set. Other files are left alone.
+        Parameters
+        ----------
+        folder : str or path
+            Where the files go. It is made if need be, and files in it with other names are left alone.
+        force : bool, default False
+            Whether to replace earlier results in the folder.
+        figures : bool, default True
+            Whether to write the figures, as PNG and SVG files.
+        report : bool, default True
+            Whether to write report.html.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        InputError
+            If the folder holds earlier results and `force` is not set.
         """
         with staged(Path(folder), force, self.scenario.files, COMPARISON_FILES) as stage:
             for name, table in self._tables.items():
@@ -110,7 +186,7 @@ class Comparison:
             notes = [self.scenario.name, *heading(self._view), *self.findings, *self.warnings]
             write_workbook(self._tables | {"notes": pd.DataFrame({"note": notes})}, stage / "summary.xlsx")
             (stage / "report.txt").write_text(f"{self}\n", encoding="utf-8")
-            (stage / "run.json").write_text(self._record, encoding="utf-8")
+            (stage / "run.json").write_text(self._run_json, encoding="utf-8")
             if report:
                 (stage / "report.html").write_text(self.to_html(), encoding="utf-8")
             if figures:

@@ -1,6 +1,6 @@
-"""The main job: run each regime's agents, solve the benchmarks, and gather the results."""
+"""Runs a comparison: simulates entry under each regime, solves the benchmarks, and gathers the results."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from abm import EntryModel, InputError, Scenario
@@ -31,49 +31,106 @@ def compare(
 ) -> Comparison:
     """Compares access regimes with each other and with the six benchmarks.
 
-    `regimes` holds names or your own regime objects, and defaults to the four presets and any that the scenario
-    defines. The progress bar appears only on a terminal.
+    Developers build year by year under each regime. The benchmarks are solved directly, with no developers: no entry;
+    free entry at levelised, average and marginal cost; and a planner with today's links, and with links that can grow.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The system to study, from `load_scenario`.
+    regimes : iterable of str or Regime, optional
+        The regimes to run, as names or as your own regime objects. By default they are "pro_rata", "lifo", "firm",
+        "tnuos" and any that the scenario defines.
+    seed : int, default 0
+        Seeds the order in which developers act, and their random draws. The same seed gives the same tables.
+    replications : int, default 1
+        The number of runs of each regime. Each replication has its own seed, which the regimes share.
+    progress : bool, default True
+        Whether to show progress: as a bar on a terminal, or else as an occasional line during a long run.
+
+    Returns
+    -------
+    Comparison
+        The result tables, with the findings and warnings. No file is written until you call its `save`.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, a regime is unknown or its name is taken, or the run would not fit in free memory.
+
+    Examples
+    --------
+    Pro rata spreads a newcomer's curtailment over the whole fleet, so more is built than under LIFO.
+
+    >>> import gridentry
+    >>> scenario = gridentry.load_scenario("textbook", {"years": 2, "developers.project_mw": 150})
+    >>> result = gridentry.compare(scenario, ["pro_rata", "lifo"])
+    >>> result.summary.loc[["pro_rata", "lifo"], "new_mw"].to_dict()
+    {'pro_rata': 1500.0, 'lifo': 1050.0}
+    >>> result.findings[0]
+    'lifo gives the most welfare: ...'
     """
     seeds = check_run("compare", scenario, seed, replications)
     if regimes is None:
         regimes = [*PRESETS, *scenario.spec.regimes]
     named = name_regimes(scenario, [regimes] if isinstance(regimes, str) else regimes)
     memory_needs.check_comparison(scenario, named, replications)
-    theory = {name: case for name, regime in named.items() if (case := benchmark_of(scenario, name, regime))}
-    if taken := set(theory.values()) & set(named):
-        raise InputError(f'"{taken.pop()}" is the name of another regime\'s benchmark. Give that regime another name.')
-    own = {case: partial(equilibrium, regime=named[name]) for name, case in theory.items() if case not in BENCHMARKS}
-    benchmarks = BENCHMARKS | own
+    benchmark_names = _benchmark_names(scenario, named)
+    solvers = BENCHMARKS | {
+        benchmark: partial(equilibrium, regime=named[name])
+        for name, benchmark in benchmark_names.items()
+        if benchmark not in BENCHMARKS
+    }
 
-    with progress_bar(progress, len(named) * replications * scenario.spec.years + len(benchmarks)) as advance:
+    with progress_bar(progress, len(named) * replications * scenario.spec.years + len(solvers)) as advance:
         runs: dict[str, list[Tables]] = {name: [] for name in named}
-        recordings, fleets = {}, {}
+        recordings, final_fleets = {}, {}
         for name, regime in named.items():
             for run_seed in seeds:
                 model = EntryModel(scenario, regime, seed=run_seed)
-                recording = None if name in recordings else Recording(model)
-                while model.running:
-                    advance(name)
-                    model.step()
-                    if recording:
-                        recording.note(model)
+                # The replay and the windy week show only the first replication.
+                recording = None if runs[name] else Recording(model)
+                _run_to_end(model, recording, partial(advance, name))
                 runs[name].append(gathering.of_model(model))
                 if recording:
-                    recordings[name], fleets[name] = recording, operating_fleet(model)
-        solved = {}
-        for name, solve in benchmarks.items():
+                    recordings[name], final_fleets[name] = recording, operating_fleet(model)
+        benchmarks = {}
+        for name, solve in solvers.items():
             advance(name)
-            solved[name] = solve(scenario)
+            benchmarks[name] = solve(scenario)
 
-    charges = _corrective_charges(scenario, named, solved["planner"])
-    found = gathering.gather(scenario, runs, solved, theory, charges) | replay_tables(recordings, scenario.data)
-    return Comparison(scenario, seeds, **found, _standing=fleets)
+    charges = _corrective_charges(scenario, named, benchmarks["planner"])
+    tables = gathering.gather(scenario, runs, benchmarks, benchmark_names, charges)
+    tables |= replay_tables(recordings, scenario.data)
+    return Comparison(scenario, seeds, **tables, _final_fleets=final_fleets)
 
 
-def _corrective_charges(scenario: Scenario, named: dict[str, str | Regime], planner: Benchmark) -> dict[str, Floats]:
-    """For each regime with fixed links. Under an auction there are none, as the target sets how much is built."""
+def _benchmark_names(scenario: Scenario, regimes: Mapping[str, str | Regime]) -> dict[str, str]:
+    """The name of the benchmark that each regime is compared with, for the regimes that have one."""
+    names = {name: case for name, regime in regimes.items() if (case := benchmark_of(scenario, name, regime))}
+    if taken := set(names.values()) & set(regimes):
+        raise InputError(f'"{taken.pop()}" is the name of another regime\'s benchmark. Give that regime another name.')
+    return names
+
+
+def _run_to_end(model: EntryModel, recording: Recording | None, show_progress: Callable[[], None]) -> None:
+    """Steps a model through all its years, and records each if there is a recording."""
+    while model.running:
+        show_progress()
+        model.step()
+        if recording:
+            recording.note(model)
+
+
+def _corrective_charges(
+    scenario: Scenario, regimes: Mapping[str, str | Regime], planner: Benchmark
+) -> dict[str, Floats]:
+    """The charge per MW-year at each site that would bring each regime with fixed links to the planner's capacity.
+
+    Under an auction there are none, as the target sets how much is built.
+    """
     charges = {}
-    for name, regime in named.items():
+    for name, regime in regimes.items():
         rules = rulebook(scenario, regime, charged=False)
         terms = None if expands_links(rules) or rules.scenario.has_auction else StaticTerms.of(rules)
         if terms and planner.solution and planner.status is Status.CONVERGED:

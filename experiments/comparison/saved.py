@@ -1,4 +1,4 @@
-"""Opens saved results again: to rebuild their report, or to run their scenario."""
+"""Reads a comparison's saved files back: to rebuild their report, or to load their scenario."""
 
 import json
 import os
@@ -19,9 +19,10 @@ from abm.scenario.load import BUILT_IN, scenario_of
 from abm.scenario.scenario import sites_of
 from abm.series.tables.text import read_bytes
 from experiments.comparison import page
-from experiments.comparison.gathering import NAMES, OF_REPORT
+from experiments.comparison.files import TABLES
 from experiments.comparison.view import View
-from experiments.comparison.words import findings
+from experiments.comparison.words.findings import all_findings
+from experiments.comparison.words.findings.access_charges import UNUSED_HEADROOM_START
 from experiments.output.folder import staged
 from experiments.output.run_record import FORMAT
 from experiments.output.tables import as_text
@@ -30,19 +31,44 @@ _TEXT_COLUMNS = ("case", "other", "benchmark", "site", "zone", "technology", "li
 
 
 def rebuild_report(folder: str | os.PathLike[str]) -> Path:
-    """Writes report.html afresh from the files in a folder of results. It needs neither the scenario nor its data."""
+    """Writes report.html afresh from a folder of saved results. It needs neither the scenario's file nor its data.
+
+    Parameters
+    ----------
+    folder : str or path
+        A folder that `Comparison.save` or `gridentry compare` wrote. Any report.html in it is replaced.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of report.html.
+
+    Raises
+    ------
+    InputError
+        If a table or run.json is missing or damaged, or is in a format that this version does not read.
+
+    Examples
+    --------
+    >>> import gridentry
+    >>> result = gridentry.compare(gridentry.load_scenario("textbook", {"years": 1}), ["lifo"])
+    >>> folder = result.save("results", figures=False, report=False)
+    >>> gridentry.rebuild_report(folder).name
+    'report.html'
+    """
     folder = Path(folder)
-    record = _record(folder)
-    if missing := [f"{name}.csv" for name in (*NAMES, *OF_REPORT) if not (folder / f"{name}.csv").is_file()]:
+    record = _read_run_json(folder)
+    if missing := [f"{name}.csv" for name in TABLES if not (folder / f"{name}.csv").is_file()]:
         raise InputError(f"{folder} has no {', '.join(missing)}. Run `gridentry compare` again to write them.")
-    with _damaged(f"The results in {folder} are"):
-        tables = {name: _table(folder / f"{name}.csv") for name in (*NAMES, *OF_REPORT)}
+    with _refusing_damage(f"The results in {folder} are"):
+        tables = {name: _read_table(folder / f"{name}.csv") for name in TABLES}
         tables["summary"] = tables["summary"].set_index("case")
-        view = View.of(_outline(record, folder), record["replications"], tables.__getitem__)
-        if not view.has_moves:
-            # The stored findings ranked regimes with different options for the grid, and took a tie for a win.
-            kept = [one for one in record["findings"] if one.startswith(findings.SPARE_ROOM)]
-            record["findings"] = [*findings.of(view), *kept]
+        view = View.of(_scenario_without_data(record, folder), record["replications"], tables.__getitem__)
+        if not view.has_one_project_effects:
+            # Findings of that age may rank regimes with different options for the grid, or take a tie for a win.
+            # So they are written again, except the one that needs the hourly data.
+            kept = [finding for finding in record["findings"] if finding.startswith(UNUSED_HEADROOM_START)]
+            record["findings"] = [*all_findings(view, unused_headroom=None), *kept]
         html = page.report(view, tables, record)
     with staged(folder, True, (), ["report.html"]) as stage:
         (stage / "report.html").write_text(html, encoding="utf-8")
@@ -50,11 +76,11 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
 
 
 def load_run(folder: Path) -> tuple[Scenario, int]:
-    """The scenario as it was run, and the seed. Its data must be where it was, and unchanged."""
-    record = _record(folder)
-    with _damaged(f"{folder / 'run.json'} is"):
+    """Loads the scenario and the seed of a saved comparison. Its data must be where it was, and unchanged."""
+    record = _read_run_json(folder)
+    with _refusing_damage(f"{folder / 'run.json'} is"):
         source, hashes, seed = record["source"], record["data_hashes"], record["seed"]
-        keys, path = _keys(record, folder), BUILT_IN.get(source) or Path(source)
+        keys, path = _scenario_keys(record, folder), BUILT_IN.get(source) or Path(source)
     try:
         scenario = scenario_of(keys, path, source)
     except InputError as error:
@@ -67,7 +93,8 @@ def load_run(folder: Path) -> tuple[Scenario, int]:
 
 
 @contextmanager
-def _damaged(subject: str) -> Iterator[None]:
+def _refusing_damage(subject: str) -> Iterator[None]:
+    """Turns an error from reading a damaged file into an `InputError`, whose message starts with `subject`."""
     try:
         yield
     except InputError:
@@ -76,9 +103,9 @@ def _damaged(subject: str) -> Iterator[None]:
         raise InputError(f"{subject} damaged, or not from a comparison ({error!r:.100}). Run it again.") from None
 
 
-def _record(folder: Path) -> dict[str, Any]:
+def _read_run_json(folder: Path) -> dict[str, Any]:
     file = folder / "run.json"
-    with _damaged(f"{file} is"):
+    with _refusing_damage(f"{file} is"):
         record: dict[str, Any] = json.loads(read_bytes(file, limits.PROFILE_BYTES))
         if record["format"] != FORMAT:
             raise InputError(
@@ -87,13 +114,14 @@ def _record(folder: Path) -> dict[str, Any]:
     return record
 
 
-def _keys(record: dict[str, Any], folder: Path) -> Document:
+def _scenario_keys(record: dict[str, Any], folder: Path) -> Document:
+    """The scenario's keys, as run.json stores them."""
     return Document(json.dumps(record["scenario"], ensure_ascii=False), str(folder / "run.json"))
 
 
-def _outline(record: dict[str, Any], folder: Path) -> Scenario:
-    """With its keys, but none of its hourly data."""
-    spec = validate(_keys(record, folder))
+def _scenario_without_data(record: dict[str, Any], folder: Path) -> Scenario:
+    """The saved scenario with its keys but none of its hourly data, which is all that the report needs."""
+    spec = validate(_scenario_keys(record, folder))
     return Scenario(
         name=record["name"],
         hours=record["hours"],
@@ -112,11 +140,15 @@ def _outline(record: dict[str, Any], folder: Path) -> Scenario:
     )
 
 
-def _table(file: Path) -> pd.DataFrame:
-    """A name stays as it was, be it NA, 007 or =A1."""
+def _read_table(file: Path) -> pd.DataFrame:
+    """Reads a saved table. A name stays the text that it was, even if it is NA, 007 or =A1."""
     table = pd.read_csv(file, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
     for name in set(_TEXT_COLUMNS) & set(table):
-        table[name] = table[name].map(
-            lambda text: text[1:] if text[0] == "'" and as_text(text[1:]) == text else text, "ignore"
-        )
+        table[name] = table[name].map(_unescaped, na_action="ignore")
     return table
+
+
+def _unescaped(text: str) -> str:
+    """Removes the apostrophe that saving puts before a name that a spreadsheet would take for a formula."""
+    was_escaped = text[0] == "'" and as_text(text[1:]) == text
+    return text[1:] if was_escaped else text

@@ -1,36 +1,62 @@
-"""The result tables as the report reads them, with one way to word each kind of figure."""
+"""What a comparison's words and charts read: its tables, facts drawn from them, and the formats of its numbers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
 from abm import Scenario
-from abm.common.outcomes import Reinforcement
+from abm.common.outcomes import Reinforcement, StoppedBy
 from abm.scenario.keys.policy import Support
 from abm.scenario.paths import has_paths
 from abm.scenario.scenario import Site, has_expandable_link
 from experiments.common.replications import is_random
+from experiments.equilibria.benchmark import Status
 from experiments.output.colours import regime_colours
 from experiments.output.wording import listed, megawatts, money_unit, number
 
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
+"""The summary's main columns of gains over no entry."""
+PLANNERS = ("planner", "planner_expanded")
 OPTIONS = {Reinforcement.NONE: "without new links", Reinforcement.ON_REQUEST: "with new links allowed"}
+"""The words for each option that a regime may have for the grid."""
+MWH_PER_TWH = 1e6
+
+_TABLES = ("summary", "capacity", "links", "years", "projects", "corrective_charges", "differences", "vintages")
+_ROUNDING = 1e-6
+"""An interval that is narrower than this, relative to its difference, comes from rounding and not from chance."""
+_PAST_TARGET = 1.001
+"""A planner is solved only so closely, so it has passed a target once it has this multiple of it."""
 
 
-def wires_note(builders: list[str]) -> str:
-    """The caveat for figures of regimes that had different options for the grid."""
-    whose = "its" if len(builders) == 1 else "their"
-    return f"Only {listed(builders)} may expand links, so {whose} gap to the others mixes the rule with the wires."
+def wires_note(expanding_regimes: list[str]) -> str:
+    """The caveat for results of regimes of which only some may expand links."""
+    whose = "its" if len(expanding_regimes) == 1 else "their"
+    return (
+        f"Only {listed(expanding_regimes)} may expand links, "
+        f"so {whose} gap to the others mixes the rule with the wires."
+    )
 
 
 def wind_sites(scenario: Scenario) -> list[Site]:
+    """The sites with "wind" in their technology, or in their name if they state no technology."""
     return [one for one in scenario.sites if "wind" in (scenario.spec.sites[one.name].technology or one.name).lower()]
+
+
+@dataclass(frozen=True)
+class UnusedHeadroom:
+    """The sites that tnuos charges for expansion, though the headroom that they could use is never used up."""
+
+    sites: list[str]
+    links: list[str]
+    """The charged links that have that headroom. There are none if it is all on other links."""
 
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """A comparison's tables, whether just computed or read from files. The scenario may lack its hourly data."""
+
     scenario: Scenario
     replications: int
     summary: pd.DataFrame
@@ -43,8 +69,11 @@ class View:
     vintages: pd.DataFrame
 
     @classmethod
-    def of(cls, scenario: Scenario, replications: int, table: Callable[[str], pd.DataFrame]) -> "View":
-        return cls(scenario, replications, *(table(one.name) for one in fields(cls)[2:]))
+    def of(cls, scenario: Scenario, replications: int, table_named: Callable[[str], pd.DataFrame]) -> "View":
+        """Makes a view, and asks `table_named` for only the tables that it needs."""
+        return cls(scenario, replications, **{name: table_named(name) for name in _TABLES})
+
+    # Cases and their results
 
     @cached_property
     def regimes(self) -> list[str]:
@@ -52,56 +81,102 @@ class View:
 
     @cached_property
     def benchmark_of(self) -> dict[str, str]:
-        """A regime of the user's own may have none."""
+        """The benchmark of each regime that has one. A regime of the user's own may not."""
         return {str(regime): benchmark for regime, benchmark in self.summary["benchmark"].dropna().items()}
 
     @cached_property
     def new_mw(self) -> pd.DataFrame:
-        """A row a site, and a column a case."""
+        """The new MW, with a row for each site and a column for each case."""
         return self.capacity.pivot(index="site", columns="case", values="new_mw").loc[list(self.scenario.spec.sites)]
 
+    def column(self, name: str) -> dict[str, float]:
+        """One column of the summary, by case."""
+        return {str(case): float(value) for case, value in self.summary[name].items()}
+
+    def cases_stopped_by(self, reason: StoppedBy) -> list[str]:
+        return list(self.summary.index[self.summary["stopped_by"] == reason])
+
+    def benchmarks_with_status(self, status: Status) -> list[str]:
+        return list(self.summary.index[self.summary["status"] == status])
+
+    def is_solved(self, benchmark: str) -> bool:
+        return bool(self.summary.loc[benchmark, "status"] == Status.CONVERGED)
+
+    def largest_sites(self, count: int) -> list[str]:
+        """The `count` sites with the most entry under any regime, in the scenario's order."""
+        largest = self.new_mw[self.regimes].max(axis=1).nlargest(count).index
+        return [site for site in self.new_mw.index if site in largest]
+
+    # Auctions
+
     def support(self, regime: str) -> Support:
+        """The support scheme in force under a regime."""
         return self.scenario.spec.under(regime).support
 
     @cached_property
     def auctioned(self) -> list[str]:
+        """The regimes that hold an auction."""
         return [regime for regime in self.regimes if self.scenario.under(regime).has_auction]
 
     @cached_property
     def short_of_target(self) -> list[str]:
-        return [regime for regime in self.auctioned if self.summary.loc[regime, "stopped_by"] != "target"]
+        """The regimes whose auction misses its target."""
+        return [regime for regime in self.auctioned if self.summary.loc[regime, "stopped_by"] != StoppedBy.TARGET]
+
+    @cached_property
+    def with_strike(self) -> list[str]:
+        """The regimes whose auction met its target and awarded something, and so set a strike."""
+        return [regime for regime in self.auctioned if regime in self.ranked and len(self.auction_winners(regime))]
+
+    def auction_winners(self, regime: str) -> pd.DataFrame:
+        """The projects that won a contract under a regime, in all replications."""
+        return self.projects[(self.projects["case"] == regime) & self.projects["bid_per_mwh"].notna()]
+
+    def added_twh(self, case: str) -> float:
+        """The TWh a year of wind and solar that a case delivers beyond that with no entry."""
+        delivered_twh = self.column("delivered_twh")
+        return delivered_twh[case] - delivered_twh["no_entry"]
+
+    def passes_target(self, planner: str) -> bool:
+        """Whether a planner builds beyond the target of the scenario's auction."""
+        support = self.scenario.spec.support
+        if not (self.scenario.has_auction and self.is_solved(planner)):
+            return False
+        reached = self.column("new_mw")[planner] if support.target_mw else self.added_twh(planner)
+        return reached > _PAST_TARGET * (support.target_mw or support.target_twh or 0)
+
+    def has_same_target(self, regime: str, planner: str) -> bool:
+        """Whether a regime can fairly be measured against a planner: neither has a target, or both stop at the same."""
+        own, planned = self.support(regime), self.scenario.spec.support
+        is_same = (own.target_mw, own.target_twh) == (planned.target_mw, planned.target_twh)
+        return is_same and not self.passes_target(planner)
+
+    # Which regimes may be ranked against each other
 
     @property
     def ranked(self) -> list[str]:
-        """A regime that misses its target is not compared with the others."""
+        """The regimes that are ranked, which are all but those that miss an auction's target."""
         return [regime for regime in self.regimes if regime not in self.short_of_target]
 
     @cached_property
     def reinforcement(self) -> dict[str, Reinforcement]:
-        """By regime. Older results lack the column, and there a regime that expands links is known by its benchmark."""
+        """Each regime's option for the grid: whether it may expand links."""
         if "reinforcement" in self.summary:
             return {regime: Reinforcement(str(self.summary.loc[regime, "reinforcement"])) for regime in self.regimes}
-        builds = (self.summary["benchmark"] == "planner_expanded") & has_expandable_link(self.scenario)
-        builds |= self.summary["grid_added_mw"] > 0
-        return {regime: Reinforcement.ON_REQUEST if builds[regime] else Reinforcement.NONE for regime in self.regimes}
+        # Older results lack the column. There, a regime that may expand links is known by its benchmark.
+        expands = (self.summary["benchmark"] == "planner_expanded") & has_expandable_link(self.scenario)
+        expands |= self.summary["grid_added_mw"] > 0
+        return {regime: Reinforcement.ON_REQUEST if expands[regime] else Reinforcement.NONE for regime in self.regimes}
 
-    def by_option(self, regimes: list[str]) -> dict[Reinforcement, list[str]]:
-        found = {option: [one for one in regimes if self.reinforcement[one] is option] for option in Reinforcement}
-        return {option: some for option, some in found.items() if some}
+    def by_grid_option(self, regimes: list[str]) -> dict[Reinforcement, list[str]]:
+        """Groups regimes by their option for the grid, with no empty group."""
+        groups = {option: [one for one in regimes if self.reinforcement[one] is option] for option in Reinforcement}
+        return {option: group for option, group in groups.items() if group}
 
     @property
     def classes(self) -> dict[Reinforcement, list[str]]:
-        """The regimes that may be ranked against each other, by their option for the grid."""
-        return self.by_option(self.ranked)
-
-    def option_of(self, regimes: list[str]) -> str:
-        """The option of one class in words. It is empty if every regime had the same."""
-        if len(self.by_option(self.regimes)) == 1:
-            return ""
-        option = self.reinforcement[regimes[0]]
-        if option is Reinforcement.NONE and self.summary.loc[regimes, "grid_added_mw"].any():
-            return "with no links ordered after the reform"
-        return OPTIONS[option]
+        """The ranked regimes, by their option for the grid. A regime is ranked only against its own class."""
+        return self.by_grid_option(self.ranked)
 
     def planner_of(self, regime: str) -> str:
         """The planner that has a regime's option for the grid, or the option that it had before a reform."""
@@ -109,13 +184,7 @@ class View:
         return "planner" if is_fixed else "planner_expanded"
 
     @property
-    def wires_notes(self) -> list[str]:
-        """The caveat, if the regimes had different options for the grid."""
-        classes = self.by_option(self.regimes)
-        return [wires_note(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []
-
-    @property
-    def has_moves(self) -> bool:
+    def has_one_project_effects(self) -> bool:
         """Whether the summary has the effect of one project more or less. Older results lack it."""
         return "welfare_gain_down" in self.summary
 
@@ -123,84 +192,89 @@ class View:
     def is_uncertain(self) -> bool:
         """Whether chance could change a ranking, so that only an interval can support one."""
         widths = self.differences["high"] - self.differences["low"]
-        return is_random(self.scenario) or bool((widths > 1e-6 * (1 + self.differences["difference"].abs())).any())
+        has_width = widths > _ROUNDING * (1 + self.differences["difference"].abs())
+        return is_random(self.scenario) or bool(has_width.any())
 
     @property
-    def stores(self) -> int:
+    def has_intervals(self) -> bool:
+        """Whether chance matters, and there are enough replications to show an interval for it."""
+        return self.is_uncertain and self.replications > 1
+
+    # Which features are on
+
+    @property
+    def has_storage(self) -> bool:
+        """Whether there is a store on the grid or at any site."""
         spec = self.scenario.spec
-        return len(spec.storage) + sum(site.storage is not None for site in spec.sites.values())
+        return bool(spec.storage) or any(site.storage is not None for site in spec.sites.values())
 
     @property
-    def has_waits(self) -> bool:
+    def has_non_firm_waits(self) -> bool:
         """Whether any project was non-firm while it waited for a link."""
         return bool((self.projects["firm_from_year"] > self.projects["start_year"]).any())
 
     @cached_property
     def changes_over_time(self) -> bool:
-        """Whether anything but entry itself does."""
+        """Whether anything but entry itself changes from year to year."""
         spec = self.scenario.spec
-        return bool({"lead_years", "life_years"} & set(spec.developers.behaviours)) or bool(
-            has_paths(spec) or spec.reform or self.has_waits or any(link.lead_years for link in spec.links.values())
+        return bool(
+            {"lead_years", "life_years"} & set(spec.developers.behaviours)
+            or has_paths(spec)
+            or spec.reform
+            or self.has_non_firm_waits
+            or any(link.lead_years for link in spec.links.values())
         )
-
-    @cached_property
-    def colours(self) -> dict[str, str]:
-        return regime_colours(self.regimes)
 
     @property
     def has_vintages(self) -> bool:
         """Whether each year's projects are worth showing apart."""
         return bool(self.scenario.spec.developers.behaviours and len(self.vintages))
 
-    @property
-    def figure_notes(self) -> list[str]:
-        """What a figure must say, as it may be seen without the report."""
-        notes = [f"The target is not met under {listed(self.short_of_target)}."] if self.short_of_target else []
-        if unfinished := [one for one in self.cases_stopped_by("years") if one not in self.auctioned]:
-            notes.append(f"Entry was still going on when the run ended under {listed(unfinished)}.")
-        if self.is_uncertain:
-            many = f"Means of {self.replications} replications."
-            notes.append(many if self.replications > 1 else "One replication of many possible.")
-        return [*notes, *self.wires_notes]
+    # Colours, and numbers as text
 
-    def column(self, name: str) -> dict[str, float]:
-        return {str(case): float(value) for case, value in self.summary[name].items()}
-
-    def cases_stopped_by(self, reason: str) -> list[str]:
-        return list(self.summary.index[self.summary["stopped_by"] == reason])
-
-    def is_solved(self, benchmark: str | None) -> bool:
-        return benchmark is not None and bool(self.summary.loc[benchmark, "status"] == "converged")
-
-    def largest_sites(self, most: int) -> list[str]:
-        """The sites with the most entry under any regime, in the scenario's order."""
-        largest = self.new_mw[self.regimes].max(axis=1).nlargest(most).index
-        return [site for site in self.new_mw.index if site in largest]
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """The colour of each regime."""
+        return regime_colours(self.regimes)
 
     @cached_property
     def money_unit(self) -> tuple[float, str]:
+        """The size and the name of the unit in which gains are shown, such as 1e6 and "million GBP a year"."""
         return money_unit(self.scenario, self.summary[list(GAINS)].abs().max().max())
 
     @property
+    def total_money_unit(self) -> str:
+        """The name of the unit for a total over the years, such as "million GBP"."""
+        return self.money_unit[1].removesuffix(" a year")
+
+    @property
     def project_mw(self) -> float:
+        """The size of the largest project that any developer builds."""
         return self.scenario.spec.developers.largest_project_mw
 
     def mw(self, mw: float) -> str:
+        """A capacity as text, without its unit."""
         return megawatts(mw, self.project_mw)
 
     def gain(self, amount: float) -> str:
+        """An amount of money as text, in `money_unit` but without its name."""
         return number(amount / self.money_unit[0], 1)
 
     def sign(self, amount: float) -> int:
-        """-1, 0 or 1: the sign of a gain as it is shown."""
+        """The sign of an amount of money, as -1, 0 or 1, once it is rounded as `gain` shows it."""
         shown = round(amount / self.money_unit[0], 1)
-        return (shown > 0) - (shown < 0)
+        if shown > 0:
+            return 1
+        return -1 if shown < 0 else 0
 
     def money(self, amount: float) -> str:
+        """A yearly amount of money as text, with its unit."""
         return f"{self.gain(amount)} {self.money_unit[1]}"
 
     def price(self, per_mwh: float) -> str:
+        """A price per MWh as text, with its unit."""
         return f"{number(per_mwh, 2)} {self.scenario.currency}/MWh"
 
-    def per_mw(self, amount: float) -> str:
-        return f"{number(amount)} {self.scenario.currency} per MW-year"
+    def per_mw(self, per_mw_year: float) -> str:
+        """A charge or payment per MW-year as text, with its unit."""
+        return f"{number(per_mw_year)} {self.scenario.currency} per MW-year"

@@ -2,19 +2,19 @@
 
 import pandas as pd
 
-from experiments.comparison.charts.notes import footnotes
 from experiments.comparison.view import View
 from experiments.comparison.words import titles
+from experiments.comparison.words.figure_notes import footnotes
 from experiments.output.charts import BarChart, Grouped, Timeline, TimelinePanel
 
-_MOST_SITES = 20
+_MAX_SITES = 20
 _YEARS_AFTER_ENTRY = 3
 """Where nothing changes once entry has ended, the timeline goes on for only so many years."""
 
 
 def capacity_by_site(view: View) -> BarChart:
     """The new MW at each site under each regime, with the regime's benchmark marked on it."""
-    new_mw = view.new_mw.loc[view.largest_sites(_MOST_SITES)]
+    new_mw = view.new_mw.loc[view.largest_sites(_MAX_SITES)]
     benchmarks = new_mw.reindex(columns=[view.benchmark_of.get(regime) for regime in view.regimes]).astype(float)
     return BarChart(
         title=titles.capacity_by_site(view),

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from experiments.comparison.charts.notes import footnotes
-from experiments.comparison.view import View
-from experiments.comparison.words import auctions, titles
+from experiments.comparison.view import MWH_PER_TWH, View
+from experiments.comparison.words import titles
+from experiments.comparison.words.figure_notes import caveats, footnotes
+from experiments.comparison.words.phrases import strike_name, two_decimals
 from experiments.output.charts import BarChart, Changes, SeparatePanels, SharedPanels, Timeline, TimelinePanel
 from experiments.output.scenario_notes import scenario_notes
-from experiments.output.wording import number
 
 _PARTIES = {
     "consumer_gain": "Consumers",
@@ -29,8 +29,7 @@ _BILL = {
     "rent": ("Rent paid back", -1),
 }
 """The name and the sign of each part of the consumer bill, by its column in the summary."""
-_LEAST_SHOWN_PER_MWH = 0.005
-_MWH_PER_TWH = 1e6
+_MIN_SHOWN_PER_MWH = 0.005
 
 
 def who_gains(view: View) -> BarChart:
@@ -41,7 +40,7 @@ def who_gains(view: View) -> BarChart:
     }
     cases, (divisor, unit) = view.summary.loc[view.regimes], view.money_unit
     half_widths, label = None, "Gain over no entry"
-    if view.is_uncertain and view.replications > 1:
+    if view.has_intervals:
         half_widths, label = cases[[f"{name}_ci95" for name in parties]].T, f"{label}, 95% interval"
     return BarChart(
         title=titles.who_gains(view),
@@ -59,27 +58,27 @@ def who_gains(view: View) -> BarChart:
 def consumer_bill(view: View) -> BarChart:
     """Each part of the bill per MWh of demand, with no entry and under each regime. Parts that are nil are left out."""
     cases, currency = view.summary.loc[["no_entry", *view.regimes]], view.scenario.currency
-    demand_mwh = _MWH_PER_TWH * cases["demand_twh"].where(cases["demand_twh"] > 0)
+    demand_mwh = MWH_PER_TWH * cases["demand_twh"].where(cases["demand_twh"] > 0)
     parts = pd.DataFrame({name: sign * cases[column] / demand_mwh for column, (name, sign) in _BILL.items()}).T
     # The first part is wholesale energy, which always stays.
-    parts = parts.drop([name for name in parts.index[1:] if not parts.loc[name].abs().max() >= _LEAST_SHOWN_PER_MWH])
+    parts = parts.drop([name for name in parts.index[1:] if not parts.loc[name].abs().max() >= _MIN_SHOWN_PER_MWH])
     parts.loc["Consumer price"] = view.summary["consumer_price"]
     return BarChart(
         title=titles.consumer_bill(view),
         heading=f"{currency}/MWh of demand",
         values=parts,
         colours=view.colours,
-        as_text=_as_price,
+        as_text=two_decimals,
         has_total=True,
         layout=Changes(f"Change from no entry ({currency}/MWh)", baseline="no_entry", total_label="In all"),
-        notes=[*scenario_notes(view.scenario), *view.figure_notes],
+        notes=[*scenario_notes(view.scenario), *caveats(view)],
     )
 
 
 def strike_price(view: View) -> BarChart:
     """The strike under each regime that holds an auction, beside the change in the consumer price."""
     regimes, currency = view.auctioned, view.scenario.currency
-    cases, strike = view.summary.loc[regimes], auctions.strike_name(view, regimes).capitalize()
+    cases, strike = view.summary.loc[regimes], strike_name(view, regimes).capitalize()
     change = cases["consumer_price"] - view.column("consumer_price")["no_entry"]
     rows = {
         f"{strike} ({currency} per MWh under contract)": cases["strike_price"],
@@ -90,7 +89,7 @@ def strike_price(view: View) -> BarChart:
         heading=f"{currency}/MWh",
         values=pd.DataFrame(rows).T,
         colours=view.colours,
-        as_text=_as_price,
+        as_text=two_decimals,
         layout=SeparatePanels(dict.fromkeys(view.short_of_target, "(target not met)")),
         notes=footnotes(view),
     )
@@ -108,7 +107,3 @@ def returns_by_vintage(view: View) -> Timeline:
         TimelinePanel(percent_by_year("realised_return"), title="Realised, mean over the years operated"),
     ]
     return Timeline(titles.returns_by_vintage(view), "Year of signing", panels, view.colours, footnotes(view))
-
-
-def _as_price(per_mwh: float) -> str:
-    return number(per_mwh, 2)

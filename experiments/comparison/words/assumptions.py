@@ -1,4 +1,4 @@
-"""What was assumed, and how to repeat the run."""
+"""The report's last section: tables of the scenario's inputs, and the command that repeats the run."""
 
 import shlex
 from collections.abc import Mapping
@@ -10,89 +10,104 @@ from experiments.comparison.view import View
 from experiments.output.wording import number
 from regimes import PRESETS
 
-_MOST_ROWS = 100
+Rows = list[list[str]]
+_MAX_ROWS = 100
 
 
-def command(view: View, record: Mapping[str, Any]) -> tuple[str, list[str]]:
-    """With the regimes that it leaves out, as they were written in Python. It is empty if all were."""
-    known = [*PRESETS, *view.scenario.spec.regimes]
-    regimes = [regime for regime in view.regimes if regime in known]
+def command_to_repeat(view: View, record: Mapping[str, Any]) -> str:
+    """The command that repeats the run, without any regime written in Python. It is empty if all of them were."""
+    in_python = regimes_written_in_python(view)
+    regimes = [regime for regime in view.regimes if regime not in in_python]
+    if not regimes:
+        return ""
     words = ["gridentry", "compare", record["source"]]
-    words += ["--regimes", ",".join(regimes)] * bool(regimes and regimes != known)
-    words += [word for change in record["overrides"] for word in ("--set", change)]
+    if regimes != _default_regimes(view):
+        words += ["--regimes", ",".join(regimes)]
+    for change in record["overrides"]:
+        words += ["--set", change]
     words += ["--seed", str(record["seed"])]
-    words += ["--replications", str(view.replications)] * (view.replications > 1)
-    return shlex.join(words) if regimes else "", [regime for regime in view.regimes if regime not in known]
+    if view.replications > 1:
+        words += ["--replications", str(view.replications)]
+    return shlex.join(words)
 
 
-def tables(view: View) -> dict[str, list[list[str]]]:
-    """By title, each with its heads first."""
+def regimes_written_in_python(view: View) -> list[str]:
+    """The regimes that no command can name."""
+    return [regime for regime in view.regimes if regime not in _default_regimes(view)]
+
+
+def _default_regimes(view: View) -> list[str]:
+    return [*PRESETS, *view.scenario.spec.regimes]
+
+
+def input_tables(view: View) -> dict[str, Rows]:
+    """The tables of the scenario's inputs that have any rows, by title. The first row of each holds its heads."""
     spec, currency = view.scenario.spec, view.scenario.currency
-    sites = [
-        [
-            *(site.name, spec.sites[site.name].zone, view.mw(site.existing_mw)),
-            *(number(site.fixed_cost_per_mw_year), number(site.cost_rise_per_gw)),
-            _hourly(spec.sites[site.name].availability) + _loss_factors(site),
-        ]
-        for site in view.scenario.sites
-    ]
-    links = [
-        [
-            *(name, " to ".join(link.between), _hourly(link.capacity_mw)),
-            "; ".join(f"{number(one.added_mw)} MW in year {one.year}" for one in link.upgrades) or "none",
-            ", then ".join(number(step.cost_per_mw_year) for step in link.expansion) or "none",
-        ]
-        for name, link in spec.links.items()
-    ]
-    plants = [
-        [
-            *(name + " (must run)" * plant.must_run, plant.zone),
-            *(
-                _hourly(plant.capacity_mw, f"sized to need, at {number(plant.fixed_cost_per_mw_year or 0)} a MW-year"),
-                _hourly(plant.variable_cost_per_mwh),
-            ),
-        ]
-        for name, plant in spec.plants.items()
-    ]
-    stores = [
-        [
-            name,
-            one.zone,
-            number(one.power_mw),
-            number(one.energy_mwh),
-            f"{one.efficiency:.0%}",
-            number(one.fixed_cost_per_mw_year),
-        ]
-        for name, one in spec.storage.items()
-    ]
-    stores += [
-        [
-            *(f"at {name}, for each MW", site.zone, f"{one.power_share:g}", f"{one.power_share * one.hours:g}"),
-            *(f"{one.efficiency:.0%}", number(one.fixed_cost_per_mw_year)),
-        ]
-        for name, site in spec.sites.items()
-        if (one := site.storage)
-    ]
-    zones = [
-        [
-            *(_zone_name(spec, name), _hourly(zone.demand_mw)),
-            "; ".join(_hourly(one.price) for key, one in spec.outside_markets.items() if key[1] == name) or "none",
-        ]
-        for name, zone in spec.zones.items()
-    ]
-    found = {
-        "Sites": [["Site", "Zone", "Existing MW", f"{currency} per MW-year", "Rise per GW", "Availability"], *sites],
-        "Links": [["Link", "Between", "MW", "Dated upgrades", f"Expansion, {currency} per MW-year"], *links],
-        "Plants": [["Plant", "Zone", "MW", f"{currency}/MWh"], *plants],
-        "Storage": [["Store", "Zone", "MW", "MWh", "Efficiency", f"{currency} per MW-year of power"], *stores],
-        "Zones": [["Zone", "Demand, MW", f"Outside market, {currency}/MWh"], *zones],
-        "Synchronous floor": [["Limit", "Value"], *_floor(spec)],
+    every_table = {
+        "Sites": _sites(view),
+        "Links": _links(spec, currency),
+        "Plants": _plants(spec, currency),
+        "Storage": _storage(spec, currency),
+        "Zones": _zones(spec, currency),
+        "Synchronous floor": _floor(spec),
     }
-    return {
-        title + f" (the first {_MOST_ROWS})" * (len(rows) > _MOST_ROWS + 1): rows[: _MOST_ROWS + 1]
-        for title, rows in found.items()
-        if rows[1:]
-    }
+    tables = {}
+    for title, (heads, *rows) in every_table.items():
+        if len(rows) > _MAX_ROWS:
+            tables[f"{title} (the first {_MAX_ROWS})"] = [heads, *rows[:_MAX_ROWS]]
+        elif rows:
+            tables[title] = [heads, *rows]
+    return tables
+
+
+def _sites(view: View) -> Rows:
+    rows = [["Site", "Zone", "Existing MW", f"{view.scenario.currency} per MW-year", "Rise per GW", "Availability"]]
+    for site in view.scenario.sites:
+        keys = view.scenario.spec.sites[site.name]
+        costs = number(site.fixed_cost_per_mw_year), number(site.cost_rise_per_gw)
+        availability = _describe(keys.availability) + _loss_factors(site)
+        rows.append([site.name, keys.zone, view.mw(site.existing_mw), *costs, availability])
+    return rows
+
+
+def _links(spec: Spec, currency: str) -> Rows:
+    rows = [["Link", "Between", "MW", "Dated upgrades", f"Expansion, {currency} per MW-year"]]
+    for name, link in spec.links.items():
+        upgrades = "; ".join(f"{number(one.added_mw)} MW in year {one.year}" for one in link.upgrades) or "none"
+        expansion = ", then ".join(number(step.cost_per_mw_year) for step in link.expansion) or "none"
+        rows.append([name, " to ".join(link.between), _describe(link.capacity_mw), upgrades, expansion])
+    return rows
+
+
+def _plants(spec: Spec, currency: str) -> Rows:
+    rows = [["Plant", "Zone", "MW", f"{currency}/MWh"]]
+    for name, plant in spec.plants.items():
+        label = f"{name} (must run)" if plant.must_run else name
+        if_adaptive = f"sized to need, at {number(plant.fixed_cost_per_mw_year or 0)} a MW-year"
+        capacity = _describe(plant.capacity_mw, if_absent=if_adaptive)
+        rows.append([label, plant.zone, capacity, _describe(plant.variable_cost_per_mwh)])
+    return rows
+
+
+def _storage(spec: Spec, currency: str) -> Rows:
+    rows = [["Store", "Zone", "MW", "MWh", "Efficiency", f"{currency} per MW-year of power"]]
+    for name, store in spec.storage.items():
+        size = number(store.power_mw), number(store.energy_mwh)
+        rows.append([name, store.zone, *size, f"{store.efficiency:.0%}", number(store.fixed_cost_per_mw_year)])
+    for name, site in spec.sites.items():
+        if own := site.storage:
+            label, size = f"at {name}, for each MW", (f"{own.power_share:g}", f"{own.power_share * own.hours:g}")
+            rows.append([label, site.zone, *size, f"{own.efficiency:.0%}", number(own.fixed_cost_per_mw_year)])
+    return rows
+
+
+def _zones(spec: Spec, currency: str) -> Rows:
+    rows = [["Zone", "Demand, MW", f"Outside market, {currency}/MWh"]]
+    for name, zone in spec.zones.items():
+        # A market's key is its path in the scenario, which starts with "zones" and the zone's name.
+        prices = [_describe(market.price) for key, market in spec.outside_markets.items() if key[1] == name]
+        rows.append([_zone_name(spec, name), _describe(zone.demand_mw), "; ".join(prices) or "none"])
+    return rows
 
 
 def _loss_factors(site: Site) -> str:
@@ -107,21 +122,22 @@ def _zone_name(spec: Spec, name: str) -> str:
     return f"{name} ({', '.join(notes)})" if notes else name
 
 
-def _floor(spec: Spec) -> list[list[str]]:
+def _floor(spec: Spec) -> Rows:
     market, rows = spec.market, []
     if market.snsp_limit < 1:
         base = "demand plus exports" if market.snsp_base == "demand_and_exports" else "demand"
         rows.append(["Most non-synchronous supply", f"{100 * market.snsp_limit:g}% of {base}"])
     if market.min_synchronous_mw:
-        rows.append(["Least synchronous output, MW", _hourly(market.min_synchronous_mw)])
+        rows.append(["Least synchronous output, MW", _describe(market.min_synchronous_mw)])
     if rows and market.floor_zones:
         rows.append(["Met by plants in", ", ".join(market.floor_zones)])
-    return rows
+    return [["Limit", "Value"], *rows]
 
 
-def _hourly(quantity: float | Series | None, otherwise: str = "") -> str:
+def _describe(quantity: float | Series | None, if_absent: str = "") -> str:
+    """An input that may vary by hour, in words: its one value, or where its series comes from."""
     if not isinstance(quantity, Series):
-        return otherwise if quantity is None else f"{quantity:,.10g}"
+        return if_absent if quantity is None else f"{quantity:,.10g}"
     if quantity.by_month:
         source = f"{min(quantity.by_month):,.10g} to {max(quantity.by_month):,.10g} by month"
     elif quantity.file:

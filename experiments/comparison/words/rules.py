@@ -1,4 +1,4 @@
-"""Each regime's rule in a sentence or two, as the scenario applies it."""
+"""States each regime's rule in a sentence or two, as the scenario applies it."""
 
 import re
 
@@ -13,35 +13,38 @@ _RULES = {
     "firm": "Consumers pay for all output that is cut.",
     "tnuos": "Projects pay for a firm export limit, and links grow to carry it.",
 }
-_WIRES = " So a gap to a regime with fixed links mixes the rule with the wires."
+_LINKS_CAVEAT = " So a gap to a regime with fixed links mixes the rule with the wires."
 
 
 def rule_of(scenario: Scenario, regime: str, year: int | None = None) -> str:
-    """By default, in the last year."""
+    """The rule in force under a regime in one year, which is by default the last."""
     reform = scenario.spec.reform
     if not reform or regime == reform.before:
-        return _rule(scenario, regime)
+        return _rule_without_reform(scenario, regime)
     if year is not None and year < reform.year:
-        return f"Until year {reform.year} the rule is {reform.before}. {_rule(scenario, reform.before)}"
-    kept = f" Plant from before year {reform.year} keeps its {reform.before} rights." * reform.keep_rights
-    return _rule(scenario, regime) + kept
+        return f"Until year {reform.year} the rule is {reform.before}. {_rule_without_reform(scenario, reform.before)}"
+    text = _rule_without_reform(scenario, regime)
+    if reform.keep_rights:
+        text += f" Plant from before year {reform.year} keeps its {reform.before} rights."
+    return text
 
 
 def shared_rule(rules: set[str]) -> str:
-    """The sentences that all these wordings of one regime's rule have."""
+    """The sentences that are common to these wordings of one regime's rule, from the points of a sweep."""
     first, *others = (re.split(r"(?<=\.) ", rule) for rule in sorted(rules))
     shared = [sentence for sentence in first if all(sentence in other for other in others)]
-    return " ".join(shared + ["Some of its terms vary from point to point."] * bool(others))
+    if others:
+        shared.append("Some of its terms vary from point to point.")
+    return " ".join(shared)
 
 
-def _rule(scenario: Scenario, regime: str) -> str:
+def _rule_without_reform(scenario: Scenario, regime: str) -> str:
     own, access = scenario.spec.regimes.get(regime), scenario.spec.under(regime).access
     text = _RULES.get(regime, "A regime written in Python.")
     if own:
         keys = own.model_dump(mode="json", exclude_none=True, exclude={"base"})
-        text = f"As {own.base}" + (
-            f", but with {listed(f'{key} {as_setting(to)}' for key, to in keys.items())}." if keys else "."
-        )
+        changes = [f"{key} {as_setting(value)}" for key, value in keys.items()]
+        text = f"As {own.base}, but with {listed(changes)}." if changes else f"As {own.base}."
     base = own.base if own else regime
     if base in ("firm", "tnuos") and (access.firm_share < 1 or access.compensated_causes):
         causes = f" for {listed(access.compensated_causes)} causes" if access.compensated_causes else ""
@@ -49,7 +52,7 @@ def _rule(scenario: Scenario, regime: str) -> str:
         limit = "The scenario's access keys limit compensation." if own else limit
         text = limit if regime == "firm" else f"{text} {limit}"
     if base == "tnuos":
-        text += _WIRES if has_expandable_link(scenario) else " No link here can grow."
+        text += _LINKS_CAVEAT if has_expandable_link(scenario) else " No link here can grow."
     if access.non_firm_years:
         text += (
             f" Until its links have room, for up to {access.non_firm_years} years, a new project is cut first, unpaid."

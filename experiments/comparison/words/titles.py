@@ -1,28 +1,44 @@
-"""The figures' titles, each of which states what its figure finds."""
+"""The figures' titles, each of which states what its figure finds. Each function is named for its figure."""
 
 import math
 
+import pandas as pd
+
 from abm.common.outcomes import StoppedBy
-from experiments.comparison.view import View
-from experiments.comparison.words import auctions
+from experiments.comparison.view import View, wind_sites
+from experiments.comparison.words.phrases import (
+    COHORT_NAMES,
+    auction_target,
+    gives,
+    grid_option,
+    sentence_about,
+    strike_name,
+)
 from experiments.comparison.words.ranking import Tie, can_rank, rank
-from experiments.comparison.words.verdicts import gives, in_class
+from experiments.equilibria.benchmark import Status
 from experiments.output.wording import listed, number
+
+_NEGLIGIBLE_SHARE = 1e-6
+_SHARE_DECIMALS = 9
+"""Shares are rounded to this many decimals, so that rounding error does not choose between equal ones."""
 
 
 def capacity_by_site(view: View) -> str:
+    """Names the site at which entry differs most between the regimes."""
     built = view.new_mw[view.regimes]
     site = str((built.max(axis=1) - built.min(axis=1)).idxmax())
     at_site = {regime: float(built[regime][site]) for regime in view.regimes}
     low, high = min(at_site, key=at_site.__getitem__), max(at_site, key=at_site.__getitem__)
     if low == high:
         total = built[low].sum()
-        return f"{f'{view.mw(total)} MW' if total else 'Nothing'} is built under {listed(view.regimes)}"
+        amount = f"{view.mw(total)} MW" if total else "Nothing"
+        return f"{amount} is built under {listed(view.regimes)}"
     where = "differs most" if len(built) > 1 else "differs"
     return f"Entry {where} at {site}: {view.mw(at_site[low])} MW under {low}, {view.mw(at_site[high])} MW under {high}"
 
 
 def entry_over_time(view: View, last_entry_year: int) -> str:
+    """Says whether entry has ended, and how much is built."""
     totals = view.summary.loc[view.regimes, "new_mw"]
     size = " to ".join(dict.fromkeys([view.mw(totals.min()), view.mw(totals.max())]))
     if view.summary["retired_mw"].max() > 0:
@@ -35,34 +51,38 @@ def entry_over_time(view: View, last_entry_year: int) -> str:
 
 
 def strike_price(view: View) -> str:
+    """Gives the range of the auctions' strikes."""
     strike = view.column("strike_price")
-    met = auctions.priced(view)
+    met = view.with_strike
     if not met:
         return "No regime meets its target" if view.short_of_target == view.auctioned else "No auction sets a strike"
-    targets = {auctions.target(view.support(regime)) for regime in met}
-    start = f"For {targets.pop() if len(targets) == 1 else 'different targets'}, the {auctions.strike_name(view, met)}"
-    return f"{start} is {_prices(view, strike, met)}"
+    targets = {auction_target(view.support(regime)) for regime in met}
+    start = f"For {targets.pop() if len(targets) == 1 else 'different targets'}, the {strike_name(view, met)}"
+    return f"{start} is {_price_ranges(view, strike, met)}"
 
 
 def consumer_bill(view: View) -> str:
+    """Gives the range of consumer prices, against that with no entry."""
     price = view.column("consumer_price")
     if math.isnan(price["no_entry"]):
         return "There is no demand, so there is no bill"
-    return f"Consumers pay {_prices(view, price, view.regimes)}, against {number(price['no_entry'], 2)} with no entry"
+    ranges = _price_ranges(view, price, view.regimes)
+    return f"Consumers pay {ranges}, against {number(price['no_entry'], 2)} with no entry"
 
 
-def _prices(view: View, price: dict[str, float], regimes: list[str]) -> str:
-    """The range within each class. It names no regime as the lowest or the highest, as neighbours may tie."""
+def _price_ranges(view: View, price: dict[str, float], regimes: list[str]) -> str:
+    """The range of a price in each class. It names no regime as the lowest or the highest, as neighbours may tie."""
     spans = []
-    for some in view.by_option(regimes).values():
-        low, high = (pick(price[regime] for regime in some) for pick in (min, max))
+    for some in view.by_grid_option(regimes).values():
+        low, high = min(price[regime] for regime in some), max(price[regime] for regime in some)
         span = f"{number(low, 2)} to {view.price(high)}" if view.price(low) != view.price(high) else view.price(low)
-        option = view.option_of(some) if len(some) > 1 else ""
+        option = grid_option(view, some) if len(some) > 1 else ""
         spans.append(f"{span} {option or f'under {listed(some)}'}")
     return " and ".join(spans)
 
 
 def returns_by_vintage(view: View) -> str:
+    """Names the regime with the most stranded capacity."""
     stranded = view.column("stranded_mw")
     worst = max(view.regimes, key=stranded.__getitem__)
     if not stranded[worst]:
@@ -71,22 +91,23 @@ def returns_by_vintage(view: View) -> str:
 
 
 def who_gains(view: View) -> str:
+    """Says which regime of the largest class does best for welfare and for consumers, if they can be ranked."""
     if not view.ranked:
         return "No regime meets its target, so the gains do not compare"
     regimes = max(view.classes.values(), key=len)
     if not can_rank(view) or (len(regimes) == 1 and (view.is_uncertain or len(view.ranked) > 1)):
-        is_one_draw = view.is_uncertain and view.replications == 1
-        return f"Who gains under {listed(view.ranked)}" + ", in one replication" * is_one_draw
-    consumers = "" if view.is_uncertain else f"; consumers {_consumers(view, regimes)}"
-    return in_class(view, regimes, _welfare(view, regimes) + consumers)
+        title = f"Who gains under {listed(view.ranked)}"
+        return f"{title}, in one replication" if view.is_uncertain and view.replications == 1 else title
+    consumers = "" if view.is_uncertain else f"; consumers {_consumers_clause(view, regimes)}"
+    return sentence_about(view, regimes, _welfare_clause(view, regimes) + consumers)
 
 
-def _welfare(view: View, regimes: list[str]) -> str:
+def _welfare_clause(view: View, regimes: list[str]) -> str:
     ranking = rank(view, "welfare_gain", regimes)
     most, best = view.column("welfare_gain")[ranking.first], listed(ranking.best)
     if ranking.tied_by(Tie.CHANCE):
         return f"{best} cannot be told apart on welfare"
-    if ranking.tied_by(Tie.LUMP):
+    if ranking.tied_by(Tie.ONE_PROJECT):
         return f"{best} tie on welfare"
     if not ranking.beaten:
         change = f"{'falls' if most < 0 else 'rises'} by {view.money(abs(most))}"
@@ -94,13 +115,54 @@ def _welfare(view: View, regimes: list[str]) -> str:
     return f"welfare falls least under {best}" if view.sign(most) < 0 else f"{gives(ranking.best)} the most welfare"
 
 
-def _consumers(view: View, regimes: list[str]) -> str:
+def _consumers_clause(view: View, regimes: list[str]) -> str:
     ranking, gain = rank(view, "consumer_gain", regimes), view.column("consumer_gain")
-    if ranking.tied_by(Tie.LUMP):
+    if ranking.tied_by(Tie.ONE_PROJECT):
         return f"do about equally well under {listed(ranking.best)}"
     sign = view.sign(gain[ranking.first])
     if not ranking.beaten:
-        return ("lose", "neither gain nor lose", "gain")[sign + 1]
-    verb = ("lose least", "avoid a loss", "gain most")[sign + 1]
+        return {-1: "lose", 0: "neither gain nor lose", 1: "gain"}[sign]
+    verb = {-1: "lose least", 0: "avoid a loss", 1: "gain most"}[sign]
     is_there_too = ranking.best == rank(view, "welfare_gain", regimes).best
     return f"{verb} {'there too' if is_there_too else f'under {listed(ranking.best)}'}"
+
+
+def revenue_and_cost(view: View, sites: list[str], curve_names: dict[str, str]) -> str:
+    """Says where entry stops on each curve, at the site where they differ most. The curves are named by benchmark."""
+    has_auction = view.scenario.has_auction
+    kind = "cost" if has_auction else "revenue"
+    solved = [benchmark for benchmark in reversed(curve_names) if view.is_solved(benchmark)]
+    if not solved:
+        return f"The last MW's {kind} as each site grows"
+    built = view.new_mw.loc[sites, solved]
+    site = str((built.max(axis=1) - built.min(axis=1)).idxmax())
+    curves_by_mw: dict[str, list[str]] = {}
+    for benchmark in solved:
+        curves_by_mw.setdefault(view.mw(built[benchmark][site]), []).append(curve_names[benchmark].lower())
+    stops = listed(f"{mw} MW on {listed(names)}" for mw, names in curves_by_mw.items())
+    title = f"At {site}, entry {'is' if has_auction else 'stops at'} {stops} {kind}"
+    unbounded = view.benchmarks_with_status(Status.UNBOUNDED)
+    if names := [name.lower() for benchmark, name in curve_names.items() if benchmark in unbounded]:
+        title += f"; on {listed(names)} {kind} it has no end"
+    return title
+
+
+def windy_week(view: View, week: pd.DataFrame) -> str:
+    """Gives the least and the most curtailment of the cohort that the regimes treat most differently."""
+    when = "a windy week" if wind_sites(view.scenario) else "a week of high output"
+    totals = week.groupby(["cohort", "case"])[["lost_mw", "available_mw"]].sum()
+    if totals["lost_mw"].sum() < _NEGLIGIBLE_SHARE * max(totals["available_mw"].sum(), 1):
+        return f"Even in {when}, nothing is cut"
+    available = totals["available_mw"].where(totals["available_mw"] > 0)
+    shares = (totals["lost_mw"] / available).unstack()[view.regimes].dropna()
+    if shares.empty:
+        return f"Whose output is cut in {when}"
+    cohort = str((shares.max(axis=1) - shares.min(axis=1)).round(_SHARE_DECIMALS).idxmax())
+    by_regime = shares.loc[cohort].to_dict()
+    least, most = f"{min(by_regime.values()):.0%}", f"{max(by_regime.values()):.0%}"
+
+    def regimes_at(percent: str) -> str:
+        return listed(regime for regime, share in by_regime.items() if f"{share:.0%}" == percent)
+
+    title = f"In {when}, output from {COHORT_NAMES[cohort].lower()} is cut by {least} under {regimes_at(least)}"
+    return title if least == most else f"{title}, and by {most} under {regimes_at(most)}"

@@ -1,11 +1,12 @@
-"""What a reader must know before relying on the figures."""
+"""The report's warnings: what a reader must know before relying on the results."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.comparison.view import View
-from experiments.comparison.words import auctions, behaviour, left_out
+from abm.scenario.paths import has_paths
+from experiments.common.replications import is_random
+from experiments.comparison.view import PLANNERS, View
 from experiments.equilibria.benchmark import Status
 from experiments.output.scenario_notes import data_warnings
 from experiments.output.wording import listed, number
@@ -15,25 +16,87 @@ SHORTFALLS = {
     "must_run_spill_mwh": "{} MWh a year of must-run output has nowhere to go, and is not produced,",
     "lost_load_mwh": "{} MWh a year of demand is not served",
 }
-"""By the summary's column: the start of a sentence."""
+"""The start of the warning on each way in which dispatch can fall short, by its column in the summary."""
 LEAST_SHARE_AT_STAKE = 0.005
 """An effect on less than this share of the potential output of wind and solar gets no warning."""
 
+_TARGET_TOLERANCE = 0.01
+"""The share by which the last year's output may differ from an auction's target without a warning."""
+_MIN_WINNERS_LOSS_SHARE = 0.005
+"""Auction winners' losses get a warning once they are more than this share of all winners' fixed costs."""
+_SMALL_SYSTEM_MW = 10
+_FEW_PROJECTS = 10
+"""A benchmark that is smaller than this many projects may be missed by much, for their size alone."""
+_MIN_LOST_LOAD_MWH = 0.5
+_IMPLAUSIBLE_CURTAILED_SHARE = 0.5
 
-def of(view: View) -> tuple[str, ...]:
-    parts = (
-        *(behaviour.warnings, auctions.warnings, _zero_price, _benchmarks, left_out.of),
-        *(_without_effect, _project_size, _floor_blocks_wind, _dispatch),
+
+def all_warnings(view: View) -> tuple[str, ...]:
+    """Every warning that applies, in the report's order."""
+    return (
+        *data_warnings(view.scenario),
+        *_developer_behaviour(view),
+        *_auctions(view),
+        *_prices_near_zero(view),
+        *_benchmark_accuracy(view),
+        *_left_out_of_benchmarks(view),
+        *_keys_without_effect(view),
+        *_large_projects(view),
+        *_floor_blocks_wind(view),
+        *_shortfalls(view),
+        *_implausible_inputs(view),
     )
-    return (*data_warnings(view.scenario), *(sentence for part in parts for sentence in part(view)))
+
+
+def _developer_behaviour(view: View) -> Iterator[str]:
+    """Says what replications vary, and where developers' behaviours have no effect."""
+    developers = view.scenario.spec.developers
+    if view.replications > 1:
+        what = "developers' random draws and" if is_random(view.scenario) else "nothing but"
+        yield (
+            f"Replications differ in {what} the order in which developers act and break ties. "
+            "Their intervals say nothing of the uncertainty in weather or costs."
+        )
+    if developers.behaviours:
+        yield "The benchmarks leave out every developer behaviour, and value capital at the social rate."
+    if view.auctioned and "expectations" in developers.behaviours:
+        yield "In an auction, developers.expectations has no effect: every bidder counts all that is signed."
+
+
+def _auctions(view: View) -> Iterator[str]:
+    """Says what an auction rules out, and where later years undo its target or its winners' profit."""
+    if not view.auctioned:
+        return
+    text = "Under an auction nothing is built without a contract, and there is no corrective charge."
+    if any(site.existing_mw for site in view.scenario.sites):
+        unless = ", unless it has a contract from before the reform" if view.scenario.spec.reform else ""
+        text += f" Existing plant sells at the market price{unless}."
+    yield text
+    if unmet := view.benchmarks_with_status(Status.TARGET_UNMET):
+        yield f"The target cannot be met in {listed(unmet)}, so there is no figure to show."
+    for regime in view.with_strike:
+        target_twh, added_twh = view.support(regime).target_twh, view.added_twh(regime)
+        if target_twh and abs(added_twh / target_twh - 1) > _TARGET_TOLERANCE:
+            yield (
+                f"Under {regime}, the auction met its target as things stood at its last round. In the last year "
+                f"the new projects add {number(added_twh, 2)} TWh, not {target_twh:,g}."
+            )
+        winners = view.auction_winners(regime)
+        loss = -winners["realised_profit_per_year"].clip(upper=0).sum()
+        if loss > _MIN_WINNERS_LOSS_SHARE * winners["fixed_cost_per_year"].sum():
+            yield (
+                f"Under {regime}, some winners lose {view.money(loss / view.replications)} in all, as their bids did "
+                "not foresee what came later. Bidders who did would ask for more."
+            )
 
 
 def _column_if_stored(view: View, name: str) -> "pd.Series[float]":
-    """The cases that have this figure. Results that were saved by an earlier release may have none."""
+    """A column of the summary, for the cases that have a value. Results from an earlier release may have none."""
     return view.summary.reindex(columns=[name])[name].dropna()
 
 
-def _zero_price(view: View) -> Iterator[str]:
+def _prices_near_zero(view: View) -> Iterator[str]:
+    """Warns if much output is on contract at a price so near zero that a penny decides whether it is paid."""
     shares = _column_if_stored(view, "zero_price_share")
     if len(shares) and shares.max() >= LEAST_SHARE_AT_STAKE:
         yield (
@@ -43,30 +106,73 @@ def _zero_price(view: View) -> Iterator[str]:
         )
 
 
-def _benchmarks(view: View) -> Iterator[str]:
+def _benchmark_accuracy(view: View) -> Iterator[str]:
+    """Names the benchmarks that are unbounded, unconverged or not proven to be the best."""
     summary = view.summary
-    if endless := list(summary.index[summary["status"] == Status.UNBOUNDED]):
+    if unbounded := view.benchmarks_with_status(Status.UNBOUNDED):
         yield (
-            f"Nothing bounds what is built in {listed(endless)}, so there is no figure to show. "
+            f"Nothing bounds what is built in {listed(unbounded)}, so there is no figure to show. "
             "Give the sites a cost_rise_per_gw or a max_mw, or the links an up_to_mw."
         )
-    if 0 < summary.loc[summary["kind"] == "benchmark", "new_mw"].max() < 10:
+    if 0 < summary.loc[summary["kind"] == "benchmark", "new_mw"].max() < _SMALL_SYSTEM_MW:
         yield "Benchmarks are solved to about 0.01 MW, which is coarse for a system this small."
     for case, residual in summary.loc[summary["status"] == Status.NOT_CONVERGED, "residual"].items():
         yield f"{case} did not converge (its conditions are missed by {residual:.2%} of cost), so it has no figures."
-    for case in ("planner", "planner_expanded"):
+    for case in PLANNERS:
         if view.is_solved(case) and pd.isna(summary.loc[case, "optimality_gap"]):
             why = "links hold back output that must run, or some supply costs more than lost load"
             if view.scenario.spec.adaptive_plants and len(view.scenario.zones) > 1:
                 why = f"adaptive plants share the floor with another zone, {why}"
-            if view.stores or view.scenario.spec.support.target_twh:
+            if view.has_storage or view.scenario.spec.support.target_twh:
                 why = "system cost may not be convex with this storage or target"
             elif view.scenario.spec.market.snsp_base == "demand_and_exports":
                 why = "the SNSP limit may not be met at least cost in this system"
             yield f"{case} is a local optimum, not proven to be the best: {why}."
 
 
-def _without_effect(view: View) -> Iterator[str]:
+def _left_out_of_benchmarks(view: View) -> Iterator[str]:
+    """Names the features of the scenario that the benchmarks, which are static, leave out or simplify."""
+    spec = view.scenario.spec
+    regime_specs = [view.scenario.under(regime).spec for regime in view.regimes]
+    dynamic = {
+        "how inputs changed on the way": has_paths(spec),
+        "the costs that projects keep from the year in which they signed": spec.paths.site_cost,
+        "the reform, and what was built before it": spec.reform,
+        "the wait for a link, except in what the last MW expects": view.has_non_firm_waits,
+        "the lead times of links": any(link.lead_years and link.expansion for link in spec.links.values()),
+        "the split of the auction into rounds": any((one.support.rounds or 1) > 1 for one in regime_specs),
+    }
+    if left_out := [name for name, is_on in dynamic.items() if is_on]:
+        yield (
+            f"The benchmarks describe year {spec.years} as if all were built then. "
+            f"They leave out {'; '.join(left_out)}."
+        )
+    if any(one.access.charge_per_mw_year or one.access.cap_mw for one in regime_specs):
+        yield "Access charges and caps are in the free-entry benchmarks. The planners leave them out."
+    if view.scenario.has_auction:
+        yield "The planners meet the target at least cost, and build beyond it where that lowers cost."
+    elif view.auctioned:
+        yield f"The planners leave out the auction target of {listed(view.auctioned)}."
+    if with_own_market := [
+        name
+        for name, one in zip(view.regimes, regime_specs, strict=True)
+        if (one.market, one.support) != (spec.market, spec.support)
+    ]:
+        yield (
+            f"The gains under {listed(with_own_market)} are over no entry with the scenario's pricing and support, "
+            "so they include the effect of changing those on existing plant."
+        )
+    if without := [regime for regime in view.regimes if regime not in view.benchmark_of]:
+        yield (
+            f"There is no benchmark or corrective charge for {listed(without)}, whose terms differ from one project "
+            "to the next."
+        )
+    if view.has_storage:
+        yield "Storage runs with perfect foresight, for the least system cost. Real operators will do less well."
+
+
+def _keys_without_effect(view: View) -> Iterator[str]:
+    """Warns if the scenario limits compensation, but no regime that was run pays any."""
     access = view.scenario.spec.access
     if (access.firm_share < 1 or access.compensated_causes) and set(view.regimes) <= {"pro_rata", "lifo"}:
         yield (
@@ -75,9 +181,10 @@ def _without_effect(view: View) -> Iterator[str]:
         )
 
 
-def _project_size(view: View) -> Iterator[str]:
+def _large_projects(view: View) -> Iterator[str]:
+    """Warns if projects are so large, beside a benchmark's capacity, that their size may decide the result."""
     project_mw, new_mw = view.project_mw, view.column("new_mw")
-    coarse = [name for name in view.benchmark_of.values() if 0 < new_mw[name] < 10 * project_mw]
+    coarse = [name for name in view.benchmark_of.values() if 0 < new_mw[name] < _FEW_PROJECTS * project_mw]
     if coarse:
         smallest = min(coarse, key=new_mw.__getitem__)
         yield (
@@ -87,6 +194,7 @@ def _project_size(view: View) -> Iterator[str]:
 
 
 def _floor_blocks_wind(view: View) -> Iterator[str]:
+    """Warns if plants that meet the synchronous floor take much link capacity from wind and solar."""
     shares = _column_if_stored(view, "floor_blocking_share")
     if len(shares) and shares.max() >= LEAST_SHARE_AT_STAKE:
         yield (
@@ -96,10 +204,10 @@ def _floor_blocks_wind(view: View) -> Iterator[str]:
         )
 
 
-def _dispatch(view: View) -> Iterator[str]:
+def _shortfalls(view: View) -> Iterator[str]:
+    """Reports an unmet synchronous floor, spilt must-run output and lost load, each in its worst case."""
     messages = dict(SHORTFALLS)
-    is_by_design = bool(view.scenario.spec.adaptive_plants)
-    if is_by_design:
+    if view.scenario.spec.adaptive_plants:
         hours = view.summary["lost_load_hours"].max()
         messages["lost_load_mwh"] = (
             f"Plants are sized to leave some demand unserved, here for up to {hours:,.0f} hours a year: {{}} MWh"
@@ -112,11 +220,16 @@ def _dispatch(view: View) -> Iterator[str]:
                 other = values.idxmin() if values.idxmax() in view.regimes else values[view.regimes].idxmax()
                 where = f"under {values.idxmax()}, the worst case, and {number(values[str(other)])} under {other}"
             yield f"{message.format(number(values.max()))} {where}."
-    lost_load = view.column("lost_load_mwh")
-    if lost_load["no_entry"] - view.summary["lost_load_mwh"].min() >= 0.5 and not is_by_design:
+
+
+def _implausible_inputs(view: View) -> Iterator[str]:
+    """Warns of results with no entry that suggest a mistake in the scenario."""
+    avoided_mwh = view.column("lost_load_mwh")["no_entry"] - view.summary["lost_load_mwh"].min()
+    # Adaptive plants are sized to leave some demand unserved, so with them it is no sign of a mistake.
+    if avoided_mwh >= _MIN_LOST_LOAD_MWH and not view.scenario.spec.adaptive_plants:
         yield (
             "Supply falls short with no entry, so the gains count lost load avoided and fewer scarcity prices. "
             "These can dwarf every other effect: check the plants' capacity."
         )
-    if (share := view.column("curtailed_share")["no_entry"]) > 0.5:
+    if (share := view.column("curtailed_share")["no_entry"]) > _IMPLAUSIBLE_CURTAILED_SHARE:
         yield f"{share:.0%} of wind and solar is lost even with no entry. Check that demand and links are in MW."

@@ -1,0 +1,33 @@
+"""The caveats below a comparison's figures, which may be seen without the report."""
+
+import textwrap
+
+from abm.common.outcomes import Reinforcement, StoppedBy
+from experiments.comparison.view import View, wires_note
+from experiments.output.scenario_notes import LINE_LETTERS, scenario_notes
+from experiments.output.wording import listed
+
+
+def footnotes(view: View) -> list[str]:
+    """The notes on the scenario, and then the caveats, each cut to one line of an image."""
+    return [*scenario_notes(view.scenario), *(textwrap.shorten(note, LINE_LETTERS) for note in caveats(view))]
+
+
+def caveats(view: View) -> list[str]:
+    """The reasons why the regimes in a figure may not compare: missed targets, unfinished entry, chance and links."""
+    notes = []
+    if view.short_of_target:
+        notes.append(f"The target is not met under {listed(view.short_of_target)}.")
+    if unfinished := [case for case in view.cases_stopped_by(StoppedBy.YEARS) if case not in view.auctioned]:
+        notes.append(f"Entry was still going on when the run ended under {listed(unfinished)}.")
+    if view.has_intervals:
+        notes.append(f"Means of {view.replications} replications.")
+    elif view.is_uncertain:
+        notes.append("One replication of many possible.")
+    return [*notes, *link_caveats(view)]
+
+
+def link_caveats(view: View) -> list[str]:
+    """The caveat that only some of the regimes may expand links, if that is so."""
+    classes = view.by_grid_option(view.regimes)
+    return [wires_note(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []

@@ -1,0 +1,35 @@
+"""The report's findings. `all_findings` puts them in order.
+
+- `first_who_wins` words the first finding: which regime gives the most welfare. It goes on to the consumer price.
+- `auction_results` says whether an auction met its target, and at what strike. If one is held, that comes before all.
+- `investor_returns` says what capacity is stranded or abandoned, and what a reform does to incumbents.
+- `gap_to_benchmarks` says how far the developers end from theory.
+- `why_entry_stopped` says whether profit, a limit or the end of the run decided the result.
+- `access_charges` says what the tnuos charge prices wrongly, and what a corrective charge would be.
+"""
+
+from experiments.comparison.view import UnusedHeadroom, View
+from experiments.comparison.words.findings import (
+    access_charges,
+    auction_results,
+    first_who_wins,
+    gap_to_benchmarks,
+    investor_returns,
+    why_entry_stopped,
+)
+
+
+def all_findings(view: View, unused_headroom: UnusedHeadroom | None) -> tuple[str, ...]:
+    """Every finding that applies, in the report's order. `unused_headroom` is the one fact that no table holds."""
+    return (
+        *auction_results.findings(view),
+        *first_who_wins.findings(view),
+        *auction_results.planners_past_target(view),
+        *investor_returns.stranded_and_abandoned(view),
+        *investor_returns.effect_of_reform(view),
+        *gap_to_benchmarks.findings(view),
+        *why_entry_stopped.findings(view),
+        *access_charges.unpriced_curtailment(view),
+        *access_charges.charge_despite_headroom(view, unused_headroom),
+        *access_charges.corrective_charge(view),
+    )

@@ -1,0 +1,51 @@
+"""The findings on how far each regime's developers end from its benchmark."""
+
+from collections.abc import Iterator
+
+from abm.common.outcomes import StoppedBy
+from experiments.comparison.view import View
+from experiments.output.wording import listed
+
+
+def findings(view: View) -> Iterator[str]:
+    """Says which regimes end within one project of their benchmark at every site, and where the others differ most."""
+    close, apart = [], []
+    for regime, benchmark in view.benchmark_of.items():
+        if not _is_comparable(view, regime, benchmark):
+            continue
+        built_mw, benchmark_mw = view.new_mw[regime], view.new_mw[benchmark]
+        gap_mw = (built_mw - benchmark_mw).abs()
+        if gap_mw.max() <= view.project_mw:
+            close.append(regime)
+            continue
+        site = str(gap_mw.idxmax())
+        widest = f"{site}: {view.mw(built_mw[site])} MW against {view.mw(benchmark_mw[site])}"
+        if benchmark == "planner_expanded":
+            yield f"{regime} ends away from {benchmark}, the least-cost outcome ({widest})."
+        else:
+            apart.append(f"{regime} ({widest})")
+    if close:
+        yield f"Under {listed(close)}, developers end within one project of the benchmark at every site."
+    if apart:
+        yield f"Developers end more than one project from the benchmark under {listed(apart)}. {_why_apart(view)}"
+
+
+def _is_comparable(view: View, regime: str, benchmark: str) -> bool:
+    """Whether the benchmark is solved, the regime's entry has ended, and both had the same target, if any."""
+    return (
+        view.is_solved(benchmark)
+        and regime not in view.cases_stopped_by(StoppedBy.YEARS)
+        and regime not in view.short_of_target
+        and (benchmark != "planner_expanded" or view.has_same_target(regime, benchmark))
+    )
+
+
+def _why_apart(view: View) -> str:
+    if view.scenario.spec.developers.behaviours:
+        return "`gridentry explain` splits the gap into its causes."
+    if view.changes_over_time:
+        return "Entry cannot be undone, and the benchmarks leave out the years before the last."
+    why = "Entry comes in lumps and cannot be undone, so its order matters."
+    if view.has_storage:
+        why += " With storage, a newcomer can also cost earlier projects output, whatever its rank."
+    return why

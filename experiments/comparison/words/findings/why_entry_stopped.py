@@ -1,0 +1,128 @@
+"""The findings on what ended entry: profit, a site limit, a cap, the grid, or the horizon (the run's last year)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from abm.common.outcomes import StoppedBy
+from experiments.comparison.view import View
+from experiments.output.wording import listed
+
+_MAX_SITES_NAMED = 6
+"""More sites than this are counted, and not named."""
+_ROUNDING_MW = 1e-6
+_NEGLIGIBLE_MW = 0.5
+_MIN_FALL_SHARE = 0.1
+"""A fall in capacity is reported once it is more than this share of the run's peak."""
+_HURDLES = {"weather_quantile": "risk", "entry_risk": "risk", "portfolio": "the harm to its owner's others"}
+"""What a project's profit must also cover, by the developer behaviour that asks for it."""
+
+
+def findings(view: View) -> Iterator[str]:
+    """Names each limit that decided a result, or else says that entry stopped where it ceased to pay."""
+    limits = [
+        *_entry_still_paid(view),
+        *_site_limits(view),
+        *_caps_and_full_links(view),
+        *_projects_being_built(view),
+        *_falls_in_capacity(view),
+        *_links_being_built(view),
+    ]
+    yield from limits
+    if not limits and not view.auctioned:
+        yield _stopped_by_profit(view)
+
+
+def _cases_stopped_by(view: View, reason: StoppedBy) -> list[str]:
+    """The cases whose entry ended for this reason, except auctions, whose missed targets have their own finding."""
+    return [case for case in view.cases_stopped_by(reason) if case not in view.auctioned]
+
+
+def _entry_still_paid(view: View) -> Iterator[str]:
+    cases, spec = _cases_stopped_by(view, StoppedBy.YEARS), view.scenario.spec
+    if not cases:
+        return
+    if {"life_years", "abandon_share"} & set(spec.developers.behaviours):
+        # Projects keep leaving, so a longer run would not see entry end either.
+        yield f"Entry still paid under {listed(cases)} when the run ended, so the last year is a snapshot."
+    else:
+        yield (
+            f"The horizon decided the result under {listed(cases)}: entry still paid when the run ended, "
+            f"in year {spec.years}. Raise years or developers.projects_per_year to see where it stops."
+        )
+
+
+def _site_limits(view: View) -> Iterator[str]:
+    if cases := _cases_stopped_by(view, StoppedBy.SITE_LIMIT):
+        built_mw = view.new_mw[cases].max(axis=1)
+        full = [site.name for site in view.scenario.sites if built_mw[site.name] >= site.max_mw - _ROUNDING_MW]
+        sites = listed(full) if len(full) <= _MAX_SITES_NAMED else f"{len(full)} sites"
+        where = f" (reached at {sites})" if full else ""
+        yield f"A site limit decided the result under {listed(cases)}: more would be built but for max_mw{where}."
+
+
+def _caps_and_full_links(view: View) -> Iterator[str]:
+    """Tells a zone's cap from links that cannot grow, for both of which the summary says "cap"."""
+    cases = _cases_stopped_by(view, StoppedBy.CAP)
+    at_cap = {case: zones for case in cases if (zones := _zones_at_cap(view, case))}
+    if at_cap:
+        zones = list(dict.fromkeys(zone for zones in at_cap.values() for zone in zones))
+        yield f"A cap decided the result under {listed(at_cap)}: more would be built in {listed(zones)} but for cap_mw."
+    if others := [case for case in cases if case not in at_cap]:
+        yield f"The grid decided the result under {listed(others)}: more would pay, but no link can grow to carry it."
+
+
+def _zones_at_cap(view: View, case: str) -> list[str]:
+    """The zones whose cap a case reaches. A benchmark has the caps of its regime."""
+    regime = next((regime for regime, benchmark in view.benchmark_of.items() if benchmark == case), case)
+    spec = view.scenario.spec.under(regime)
+    in_zone_mw = view.new_mw[case].groupby([site.zone for site in spec.sites.values()]).sum()
+    return [zone for zone, cap_mw in spec.access.cap_mw.items() if in_zone_mw[zone] >= cap_mw - _NEGLIGIBLE_MW]
+
+
+def _projects_being_built(view: View) -> Iterator[str]:
+    last, pipeline_mw = view.scenario.spec.years, view.column("pipeline_mw")
+    if regimes := [regime for regime in view.regimes if pipeline_mw[regime] > 0]:
+        amounts = listed(f"{view.mw(pipeline_mw[regime])} MW under {regime}" for regime in regimes)
+        yield f"The horizon shapes the result: in year {last}, still being built are {amounts}."
+
+
+def _falls_in_capacity(view: View) -> Iterator[str]:
+    """Gives each regime's largest fall from an earlier peak, as the last year may then be no settled outcome."""
+    falls = []
+    for regime in view.regimes:
+        mw = view.years[view.years["case"] == regime]["new_mw"].to_numpy()
+        peak_mw = np.maximum.accumulate(mw)
+        worst = int(np.argmax(peak_mw - mw))
+        if peak_mw[worst] - mw[worst] > _MIN_FALL_SHARE * mw.max():
+            falls.append(f"from {view.mw(peak_mw[worst])} to {view.mw(mw[worst])} MW under {regime}")
+    if falls:
+        yield (
+            f"As projects retire, capacity at times falls: {listed(falls)}. "
+            "The last year may be one point of a cycle, so go by the discounted totals and years.csv."
+        )
+
+
+def _links_being_built(view: View) -> Iterator[str]:
+    """Gives the MW of links that are not yet in service in the last year, and of projects that still wait for one."""
+    last = view.scenario.spec.years
+    for regime in view.regimes:
+        pending_mw = view.links[view.links["case"] == regime]["pending_mw"].sum()
+        waiting = view.projects[(view.projects["case"] == regime) & (view.projects["firm_from_year"] > last)]
+        waiting = waiting[waiting["status"] == "operating"]
+        states = {
+            "of links is still being built, and brings no benefit or cost yet": pending_mw,
+            "of projects is still non-firm": waiting["capacity_mw"].sum() / view.replications,
+        }
+        if unfinished := [f"{view.mw(mw)} MW {state}" for state, mw in states.items() if mw > _NEGLIGIBLE_MW]:
+            yield f"The horizon shapes the result under {regime}: in year {last}, {'; '.join(unfinished)}."
+
+
+def _stopped_by_profit(view: View) -> str:
+    if not len(view.projects):
+        size = view.mw(view.project_mw)
+        return f"Developers build nothing: a first project of {size} MW would lose money wherever one is allowed."
+    behaviours = view.scenario.spec.developers.behaviours
+    hurdles = list(dict.fromkeys(_HURDLES[name] for name in behaviours if name in _HURDLES))
+    ending = f"not have covered its costs, counting {listed(hurdles)}" if hurdles else "have lost money"
+    return f"No limit or horizon decided a result: entry stopped when the next project would {ending}."

@@ -1,0 +1,87 @@
+"""The lines below the report's title, which say what was run: the data, and each feature that is on."""
+
+from collections.abc import Iterator
+
+from abm.scenario.keys.developers import BEHAVIOURS
+from abm.scenario.keys.policy import Scheme, Support
+from abm.scenario.paths import has_paths
+from experiments.comparison.view import View
+from experiments.comparison.words.phrases import auction_target
+from experiments.output.scenario_notes import changes_note, data_note
+from experiments.output.wording import listed
+
+
+def heading(view: View) -> list[str]:
+    """The heading's lines: the data and the settings, each group of developers, and any changes to the scenario."""
+    scenario = view.scenario
+    settings = [f"{scenario.spec.market.pricing} pricing", *_project_settings(view), *_policy_settings(view)]
+    if view.replications > 1:
+        settings.append(f"means of {view.replications} replications")
+    about = f"{data_note(scenario)} ({scenario.hours:,} hours); {'; '.join(settings)}"
+    return [line for line in (about, *_developer_groups(view), changes_note(scenario)) if line]
+
+
+def _project_settings(view: View) -> Iterator[str]:
+    """Gives the projects' sizes, and how their capital is costed."""
+    spec = view.scenario.spec
+    sizes_mw = sorted({group.project_mw for group in spec.developers.by_group.values()})
+    yield f"{' and '.join(view.mw(mw) for mw in sizes_mw)} MW projects"
+    if any(site.project_finance for site in spec.sites.values()):
+        yield "project finance, with its tax and return on equity counted as costs"
+    if any(site.capital_cost_per_mw for site in view.scenario.sites):
+        yield f"capital valued at a social rate of {100 * spec.discount_rate:g}%"
+
+
+def _policy_settings(view: View) -> Iterator[str]:
+    """Names each policy and feature of the system that is on."""
+    spec = view.scenario.spec
+    if spec.support.scheme is not Scheme.MERCHANT:
+        yield _support_scheme(view, spec.support)
+    if reform := spec.reform:
+        rights = "keep" if reform.keep_rights else "lose"
+        yield f"each regime replaces {reform.before} in year {reform.year}, and incumbents {rights} their rights"
+    if power_mw := sum(store.power_mw for store in spec.storage.values()):
+        yield f"{view.mw(power_mw)} MW of grid storage in every case"
+    features = {
+        "access charges": spec.access.charge_per_mw_year,
+        "caps": spec.access.cap_mw,
+        "reduced compensation": spec.access.firm_share < 1 or spec.access.compensated_causes,
+        f"up to {spec.access.non_firm_years} non-firm years": spec.access.non_firm_years,
+        "storage behind connections": any(site.storage for site in spec.sites.values()),
+        "adaptive plants": spec.adaptive_plants,
+        "a carbon price": spec.market.carbon_price_per_t,
+        "inputs that change by year": has_paths(spec),
+    }
+    yield from (name for name, is_on in features.items() if is_on)
+    for regime in view.regimes:
+        own, differences = spec.regimes.get(regime), []
+        if own and own.pricing:
+            differences.append(f"{own.pricing} pricing")
+        if own and own.support:
+            differences.append(_support_scheme(view, own.support))
+        if differences:
+            yield f"{regime} has {listed(differences)}"
+
+
+def _support_scheme(view: View, support: Support) -> str:
+    match support.scheme:
+        case Scheme.CFD:
+            return f"a CfD at {view.price(support.strike_per_mwh or 0)}"
+        case Scheme.AUCTION:
+            rounds = support.rounds or 1
+            return f"{'an auction' if rounds == 1 else f'{rounds} auction rounds'} for {auction_target(support)}"
+        case Scheme.PER_MW:
+            return f"{view.per_mw(support.payment_per_mw_year or 0)} for new projects"
+        case Scheme.MERCHANT:
+            return "no support"
+
+
+def _developer_groups(view: View) -> Iterator[str]:
+    """Gives a line for each group of developers with its behaviours, unless there is only one, plain group."""
+    developers = view.scenario.spec.developers
+    for name, group in developers.by_group.items():
+        values = [(key, getattr(group, key)) for behaviour in group.behaviours for key in BEHAVIOURS[behaviour]]
+        settings = [key if value is True else f"{key} {value}" for key, value in values if value not in (None, 0)]
+        if settings or developers.groups:
+            label = f" ({name})" if developers.groups else ""
+            yield f"{group.count} developers{label}: {', '.join(settings) or 'plain'}"
