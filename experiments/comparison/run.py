@@ -67,8 +67,8 @@ def compare(
     >>> result = gridentry.compare(scenario, ["pro_rata", "lifo"])
     >>> result.summary.loc[["pro_rata", "lifo"], "new_mw"].to_dict()
     {'pro_rata': 1500.0, 'lifo': 1050.0}
-    >>> result.findings[0]
-    'lifo gives the most welfare: ...'
+    >>> print(result.findings[0])
+    lifo gives the most welfare: ...
     """
     seeds = check_run("compare", scenario, seed, replications)
     if regimes is None:
