@@ -19,6 +19,6 @@ Reporting, from the tables alone:
 
 Saved results:
 
-- `files` names the files that a comparison saves.
+- `file_names` names the files that a comparison saves.
 - `saved` reads them back, and has `rebuild_report`.
 """

@@ -22,9 +22,9 @@ _AVERAGED = ("summary", "capacity", "links", "plants", "years")
 _BY_REPLICATION = ("projects", "decisions", "vintages")
 """The tables that keep the rows of every replication."""
 _OF_MODEL = ("capacity", "links", "plants", "years", *_BY_REPLICATION)
-NAMES = ("summary", *_OF_MODEL, "corrective_charges", "differences")
+MAIN_TABLES = ("summary", *_OF_MODEL, "corrective_charges", "differences")
 """The tables that `gather` makes."""
-OF_REPORT = ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves")
+REPORT_TABLES = ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves")
 """The further tables that the report draws."""
 _COLUMNS_NOT_AVERAGED = ("year", "existing_mw")
 _PRECEDENCE: dict[str, list[str]] = {"stopped_by": list(StoppedBy), "reinforcement": list(Reinforcement)}
@@ -49,7 +49,7 @@ def gather(
     benchmark_of: Mapping[str, str],
     charges: Mapping[str, Floats],
 ) -> Tables:
-    """Makes the tables in `NAMES`, each with the rows of every case.
+    """Makes the tables in `MAIN_TABLES`, each with the rows of every case.
 
     `runs` has each regime's tables for each replication, `benchmark_of` names each regime's benchmark, and `charges`
     has each regime's corrective charge per MW-year at each site.
@@ -69,7 +69,7 @@ def gather(
     cases |= {case: of_benchmark(scenario, benchmark, baseline) for case, benchmark in benchmarks.items()}
     gathered = {
         name: stacked({case: tables[name] for case, tables in cases.items() if name in tables}, scenario.data)
-        for name in NAMES
+        for name in MAIN_TABLES
     }
     gathered["summary"] = gathered["summary"].set_index("case")
     return gathered

@@ -21,9 +21,9 @@ class Recording:
 
     def __init__(self, model: EntryModel) -> None:
         self._frames: dict[int, ReplayFrame] = {}
-        self.note(model)
+        self.record(model)
 
-    def note(self, model: EntryModel) -> None:
+    def record(self, model: EntryModel) -> None:
         """Records the model as it stands, in place of any earlier record of the same year. Call it after each step."""
         self._frames[model.year] = replay_frame(model)
 

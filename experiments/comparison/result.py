@@ -12,7 +12,7 @@ import pandas as pd
 from abm import Scenario
 from experiments.comparison import page
 from experiments.comparison.charts.images import images
-from experiments.comparison.files import COMPARISON_FILES, TABLES
+from experiments.comparison.file_names import COMPARISON_FILES, TABLES
 from experiments.comparison.tnuos_headroom import find_unused_headroom
 from experiments.comparison.view import View
 from experiments.comparison.week_tables import FinalFleet, week_tables

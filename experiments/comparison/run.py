@@ -119,7 +119,7 @@ def _run_to_end(model: EntryModel, recording: Recording | None, show_progress: C
         show_progress()
         model.step()
         if recording:
-            recording.note(model)
+            recording.record(model)
 
 
 def _corrective_charges(

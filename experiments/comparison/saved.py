@@ -19,7 +19,7 @@ from abm.scenario.load import BUILT_IN, scenario_of
 from abm.scenario.scenario import sites_of
 from abm.series.tables.text import read_bytes
 from experiments.comparison import page
-from experiments.comparison.files import TABLES
+from experiments.comparison.file_names import TABLES
 from experiments.comparison.view import View
 from experiments.comparison.words.findings import all_findings
 from experiments.comparison.words.findings.access_charges import UNUSED_HEADROOM_START

@@ -19,7 +19,7 @@ from experiments.output.wording import listed, megawatts, money_unit, number
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
 """The summary's main columns of gains over no entry."""
 PLANNERS = ("planner", "planner_expanded")
-OPTIONS = {Reinforcement.NONE: "without new links", Reinforcement.ON_REQUEST: "with new links allowed"}
+GRID_OPTIONS = {Reinforcement.NONE: "without new links", Reinforcement.ON_REQUEST: "with new links allowed"}
 """The words for each option that a regime may have for the grid."""
 MWH_PER_TWH = 1e6
 
@@ -30,7 +30,7 @@ _PAST_TARGET = 1.001
 """A planner is solved only so closely, so it has passed a target once it has this multiple of it."""
 
 
-def wires_note(expanding_regimes: list[str]) -> str:
+def link_caveat(expanding_regimes: list[str]) -> str:
     """The caveat for results of regimes of which only some may expand links."""
     whose = "its" if len(expanding_regimes) == 1 else "their"
     return (

@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm import Scenario
 from abm.common.arrays import Floats
-from abm.grid.curtailment.trials import split_losses
+from abm.grid.curtailment.causes import split_losses
 from abm.grid.fleet import Connection, by_rank
 from abm.grid.system import System
 from abm.market.prices import compensated_mw, margin_per_mwh, price_paid

@@ -60,7 +60,7 @@ class Pair(mesa.Model):  # type: ignore[misc]
                     model.decide()
                 else:
                     model.step()
-                self._recordings[regime].note(model)
+                self._recordings[regime].record(model)
             self.shown = self._to_show(by_decision)
             # The page clears `running` when it drops this pair, and a step must not set it again.
             self.running: bool = self.running and any(model.running for model in self._models.values())

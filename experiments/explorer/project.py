@@ -4,7 +4,7 @@ import math
 
 from markupsafe import Markup
 
-from experiments.comparison.replay.decisions import Row, Words, percent, profit_share
+from experiments.comparison.replay.decisions import DecisionWords, Row, percent, profit_share
 from experiments.output.html.rendering import Templates
 from experiments.output.wording import cell, number
 
@@ -16,7 +16,7 @@ def title(row: Row) -> str:
     return f"{row['case']} {row['project']}: {row['site']}, year {row['year']}"
 
 
-def appraisal(row: Row, words: Words) -> Markup:
+def appraisal(row: Row, words: DecisionWords) -> Markup:
     """The HTML that describes a project, and sets what it expected beside what it earned."""
     currency = words.currency
     return _TEMPLATES.render("project", about=_about(row, words), rows=_table(row, currency), note=_note(row, currency))
@@ -26,7 +26,7 @@ def _has_operated(row: Row) -> bool:
     return not math.isnan(row["realised_profit_per_year"])
 
 
-def _about(row: Row, words: Words) -> str:
+def _about(row: Row, words: DecisionWords) -> str:
     text = (
         f"Developer {row['developer']} signed {words.mw(row['capacity_mw'])} MW at {row['site']}, in {row['zone']}, "
         f"in year {row['year']}"

@@ -145,15 +145,16 @@ def _strike_slider(scenario: Scenario) -> Slider:
 
 
 def _snsp_slider(spec: Spec) -> Slider:
-    """The slider for the limit on non-synchronous output, as a percentage of demand."""
+    """The slider for the limit on non-synchronous output, as a percentage of its base."""
     start = 100 * spec.market.snsp_limit
+    base = "demand plus exports" if spec.market.snsp_base == "demand_and_exports" else "demand"
     return Slider(
         name="Stability limit",
         start=start,
         low=min(_LOWEST_SNSP_PERCENT, math.floor(start)),
         high=100,
         step=1,
-        as_text=lambda percent: "none" if percent == 100 else f"{percent:g}% of demand",
+        as_text=lambda percent: "none" if percent == 100 else f"{percent:g}% of {base}",
         overrides=lambda percent: {"market.snsp_limit": percent / 100},
     )
 

@@ -40,7 +40,7 @@ def compare_command(
     from experiments import compare
     from experiments.common import memory_needs
     from experiments.common.arguments import name_regimes
-    from experiments.comparison.files import COMPARISON_FILES
+    from experiments.comparison.file_names import COMPARISON_FILES
     from regimes import PRESETS
 
     def job(loaded: "Scenario") -> Result:

@@ -15,7 +15,7 @@ from abm.market.settlement import settle_no_entry
 from abm.scenario.files.document import parse_settings
 from abm.scenario.keys import schema
 from experiments import compare, hourly, theory
-from experiments.comparison.gathering import NAMES, OF_REPORT
+from experiments.comparison.gathering import MAIN_TABLES, REPORT_TABLES
 from experiments.sweeps.experiment import Experiment, Sample
 from experiments.sweeps.plan import plan_of
 from gridentry.cli.main import app
@@ -47,7 +47,7 @@ def test_the_example_scenario_runs_and_every_column_is_described(tmp_path):
     (tmp_path / "example.yaml").write_text(blocks("docs/scenarios.md", "yaml")[0])
     result = compare(load_scenario(tmp_path / "example.yaml"))
     assert len(result.warnings) == 1
-    assert {column for name in NAMES + OF_REPORT for column in getattr(result, name)} <= words_in_code(
+    assert {column for name in MAIN_TABLES + REPORT_TABLES for column in getattr(result, name)} <= words_in_code(
         "docs/outputs.md"
     )
 
@@ -139,3 +139,13 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 def test_the_citation_has_the_packages_version():
     assert f"\nversion: {version('gridentry')}\n" in page("CITATION.cff")
+
+
+def test_every_source_file_and_test_that_the_docs_name_exists():
+    named = [
+        name
+        for file in ("docs/architecture.md", "docs/checks.md")
+        for name in re.findall(r"`((?:abm|experiments|gridentry|regimes|tests)/[\w/.]*|test_\w+\.py)`", page(file))
+    ]
+    assert len(named) > 50
+    assert [name for name in named if not (ROOT / name).exists() and not any((ROOT / "tests").rglob(name))] == []

@@ -10,7 +10,7 @@ from experiments.output.tables import Tables
 
 
 def images(view: View, tables: Tables) -> dict[str, Description]:
-    """Each figure that applies to this comparison, by the name of its file. `files.FIGURES` must have each name."""
+    """Each figure that applies to this comparison, by the name of its file, which `file_names.FIGURES` must list."""
     charts: dict[str, Description] = {
         "capacity_by_site.png": capacity_by_site(view),
         "entry_over_time.png": entry_over_time(view),

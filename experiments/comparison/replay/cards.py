@@ -9,7 +9,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from abm import Scenario
-from experiments.comparison.replay.decisions import Row, Sentence, Words, percent, profit_share
+from experiments.comparison.replay.decisions import DecisionWords, Row, Sentence, percent, profit_share
 from experiments.comparison.replay.geography import Geography
 from experiments.comparison.replay.maps import Maps
 from experiments.comparison.words.phrases import two_decimals
@@ -44,10 +44,10 @@ class Replay:
     """Whether each map comes with the decision just made."""
 
     @cached_property
-    def words(self) -> Words:
+    def words(self) -> DecisionWords:
         """The wording of decisions, in this scenario's currency."""
         project_mw = self.scenario.spec.developers.largest_project_mw
-        return Words(self.scenario.currency, partial(megawatts, project_mw=project_mw))
+        return DecisionWords(self.scenario.currency, partial(megawatts, project_mw=project_mw))
 
     @cached_property
     def maps(self) -> Maps:

@@ -44,7 +44,7 @@ def _compensation(rows: Sequence[Row]) -> str:
 
 
 @dataclass(frozen=True)
-class Words:
+class DecisionWords:
     """Words the developers' decisions, in one currency and with one format for MW."""
 
     currency: str

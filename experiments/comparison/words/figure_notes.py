@@ -3,7 +3,7 @@
 import textwrap
 
 from abm.common.outcomes import Reinforcement, StoppedBy
-from experiments.comparison.view import View, wires_note
+from experiments.comparison.view import View, link_caveat
 from experiments.output.scenario_notes import LINE_LETTERS, scenario_notes
 from experiments.output.wording import listed
 
@@ -30,4 +30,4 @@ def caveats(view: View) -> list[str]:
 def link_caveats(view: View) -> list[str]:
     """The caveat that only some of the regimes may expand links, if that is so."""
     classes = view.by_grid_option(view.regimes)
-    return [wires_note(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []
+    return [link_caveat(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []

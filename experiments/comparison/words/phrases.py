@@ -2,7 +2,7 @@
 
 from abm.common.outcomes import Reinforcement
 from abm.scenario.keys.policy import Support
-from experiments.comparison.view import OPTIONS, View
+from experiments.comparison.view import GRID_OPTIONS, View
 from experiments.output.wording import listed, number
 
 COHORT_NAMES = {"existing": "Existing plant", "earlier": "Earlier entrants", "later": "Later entrants"}
@@ -20,7 +20,7 @@ def grid_option(view: View, regimes: list[str]) -> str:
     option = view.reinforcement[regimes[0]]
     if option is Reinforcement.NONE and view.summary.loc[regimes, "grid_added_mw"].any():
         return "with no links ordered after the reform"
-    return OPTIONS[option]
+    return GRID_OPTIONS[option]
 
 
 def sentence_about(view: View, regimes: list[str], text: str) -> str:

@@ -1,7 +1,7 @@
 """The names and notes that several parts of a sweep's report share."""
 
 from abm.common.outcomes import Reinforcement
-from experiments.comparison.view import OPTIONS, wires_note
+from experiments.comparison.view import GRID_OPTIONS, link_caveat
 from experiments.output.scenario_notes import data_note
 from experiments.output.wording import count, listed
 from experiments.sweeps.view import View
@@ -35,7 +35,7 @@ def caption(view: View) -> str:
 
 def class_name(view: View, reinforcement: Reinforcement) -> str:
     """Names a class of regimes, as in "without new links". If all regimes are in one class, it needs no name."""
-    return OPTIONS[reinforcement] if len(view.measures.classes) > 1 else ""
+    return GRID_OPTIONS[reinforcement] if len(view.measures.classes) > 1 else ""
 
 
 def ranking_name(view: View, measure: str, reinforcement: Reinforcement) -> str:
@@ -46,7 +46,7 @@ def ranking_name(view: View, measure: str, reinforcement: Reinforcement) -> str:
 def expansion_notes(view: View) -> list[str]:
     """The caveat that only some of the regimes may expand links, if that is so."""
     classes = view.measures.classes
-    return [wires_note(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []
+    return [link_caveat(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []
 
 
 def interval_note(view: View) -> str:

@@ -81,3 +81,10 @@ def test_links_from_before_a_reform_are_not_said_to_be_absent():
     assert result.summary.loc["lifo", "grid_added_mw"] > 0
     assert result.findings[0].startswith("With no links ordered after the reform")
     assert "today's links" not in result.findings[0]
+
+
+def test_a_site_limit_is_reported_while_the_projects_that_fill_it_are_still_being_built():
+    keys = {"sites.north_wind.max_mw": 300, "developers.lead_years": 3}
+    result = compare(short_textbook(**keys), ["pro_rata"], progress=False)
+    assert result.summary.loc["pro_rata", ["new_mw", "stopped_by"]].tolist() == [0, "site_limit"]
+    assert any(one.startswith("A site limit decided the result under pro_rata") for one in result.findings)

@@ -11,7 +11,6 @@ from playwright.sync_api import expect
 
 from experiments import compare, rebuild_report
 from experiments.comparison import page as report_page
-from experiments.output.wording import number
 from tests.helpers.comparisons import run_command, short_textbook
 from tests.helpers.pages import IMAGE, REGIME, SITE, expect_names_as_text, expect_year, table
 
@@ -116,7 +115,3 @@ def test_a_replay_that_is_too_large_is_thinned_and_says_so(saved_results, tmp_pa
     html = rebuild_report(shutil.copytree(saved_results, tmp_path / "copy")).read_text(encoding="utf-8")
     assert "shows one year in" in html
     assert html.rindex("</template>") - html.index("<template") < 75_000
-
-
-def test_a_figure_is_rounded_alike_whatever_its_type():
-    assert number(np.float64(47.465), 2) == number(47.465, 2) == "47.47"

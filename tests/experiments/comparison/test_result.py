@@ -9,7 +9,7 @@ from nbclient import NotebookClient
 
 from abm import load_scenario
 from experiments import compare
-from experiments.comparison.gathering import NAMES, OF_REPORT
+from experiments.comparison.gathering import MAIN_TABLES, REPORT_TABLES
 from tests.helpers.comparisons import short_textbook
 from tests.helpers.files import ROOT
 from tests.helpers.pages import LINK, REGIME, SITE, table
@@ -64,7 +64,7 @@ def test_the_week_shows_a_cut_as_paid_for_only_if_something_is_paid(pricing):
 
 def test_the_workbook_has_every_table_and_no_formula(saved_results):
     book = openpyxl.load_workbook(saved_results / "summary.xlsx")
-    assert book.sheetnames == [*NAMES, *OF_REPORT, "notes"]
+    assert book.sheetnames == [*MAIN_TABLES, *REPORT_TABLES, "notes"]
     assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} == {"s", "n", "b"}
     assert (book["capacity"]["B2"].value, book["links"]["B2"].value) == (SITE, LINK)
     pd.testing.assert_frame_equal(

@@ -43,3 +43,9 @@ def test_a_saved_scenario_still_inherits_and_derives_what_the_first_did(tmp_path
     assert spec.market.value_of_lost_load == pytest.approx(100 + 80_000 / 4)
     overruled = load_scenario(tmp_path / "saved.yaml", changes | {"developers.groups.a.lead_years": 2})
     assert "developers.lead_years has no effect, as every group has its own." in overruled.warnings
+
+
+@pytest.mark.parametrize(("base", "words"), [("demand", "demand"), ("demand_and_exports", "demand plus exports")])
+def test_the_stability_limit_names_its_base(base, words):
+    slider = other_sliders(load_scenario("ireland", {"market.snsp_base": base}))[-2]
+    assert slider.as_text(70) == f"70% of {words}"

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 
 from abm.common.outcomes import Reinforcement
-from experiments.comparison.view import View, wires_note
+from experiments.comparison.view import View, link_caveat
 from experiments.comparison.words.phrases import gives, grid_option, sentence_about, two_decimals
 from experiments.comparison.words.ranking import (
     Ranking,
@@ -101,7 +101,7 @@ def _no_winner_across_classes(view: View) -> Iterator[str]:
         expanding = view.classes[Reinforcement.ON_REQUEST]
         added = listed(view.mw(view.column("grid_added_mw")[regime]) for regime in expanding)
         adds = "It adds" if len(expanding) == 1 else "They add"
-        yield f"{wires_note(expanding)} {adds} {added} MW of links. No winner is named across that divide."
+        yield f"{link_caveat(expanding)} {adds} {added} MW of links. No winner is named across that divide."
 
 
 def _worse_than_no_entry(view: View) -> Iterator[str]:

@@ -56,8 +56,10 @@ def _site_limits(view: View) -> Iterator[str]:
     if cases := _cases_stopped_by(view, StoppedBy.SITE_LIMIT):
         built_mw = view.new_mw[cases].max(axis=1)
         full = [site.name for site in view.scenario.sites if built_mw[site.name] >= site.max_mw - _ROUNDING_MW]
-        sites = listed(full) if len(full) <= _MAX_SITES_NAMED else f"{len(full)} sites"
-        where = f" (reached at {sites})" if full else ""
+        where = ""
+        if full:  # Projects that are not yet operating may be what fills a site.
+            sites = listed(full) if len(full) <= _MAX_SITES_NAMED else f"{len(full)} sites"
+            where = f" (reached at {sites})"
         yield f"A site limit decided the result under {listed(cases)}: more would be built but for max_mw{where}."
 
 

@@ -1,8 +1,8 @@
 """The names of the files that a comparison saves."""
 
-from experiments.comparison.gathering import NAMES, OF_REPORT
+from experiments.comparison.gathering import MAIN_TABLES, REPORT_TABLES
 
-TABLES = (*NAMES, *OF_REPORT)
+TABLES = (*MAIN_TABLES, *REPORT_TABLES)
 """Each table is saved as a CSV file, and as a sheet of summary.xlsx."""
 FIGURES = (
     "capacity_by_site",
