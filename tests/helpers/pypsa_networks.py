@@ -173,8 +173,8 @@ class Builder:
 def network_with(seed, features, snapshots=12):
     """The builder's three zones, with these of `FEATURES`."""
     builder = Builder(seed, snapshots)
-    # An investment period changes the snapshots, so it comes last.
-    for feature in sorted(features, key=lambda feature: feature == "one_period"):
+    # The order decides the random draws, so it is fixed. An investment period changes the snapshots, so it comes last.
+    for feature in sorted(features, key=lambda feature: (feature == "one_period", feature)):
         getattr(builder, feature)()
     return builder.network
 

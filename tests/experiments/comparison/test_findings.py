@@ -84,7 +84,8 @@ def test_links_from_before_a_reform_are_not_said_to_be_absent():
 
 
 def test_a_site_limit_is_reported_while_the_projects_that_fill_it_are_still_being_built():
-    keys = {"sites.north_wind.max_mw": 300, "developers.lead_years": 3}
-    result = compare(short_textbook(**keys), ["pro_rata"], progress=False)
-    assert result.summary.loc["pro_rata", ["new_mw", "stopped_by"]].tolist() == [0, "site_limit"]
-    assert any(one.startswith("A site limit decided the result under pro_rata") for one in result.findings)
+    """Developers who overrate the site fill it, but no benchmark does."""
+    developers = {"developers.lead_years": 1, "developers.forecast_error": 0.5, "developers.count": 30}
+    result = compare(short_textbook(**developers, **{"sites.north_wind.max_mw": 4200}), ["firm"])
+    assert result.summary["new_mw"].max() < 4200
+    assert "A site limit decided the result under firm: more would be built but for max_mw." in result.findings
