@@ -36,7 +36,7 @@ def price_paid(scenario: Scenario, real: Callable[[], Floats], unlimited: Callab
 def margin_per_mwh(connection: Connection, price: Floats) -> Floats:
     """What a MWh earns over its variable cost in each hour, given the price by zone and hour.
 
-    Uplift keeps the margin from going negative.
+    The margin is never negative, as consumers pay uplift to anyone who produces below its variable cost.
     """
     site = connection.site
     payment = site.marginal_loss_factor * connection.support.payment_per_mwh(price[site.zone])
@@ -44,7 +44,10 @@ def margin_per_mwh(connection: Connection, price: Floats) -> Floats:
 
 
 def contract_share(site: Site, price: Floats) -> Floats:
-    """The share of a MWh on which a contract for difference pays its strike, in each hour."""
+    """The share of a MWh on which a contract for difference pays its strike, in each hour.
+
+    That is the site's loss factor, except that a contract pays nothing while the price is negative.
+    """
     return np.where(price[site.zone] >= 0, site.marginal_loss_factor, 0.0)
 
 

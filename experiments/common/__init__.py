@@ -1,1 +1,6 @@
-"""What every question needs in order to run: checked arguments, seeds, memory and a progress bar."""
+"""What every question needs in order to run.
+
+- `arguments` checks a scenario, its regimes and a seed, and `memory_needs` checks that the work fits in memory.
+- `replications` gives the seeds, and the confidence intervals. `ties` has the rule for a tie.
+- `progress` shows how far the work has got.
+"""

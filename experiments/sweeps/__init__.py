@@ -15,7 +15,7 @@ A sweep passes through these modules in turn:
 | `cache` | Keeps each finished run on disk |
 | `table` | Gathers the cached runs into one table |
 | `analysis`, `view` | Work out the responses, winners, regret and Sobol indices |
-| `words`, `charts`, `page` | Describe those |
+| `words/`, `charts/`, `page` | Describe those |
 | `result` | Holds the tables, and writes the files |
 
 `estimate` counts and times the runs without making them.

@@ -20,7 +20,7 @@ def accept_ranks(stack: Stack, ranks: Callable[[], Iterable[Offers]]) -> Iterato
     `ranks` gives the offers of each rank, lowest rank first, as `fleet.by_rank` sorts them. It may be called more than
     once, so that the offers need not be stored.
     """
-    if stack.sites_take_turns:
+    if stack.sites_take_turns:  # An outside market is cheaper than some sites, and so comes between them.
         yield from accept_in_turns(stack, ranks)
     else:
         for offers in ranks():

@@ -31,8 +31,9 @@ class Route:
 class Expansion:
     """The export limits booked over each link, and the MW that they have added to it.
 
-    Arguments and results are by link. Headroom and cost are worked out by corridor, and so are the bookings and the
-    spare MW that it keeps. `more_booked_mw` is always a further booking to suppose, on top of those that were made.
+    Arguments and results have a value for each link. Inside, links that run side by side are pooled as one corridor.
+    A booked MW needs `sharing_factor` MW of link, as projects seldom all peak together. A method that takes
+    `more_booked_mw` answers as if those MW were booked too.
     """
 
     def __init__(self, scenario: Scenario) -> None:

@@ -43,9 +43,10 @@ def schedule_stores(
     for store in stores:
         response = _schedule_next(store, response, fleet, options)
     on_grid = [store for store in stores if store.is_on_grid]
-    if on_grid != list(stores[: len(on_grid)]):
-        # Projects with unlike export limits may not offer quite what their pooled store scheduled. The grid's stores
-        # must be served in full, so they are scheduled again, last.
+    grid_stores_lead = all(store.is_on_grid for store in stores[: len(on_grid)])
+    if not grid_stores_lead:
+        # A site's stores are scheduled as one. If its projects have different export limits, they may not offer quite
+        # what that schedule assumed. The grid's stores must be served in full, so they are scheduled again, last.
         behind_connections = tuple(one for one in response.system.store_schedules if not one.store.is_on_grid)
         response = replace(response, system=replace(system, store_schedules=behind_connections))
         for store in on_grid:
@@ -86,8 +87,9 @@ def _schedule_next(store: Store, response: Response, fleet: Sequence[Connection]
 def _last_project_mw(lost: Offers, fleet: Sequence[Connection], project_mw: float) -> Floats:
     """Returns the last project's worth of the lost output, by site and hour. A store charges on this last.
 
-    So a newcomer is spared only by space in the store that nobody ahead of it could have used.
+    So a store saves an entrant from curtailment only with capacity that the output already lost could not have filled.
     """
+    # `lost` has a row for each site, in the fleet's order. It has none if the fleet is dispatched in merit order.
     sites = list(dict.fromkeys(one.site for one in fleet))[: len(lost.zone)]
     rows_by_resource: dict[object, list[int]] = {}
     for row, site in enumerate(sites):

@@ -42,7 +42,7 @@ def plain_numbers(cells: pa.ChunkedArray) -> Floats | None:
 def to_numbers(cells: pa.ChunkedArray, mark: str) -> Floats:
     """Reads cells that all fit this decimal mark. A missing value is NaN, (5) is -5, and 40% is 0.4."""
     cells = pc.if_else(pa.array(_is_missing(cells)), "nan", cells)
-    sign = np.where(matching(cells, "^[£€$]?[ \xa0]?[-(\u2212\u2013]"), -1.0, 1.0)
+    sign = np.where(matching(cells, "^[£€$]?[ \xa0]?[-(\N{MINUS SIGN}\N{EN DASH}]"), -1.0, 1.0)
     divisor = np.where(matching(cells, "%"), 100.0, 1.0)
     point = "." if mark == "dot" else ","
     # This keeps the digits, the decimal mark, any exponent, and the letters of nan.
