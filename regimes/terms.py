@@ -15,7 +15,7 @@ class Cause(StrEnum):
     VOLUNTARY
         The output was above the project's own export limit.
     PRICE
-        An outside market was cheaper than any site.
+        An outside market's price was under the site's variable cost.
     SYSTEM
         The output would be lost even with unlimited links.
     NETWORK

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
@@ -64,3 +65,8 @@ def test_a_plain_folder_of_the_users_hides_nothing(tmp_path):
         (tmp_path / name).mkdir()
         (tmp_path / name / "mine.py").touch()
     assert python("-c", "import gridentry; print(gridentry.ProRata().name)", folder=tmp_path).stdout == "pro_rata\n"
+
+
+@pytest.mark.parametrize("name", ["theory", "hourly"])
+def test_the_two_modules_can_be_imported_by_their_dotted_names(name):
+    assert import_module(f"gridentry.{name}") is import_module(f"experiments.{name}") is getattr(gridentry, name)
