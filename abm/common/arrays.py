@@ -1,5 +1,7 @@
 """Array types, and the arithmetic of hourly arrays and years. Where an array has hours, they are its last axis."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,9 +28,23 @@ def yearly(hourly: Floats) -> float:
     return float(hourly.sum()) * HOURS_PER_YEAR / int(hourly.shape[-1])
 
 
+def yearly_product(mw: Floats, per_mwh: Floats) -> float:
+    """The same as `yearly(mw * per_mwh)` for two hourly series, but quicker, as it makes no array."""
+    # `@` would hand a long series to several threads, and the last digits would then depend on the number of cores.
+    return float(np.einsum("h,h", mw, per_mwh)) * HOURS_PER_YEAR / len(mw)
+
+
 def weather_years(hours: int) -> int:
     """The number of weather years in a record of this length: the nearest whole number, and at least one."""
     return max(1, round(hours / HOURS_PER_YEAR))
+
+
+def weather_year_slices(hours: int) -> list[slice]:
+    """The hours of each weather year. Where the years cannot be equally long, the first ones have an hour more."""
+    years = weather_years(hours)
+    length, spare_hours = divmod(hours, years)
+    starts = [year * length + min(year, spare_hours) for year in range(years + 1)]
+    return [slice(start, end) for start, end in pairwise(starts)]
 
 
 def is_whole_years(hours: float) -> bool:

@@ -49,9 +49,12 @@ class Valuation:
     def forecast_error(self) -> Worth:
         """How far the developer overrates what the project's output will earn. Sums per MW are known exactly."""
         connection = self.appraisal.connection
+        error_share = self.developer.error_share_at(connection.site.name)
+        if not error_share:
+            return Worth()
         net_charge = connection.charge_per_year - connection.support.payment_per_mw_year * connection.capacity_mw
         on_output = self.appraisal.worth + Worth(net_charge)
-        return on_output * self.developer.error_share_at(connection.site.name)
+        return on_output * error_share
 
     @cached_property
     def own_harm(self) -> Worth:
@@ -82,8 +85,7 @@ class Valuation:
 
     def project(self) -> Project:
         """The project as this developer would sign it."""
-        project = self.appraisal.project()
-        return replace(project, developer_id=self.developer.unique_id, cost_per_year=self.cost_per_year)
+        return self.appraisal.project(self.developer.unique_id, self.cost_per_year)
 
 
 def best_of(options: Sequence[Valuation], score: Callable[[Valuation], float], tie_breaker: random.Random) -> Valuation:

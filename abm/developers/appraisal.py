@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from abm.common.arrays import Floats, weather_years
+from abm.common.lazy import once
 from abm.developers.cost_curve import Segments
 from abm.developers.forecast import BASIS_OF_EXPECTATIONS
 from abm.developers.project import Project
@@ -33,14 +34,36 @@ class AssumedEntry:
     """The rank that the project would have between the two. If None, it keeps the rank that it is quoted."""
 
 
-@dataclass(frozen=True, eq=False)
-class _WeightedOutlook:
+NO_ASSUMED_ENTRY = AssumedEntry()
+
+
+class ExpectedFleet(NamedTuple):
+    """One of the fleets that a group expects in some year, on its grids."""
+
+    weight: float
+    """Its share of the group's expectation of that year."""
+    grids: Grids
+    added_mw: Floats
+    """The expansion in service on each link."""
+    weather_year: int | None = None
+    """The weather year of the record that the developer goes by, from 0. If None, it goes by the whole record."""
+
+
+class _LinkUse(NamedTuple):
+    """A project's call on the links. `Project` describes the first two."""
+
+    booked_mw: Floats | float
+    claimed_mw: Floats
+    wait_years: int
+    """How long it would wait for links that can carry it."""
+
+
+class _WeightedOutlook(NamedTuple):
     """The project's outlook in one phase of its life and in one fleet, with its weight in the appraisal."""
 
     weight: float
     outlook: Outlook
-    weather_year: int | None = None
-    """The weather year of the record that the developer goes by, from 0. If None, it goes by the whole record."""
+    weather_year: int | None
 
     @property
     def weather_deviation(self) -> Worth:
@@ -64,23 +87,17 @@ class Appraisal:
     queue_position: int
     group: Group
     cost_segments: Segments = ()
-    assumed: AssumedEntry = AssumedEntry()
+    assumed: AssumedEntry = NO_ASSUMED_ENTRY
 
     def with_export_limit(self, limit_mw: float) -> Self:
         """A fresh appraisal of the same project with another export limit."""
         terms = replace(self.connection.terms, export_limit_mw=limit_mw)
         return replace(self, connection=replace(self.connection, terms=terms))
 
-    def project(self) -> Project:
-        """The project as the register would hold it if it were signed this year."""
+    def project(self, developer_id: int = 0, cost_per_year: float = 0.0) -> Project:
+        """The project as the register would hold it if this developer signed it this year, at this fixed cost."""
         connection, group, year = self.connection, self.group, self.register.year
-        terms, link_share = connection.terms, self._link_share()
-        claimed_mw = link_share * min(terms.export_limit_mw, connection.capacity_mw)
-        booked_mw = link_share * (terms.export_limit_mw if terms.expands_grid else 0)
-        longest_wait_years = group.lead_years + terms.non_firm_years if terms.non_firm_years else 0
-        wait_years = self.expansion.years_to_headroom(
-            connection.site.zone, link_share, self.register.claimed_mw + claimed_mw, booked_mw, longest_wait_years
-        )
+        booked_mw, claimed_mw, wait_years = self._link_use
         return Project(
             connection,
             self.queue_position,
@@ -91,7 +108,37 @@ class Appraisal:
             start_year=year + group.lead_years,
             end_year=year + group.lead_years + self._life_years(),
             cost_segments=self.cost_segments,
+            developer_id=developer_id,
+            cost_per_year=cost_per_year,
         )
+
+    def ranked_project(self) -> Project:
+        """The project with the rank that it would have among the entry that is assumed."""
+        project, own_rank = self.project(), self.assumed.own_rank
+        if own_rank is None or own_rank == self.connection.terms.rank:
+            return project
+        return replace(
+            project, connection=replace(self.connection, terms=replace(self.connection.terms, rank=own_rank))
+        )
+
+    def expected_fleets(self, year: int, more_booked_mw: Floats | float = 0.0) -> list[ExpectedFleet]:
+        """The fleets that the group expects in that year, with the links that these further bookings would add."""
+        register, group, years_ahead = self.register, self.group, year - self.register.year
+        added_mw = self.expansion.in_service_mw(years_ahead, more_booked_mw)
+        if group.expectations is not Expectations.BACKWARD:
+            return [ExpectedFleet(1.0, register.grids(year, BASIS_OF_EXPECTATIONS[group.expectations]), added_mw)]
+        # Each past year has the links that it had then, and those that the bookings would add.
+        extra_link_mw = added_mw - self.expansion.in_service_mw(years_ahead)
+        past_years = list(register.past_years)[-group.memory_years :]
+        return [
+            ExpectedFleet(
+                weight=1 / len(past_years),
+                grids=register.past_grids(past, year),
+                added_mw=past.added_mw + extra_link_mw,
+                weather_year=(past.year - 1) % weather_years(register.scenario.hours),
+            )
+            for past in past_years
+        ]
 
     @cached_property
     def worth(self) -> Worth:
@@ -101,6 +148,8 @@ class Appraisal:
     @cached_property
     def worth_per_mwh(self) -> Floats:
         """What a MWh offered is expected to earn over its variable cost in each hour."""
+        if len(self._outlooks) == 1:
+            return self._outlooks[0].outlook.worth_per_mwh
         return np.asarray(sum(part.weight * part.outlook.worth_per_mwh for part in self._outlooks))
 
     @cached_property
@@ -138,12 +187,26 @@ class Appraisal:
             premium += (self.worth - worth_with_later_entry).if_positive()
         return premium
 
+    @cached_property
+    def _link_use(self) -> _LinkUse:
+        connection, terms, link_share = self.connection, self.connection.terms, self._link_share()
+        claimed_mw = link_share * min(terms.export_limit_mw, connection.capacity_mw)
+        booked_mw = link_share * terms.export_limit_mw if terms.expands_grid else 0.0
+        if not terms.non_firm_years:
+            return _LinkUse(booked_mw, claimed_mw, wait_years=0)
+        longest_wait_years = self.group.lead_years + terms.non_firm_years
+        wait_years = self.expansion.years_to_headroom(
+            connection.site.zone, link_share, self.register.claimed_mw + claimed_mw, booked_mw, longest_wait_years
+        )
+        return _LinkUse(booked_mw, claimed_mw, wait_years)
+
     def _link_share(self) -> Floats:
         """The share of the project's exports that crosses each link: on its booked route, or else on the usual one."""
         zone = self.connection.site.zone
-        route_share = self.expansion.route(zone, self.connection.capacity_mw).link_share
-        if self.connection.terms.expands_grid and route_share.any():
-            return route_share
+        if self.connection.terms.expands_grid:
+            route_share = self.expansion.route(zone, self.connection.capacity_mw).link_share
+            if route_share.any():
+                return route_share
         return self.expansion.usual_share[zone]
 
     def _life_years(self) -> float:
@@ -158,40 +221,27 @@ class Appraisal:
 
     def _outlooks_with(self, later: tuple[Project, ...]) -> Iterator[_WeightedOutlook]:
         """Yields the outlooks among the expected fleet, the entry that is assumed ahead, and this later entry."""
-        register, expansion, ahead = self.register, self.expansion, self.assumed.ahead
-        project = self.project()
-        if self.assumed.own_rank is not None:
-            terms = replace(self.connection.terms, rank=self.assumed.own_rank)
-            project = replace(project, connection=replace(self.connection, terms=terms))
+        project, ahead = self.ranked_project(), self.assumed.ahead
         booked_mw = sum((other.booked_mw for other in ahead + later), project.booked_mw)
-        for weight, year in register.phases(project, booked_mw):
-            connection, years_ahead = project.connection_in(year), year - register.year
-            added_mw = expansion.in_service_mw(years_ahead, booked_mw)
+        for weight, year in self.register.phases(project, booked_mw):
             unsigned = [other.connection for other in ahead] + [other.connection_in(year) for other in later]
-            if self.group.expectations is Expectations.BACKWARD:
-                # Each past year has the links that it had then, and those that these projects would add.
-                extra_link_mw = added_mw - expansion.in_service_mw(years_ahead)
-                past_years = list(register.past_years)[-self.group.memory_years :]
-                for past in past_years:
-                    grids = register.past_grids(past, year)
-                    outlook = self._outlook(grids, past.added_mw + extra_link_mw, connection, unsigned)
-                    weather_year = (past.year - 1) % weather_years(register.scenario.hours)
-                    yield _WeightedOutlook(weight / len(past_years), outlook, weather_year)
-            else:
-                grids = register.grids(year, BASIS_OF_EXPECTATIONS[self.group.expectations])
-                yield _WeightedOutlook(weight, self._outlook(grids, added_mw, connection, unsigned))
+            for fleet in self.expected_fleets(year, booked_mw):
+                outlook = self._outlook(fleet.grids, fleet.added_mw, project.connection_in(year), unsigned)
+                yield _WeightedOutlook(weight * fleet.weight, outlook, fleet.weather_year)
 
     def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, unsigned: list[Connection]) -> Outlook:
         """The connection's outlook on these grids. No trial runs until it is needed, and grids that agree share one."""
-        real = cache(lambda: grids.real(added_mw).trial(connection, unsigned))
+        real = once(lambda: grids.real(added_mw).trial(connection, unsigned))
         unlimited_grid, vre_first_grid = grids.counterfactuals(added_mw)
         has_links = len(added_mw) > 0
-        unlimited = cache(lambda: unlimited_grid.trial(connection, unsigned)) if has_links else real
+        unlimited = once(lambda: unlimited_grid.trial(connection, unsigned)) if has_links else real
         vre_first = unlimited
         if vre_first_grid is not unlimited_grid:
-            vre_first = cache(lambda: vre_first_grid.trial(connection, unsigned))
+            vre_first = once(lambda: vre_first_grid.trial(connection, unsigned))
         return Outlook(self.register.scenario, connection, real, unlimited, vre_first)
 
 
 def _mean_worth(outlooks: list[_WeightedOutlook]) -> Worth:
+    if len(outlooks) == 1:
+        return outlooks[0].outlook.worth + outlooks[0].weather_deviation
     return sum(((part.outlook.worth + part.weather_deviation) * part.weight for part in outlooks), Worth())

@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
-from abm.common.arrays import Floats, yearly
-from abm.developers.appraisal import Appraisal
+from abm.common.arrays import Floats, yearly_product
+from abm.developers.appraisal import Appraisal, ExpectedFleet
 from abm.developers.export_limit import best_limit_mw, with_best_export_limit, with_lowest_bid
-from abm.developers.forecast import BASIS_OF_EXPECTATIONS
+from abm.grid.fleet import Connection
+from abm.market.outlook import weather_weights
 from abm.market.prices import margin_per_mwh, price_paid
-from abm.scenario.keys.developers import Expectations
 from abm.scenario.keys.policy import Pricing
 from regimes import Cause
 
@@ -39,7 +39,7 @@ class Candidate:
         """A ceiling on what the project's output earns in a year on any export limit, before any charge."""
         if self._ceiling_per_mwh is None:
             return math.inf
-        return yearly(self.quoted.connection.offered_mw * self._ceiling_per_mwh)
+        return yearly_product(self.quoted.connection.offered_mw, self._ceiling_per_mwh)
 
     @cached_property
     def margin_ceiling(self) -> float:
@@ -49,7 +49,7 @@ class Candidate:
         connection, on_output = self.quoted.connection, self.output_margin_ceiling
         if connection.terms.charge_per_export_mw_year > 0:
             connection = self.quoted.with_export_limit(best_limit_mw(connection, self._ceiling_per_mwh)).connection
-            on_output = yearly(connection.offered_mw * self._ceiling_per_mwh)
+            on_output = yearly_product(connection.offered_mw, self._ceiling_per_mwh)
         return on_output + connection.support.payment_per_mw_year * connection.capacity_mw - connection.charge_per_year
 
     @cached_property
@@ -61,14 +61,31 @@ class Candidate:
         quoted = self.quoted
         if not _is_bounded_by_fleet_without_it(quoted):
             return None
-        register, connection, project = quoted.register, quoted.connection, quoted.project()
-        scenario, terms = register.scenario, connection.terms
-        phases = register.phases(project, project.booked_mw)
-        if len(phases) > 1:
-            return None
-        _, year = phases[0]
-        grids = register.grids(year, BASIS_OF_EXPECTATIONS[quoted.group.expectations])
-        added_mw = quoted.expansion.in_service_mw(year - register.year)
+        register, project = quoted.register, quoted.ranked_project()
+        connection, phases = project.connection, register.phases(project, project.booked_mw)
+        if connection.terms.charge_per_export_mw_year <= 0:
+            return self._mean_ceiling(connection, phases)
+        # The links for a lower export limit may be built sooner, so a phase could start in any of these years.
+        links_built_year = register.year + quoted.expansion.years_to_build(project.booked_mw, project.booked_mw)
+        years = range(project.start_year, max(links_built_year, phases[-1][1]) + 1)
+        return np.asarray(reduce(np.maximum, (self._mean_ceiling(connection, [(1.0, year)]) for year in years)))
+
+    def _mean_ceiling(self, connection: Connection, phases: list[tuple[float, int]]) -> Floats:
+        """The hourly ceiling over these phases and the fleets expected in them, weighted as in the appraisal."""
+        parts = []
+        for weight, year in phases:
+            for fleet in self.quoted.expected_fleets(year):
+                ceiling = self._ceiling_among(fleet, connection)
+                if fleet.weather_year is not None:
+                    # An hour with a weight below zero can only lower the margin.
+                    ceiling *= np.maximum(weather_weights(len(ceiling), fleet.weather_year), 0)
+                parts.append((weight * fleet.weight, ceiling))
+        return parts[0][1] if len(parts) == 1 else np.asarray(sum(weight * ceiling for weight, ceiling in parts))
+
+    def _ceiling_among(self, fleet: ExpectedFleet, connection: Connection) -> Floats:
+        """The hourly ceiling among one fleet, as a new array."""
+        quoted, grids, added_mw = self.quoted, fleet.grids, fleet.added_mw
+        scenario, terms = quoted.register.scenario, connection.terms
 
         def unlimited_price() -> Floats:
             unlimited_grid, _ = grids.counterfactuals(added_mw)
@@ -92,10 +109,11 @@ class Candidate:
 def _is_bounded_by_fleet_without_it(quoted: Appraisal) -> bool:
     """Whether the prices and shares of the signed fleet, without the project, bound what the project could earn."""
     terms = quoted.connection.terms
-    if quoted.register.system.needs_fresh_dispatch:
+    systems = [quoted.register.system, *(past.system for past in quoted.register.past_years)]
+    if any(system.needs_fresh_dispatch for system in systems):
         return False  # Stores or plants respond to the project.
-    if quoted.assumed.ahead or quoted.assumed.later or quoted.group.expectations is Expectations.BACKWARD:
-        return False  # The developer expects some other fleet.
+    if quoted.assumed.ahead:
+        return False  # The developer expects a larger fleet, and the links that it books.
     if terms.non_firm_years:
         return False  # The project may start on other terms than those that it signs for.
     if terms.firm_share and Cause.VOLUNTARY in terms.compensated_causes:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from abm.common.arrays import HOURS_PER_YEAR, Floats, yearly
+from abm.common.arrays import HOURS_PER_YEAR, Floats, Ints, yearly_product
 from abm.developers.appraisal import Appraisal
 from abm.grid.fleet import Connection
+from abm.grid.kernels.compiling import compiled
 from regimes.support import ContractForDifference
 
 _PROFIT_TOLERANCE = 0.002
@@ -40,9 +41,19 @@ def best_limit_mw(connection: Connection, worth_per_mwh: Floats) -> float:
     the hours, from the highest output to the lowest, until those above it pay the charge.
     """
     highest_first = connection.site.hours_by_availability
-    worth_per_mw_year = np.cumsum(worth_per_mwh[highest_first]) * HOURS_PER_YEAR / len(highest_first)
-    hours_above = int(np.searchsorted(worth_per_mw_year, connection.terms.charge_per_export_mw_year))
+    hours_above = _hours_to_earn(float(connection.terms.charge_per_export_mw_year), worth_per_mwh, highest_first)
     return float(connection.offered_mw[highest_first[hours_above]]) if hours_above < len(highest_first) else 0.0
+
+
+@compiled()
+def _hours_to_earn(charge_per_mw_year: float, worth_per_mwh: Floats, hours: Ints) -> int:
+    """How many of these hours come before the one in which a MW has earned its charge. It is all, if it never has."""
+    earned = 0.0
+    for count in range(len(hours)):
+        earned += worth_per_mwh[hours[count]]
+        if earned * HOURS_PER_YEAR / len(hours) >= charge_per_mw_year:
+            return count
+    return len(hours)
 
 
 def with_best_export_limit(quoted: Appraisal, *, must_build: bool = False) -> Appraisal:
@@ -113,7 +124,7 @@ def _gap_between(low: Appraisal, high: Appraisal) -> _Gap:
     worth_per_mwh = np.maximum(low.worth_per_mwh, high.worth_per_mwh)
     limit_mw = max(low_mw, best_limit_mw(high.connection, worth_per_mwh))
     connection = high.with_export_limit(limit_mw).connection
-    on_output = yearly(connection.offered_mw * worth_per_mwh)
+    on_output = yearly_product(connection.offered_mw, worth_per_mwh)
     on_capacity = connection.support.payment_per_mw_year * connection.capacity_mw
     profit_bound = on_output + on_capacity - connection.charge_per_year - connection.fixed_cost_per_year
     middle_mw = (low_mw + high_mw) / 2

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.common.arrays import TINY_MW, Floats
-from abm.developers.appraisal import Appraisal, AssumedEntry
+from abm.developers.appraisal import NO_ASSUMED_ENTRY, Appraisal, AssumedEntry
 from abm.developers.buildable import cut_to_buildable, standing_at_start_mw
 from abm.developers.capital_cost import financed_cost_per_year
 from abm.developers.export_limit import with_best_export_limit
@@ -48,6 +48,8 @@ class Foresight:
 
     def assumed_entry(self, site: Site, capacity_mw: float, group: Group) -> AssumedEntry:
         """The entry that a group assumes when it appraises this project."""
+        if group.expectations is not Expectations.RATIONAL and not group.entry_risk:
+            return NO_ASSUMED_ENTRY
         project_mw = np.array([capacity_mw if other is site else 0.0 for other in self._register.scenario.sites])
         ahead_mw = np.zeros(len(project_mw))
         if group.expectations is Expectations.RATIONAL:
@@ -61,7 +63,7 @@ class Foresight:
     def _entry_around(self, group: Group, ahead_mw: Floats, project_mw: Floats | float = 0.0) -> AssumedEntry:
         """The entry ahead of a project, and the entry after it that would grow the fleet by the `entry_risk`."""
         if not (ahead_mw.any() or group.entry_risk):
-            return AssumedEntry()
+            return NO_ASSUMED_ENTRY
         register = self._register
         unsigned_mw = ahead_mw + project_mw
         fleet_mw = self._standing_mw(group) + unsigned_mw + [site.existing_mw for site in register.scenario.sites]

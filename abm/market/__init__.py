@@ -2,6 +2,7 @@
 
 - `prices.py` says which price a zone is paid.
 - `earnings.py` says what wind and solar are paid, and `plant_payments.py` what other plants and stores are.
+- `yearly_sums.py` has the compiled loops that total a connection's hours.
 - `consumer_price.py` sums what consumers pay, and `accounts.py` the system's cost.
 - `settlement.py` works all of these out for one year of a fleet.
 - `outlook.py` says what a project would earn if it joined a fleet.

@@ -4,16 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
-import numpy as np
-
 from abm.common.arrays import Floats, yearly
 from abm.grid.fleet import Connection
-from abm.market.prices import compensated_mw, contract_share, margin_per_mwh
+from abm.market.yearly_sums import output_sums
 from regimes import Cause
 from regimes.support import ContractForDifference
-
-NEAR_ZERO_PER_MWH = 0.02
-"""A price this close to zero is a penny away from it, even where a loss factor has enlarged that penny."""
 
 
 @dataclass(frozen=True)
@@ -96,45 +91,41 @@ class Earnings:
 
     def plus(self, extra: Worth) -> "Earnings":
         """These earnings with an extra margin, such as a forecast error, counted as sales."""
+        if not (extra.margin or extra.contract_mwh):
+            return self
         return replace(self, sales=self.sales + extra.margin, contract_mwh=self.contract_mwh + extra.contract_mwh)
 
 
-def earnings_of(connection: Connection, lost_mw: Mapping[Cause, Floats], price: Floats) -> Earnings:
-    """What a connection earns in a year, given its hourly lost output by cause and the price paid by zone and hour."""
-    site, terms, support = connection.site, connection.terms, connection.support
-    potential_mw = connection.potential_mw
-    delivered_mw = connection.available_mw - sum(lost_mw.values())
-    made_good_mw = compensated_mw(terms, lost_mw) if terms.firm_share else np.zeros(len(delivered_mw))
-    paid_mw = delivered_mw + made_good_mw
-    delivered_mwh = yearly(delivered_mw)
-
-    local_price, loss_factor = price[site.zone], site.marginal_loss_factor
-    payment = support.payment_per_mwh(local_price)
-    margin = margin_per_mwh(connection, price)
-    value_at_local_price = yearly(delivered_mw * local_price)
-    support_on_output = loss_factor * yearly(delivered_mw * (payment - local_price))
-    zero_price_mwh = 0.0
-    if isinstance(support, ContractForDifference):
-        zero_price_mwh = yearly(np.where(np.abs(local_price) <= NEAR_ZERO_PER_MWH, paid_mw, 0.0))
+def earnings_of(connection: Connection, real: Floats, unlimited: Floats, vre_first: Floats, price: Floats) -> Earnings:
+    """What a connection earns in a year, given its accepted share on each grid and the price paid by zone and hour."""
+    site, support = connection.site, connection.support
+    sums = output_sums(connection, real, unlimited, vre_first, price)
     return Earnings(
-        potential_mwh=yearly(potential_mw),
-        lost_mwh={cause: yearly(mw) for cause, mw in lost_mw.items()},
-        delivered_mwh=delivered_mwh,
-        contract_mwh=yearly(paid_mw * contract_share(site, price)),
-        zero_price_mwh=zero_price_mwh,
-        potential_value=yearly(potential_mw * local_price),
-        sales=loss_factor * value_at_local_price,
-        withheld=(1 - loss_factor) * value_at_local_price,
-        support=support_on_output + support.payment_per_mw_year * connection.capacity_mw,
-        uplift=yearly(delivered_mw * (margin + site.variable_cost_per_mwh - loss_factor * payment)),
-        compensation=yearly(made_good_mw * margin),
-        variable_cost=(delivered_mwh + storage_loss_mwh(connection)) * site.variable_cost_per_mwh,
+        potential_mwh=sums.potential_mwh,
+        lost_mwh={
+            Cause.VOLUNTARY: sums.lost_voluntary_mwh,
+            Cause.PRICE: sums.lost_price_mwh,
+            Cause.SYSTEM: sums.lost_system_mwh,
+            Cause.NETWORK: sums.lost_network_mwh,
+        },
+        delivered_mwh=sums.delivered_mwh,
+        contract_mwh=sums.contract_mwh,
+        zero_price_mwh=sums.zero_price_mwh if isinstance(support, ContractForDifference) else 0.0,
+        potential_value=sums.potential_value,
+        sales=site.marginal_loss_factor * sums.delivered_value,
+        withheld=(1 - site.marginal_loss_factor) * sums.delivered_value,
+        support=sums.support_on_output + support.payment_per_mw_year * connection.capacity_mw,
+        uplift=sums.uplift,
+        compensation=sums.compensation,
+        variable_cost=(sums.delivered_mwh + storage_loss_mwh(connection)) * site.variable_cost_per_mwh,
         charge=connection.charge_per_year,
     )
 
 
 def mean_earnings(years: Sequence[tuple[float, Earnings]]) -> Earnings:
-    """The earnings of the mean year, given the weight and the earnings of each kind of year."""
+    """The earnings of the mean year, given the weight and the earnings of each kind of year. Weights add up to 1."""
+    if len(years) == 1:
+        return years[0][1]
     lost_mwh = {cause: sum(weight * year.lost_mwh[cause] for weight, year in years) for cause in Cause}
     names = [field.name for field in fields(Earnings) if field.name != "lost_mwh"]
     means = {name: sum(weight * getattr(year, name) for weight, year in years) for name in names}

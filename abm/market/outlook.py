@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.common.arrays import Floats, weather_years, yearly
+from abm.common.arrays import Floats, weather_year_slices, yearly_product
 from abm.grid.curtailment.causes import split_losses
 from abm.grid.curtailment.entrant import Trial
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, Worth, earnings_of, storage_loss_mwh
 from abm.market.prices import compensated_mw, contract_share, margin_per_mwh, price_paid
+from abm.market.yearly_sums import ALL_HOURS, offer_sums
 from abm.scenario.scenario import Scenario
 from regimes import Cause
 from regimes.terms import INVOLUNTARY
@@ -37,7 +38,7 @@ class Outlook:
     @cached_property
     def earnings(self) -> Earnings:
         """The connection's earnings in full, which take all three trials."""
-        return earnings_of(self._after_storage, self._lost_mw, self._price).plus(self.effect_on_ranks_ahead)
+        return earnings_of(self._after_storage, *self._accepted_shares(), self._price).plus(self.effect_on_ranks_ahead)
 
     @cached_property
     def worth(self) -> Worth:
@@ -47,11 +48,10 @@ class Outlook:
         if is_paid_above_export_limit:
             return self.earnings.worth
         connection = self._after_storage
-        hourly_margin, contract_mw = self._hourly_worth
-        on_output = Worth(yearly(hourly_margin), yearly(contract_mw))
         on_capacity = connection.support.payment_per_mw_year * connection.capacity_mw - connection.charge_per_year
         storage_loss_cost = storage_loss_mwh(connection) * connection.site.variable_cost_per_mwh
-        return on_output + Worth(on_capacity - storage_loss_cost) + self.effect_on_ranks_ahead
+        on_output, contract_mwh = self._offer_sums()
+        return Worth(on_output + on_capacity - storage_loss_cost, contract_mwh) + self.effect_on_ranks_ahead
 
     @cached_property
     def worth_per_mwh(self) -> Floats:
@@ -72,8 +72,8 @@ class Outlook:
         margin = -sum(mwh * site.variable_cost_per_mwh for site, mwh in change.store_loss_mwh.items())
         contract_mwh = 0.0
         for site, mw in change.delivered_mw.items():
-            margin += yearly(mw * margin_per_mwh(replace(self.connection, site=site), self._price))
-            contract_mwh += yearly(mw * contract_share(site, self._price))
+            margin += yearly_product(mw, margin_per_mwh(replace(self.connection, site=site), self._price))
+            contract_mwh += yearly_product(mw, contract_share(site, self._price))
         return Worth(margin, contract_mwh)
 
     @cached_property
@@ -82,8 +82,7 @@ class Outlook:
 
         Each weather year has a row, which holds the two parts of a `Worth`.
         """
-        years = np.array_split(np.array(self._hourly_worth), weather_years(self.scenario.hours), axis=1)
-        by_year = np.array([[yearly(hourly_margin), yearly(contract_mw)] for hourly_margin, contract_mw in years])
+        by_year = np.array([self._offer_sums(hours) for hours in weather_year_slices(self.scenario.hours)])
         return np.asarray(by_year - by_year.mean(axis=0))
 
     @cached_property
@@ -95,27 +94,35 @@ class Outlook:
     def _price(self) -> Floats:
         return price_paid(self.scenario, lambda: self.real().price(), lambda: self.unlimited().price())
 
-    @cached_property
-    def _lost_mw(self) -> dict[Cause, Floats]:
-        return split_losses(self._after_storage, self.real().share, self.unlimited().share, self.vre_first().share)
+    def _accepted_shares(self) -> tuple[Floats, Floats, Floats]:
+        return self.real().share, self.unlimited().share, self.vre_first().share
 
     @cached_property
-    def _paid_share(self) -> Floats | float:
+    def _paid_share(self) -> Floats:
         """The share of the connection's offer that is delivered, or lost and compensated, in each hour."""
         terms = self.connection.terms
         if terms.firm_share == 1 and terms.compensated_causes >= INVOLUNTARY:
-            return 1.0
+            return np.ones(self.scenario.hours)
         if not terms.firm_share:
             return self.real().share
         offered_mw = self._after_storage.offered_mw
+        lost_mw = split_losses(self._after_storage, *self._accepted_shares())
         # Output above the export limit is no part of the offer.
-        made_good_mw = compensated_mw(terms, {**self._lost_mw, Cause.VOLUNTARY: np.zeros_like(offered_mw)})
+        made_good_mw = compensated_mw(terms, {**lost_mw, Cause.VOLUNTARY: np.zeros_like(offered_mw)})
         made_good_share = np.divide(made_good_mw, offered_mw, out=np.zeros_like(offered_mw), where=offered_mw > 0)
         return np.asarray(self.real().share + made_good_share)
 
-    @cached_property
-    def _hourly_worth(self) -> tuple[Floats, Floats]:
-        """The margin on the connection's offer in each hour, and the MW on which a strike is paid."""
-        offered_mw = self._after_storage.offered_mw
-        share_on_contract = self._paid_share * contract_share(self.connection.site, self._price)
-        return offered_mw * self.worth_per_mwh, offered_mw * share_on_contract
+    def _offer_sums(self, hours: slice = ALL_HOURS) -> tuple[float, float]:
+        """The yearly margin on the connection's offer, and the MWh on which a strike is paid, going by these hours."""
+        return offer_sums(self._after_storage, self._paid_share, self._price, hours)
+
+
+def weather_weights(hours: int, weather_year: int) -> Floats:
+    """The weight of each hour in an outlook's `worth` plus its deviation in this weather year. Their mean is 1.
+
+    The hours of other years have a weight of 0, or very near it if the years are not equally long.
+    """
+    lengths = np.array([year.stop - year.start for year in weather_year_slices(hours)])
+    by_year = 1 - hours / (len(lengths) * lengths)
+    by_year[weather_year] += hours / lengths[weather_year]
+    return np.repeat(by_year, lengths)

@@ -39,8 +39,9 @@ def margin_per_mwh(connection: Connection, price: Floats) -> Floats:
     The margin is never negative, as consumers pay uplift to anyone who produces below its variable cost.
     """
     site = connection.site
-    payment = site.marginal_loss_factor * connection.support.payment_per_mwh(price[site.zone])
-    return np.maximum(payment - site.variable_cost_per_mwh, 0)
+    margin = site.marginal_loss_factor * connection.support.payment_per_mwh(price[site.zone])
+    margin -= site.variable_cost_per_mwh
+    return margin.clip(0, np.inf, out=margin)
 
 
 def contract_share(site: Site, price: Floats) -> Floats:

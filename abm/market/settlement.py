@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abm.common.arrays import Floats, yearly
-from abm.grid.curtailment.causes import split_losses
 from abm.grid.curtailment.whole_fleet import Operation
 from abm.grid.dispatch.flows_and_prices import Dispatch
 from abm.grid.dispatch.options import DispatchOptions
@@ -44,15 +43,14 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
 
     earnings: dict[Connection, Earnings] = {}
     delivered_mwh = dict.fromkeys(scenario.sites, 0.0)
-    for rank, shares_by_grid in zip(ranks, shares_by_rank(grids), strict=True):
+    for rank, (real_shares, unlimited_shares, vre_first_shares) in zip(ranks, shares_by_rank(grids), strict=True):
         cache: dict[object, Earnings] = {}  # Connections of one rank that are alike earn the same.
         for connection in rank:
             site = connection.site
             key = site, connection.capacity_mw, connection.terms, connection.support, connection.new
             if key not in cache:
-                after_storage = connection.shifted(storage_shift)
-                lost_mw = split_losses(after_storage, *(shares[site] for shares in shares_by_grid))
-                cache[key] = earnings_of(after_storage, lost_mw, price)
+                shares = real_shares[site], unlimited_shares[site], vre_first_shares[site]
+                cache[key] = earnings_of(connection.shifted(storage_shift), *shares, price)
             earnings[connection] = cache[key]
             delivered_mwh[site] += cache[key].delivered_mwh
 

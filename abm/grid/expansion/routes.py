@@ -36,12 +36,17 @@ class Expansion:
     `more_booked_mw` answers as if those MW were booked too.
     """
 
+    # `_clear_caches` empties these whenever a booking, the spare MW or the year changes.
+    _cached_routes: dict[tuple[int, float], Route]
+    _cached_in_service_mw: dict[tuple[int, bytes], Floats]
+    """The answers of `in_service_mw`, by its arguments."""
+
     def __init__(self, scenario: Scenario) -> None:
         links = scenario.spec.links
         self._corridors = corridors = Corridors(scenario)
         self._sharing_factor = scenario.spec.access.sharing_factor
         self._curves = corridors.curves
-        self._cached_routes: dict[tuple[int, float], Route] = {}
+        self._clear_caches()
         self._spec = scenario.spec
         # A link is not built before the projects that it is for could be.
         soonest = min(group.lead_years for group in scenario.spec.developers.by_group.values())
@@ -95,10 +100,12 @@ class Expansion:
         self._update_spare()
 
     def _update_spare(self) -> None:
-        spare_mw = self._spare_when_built()
-        if not np.array_equal(spare_mw, self._spare_mw):
-            self._cached_routes.clear()
-        self._spare_mw = spare_mw
+        self._spare_mw = self._spare_when_built()
+        self._clear_caches()
+
+    def _clear_caches(self) -> None:
+        # They are replaced and not emptied, as a copy of this object starts with the same ones.
+        self._cached_routes, self._cached_in_service_mw = {}, {}
 
     def _spare_when_built(self) -> Floats:
         """Returns each corridor's spare MW one lead time ahead, so that nothing a dated upgrade brings is ordered."""
@@ -122,13 +129,17 @@ class Expansion:
         return np.asarray(np.maximum(needed_mw, self._ordered_by_year[-1]))
 
     def in_service_mw(self, years_ahead: int = 0, more_booked_mw: Floats | float = 0.0) -> Floats:
-        """Returns the added MW that will be in service on each link so many years ahead."""
-        mw = self.added_mw(more_booked_mw)
-        if self._has_lead_times:
-            for link in np.flatnonzero(self._lead_years > years_ahead):
-                last_order_year = max(self.year + years_ahead - self._lead_years[link], 0)
-                mw[link] = self._ordered_by_year[last_order_year][link]
-        return mw
+        """Returns the added MW that will be in service on each link so many years ahead. The array is read-only."""
+        key = years_ahead, np.asarray(more_booked_mw, dtype=float).tobytes()
+        if key not in self._cached_in_service_mw:
+            mw = self.added_mw(more_booked_mw)
+            if self._has_lead_times:
+                for link in np.flatnonzero(self._lead_years > years_ahead):
+                    last_order_year = max(self.year + years_ahead - self._lead_years[link], 0)
+                    mw[link] = self._ordered_by_year[last_order_year][link]
+            mw.setflags(write=False)
+            self._cached_in_service_mw[key] = mw
+        return self._cached_in_service_mw[key]
 
     def without_booking(self, added_mw: Floats, booked_mw: Floats | float) -> Floats:
         """Returns the MW that would have been added to each link, had this booking not been made."""
@@ -139,9 +150,11 @@ class Expansion:
         """Returns the years until all that has been ordered is in service, on the links where `path` is not 0."""
         if not self._has_lead_times:
             return 0
-        ahead, ordered_mw = 0, self.added_mw(more_booked_mw)
-        while np.any(np.greater(path, 0) & (self.in_service_mw(ahead, more_booked_mw) < ordered_mw - TINY_MW)):
-            ahead += 1
+        ahead, is_on_path = 0, np.greater(path, 0)
+        if is_on_path.any():
+            built_mw = self.added_mw(more_booked_mw) - TINY_MW
+            while (is_on_path & (self.in_service_mw(ahead, more_booked_mw) < built_mw)).any():
+                ahead += 1
         return ahead
 
     def years_to_headroom(
@@ -160,22 +173,23 @@ class Expansion:
     def book(self, link_mw: Floats | float) -> None:
         """Books these MW of export limit over each link."""
         self._booked_mw = self._booked_mw + self._corridors.total(link_mw)
-        self._cached_routes.clear()
+        self._clear_caches()
 
     def cancel_bookings(self) -> None:
         self._booked_mw = np.zeros(len(self._curves))
-        self._cached_routes.clear()
+        self._clear_caches()
 
     def with_booked(self, link_mw: Floats | float) -> Self:
         """Returns a copy in which these MW are booked too."""
         twin = copy.copy(self)
-        twin._booked_mw, twin._cached_routes = self._booked_mw + self._corridors.total(link_mw), {}
+        twin.book(link_mw)
         return twin
 
     def without_limits(self) -> Self:
         """Returns a copy with the same bookings, on links that could all grow without limit."""
         twin = copy.copy(self)
-        twin._curves, twin._cached_routes = [curve.without_limit() for curve in self._curves], {}
+        twin._curves = [curve.without_limit() for curve in self._curves]
+        twin._clear_caches()
         return twin
 
     def route(self, zone: int, export_mw: float) -> Route:
