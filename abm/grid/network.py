@@ -1,13 +1,14 @@
 """The network is a transport model: each link has a limit, and there are no loop flows."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import networkx as nx
 import numpy as np
 
-from abm.common.arrays import Flags, Floats, Ints, Places
+from abm.common.arrays import Flags, Floats, Ints
+from abm.grid.kernels.layout import Graph
 from abm.grid.kernels.prices import spread_prices
 
 HUB_AREA = 0
@@ -36,13 +37,13 @@ class Network:
     """The limit on each link, by hour."""
     area_of: Ints
     """The price area of each node."""
-    adjacency: tuple[Places, Places]
-    """`first_arc` and `arcs`, as `kernels.layout` describes them."""
+    graph: Graph
+    """The same links, as the compiled loops see them."""
 
     @classmethod
     def of(cls, node_of: Ints, ends: Ints, capacity_mw: Floats, area_of: Ints) -> Self:
-        """Returns the network with its adjacency worked out."""
-        return cls(node_of, ends, capacity_mw, area_of, _adjacency(int(node_of.max()) + 1, ends))
+        """Returns the network with its graph laid out."""
+        return cls(node_of, ends, capacity_mw, area_of, _graph(int(node_of.max()) + 1, tuple(ends.ravel().tolist())))
 
     @cached_property
     def nodes(self) -> int:
@@ -58,11 +59,11 @@ class Network:
         """The island of each node in each hour, named by the lowest node to which links with some capacity join it."""
         numbers = np.repeat(np.arange(self.nodes, dtype=float)[:, None], self.capacity_mw.shape[1], axis=1)
         # The lowest number spreads over the links just as the lowest price does.
-        return spread_prices(numbers, self._headroom(np.zeros_like(numbers)), *self.adjacency)
+        return spread_prices(numbers, self.full_headroom(np.zeros((len(self.node_of), 1))), self.graph)
 
     @cached_property
     def outward_arcs(self) -> Ints:
-        """The columns of `headroom` for the arcs that lead out of the hub's price area."""
+        """The rows of `headroom` for the arcs that lead out of the hub's price area."""
         leaves_area = (self.area_of[self.ends.T] == HUB_AREA) & self.is_border
         return self.nodes + np.flatnonzero(leaves_area)
 
@@ -86,25 +87,20 @@ class Network:
 
     def full_headroom(self, demand_mw: Floats) -> Floats:
         """Returns the headroom before any supply is accepted, given the demand by zone and hour."""
-        by_node = np.zeros((self.nodes, demand_mw.shape[1]))
+        links, hours = self.capacity_mw.shape
+        headroom = np.empty((self.nodes + 2 * links, hours))
+        headroom[: self.nodes] = 0
         for node, demand in zip(self.node_of, demand_mw, strict=True):
-            by_node[node] += demand
-        return self._headroom(by_node)
-
-    def _headroom(self, demand_by_node_mw: Floats) -> Floats:
-        return np.ascontiguousarray(np.concatenate([demand_by_node_mw, self.capacity_mw, self.capacity_mw]).T)
+            headroom[node] += demand
+        headroom[self.nodes : self.nodes + links] = headroom[self.nodes + links :] = self.capacity_mw
+        return headroom
 
     def flow_mw(self, headroom: Floats) -> Floats:
         """Returns the flow, by link and hour, that leaves this headroom."""
-        return self.capacity_mw - headroom[:, self.nodes : self.nodes + len(self.ends)].T
+        return self.capacity_mw - headroom[self.nodes : self.nodes + len(self.ends)]
 
 
-def _adjacency(nodes: int, ends: Ints) -> tuple[Places, Places]:
-    """Returns `first_arc` and `arcs` for the links with these ends."""
-    forward_column = nodes + np.arange(len(ends))
-    backward_column = forward_column + len(ends)
-    from_node, to_node = np.r_[ends[:, 0], ends[:, 1]], np.r_[ends[:, 1], ends[:, 0]]
-    arcs = np.column_stack([to_node, np.r_[forward_column, backward_column], np.r_[backward_column, forward_column]])
-    order = np.argsort(from_node, kind="stable")
-    first_arc = np.searchsorted(from_node[order], np.arange(nodes + 1))
-    return first_arc.astype(np.uint32), arcs[order].astype(np.uint32)
+@lru_cache(maxsize=16)
+def _graph(nodes: int, ends: tuple[int, ...]) -> Graph:
+    """Every year and every regime of a run has the same graph, so it is laid out once."""
+    return Graph.of(nodes, np.array(ends, dtype=np.int64).reshape(-1, 2))

@@ -74,7 +74,7 @@ def electrolyser(
     spill_offers = Offers(site_zones, snapshot.curtailed_mw, np.zeros((len(site_zones), 1)))
     demand_mw = np.full(snapshot.scenario.hours, capacity_mw)
     supply = cost_of_demand(snapshot.operation.dispatch, spill_offers, snapshot.zone_index(zone), demand_mw)
-    used_mwh = yearly(supply.mw.sum(axis=1))
+    used_mwh = yearly(supply.mw)
     return Electrolyser(
         capacity_factor=used_mwh / (HOURS_PER_YEAR * capacity_mw),
         captured_share=used_mwh / spill_mwh if spill_mwh else 0.0,

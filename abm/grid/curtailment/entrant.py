@@ -101,7 +101,7 @@ class RankedGrid:
             return self._as_it_stands(rank).pools.most_share(node, entrant.offered_mw)
         seniors = self._seniors_of(rank)
         if self._reaches_demand is None:
-            self._reaches_demand = reaches_demand(seniors.headroom, *self.system.network.adjacency)
+            self._reaches_demand = reaches_demand(seniors.headroom, self.system.network)
         return np.asarray(self._reaches_demand[node])
 
     def _catch_up(self) -> None:

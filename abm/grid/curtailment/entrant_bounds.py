@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.common.arrays import TINY_MW, Floats, Places
+from abm.common.arrays import TINY_MW, Floats
 from abm.grid.kernels.compiling import compiled
-from abm.grid.kernels.layout import OPPOSITE_COLUMN, TO_NODE
+from abm.grid.kernels.prices import spread_prices
 from abm.grid.network import Network
 from abm.scenario.scenario import Site
 
@@ -45,15 +45,14 @@ class Pools:
 def _pool(share: Floats, mw: Floats) -> tuple[Floats, Floats]:
     """Returns `pooled_mw` and `next_lower`. Both are 0 at a node that is not curtailed."""
     pooled_mw, next_lower = np.zeros(share.shape), np.zeros(share.shape)
-    for hour in range(share.shape[1]):
-        for node in range(len(share)):
-            own = share[node, hour]
-            if own < 1:
-                for other in range(len(share)):
-                    if share[other, hour] == own:
-                        pooled_mw[node, hour] += mw[other, hour]
-                    elif share[other, hour] < own:
-                        next_lower[node, hour] = max(next_lower[node, hour], share[other, hour])
+    for node in range(len(share)):
+        own, pooled, lower = share[node], pooled_mw[node], next_lower[node]
+        for other in range(len(share)):
+            its_share, its_mw = share[other], mw[other]
+            for hour in range(len(own)):
+                is_cut = own[hour] < 1
+                pooled[hour] += its_mw[hour] if is_cut & (its_share[hour] == own[hour]) else 0.0
+                lower[hour] = max(lower[hour], its_share[hour] if is_cut & (its_share[hour] < own[hour]) else 0.0)
     return pooled_mw, next_lower
 
 
@@ -67,22 +66,8 @@ def _diluted(share: Floats, pooled_mw: Floats, next_lower: Floats, more_mw: Floa
     return most
 
 
-@compiled()
-def reaches_demand(headroom: Floats, first_arc: Places, arcs: Places) -> Floats:
+def reaches_demand(headroom: Floats, network: Network) -> Floats:
     """Returns, by node and hour, 1 if a path with headroom leads to demand that is still to be served, and else 0."""
-    nodes = len(first_arc) - 1
-    reaches, queue = np.zeros((nodes, len(headroom))), np.empty(nodes, np.int64)
-    for hour in range(len(headroom)):
-        head = tail = 0
-        for node in range(nodes):
-            if headroom[hour, node] > TINY_MW:
-                reaches[node, hour], queue[tail] = 1.0, node
-                tail += 1
-        while head < tail < nodes:
-            for arc in range(first_arc[queue[head]], first_arc[queue[head] + 1]):
-                neighbour = arcs[arc, TO_NODE]
-                if not reaches[neighbour, hour] and headroom[hour, arcs[arc, OPPOSITE_COLUMN]] > TINY_MW:
-                    reaches[neighbour, hour], queue[tail] = 1.0, neighbour
-                    tail += 1
-            head += 1
-    return reaches
+    is_served = (headroom[: network.nodes] <= TINY_MW).astype(float)
+    # The lowest value spreads over the links just as the lowest price does.
+    return 1 - spread_prices(is_served, headroom, network.graph, against_flow=True)

@@ -128,7 +128,7 @@ class Dispatch:
         if self.system.non_synchronous_cap_mw is None:
             return self._headroom
         headroom = self._headroom.copy()
-        headroom[np.ix_(self._is_at_cap, self.system.network.outward_arcs)] = 0
+        headroom[np.ix_(self.system.network.outward_arcs, self._is_at_cap)] = 0
         return headroom
 
     @property
@@ -223,7 +223,7 @@ class Dispatch:
     def _spread_over_links(self, cost_by_node: Floats) -> Floats:
         """Returns, for each node, the lowest of the costs that can reach it over links with headroom."""
         network = self.system.network
-        return spread_prices(cost_by_node, self.headroom, *network.adjacency) if len(network.ends) else cost_by_node
+        return spread_prices(cost_by_node, self.headroom, network.graph) if len(network.ends) else cost_by_node
 
     # Congestion
 

@@ -90,7 +90,7 @@ class Stack:
         if stack._links_may_have_bound:
             return None
         added_mw_by_arc = np.tile(system.widening.added_mw, 2)
-        stack.headroom[:, system.network.nodes :] += added_mw_by_arc
+        stack.headroom[system.network.nodes :] += added_mw_by_arc[:, None]
         return stack
 
     def copy(self) -> Self:
@@ -167,11 +167,11 @@ class Stack:
     def price(self) -> Floats:
         """Returns the same as `finish().price`. With one node, it is read off the merit order without a dispatch."""
         system, offers = self.system, self._merit_order
-        is_one_node = self.headroom.shape[1] == 1
+        is_one_node = system.network.nodes == 1
         costs_are_fixed = offers.cost_per_mwh.shape[1] == 1
         if not is_one_node or not costs_are_fixed or system.responds:
             return self.finish().price
-        price = next_in_merit(self.headroom[:, 0].copy(), offers.mw, np.ascontiguousarray(offers.cost_per_mwh))
+        price = next_in_merit(self.headroom[0].copy(), offers.mw, np.ascontiguousarray(offers.cost_per_mwh))
         price = np.minimum(price, system.value_of_lost_load)
         return system.network.by_zone(np.minimum(price, self._cheapest_unused.by_node))
 
@@ -244,7 +244,7 @@ class Stack:
         is_refused = np.any(mw != offers.mw, axis=0)
         if is_refused.any() and len(set(offers.zone.tolist())) == 1:
             # Once all demand is served, wider links would take no more from a single zone.
-            is_refused &= np.any(self.headroom[:, : self.system.network.nodes] > TINY_MW, axis=1)
+            is_refused &= np.any(self.headroom[: self.system.network.nodes] > TINY_MW, axis=0)
         self._links_may_have_bound |= bool(is_refused.any())
         return mw
 
@@ -254,7 +254,7 @@ class Stack:
         cost = offers.cost_per_mwh if by_cost else np.zeros((count, 1))
         return acceptance.accept(
             self.headroom,
-            *network.adjacency,
+            network.graph,
             network.node_of[offers.zone],
             np.ascontiguousarray(offers.mw),
             np.ascontiguousarray(cost),

@@ -12,11 +12,11 @@ from abm.grid.offers import Offers
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """A stepped curve for each hour. A row is an hour, and its steps are in the order in which they would be taken."""
+    """A stepped curve for each hour. The rows are its steps, in the order in which they would be taken."""
 
     mw: Floats
     per_mwh: Floats
-    """The cost or saving of each step. It has a single row if it never changes."""
+    """The cost or saving of each step. It has a single column if it never changes."""
 
 
 def cost_of_demand(dispatch: Dispatch, unused: Offers, zone: int, most_mw: Floats) -> Steps:
@@ -30,10 +30,10 @@ def saving_from_supply(dispatch: Dispatch, accepted: Offers, zone: int, most_mw:
 
 
 def _steps(dispatch: Dispatch, offers: Offers, zone: int, most_mw: Floats, inwards: bool) -> Steps:
-    network, cost = dispatch.system.network, offers.cost_per_mwh.T
-    order = np.ascontiguousarray(np.argsort(cost if inwards else -cost, axis=1, kind="stable"))
+    network, cost = dispatch.system.network, offers.cost_per_mwh
+    order = np.ascontiguousarray(np.argsort(cost if inwards else -cost, axis=0, kind="stable"))
     nodes, offered = network.node_of[offers.zone], np.ascontiguousarray(offers.mw)
     mw = deliverable_mw(
-        dispatch.headroom, *network.adjacency, network.node_of[zone], nodes, offered, order, most_mw, inwards
+        dispatch.headroom, network.graph, network.node_of[zone], nodes, offered, order, most_mw, inwards
     )
-    return Steps(mw, np.ascontiguousarray(np.take_along_axis(cost, order, axis=1)))
+    return Steps(mw, np.ascontiguousarray(np.take_along_axis(cost, order, axis=0)))

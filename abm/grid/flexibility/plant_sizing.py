@@ -67,11 +67,11 @@ def size_plants(system: System, fleet: Sequence[Connection], options: DispatchOp
     dispatch, _ = dispatch_as_one_rank(Response(with_stand_in), fleet, options)
     replaceable = dispatch.replaceable(floor_too=system.adaptive_meet_floor)
     steps = saving_from_supply(dispatch, replaceable, system.hub, np.full(system.hours, np.inf))
-    ends_mw = np.cumsum(steps.mw, axis=1)
+    ends_mw = np.cumsum(steps.mw, axis=0)
     floor_mw = float(dispatch.forced_mw[rows].sum(axis=0).max())
 
     def saved_per_mwh(first: int, last: int) -> Floats:
-        """Returns what plant `first` saves over plant `last`, by hour and step."""
+        """Returns what plant `first` saves over plant `last`, by step and hour."""
         return np.broadcast_to(np.clip(steps.per_mwh, variable[first], variable[last]) - variable[first], ends_mw.shape)
 
     def extra_cost(first: int, last: int) -> float:
@@ -105,7 +105,7 @@ def _last_mw_that_pays(ends_mw: Floats, saved: Floats, extra_cost: float) -> flo
     """Returns the capacity beyond which a MW saves no more than it costs. Each hour's savings fall step by step."""
     if extra_cost < 0:
         return np.inf
-    falls = -np.diff(saved, axis=1, append=0)
+    falls = -np.diff(saved, axis=0, append=0)
     ends_mw, falls = ends_mw[falls > 0], falls[falls > 0]
     order = np.argsort(-ends_mw)
     last = int(np.searchsorted(np.cumsum(falls[order]), extra_cost * (1 + _ROUNDING_SHARE), side="right"))
@@ -117,10 +117,10 @@ def _margin_when_full(ends_mw: Floats, saved: Floats, extra_cost: float, capacit
 
     In those hours the price lies between two steps. It is set so that the plant just recovers its extra fixed cost.
     """
-    saved = np.pad(saved, ((0, 0), (0, 1)))
-    hours = np.arange(len(saved))
-    saved_by_last_mw = saved[hours, (ends_mw <= capacity_mw - TINY_MW).sum(axis=1)]
-    saved_by_next_mw = saved[hours, (ends_mw <= capacity_mw + TINY_MW).sum(axis=1)]
+    saved = np.pad(saved, ((0, 1), (0, 0)))
+    hours = np.arange(saved.shape[1])
+    saved_by_last_mw = saved[(ends_mw <= capacity_mw - TINY_MW).sum(axis=0), hours]
+    saved_by_next_mw = saved[(ends_mw <= capacity_mw + TINY_MW).sum(axis=0), hours]
     gap = saved_by_last_mw - saved_by_next_mw
     share = np.clip((extra_cost - saved_by_next_mw.sum()) / gap.sum(), 0, 1) if gap.any() else 0.0
     return np.where(gap > 0, saved_by_next_mw + share * gap, np.inf)

@@ -123,13 +123,13 @@ def _best_net_release_mw(
     not cycle for no gain.
     """
     (charge_mw, charge_cost), (release_mw, release_value) = charge, release
-    hours = len(charge_mw)
-    sources = np.empty((hours * (charge_mw.shape[1] + release_mw.shape[1] + 1), _COLUMNS))
+    hours = len(spill_mw)
+    sources = np.empty((hours * (len(charge_mw) + len(release_mw) + 1), _COLUMNS))
     gained_mwh = np.zeros(hours)
     first, end, held_mwh = 0, 0, 0.0
     for hour in range(hours):
-        for step in range(release_mw.shape[1]):
-            mw, value = release_mw[hour, step], release_value[min(hour, len(release_value) - 1), step]
+        for step in range(len(release_mw)):
+            mw, value = release_mw[step, hour], release_value[step, hour if release_value.shape[1] > 1 else 0]
             # Releasing at a negative price could pay only as a way to waste energy.
             if mw > 0 and value > max(least_cost, 0):
                 _insert(sources, first, end, value, mw, hour, True)
@@ -140,10 +140,10 @@ def _best_net_release_mw(
             _insert(sources, first, end, (least_cost - _TIE_BREAK_PER_MWH) / efficiency, mwh, hour, False)
             held_mwh += mwh
             end += 1
-        for step in range(charge_mw.shape[1]):
-            if charge_mw[hour, step] > 0:
-                mwh = charge_mw[hour, step] * efficiency
-                cost = max(charge_cost[min(hour, len(charge_cost) - 1), step], least_cost)
+        for step in range(len(charge_mw)):
+            if charge_mw[step, hour] > 0:
+                mwh = charge_mw[step, hour] * efficiency
+                cost = max(charge_cost[step, hour if charge_cost.shape[1] > 1 else 0], least_cost)
                 _insert(sources, first, end, cost / efficiency, mwh, hour, False)
                 held_mwh += mwh
                 end += 1

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.common.arrays import TINY_MW, Flags, Floats, Ints, Places
 from abm.grid.kernels.compiling import compiled
-from abm.grid.kernels.layout import OWN_COLUMN, TO_NODE
+from abm.grid.kernels.layout import BLOCK_HOURS, OPPOSITE_ROW, OWN_ROW, TO_NODE, Graph
 
 
 @compiled()
@@ -39,21 +39,34 @@ def next_in_merit(headroom: Floats, offered: Floats, cost: Floats) -> Floats:
     return price
 
 
-@compiled()
-def spread_prices(cheapest: Floats, headroom: Floats, first_arc: Places, arcs: Places) -> Floats:
-    """Returns, by node and hour, the cheapest cost that can reach the node along arcs with headroom."""
+def spread_prices(cheapest: Floats, headroom: Floats, graph: Graph, against_flow: bool = False) -> Floats:
+    """Returns, by node and hour, the cheapest cost that can reach the node along arcs with headroom.
+
+    With `against_flow`, it is the cheapest that the node can itself reach.
+    """
     price = cheapest.copy()
-    for hour in range(headroom.shape[0]):
-        changed = True
-        while changed:
-            changed = False
-            for node in range(len(first_arc) - 1):
-                for arc in range(first_arc[node], first_arc[node + 1]):
-                    reached = arcs[arc, TO_NODE]
-                    if price[node, hour] < price[reached, hour] and headroom[hour, arcs[arc, OWN_COLUMN]] > TINY_MW:
-                        price[reached, hour] = price[node, hour]
-                        changed = True
+    _spread(price, headroom, graph.first_arc, graph.arcs, OPPOSITE_ROW if against_flow else OWN_ROW)
     return price
+
+
+@compiled(_nrt=False)
+def _spread(price: Floats, headroom: Floats, first_arc: Places, arcs: Places, row_column: int) -> None:
+    """Passes lower prices along the arcs, sweeping through the nodes one way and then the other, until none moves."""
+    nodes = len(price)
+    for first in range(0, price.shape[1], BLOCK_HOURS):
+        last, is_forwards, lowered = first + BLOCK_HOURS, True, 1
+        while lowered:
+            lowered = 0
+            for turn in range(nodes):
+                node = turn if is_forwards else nodes - 1 - turn
+                here = price[node, first:last]
+                for arc in range(first_arc[node], first_arc[node + 1]):
+                    there, spare = price[arcs[arc, TO_NODE], first:last], headroom[arcs[arc, row_column], first:last]
+                    for hour in range(len(here)):
+                        is_lower = (here[hour] < there[hour]) & (spare[hour] > TINY_MW)
+                        there[hour] = here[hour] if is_lower else there[hour]
+                        lowered += is_lower
+            is_forwards = not is_forwards
 
 
 @compiled()
