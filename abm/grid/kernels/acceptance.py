@@ -54,6 +54,7 @@ def deliverable_mw(
     If not `inwards`, the flow is from the node to each offer's. `order` has a column for each hour, or one for all. The
     answer is by position in the order and by hour, and each hour's total is no more than `most_mw`.
     """
+    most_mw = np.array(most_mw, dtype=float)  # The loops are then compiled for one type of array.
     if graph.walks is None or order.shape[1] > 1:
         return meshed.deliverable_mw(headroom, graph, node, node_of, offered, order, most_mw, inwards)
     return radial.deliverable_mw(headroom, graph.walks[node], node_of, offered, order[:, 0].copy(), most_mw, inwards)
