@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.common.arrays import MWH_PER_TWH, Floats, yearly
+from abm.common.arrays import MWH_PER_TWH, Floats, yearly, yearly_product
 from abm.common.outcomes import StoppedBy
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.grid.dispatch.flows_and_prices import Dispatch
@@ -186,7 +186,7 @@ class _Planning:
         sites = self.scenario.sites
         # Sites with the same zone and variable cost share one array of margins, which saves work.
         margins_per_mwh = {
-            (zone, cost): np.maximum(price[zone] - cost, 0)
+            (zone, cost): (price[zone] - cost).clip(0, np.inf)
             for zone, cost in {(site.zone, site.variable_cost_per_mwh) for site in sites}
         }
         savings = []
@@ -195,7 +195,7 @@ class _Planning:
             margin_per_mwh = margins_per_mwh[site.zone, cost_per_mwh]
             storage_shift = response.shift.get(site)
             if storage_shift is None:
-                margin = yearly(site.availability * margin_per_mwh)
+                margin = yearly_product(site.availability, margin_per_mwh)
             else:
                 # The shift sums to minus what the site's store loses, on which the variable cost is still paid.
                 margin = yearly((site.availability + storage_shift) * margin_per_mwh)

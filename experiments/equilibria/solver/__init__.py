@@ -4,8 +4,8 @@ The solver knows nothing of electricity. It is given a function from capacities 
 That function jumps whenever an hour changes its price, so methods that need it to be smooth are of no use, and no one
 method is both quick and sure. `solve` tries three in turn, and stops as soon as an answer passes its check.
 
-    quasi_newton.py     goes first if there are many unknowns, as it then needs far fewer trials. It has no guarantee.
-    cutting_planes.py   is the usual method. It is sure for the planner, but may end only near a free-entry answer.
+    quasi_newton.py     goes first, as it needs the fewest trials. It has no guarantee.
+    cutting_planes.py   starts afresh if that fails. It is sure for the planner, but may end only near a free-entry answer.
     simplicial.py       finishes from there. It needs no convexity, but is slow with many unknowns.
     solution.py         states the problem, and checks an answer without trusting the method that found it.
 """
@@ -26,7 +26,7 @@ WIDEST_MW = 1e7
 _WIDENING_FACTOR = 4
 """A search whose answer lies on its own edge is made again, this many times as wide."""
 _FEW_UNKNOWNS = 12
-"""With more unknowns than this, the sure methods take minutes, so the quasi-Newton method is tried first."""
+"""With more unknowns than this, the sure methods take minutes, so any answer that has converged will do."""
 _REFINEMENTS = (6, 8, 9, 9)
 """The refinements of each simplicial walk in turn. The first looks nearby, and the last ones over the whole space."""
 _CLEAR_PROFIT_SHARE = 0.02
@@ -79,10 +79,10 @@ def _solve_within(problem: Problem) -> Solution:
     best = problem.certify(nothing_mw[None], problem.profit(nothing_mw)[None])
     if best.residual <= STOPPING_RESIDUAL:
         return best
-    if np.count_nonzero(problem.upper_mw) > _FEW_UNKNOWNS:
-        best = climb(problem)
-        if best.residual <= CONVERGED_RESIDUAL:
-            return best
+    best = climb(problem)
+    has_many_unknowns = np.count_nonzero(problem.upper_mw) > _FEW_UNKNOWNS
+    if best.residual <= (CONVERGED_RESIDUAL if has_many_unknowns else STOPPING_RESIDUAL):
+        return best
     best = latest = cut_towards(problem)
     is_moving = np.zeros(len(nothing_mw), dtype=bool)
     for refinements in _REFINEMENTS:
