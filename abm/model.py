@@ -12,7 +12,7 @@ import pandas as pd
 from abm.common.arrays import Floats
 from abm.common.outcomes import StoppedBy
 from abm.common.ranges import check_whole_number
-from abm.developers.agent import Developer
+from abm.developers.agent import Developer, Shortlists
 from abm.developers.auction import Auction
 from abm.developers.forecast import ForecastBasis
 from abm.developers.queue import ConnectionQueue
@@ -109,6 +109,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
             self._unreformed = EntryModel(scenario.with_keys(reform=None), reform.before, seed=seed)
         self._queue = ConnectionQueue(self._unreformed._rules if self._unreformed else self._rules)
         self._register = self._queue.register
+        self._shortlists = Shortlists(self._register)
         developers = scenario.spec.developers
         # Where developers differ, a tie under one regime must not change the order in which they act afterwards.
         self._tie_breaker = random.Random(int(seed) + 1) if developers.behaviours or developers.groups else self.random
@@ -235,7 +236,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
     def _take_turn(self) -> None:
         """Lets the next developer decide. One that signs goes again, until it has signed its projects for the year."""
         developer, signed_this_year = self._turns.popleft()
-        if decision := developer.decide(signed_this_year, self._tie_breaker):
+        if decision := developer.decide(signed_this_year, self._tie_breaker, self._shortlists):
             self._history.add(decision)
             if decision.signed and signed_this_year + 1 < developer.group.projects_per_year:
                 self._turns.appendleft(_Turn(developer, signed_this_year + 1))
@@ -251,9 +252,13 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         self.running = self.year < spec.years
         if not self.running:
             # A model and its agents refer to each other, so Python is slow to free a finished one.
-            self._queue.drop_appraisal_caches()
+            self._drop_appraisal_caches()
             if self._unreformed:
-                self._unreformed._queue.drop_appraisal_caches()
+                self._unreformed._drop_appraisal_caches()
+
+    def _drop_appraisal_caches(self) -> None:
+        self._shortlists.clear()
+        self._queue.drop_appraisal_caches()
 
     def _year_row(self, settled: dict[str, float]) -> dict[str, object]:
         """This year's row of the table `years`, given the figures from its settlement."""

@@ -15,6 +15,7 @@ from abm.developers.capital_cost import financed_cost_per_year
 from abm.developers.portfolio import Portfolio
 from abm.developers.project import Decision, Project
 from abm.developers.queue import ConnectionQueue
+from abm.developers.register import Register
 from abm.market.earnings import Worth, break_even_strike
 from abm.scenario.keys.developers import Group
 
@@ -90,11 +91,34 @@ class Valuation:
 
 def best_of(options: Sequence[Valuation], score: Callable[[Valuation], float], tie_breaker: random.Random) -> Valuation:
     """The option with the highest score. Chance breaks a tie, so that the order of sites in a file decides nothing."""
+    if len(options) == 1:
+        return options[0]
     highest = max(map(score, options))
     tied = [option for option in options if math.isclose(score(option), highest, rel_tol=_TIE_TOLERANCE)]
     if len(tied) == 1:
         return tied[0]
     return tie_breaker.choice(sorted(tied, key=lambda option: option.appraisal.connection.site.name))
+
+
+class Shortlists:
+    """Each group's contenders, which all its developers share until the register changes, if they value alike."""
+
+    def __init__(self, register: Register) -> None:
+        self._register = register
+        self._by_group: dict[Group, list[Valuation]] = {}
+        self._version = register.version
+
+    def of(self, group: Group, find: Callable[[], list[Valuation]]) -> list[Valuation]:
+        """The contenders of a developer in this group. `find` works them out, and is called only if it must be."""
+        if self._version != self._register.version:
+            self.clear()
+        if group.members_differ:
+            return find()
+        contenders = self._by_group.get(group)
+        return self._by_group.setdefault(group, find()) if contenders is None else contenders
+
+    def clear(self) -> None:
+        self._by_group, self._version = {}, self._register.version
 
 
 class Developer(mesa.Agent):  # type: ignore[misc]
@@ -135,14 +159,16 @@ class Developer(mesa.Agent):  # type: ignore[misc]
             self._error_cache[site_name] = draws.lognormal(-(sigma**2) / 2, sigma) - 1
         return self._error_cache[site_name]
 
-    def decide(self, signed_this_year: int, tie_breaker: random.Random) -> Decision | None:
+    def decide(self, signed_this_year: int, tie_breaker: random.Random, shortlists: Shortlists) -> Decision | None:
         """Finds the developer's best project, and signs it if it pays. Returns None if every site is full."""
-        contenders = self._contenders()
+        contenders = shortlists.of(self.group, self._contenders)
         if not contenders:
             return None
         best = best_of(contenders, lambda valuation: valuation.net_return, tie_breaker)
+        # The valuation may be that of another developer who values alike.
+        project = best.appraisal.project(self.unique_id, best.cost_per_year)
         decision = Decision(
-            project=self.draw_abandonment(best.project(), signed_this_year),
+            project=self.draw_abandonment(project, signed_this_year),
             signed=best.pays,
             expected=best.appraisal.expected.plus(best.forecast_error),
             risk_premium=best.appraisal.risk_premium,

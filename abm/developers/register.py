@@ -44,6 +44,8 @@ class Register:
 
     Attributes
     ----------
+    year
+        The current year, counted from 1.
     scenario, system
         The scenario and the power system as they are this year. The system leaves out the expansion of links.
     expansion
@@ -71,25 +73,26 @@ class Register:
     cost_curves: dict[Site, CostCurveOccupancy]
     _new_by_site: dict[Site, list[Project]]
     _last_firm_year: int
+    _last_change_year: float
+    """The last year in which a project starts or becomes firm. It is infinite if any project will retire."""
     _last_ended_position: int
     _grids_cache: dict[tuple[int, ForecastBasis], tuple[Fleet, Grids]]
     _settlement_cache: dict[tuple[int, ForecastBasis], Settlement]
 
     def __init__(self, scenario: Scenario, existing: Iterable[Project], expansion: Expansion) -> None:
         self.scenario = scenario
+        self.year = scenario.year
         self.system = System.of(scenario)
         self.expansion = expansion
         self.ended: list[Project] = []
         self.version = 0
         self.past_years: deque[PastYear] = deque(maxlen=_longest_memory_years(scenario))
         self._most_vre_mw = _most_vre_mw(scenario)
+        self._forecast_systems: dict[tuple[int, bool], System] = {}
+        """This year's answers of `system_in`, by the year of the forecast and whether its inputs are foreseen."""
         self._past_grids_cache: dict[tuple[System, tuple[Connection, ...]], Grids] = {}
         self.reset_to(existing)
         self._record_past_year(0)
-
-    @property
-    def year(self) -> int:
-        return self.scenario.year
 
     @property
     def operating(self) -> list[Project]:
@@ -115,6 +118,8 @@ class Register:
         site = project.connection.site
         self.projects.append(project)
         self._last_firm_year = max(self._last_firm_year, project.firm_year)
+        change_year = math.inf if math.isfinite(project.end_year) else max(project.firm_year, project.start_year)
+        self._last_change_year = max(self._last_change_year, change_year)
         if project.is_new:
             self.signed_mw[site] += project.connection.capacity_mw
             self._new_by_site[site].append(project)
@@ -123,7 +128,7 @@ class Register:
         lead_years = project.start_year - project.signing_year
         if project.end_year > self.year + lead_years:
             self.claimed_mw = self.claimed_mw + project.claimed_mw
-            if np.any(project.booked_mw):
+            if np.count_nonzero(project.booked_mw):
                 self.expansion.book(project.booked_mw)
         for (year, basis), (fleet, _) in self._grids_cache.items():
             if self._is_counted(project, year, basis):
@@ -140,7 +145,7 @@ class Register:
         self.claimed_mw = np.zeros(len(self.scenario.spec.links))
         self.cost_curves = {site: CostCurveOccupancy() for site in sites}
         self._new_by_site = {site: [] for site in sites}
-        self._last_firm_year = 0
+        self._last_firm_year = self._last_change_year = 0
         self._last_ended_position = max((project.queue_position for project in self.ended), default=0)
         self.expansion.cancel_bookings()
         self.expansion.set_aside(sum(project.grandfathered_mw for project in projects))
@@ -150,10 +155,11 @@ class Register:
 
     def next_year(self) -> None:
         """Moves demand, costs and links on by a year, and takes out the projects that retire or are abandoned."""
-        last_year = self.year
-        self._record_past_year(last_year)
+        self._record_past_year(self.year)
         is_steady = self._is_steady()
-        self.scenario = self.scenario.in_year(last_year + 1)
+        self.year += 1
+        self.scenario = self.scenario.in_year(self.year)
+        self._forecast_systems = {}
         self.expansion.next_year()
         if has_paths(self.scenario.spec):
             self.system = System.of(self.scenario)
@@ -175,6 +181,7 @@ class Register:
     def drop_appraisal_caches(self) -> None:
         """Frees the memory that only appraisals need."""
         self._grids_cache = {}
+        self._forecast_systems = {}
         self._past_grids_cache = {}
 
     def phases(self, project: Project, more_booked_mw: Floats | float = 0.0) -> list[tuple[float, int]]:
@@ -195,9 +202,14 @@ class Register:
     def system_in(self, year: int, basis: ForecastBasis) -> System:
         """The power system in a forecast of that year. It has that year's dated upgrades, but no expansion."""
         spec = self.scenario.spec
-        if basis is ForecastBasis.FORESEEN and has_paths(spec):
-            return System.of(self.scenario.in_year(year))
-        return self.system.expanded(upgraded_mw(spec, year) - upgraded_mw(spec, self.year))
+        is_foreseen = basis is ForecastBasis.FORESEEN and has_paths(spec)
+        if (year, is_foreseen) not in self._forecast_systems:
+            if is_foreseen:
+                system = System.of(self.scenario.in_year(year))
+            else:
+                system = self.system.expanded(upgraded_mw(spec, year) - upgraded_mw(spec, self.year))
+            self._forecast_systems[year, is_foreseen] = system
+        return self._forecast_systems[year, is_foreseen]
 
     def grids(self, year: int, basis: ForecastBasis) -> Grids:
         """The grids on which to try out an entrant in a forecast of that year."""
@@ -241,10 +253,7 @@ class Register:
 
     def _is_steady(self) -> bool:
         """Whether no link is still to be built, and no project is still to start, to become firm or to retire."""
-        return self.expansion.years_to_build() == 0 and not any(
-            max(project.firm_year, project.start_year) > self.year or math.isfinite(project.end_year)
-            for project in self.projects
-        )
+        return self._last_change_year <= self.year and self.expansion.years_to_build() == 0
 
     def _invalidate_caches(self) -> None:
         self._grids_cache = {}

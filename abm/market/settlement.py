@@ -1,7 +1,7 @@
 """Settles a year: dispatches a fleet, pays each party, and enters the totals in the accounts."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +21,9 @@ from abm.scenario.scenario import Scenario, Site
 from regimes import Cause, ConnectionTerms
 from regimes.support import ContractForDifference
 
+_MOST_KEPT_RANK_HOURS = 1_000_000
+"""A settlement keeps its shares if its ranks times its hours are within this, which is 8 MB for each site and grid."""
+
 
 @dataclass(frozen=True, eq=False)
 class Settlement:
@@ -37,23 +40,27 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
     ranks = by_rank(fleet)
     grids = operations(system, ranks, added_mw)
     real, unlimited, _ = grids
-    dispatch, storage_shift = real.dispatch, real.response.shift
-    schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
-    price = price_paid(scenario, lambda: dispatch.price, lambda: schedule.price)
+    # Every rank is dispatched before the price is known. Shares that are not kept from then are worked out again.
+    shares_of_ranks: Iterable[list[dict[Site, Floats]]] = shares_by_rank(grids)
+    if len(ranks) * system.hours <= _MOST_KEPT_RANK_HOURS:
+        shares_of_ranks = list(shares_of_ranks)
+    price = price_paid(scenario, lambda: real.dispatch.price, lambda: unlimited.dispatch.price)
 
     earnings: dict[Connection, Earnings] = {}
     delivered_mwh = dict.fromkeys(scenario.sites, 0.0)
-    for rank, (real_shares, unlimited_shares, vre_first_shares) in zip(ranks, shares_by_rank(grids), strict=True):
+    for rank, (real_shares, unlimited_shares, vre_first_shares) in zip(ranks, shares_of_ranks, strict=True):
         cache: dict[object, Earnings] = {}  # Connections of one rank that are alike earn the same.
         for connection in rank:
             site = connection.site
             key = site, connection.capacity_mw, connection.terms, connection.support, connection.new
             if key not in cache:
                 shares = real_shares[site], unlimited_shares[site], vre_first_shares[site]
-                cache[key] = earnings_of(connection.shifted(storage_shift), *shares, price)
+                cache[key] = earnings_of(connection.shifted(real.response.shift), *shares, price)
             earnings[connection] = cache[key]
             delivered_mwh[site] += cache[key].delivered_mwh
 
+    dispatch = real.dispatch
+    schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
     physical = physical_accounts(scenario, dispatch, fleet, added_mw, np.array(list(delivered_mwh.values())))
     vre = earnings.values()
     lost_mwh = {cause: sum(earned.lost_mwh[cause] for earned in vre) for cause in Cause}

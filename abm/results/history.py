@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 from abm.developers.project import Decision, Project
 from abm.developers.register import Register
@@ -34,7 +35,7 @@ class ProjectRecord:
     profits: list[float] = field(default_factory=list)
     """The project's profit in each year that it operated, at its developer's cost of capital."""
 
-    @property
+    @cached_property
     def project(self) -> Project:
         return self.decision.project
 
@@ -73,27 +74,28 @@ class History:
         for project in register.ended:
             is_abandoned = math.isfinite(project.abandon_year)
             self.records[project.queue_position].status = Status.ABANDONED if is_abandoned else Status.RETIRED
+        earnings = register.settlement().earnings
         for project in register.operating:
             if record := self.records.get(project.queue_position):
                 record.status = Status.OPERATING
-                record.latest_earnings = register.earnings(project)
+                record.latest_earnings = earnings[project.connection_in(register.year)]
                 record.profits.append(record.latest_earnings.margin - project.cost_per_year)
 
     def figures(self, year: int) -> dict[str, float]:
         """The summary's figures that come from the projects' records, and not from that year's accounts."""
-        operating = self._with_status(Status.OPERATING)
+        by_status: dict[Status, list[ProjectRecord]] = {status: [] for status in Status}
+        for record in self.records.values():
+            by_status[record.status].append(record)
+        operating = by_status[Status.OPERATING]
         waiting = [record for record in operating if record.project.firm_year > year]
         return {
             **self._awarded_strike(),
             "stranded_mw": total_mw(record for record in operating if record.is_loss(record.profits[-1])),
-            "pipeline_mw": total_mw(self._with_status(Status.PIPELINE)),
-            "retired_mw": total_mw(self._with_status(Status.RETIRED)),
-            "abandoned_mw": total_mw(self._with_status(Status.ABANDONED)),
+            "pipeline_mw": total_mw(by_status[Status.PIPELINE]),
+            "retired_mw": total_mw(by_status[Status.RETIRED]),
+            "abandoned_mw": total_mw(by_status[Status.ABANDONED]),
             "non_firm_mw": total_mw(record for record in waiting if record.project.connection.terms.non_firm_years),
         }
-
-    def _with_status(self, status: Status) -> list[ProjectRecord]:
-        return [record for record in self.records.values() if record.status is status]
 
     def _awarded_strike(self) -> dict[str, float]:
         """The mean strike that auctions have awarded, weighted by expected output, as the figure `strike_price`.
