@@ -92,7 +92,7 @@ class Candidate:
 def _is_bounded_by_fleet_without_it(quoted: Appraisal) -> bool:
     """Whether the prices and shares of the signed fleet, without the project, bound what the project could earn."""
     terms = quoted.connection.terms
-    if quoted.register.system.needs_fresh_dispatch:
+    if not quoted.register.system.bounds_entrants:
         return False  # Stores or plants respond to the project.
     if quoted.assumed.ahead or quoted.assumed.later or quoted.group.expectations is Expectations.BACKWARD:
         return False  # The developer expects some other fleet.

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -52,11 +53,11 @@ class StoreSchedule:
     net_mw: Floats
     """The release less the charge. It is one number, so that a store can never do both at once."""
 
-    @property
+    @cached_property
     def charge_mw(self) -> Floats:
         return np.maximum(-self.net_mw, 0)
 
-    @property
+    @cached_property
     def release_mw(self) -> Floats:
         return np.maximum(self.net_mw, 0)
 

@@ -64,6 +64,8 @@ class System:
     """The size of the largest project."""
     stores: tuple[Store, ...]
     """The stores on the grid. Those behind a connection come with the fleet."""
+    only_grid_stores_respond: bool
+    """Whether there are such stores, and nothing else responds to the fleet."""
     responds: bool
     """Whether storage, adaptive plants or the floor respond to the fleet. If so, `respond` sets the next four."""
     store_schedules: tuple[StoreSchedule, ...] = ()
@@ -76,6 +78,8 @@ class System:
     """The most that wind, solar and grid stores in the hub's price area may supply. It may be infinite."""
     widening: Widening | None = field(default=None, init=False)
     """How `expanded` made this system, if it did. A copy with any other change has none."""
+    unscheduled: "System | None" = field(default=None, init=False)
+    """The same system with no store scheduled, if `with_schedule` made this one. A copy with a change has none."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -115,7 +119,7 @@ class System:
         stores = grid_stores(scenario)
         can_export = bool(markets) or not in_hub_area.all()
         counts_exports = spec.market.snsp_base == "demand_and_exports" and spec.market.snsp_limit < 1 and can_export
-        has_storage = bool(stores) or any(site.storage for site in scenario.sites)
+        others_respond = any(site.storage for site in scenario.sites) or bool(spec.adaptive_plants) or counts_exports
         return cls(
             network=Network.of(
                 node_of=zones(spec.zones),
@@ -149,7 +153,8 @@ class System:
             site_costs_per_mwh=np.unique([site.variable_cost_per_mwh for site in scenario.sites]),
             project_mw=spec.developers.largest_project_mw,
             stores=stores,
-            responds=has_storage or bool(spec.adaptive_plants) or counts_exports,
+            only_grid_stores_respond=bool(stores) and not others_respond,
+            responds=bool(stores) or others_respond,
         )
 
     @property
@@ -225,6 +230,11 @@ class System:
         """Whether an entrant can change the dispatch of the ranks ahead of it."""
         return self.responds or self.sites_take_turns
 
+    @property
+    def bounds_entrants(self) -> bool:
+        """Whether the prices and shares without an entrant bound its own. With grid stores, they very nearly do."""
+        return not self.sites_take_turns and (self.only_grid_stores_respond or not self.responds)
+
     def expanded(self, added_mw: Floats) -> Self:
         """Returns the system with these MW added to each link."""
         if not added_mw.any():
@@ -233,6 +243,12 @@ class System:
         if np.all(added_mw >= 0):
             object.__setattr__(wider, "widening", Widening(self, added_mw.copy()))  # The class is frozen.
         return wider
+
+    def with_schedule(self, schedule: StoreSchedule) -> Self:
+        """Returns the system with one more store scheduled."""
+        scheduled = replace(self, store_schedules=(*self.store_schedules, schedule))
+        object.__setattr__(scheduled, "unscheduled", self.unscheduled if self.store_schedules else self)
+        return scheduled
 
     def unlimited(self, added_mw: Floats | float = 0.0) -> "System":
         """Returns the system with no limit on links within a price area. `added_mw` widens each link between areas."""

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, pairwise
 
@@ -11,20 +11,21 @@ import numpy as np
 
 from abm.common.arrays import Floats
 from abm.grid.curtailment.entrant_bounds import Pools, reaches_demand
-from abm.grid.curtailment.marginal import Change
+from abm.grid.curtailment.marginal import Change, extra_share_by_zone
 from abm.grid.curtailment.whole_fleet import Operation
 from abm.grid.dispatch.curtailment_order import accept_more_ranks
 from abm.grid.dispatch.merit_order import Stack
 from abm.grid.dispatch.options import DispatchOptions
-from abm.grid.fleet import Connection, Fleet, by_rank
+from abm.grid.fleet import Connection, Fleet, by_rank, offered_by_site, pooled
 from abm.grid.system import System
 from abm.scenario.scenario import Site
 
 _MOST_CACHED_TRIALS = 12
 """The number of trials that are cached, in case one of their projects is signed."""
 
+_Ranks = list[list[Connection]]
 _BaselineKey = tuple[int, int, tuple[Connection, ...]]
-"""The entrant's rank, the number of connections in the fleet, and the extra ones among them."""
+"""The entrant's rank, the number of connections in the fleet, and the extra ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,43 @@ class _Accepted:
         return Pools.of(self.stack.system.network, self.offered_mw, self.share)
 
 
+@dataclass(frozen=True, eq=False)
+class _Operated:
+    """A fleet that was dispatched from scratch, with how one of its ranks fared."""
+
+    operation: Operation
+    own_rank: Sequence[Connection]
+    share: dict[Site, Floats]
+    """The accepted share of that rank, by site and hour."""
+    lowest_share: dict[Site, Floats]
+    """The lowest accepted share of any rank, by site and hour."""
+
+    @classmethod
+    def of(cls, operation: Operation, own_rank: Sequence[Connection], position: int) -> "_Operated":
+        own, lowest = dict[Site, Floats](), dict[Site, Floats]()
+        for at, shares in enumerate(operation.shares()):
+            if own_rank and at == position:
+                own = shares
+            lowest |= {
+                site: np.minimum(lowest[site], share) if site in lowest else share for site, share in shares.items()
+            }
+        return cls(operation, own_rank, own, lowest)
+
+    @property
+    def price(self) -> Floats:
+        return self.operation.price
+
+    @cached_property
+    def pools(self) -> Pools:
+        offered_mw = offered_by_site(pooled(self.own_rank), self.operation.response.shift)
+        return Pools.of(self.operation.response.system.network, offered_mw, self.share)
+
+    @cached_property
+    def extra_share(self) -> Floats:
+        """The share of one more MW, ranked last, that would be accepted, by zone and hour."""
+        return extra_share_by_zone(self.operation, self.lowest_share)
+
+
 class RankedGrid:
     """One grid with a growing fleet on it. It caches the dispatch of the ranks ahead of the last entrant."""
 
@@ -73,8 +111,8 @@ class RankedGrid:
 
         self._size_at_trials = len(fleet.connections)
         """The number of connections for which the next two caches hold."""
-        self._with_entrant: dict[Connection, _Accepted] = {}
-        self._without_entrant: dict[int, _Accepted] = {}
+        self._with_entrant: dict[Connection, _Accepted | _Operated] = {}
+        self._without_entrant: dict[int, _Accepted | _Operated] = {}
         """The fleet as it stands, by the rank whose shares were recorded."""
 
         self._baseline: tuple[_BaselineKey, Operation] | None = None
@@ -82,23 +120,29 @@ class RankedGrid:
 
     def trial(self, entrant: Connection, extra: Sequence[Connection] = ()) -> Trial:
         """Dispatches the fleet with an entrant added. The `extra` connections also join, for this trial alone."""
-        if self.system.needs_fresh_dispatch:
-            return self._from_scratch(entrant, extra)
         self._catch_up()
-        accepted = self._accept(entrant.terms.rank, [entrant, *extra])
-        if not extra and len(self._with_entrant) < _MOST_CACHED_TRIALS:
-            self._with_entrant[entrant] = accepted
-        return Trial(accepted.share[entrant.site], lambda: accepted.price)
+        dispatched = self._dispatch(entrant.terms.rank, [entrant, *extra])
+        if not extra and self.system.bounds_entrants and len(self._with_entrant) < _MOST_CACHED_TRIALS:
+            self._with_entrant[entrant] = dispatched
+        trial = Trial(dispatched.share[entrant.site], lambda: dispatched.price)
+        if isinstance(dispatched, _Accepted):
+            return trial
+        operation = dispatched.operation
+        return replace(trial, shift=operation.response.shift, ahead=self._change_ahead(operation, entrant, extra))
 
     def price_today(self, rank: int) -> Floats:
-        """Returns the price by zone and hour with no entrant. The system must not respond to the fleet."""
+        """Returns the price by zone and hour with no entrant."""
         return self._as_it_stands(rank).price
 
     def most_share(self, entrant: Connection) -> Floats:
-        """Returns a bound, by hour, on the share that a trial would give. The system must not respond to the fleet."""
+        """Returns a bound, by hour, on the share that a trial would give, where `System.bounds_entrants`."""
         rank, node = entrant.terms.rank, self.system.network.node_of[entrant.site.zone]
         if self._fleet.of_rank(rank):
             return self._as_it_stands(rank).pools.most_share(node, entrant.offered_mw)
+        if self.system.needs_fresh_dispatch:
+            today, is_last = self._as_it_stands(rank), all(other < rank for other in self._fleet.ranks[-1:])
+            assert isinstance(today, _Operated)
+            return today.extra_share[entrant.site.zone] if is_last else np.ones(self.system.hours)
         seniors = self._seniors_of(rank)
         if self._reaches_demand is None:
             self._reaches_demand = reaches_demand(seniors.headroom, self.system.network)
@@ -113,15 +157,20 @@ class RankedGrid:
             self._with_entrant = {}
             self._size_at_trials += len(signed)
 
-    def _as_it_stands(self, rank: int) -> _Accepted:
+    def _as_it_stands(self, rank: int) -> _Accepted | _Operated:
         """Returns the dispatch of the fleet with no entrant, and how this rank fares in it."""
         self._catch_up()
         if self._without_entrant and not self._fleet.of_rank(rank):
             # An empty rank has no shares to record, so any cached dispatch will do.
             return next(iter(self._without_entrant.values()))
         if rank not in self._without_entrant:
-            self._without_entrant[rank] = self._accept(rank, [])
+            self._without_entrant[rank] = self._dispatch(rank, [])
         return self._without_entrant[rank]
+
+    def _dispatch(self, own_rank: int, entrants: Sequence[Connection]) -> _Accepted | _Operated:
+        if self.system.needs_fresh_dispatch:
+            return self._from_scratch(own_rank, entrants)
+        return self._accept(own_rank, entrants)
 
     def _accept(self, own_rank: int, entrants: Sequence[Connection]) -> _Accepted:
         """Accepts the fleet and the entrants, starting from the cached ranks ahead of them."""
@@ -147,37 +196,45 @@ class RankedGrid:
             self._last_senior, self._reaches_demand = senior, None
         return self._seniors
 
-    def _from_scratch(self, entrant: Connection, extra: Sequence[Connection]) -> Trial:
-        """Makes a trial where the entrant can change every rank's dispatch, as it does if storage responds to it."""
-        own_rank, fleet = entrant.terms.rank, [*self._fleet.connections, *extra]
+    def _from_scratch(self, own_rank: int, entrants: Sequence[Connection]) -> _Operated:
+        """Dispatches a fleet in which an entrant can change every rank's dispatch, as it does if storage responds."""
+        seniors, peers, juniors = self._around(own_rank, entrants[1:])
+        own = [*chain(*peers), *entrants[:1]]
+        operation = Operation(self.system, [*seniors, *([own] if own else []), *juniors], self._options)
+        return _Operated.of(operation, own, len(seniors))
+
+    def _around(self, own_rank: int, extra: Sequence[Connection]) -> tuple[_Ranks, _Ranks, _Ranks]:
+        """Returns the ranks ahead of this one, level with it and behind it, in as few ranks as give the same result."""
+        fleet = [*self._fleet.connections, *extra]
         seniors = by_rank(one for one in fleet if one.terms.rank < own_rank)
         peers = by_rank(one for one in fleet if one.terms.rank == own_rank)
         juniors = by_rank(one for one in fleet if one.terms.rank > own_rank)
         if len({one.site.variable_cost_per_mwh for one in fleet}) == 1:
             # Which of the others is curtailed can then change neither the entrant's share nor any price.
-            seniors, juniors = _merged(seniors), _merged(juniors)
-        elif not any(one.has_storage for one in fleet):
-            seniors = _condensed(seniors)
-        operation = Operation(self.system, [*seniors, [*chain(*peers), entrant], *juniors], self._options)
-        for position, shares in enumerate(operation.shares()):
-            if position == len(seniors):
-                share = shares[entrant.site]
-        ahead = None
-        if any(one.has_storage for one in chain(*seniors)):
-            key = own_rank, len(fleet), tuple(extra)
-            if self._baseline is None or self._baseline[0] != key:
-                self._baseline = key, Operation(self.system, [*seniors, *peers, *juniors], self._options)
-            _, baseline = self._baseline
-            ahead = Change.between(baseline, operation, len(seniors))
-        return Trial(share, lambda: operation.price, operation.response.shift, ahead)
+            return _merged(seniors), peers, _merged(juniors)
+        if not any(one.has_storage for one in fleet):
+            return _condensed(seniors), peers, juniors
+        return seniors, peers, juniors
+
+    def _change_ahead(self, with_entrant: Operation, entrant: Connection, extra: Sequence[Connection]) -> Change | None:
+        """Returns what an entrant changes for the ranks ahead of it, or None if they have no stores of their own."""
+        rank = entrant.terms.rank
+        if not any(one.has_storage and one.terms.rank < rank for one in chain(self._fleet.connections, extra)):
+            return None
+        seniors, peers, juniors = self._around(rank, extra)
+        key = rank, len(self._fleet.connections), tuple(extra)
+        if self._baseline is None or self._baseline[0] != key:
+            self._baseline = key, Operation(self.system, [*seniors, *peers, *juniors], self._options)
+        _, baseline = self._baseline
+        return Change.between(baseline, with_entrant, len(seniors))
 
 
-def _merged(ranks: list[list[Connection]]) -> list[list[Connection]]:
+def _merged(ranks: _Ranks) -> _Ranks:
     """Merges the ranks into one, if there are any."""
     return [list(chain(*ranks))] if ranks else []
 
 
-def _condensed(ranks: list[list[Connection]]) -> list[list[Connection]]:
+def _condensed(ranks: _Ranks) -> _Ranks:
     """Returns fewer ranks that leave the same headroom and curtail the same sites. A site's last rank stays apart."""
     last_of_site = {one.site: position for position, rank in enumerate(ranks) for one in rank}
     cuts = sorted({0, *last_of_site.values(), *(position + 1 for position in last_of_site.values())})

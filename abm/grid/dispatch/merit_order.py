@@ -35,8 +35,10 @@ class Stack:
         self.headroom = system.network.full_headroom(_demand_with_exports_and_charging_mw(system, export_limit_mw))
         """The MW that demand and the links can still take, as `kernels.layout` describes."""
         self._cheapest_unused = CheapestUnused.of_no_offers(system)
+        self._has_refused = False
+        """Whether any of the supply that goes before wind and solar was held back."""
         self._links_may_have_bound = False
-        """Whether a full link may have held back any of the supply that goes before wind and solar."""
+        """Whether a full link may have been the reason."""
         self.sites_take_turns = cheap_markets_first and system.sites_take_turns
         self._cap_left_mw: Floats | None = None
         """How much more wind and solar the hub's price area may take in each hour, if the system has a cap."""
@@ -66,6 +68,14 @@ class Stack:
     @staticmethod
     def start(system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> "Stack":
         """Returns the same as `Stack(...)`, but copies it from a cache if this system has been dispatched before."""
+        if system.unscheduled is not None:
+            stack = Stack.start(system.unscheduled, most_vre_mw, cheap_markets_first)
+            # Charging is more demand, which changes nothing so far if there was enough already.
+            if not stack._has_refused and not stack._releases_go_first:
+                stack.system = system
+                for schedule in system.grid_store_schedules:
+                    stack.headroom[system.network.node_of[schedule.store.zone]] += schedule.charge_mw
+                return stack
         cache = _STARTS.setdefault(system, {})
         valid_for_mw = most_vre_mw if system.has_unlimited_market else None
         cached = cache.get(cheap_markets_first)
@@ -240,9 +250,13 @@ class Stack:
 
     def _accept_before_vre(self, offers: Offers, by_cost: bool = False) -> Floats:
         """Accepts supply that goes before wind and solar. Returns the accepted MW, by offer and hour."""
-        mw = offers.mw * self._accept(offers, by_cost)
+        share = self._accept(offers, by_cost)
+        if share.min(initial=1) == 1:
+            return offers.mw
+        mw = offers.mw * share
         is_refused = np.any(mw != offers.mw, axis=0)
-        if is_refused.any() and len(set(offers.zone.tolist())) == 1:
+        self._has_refused |= bool(is_refused.any())
+        if len(set(offers.zone.tolist())) == 1:
             # Once all demand is served, wider links would take no more from a single zone.
             is_refused &= np.any(self.headroom[: self.system.network.nodes] > TINY_MW, axis=0)
         self._links_may_have_bound |= bool(is_refused.any())

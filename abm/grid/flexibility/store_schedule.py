@@ -80,8 +80,7 @@ def _schedule_next(store: Store, response: Response, fleet: Sequence[Connection]
         store.efficiency,
     )
     owners_shift = {site: net_mw / sum(store.owners_mw.values()) for site in store.owners_mw}
-    scheduled = replace(system, store_schedules=(*system.store_schedules, StoreSchedule(store, net_mw)))
-    return Response(scheduled, {**response.shift, **owners_shift})
+    return Response(system.with_schedule(StoreSchedule(store, net_mw)), {**response.shift, **owners_shift})
 
 
 def _last_project_mw(lost: Offers, fleet: Sequence[Connection], project_mw: float) -> Floats:
@@ -94,9 +93,13 @@ def _last_project_mw(lost: Offers, fleet: Sequence[Connection], project_mw: floa
     rows_by_resource: dict[object, list[int]] = {}
     for row, site in enumerate(sites):
         rows_by_resource.setdefault(site.resource, []).append(row)
-    last_mw = np.zeros_like(lost.mw)
+    last_mw = np.empty_like(lost.mw)
     for rows in rows_by_resource.values():
-        lost_mw, one_project_mw = lost.mw[rows].sum(axis=0), project_mw * sites[rows[0]].availability
+        one_project_mw = project_mw * sites[rows[0]].availability
+        if len(rows) == 1:
+            np.minimum(lost.mw[rows[0]], one_project_mw, out=last_mw[rows[0]])
+            continue
+        lost_mw = lost.mw[rows].sum(axis=0)
         is_more = lost_mw > one_project_mw
         last_mw[rows] = lost.mw[rows] * np.divide(one_project_mw, lost_mw, out=np.ones_like(lost_mw), where=is_more)
     return last_mw
