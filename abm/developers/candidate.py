@@ -110,7 +110,7 @@ def _is_bounded_by_fleet_without_it(quoted: Appraisal) -> bool:
     """Whether the prices and shares of the signed fleet, without the project, bound what the project could earn."""
     terms = quoted.connection.terms
     systems = [quoted.register.system, *(past.system for past in quoted.register.past_years)]
-    if any(system.needs_fresh_dispatch for system in systems):
+    if not all(system.bounds_entrants for system in systems):
         return False  # Stores or plants respond to the project.
     if quoted.assumed.ahead:
         return False  # The developer expects a larger fleet, and the links that it books.
