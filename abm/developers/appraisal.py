@@ -15,10 +15,12 @@ from abm.developers.forecast import BASIS_OF_EXPECTATIONS
 from abm.developers.project import Project
 from abm.developers.register import Register
 from abm.grid.curtailment.causes import Grids
+from abm.grid.curtailment.entrant import RankedGrid, Trial
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection
-from abm.market.earnings import Earnings, Worth, break_even_strike, mean_earnings
+from abm.market.earnings import Earnings, Worth, break_even_strike, weighted_earnings
 from abm.market.outlook import Outlook
+from abm.market.prices import is_fully_firm
 from abm.scenario.keys.developers import Expectations, Group
 
 
@@ -91,8 +93,11 @@ class Appraisal:
 
     def with_export_limit(self, limit_mw: float) -> Self:
         """A fresh appraisal of the same project with another export limit."""
-        terms = replace(self.connection.terms, export_limit_mw=limit_mw)
-        return replace(self, connection=replace(self.connection, terms=terms))
+        return replace(self, connection=self.connection_with_limit(limit_mw))
+
+    def connection_with_limit(self, limit_mw: float) -> Connection:
+        """The project's connection, with another export limit."""
+        return replace(self.connection, terms=replace(self.connection.terms, export_limit_mw=limit_mw))
 
     def project(self, developer_id: int = 0, cost_per_year: float = 0.0) -> Project:
         """The project as the register would hold it if this developer signed it this year, at this fixed cost."""
@@ -155,7 +160,7 @@ class Appraisal:
     @cached_property
     def expected(self) -> Earnings:
         """The expected yearly earnings in full, which are slower to work out than `worth`."""
-        return mean_earnings(
+        return weighted_earnings(
             [(part.weight, part.outlook.earnings.plus(part.weather_deviation)) for part in self._outlooks]
         )
 
@@ -231,14 +236,23 @@ class Appraisal:
 
     def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, unsigned: list[Connection]) -> Outlook:
         """The connection's outlook on these grids. No trial runs until it is needed, and grids that agree share one."""
-        real = once(lambda: grids.real(added_mw).trial(connection, unsigned))
+        real = once(lambda: _trial(grids.real(added_mw), connection, unsigned))
         unlimited_grid, vre_first_grid = grids.counterfactuals(added_mw)
         has_links = len(added_mw) > 0
-        unlimited = once(lambda: unlimited_grid.trial(connection, unsigned)) if has_links else real
+        unlimited = once(lambda: _trial(unlimited_grid, connection, unsigned)) if has_links else real
         vre_first = unlimited
         if vre_first_grid is not unlimited_grid:
-            vre_first = once(lambda: vre_first_grid.trial(connection, unsigned))
+            vre_first = once(lambda: _trial(vre_first_grid, connection, unsigned))
         return Outlook(self.register.scenario, connection, real, unlimited, vre_first)
+
+
+def _trial(grid: RankedGrid, connection: Connection, unsigned: list[Connection]) -> Trial:
+    """Tries a connection on a grid. Every search for an export limit tries 0, which mostly needs no new dispatch."""
+    terms = connection.terms
+    if terms.export_limit_mw or unsigned or grid.system.needs_fresh_dispatch or not is_fully_firm(terms):
+        return grid.trial(connection, unsigned)
+    price = grid.price_today(terms.rank)
+    return Trial(np.ones(grid.system.hours), lambda: price)
 
 
 def _mean_worth(outlooks: list[_WeightedOutlook]) -> Worth:

@@ -19,7 +19,7 @@ from abm.grid.curtailment.whole_fleet import Operation
 from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection
 from abm.grid.system import System
-from abm.market.earnings import Earnings, Worth, break_even_strike, mean_earnings
+from abm.market.earnings import Earnings, Worth, break_even_strike, weighted_earnings
 from abm.scenario.scenario import Site
 from regimes.support import ContractForDifference
 
@@ -245,7 +245,7 @@ class Auction:
     def _expected_earnings(self, winner: Project) -> Earnings:
         """A winner's mean yearly earnings over the phases of its life, with all that is signed operating."""
         register = self._register
-        return mean_earnings(
+        return weighted_earnings(
             [
                 (weight, register.earnings(winner, year, ForecastBasis.SIGNED))
                 for weight, year in register.phases(winner)

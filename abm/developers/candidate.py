@@ -48,7 +48,7 @@ class Candidate:
             return math.inf
         connection, on_output = self.quoted.connection, self.output_margin_ceiling
         if connection.terms.charge_per_export_mw_year > 0:
-            connection = self.quoted.with_export_limit(best_limit_mw(connection, self._ceiling_per_mwh)).connection
+            connection = self.quoted.connection_with_limit(best_limit_mw(connection, self._ceiling_per_mwh))
             on_output = yearly_product(connection.offered_mw, self._ceiling_per_mwh)
         return on_output + connection.support.payment_per_mw_year * connection.capacity_mw - connection.charge_per_year
 

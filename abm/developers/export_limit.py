@@ -123,7 +123,7 @@ def _gap_between(low: Appraisal, high: Appraisal) -> _Gap:
     low_mw, high_mw = low.connection.terms.export_limit_mw, high.connection.terms.export_limit_mw
     worth_per_mwh = np.maximum(low.worth_per_mwh, high.worth_per_mwh)
     limit_mw = max(low_mw, best_limit_mw(high.connection, worth_per_mwh))
-    connection = high.with_export_limit(limit_mw).connection
+    connection = high.connection_with_limit(limit_mw)
     on_output = yearly_product(connection.offered_mw, worth_per_mwh)
     on_capacity = connection.support.payment_per_mw_year * connection.capacity_mw
     profit_bound = on_output + on_capacity - connection.charge_per_year - connection.fixed_cost_per_year

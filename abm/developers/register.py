@@ -191,6 +191,8 @@ class Register:
         built. `more_booked_mw` holds any bookings that are not in the register yet, such as the project's own.
         """
         links_built_year = self.year + self.expansion.years_to_build(more_booked_mw, project.booked_mw)
+        if max(project.firm_year, self._last_firm_year, links_built_year) <= project.start_year:
+            return [(1.0, project.start_year)]
         ages = [year - project.start_year for year in (project.firm_year, self._last_firm_year, links_built_year)]
         weights = phase_weights(self.scenario.spec, ages, project.end_year - project.start_year)
         return [(weight, project.start_year + age) for age, weight in weights.items()]

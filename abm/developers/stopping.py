@@ -14,7 +14,9 @@ def stopped_by(queue: ConnectionQueue, developers: Iterable[Developer]) -> Stopp
     """Why there is no more entry, if the run ends here. A limit counts only if a project would pay without it."""
     register = queue.register
     distinct_developers = list({developer.valuation_key: developer for developer in developers}.values())
-    if any(developer.would_sign_any() for developer in distinct_developers):
+    # One developer who would sign settles the matter, so those whose valuations are slowest are asked last.
+    quickest_first = sorted(distinct_developers, key=lambda one: (one.group.portfolio, one.group.entry_risk > 0))
+    if any(developer.would_sign_any() for developer in quickest_first):
         return StoppedBy.YEARS
     sizes_by_group = {developer.group: queue.next_project_mw(developer.group) for developer in distinct_developers}
 

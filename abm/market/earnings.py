@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 from abm.common.arrays import Floats, yearly
 from abm.grid.fleet import Connection
@@ -80,7 +81,7 @@ class Earnings:
     def revenue(self) -> float:
         return self.sales + self.support + self.uplift + self.compensation
 
-    @property
+    @cached_property
     def margin(self) -> float:
         """What is left to cover the fixed cost."""
         return self.revenue - self.variable_cost - self.charge
@@ -122,14 +123,14 @@ def earnings_of(connection: Connection, real: Floats, unlimited: Floats, vre_fir
     )
 
 
-def mean_earnings(years: Sequence[tuple[float, Earnings]]) -> Earnings:
-    """The earnings of the mean year, given the weight and the earnings of each kind of year. Weights add up to 1."""
-    if len(years) == 1:
-        return years[0][1]
-    lost_mwh = {cause: sum(weight * year.lost_mwh[cause] for weight, year in years) for cause in Cause}
+def weighted_earnings(parts: Sequence[tuple[float, Earnings]]) -> Earnings:
+    """The sum of these earnings, each times its weight. With weights that add up to 1, it is their mean."""
+    if len(parts) == 1 and parts[0][0] == 1:
+        return parts[0][1]
+    lost_mwh = {cause: sum(weight * part.lost_mwh[cause] for weight, part in parts) for cause in Cause}
     names = [field.name for field in fields(Earnings) if field.name != "lost_mwh"]
-    means = {name: sum(weight * getattr(year, name) for weight, year in years) for name in names}
-    return Earnings(lost_mwh=lost_mwh, **means)
+    totals = {name: sum(weight * getattr(part, name) for weight, part in parts) for name in names}
+    return Earnings(lost_mwh=lost_mwh, **totals)
 
 
 def break_even_strike(connection: Connection, cost_per_year: float, worth: Worth) -> float:

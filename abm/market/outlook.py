@@ -11,11 +11,10 @@ from abm.grid.curtailment.causes import split_losses
 from abm.grid.curtailment.entrant import Trial
 from abm.grid.fleet import Connection
 from abm.market.earnings import Earnings, Worth, earnings_of, storage_loss_mwh
-from abm.market.prices import compensated_mw, contract_share, margin_per_mwh, price_paid
+from abm.market.prices import compensated_mw, contract_share, is_fully_firm, margin_per_mwh, price_paid
 from abm.market.yearly_sums import ALL_HOURS, offer_sums
 from abm.scenario.scenario import Scenario
 from regimes import Cause
-from regimes.terms import INVOLUNTARY
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +100,7 @@ class Outlook:
     def _paid_share(self) -> Floats:
         """The share of the connection's offer that is delivered, or lost and compensated, in each hour."""
         terms = self.connection.terms
-        if terms.firm_share == 1 and terms.compensated_causes >= INVOLUNTARY:
+        if is_fully_firm(terms):
             return np.ones(self.scenario.hours)
         if not terms.firm_share:
             return self.real().share

@@ -9,6 +9,7 @@ from abm.grid.fleet import Connection
 from abm.scenario.keys.policy import Pricing
 from abm.scenario.scenario import Scenario, Site
 from regimes import Cause, ConnectionTerms
+from regimes.terms import INVOLUNTARY
 
 _HUB_AREA = 0
 """The number of the hub's price area in `Scenario.price_area_of`."""
@@ -50,6 +51,11 @@ def contract_share(site: Site, price: Floats) -> Floats:
     That is the site's loss factor, except that a contract pays nothing while the price is negative.
     """
     return np.where(price[site.zone] >= 0, site.marginal_loss_factor, 0.0)
+
+
+def is_fully_firm(terms: ConnectionTerms) -> bool:
+    """Whether these terms pay for the whole of a project's offer, however much of it is accepted."""
+    return terms.firm_share == 1 and terms.compensated_causes >= INVOLUNTARY
 
 
 def compensated_mw(terms: ConnectionTerms, lost_mw: Mapping[Cause, Floats]) -> Floats:

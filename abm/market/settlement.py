@@ -1,6 +1,7 @@
 """Settles a year: dispatches a fleet, pays each party, and enters the totals in the accounts."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,7 +14,7 @@ from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection, by_rank
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts
-from abm.market.earnings import Earnings, earnings_of
+from abm.market.earnings import Earnings, earnings_of, weighted_earnings
 from abm.market.plant_payments import pay_plants, pay_stores
 from abm.market.prices import price_paid
 from abm.scenario.keys.policy import Pricing
@@ -47,42 +48,38 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
     price = price_paid(scenario, lambda: real.dispatch.price, lambda: unlimited.dispatch.price)
 
     earnings: dict[Connection, Earnings] = {}
+    counted_earnings: list[tuple[float, Earnings]] = []
     delivered_mwh = dict.fromkeys(scenario.sites, 0.0)
     for rank, (real_shares, unlimited_shares, vre_first_shares) in zip(ranks, shares_of_ranks, strict=True):
-        cache: dict[object, Earnings] = {}  # Connections of one rank that are alike earn the same.
-        for connection in rank:
-            site = connection.site
-            key = site, connection.capacity_mw, connection.terms, connection.support, connection.new
-            if key not in cache:
-                shares = real_shares[site], unlimited_shares[site], vre_first_shares[site]
-                cache[key] = earnings_of(connection.shifted(real.response.shift), *shares, price)
-            earnings[connection] = cache[key]
-            delivered_mwh[site] += cache[key].delivered_mwh
+        for alike in _by_kind(rank):
+            one, site = alike[0].shifted(real.response.shift), alike[0].site
+            earned = earnings_of(one, real_shares[site], unlimited_shares[site], vre_first_shares[site], price)
+            earnings |= dict.fromkeys(alike, earned)
+            counted_earnings.append((len(alike), earned))
+            delivered_mwh[site] += len(alike) * earned.delivered_mwh
 
     dispatch = real.dispatch
     schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
     physical = physical_accounts(scenario, dispatch, fleet, added_mw, np.array(list(delivered_mwh.values())))
-    vre = earnings.values()
-    lost_mwh = {cause: sum(earned.lost_mwh[cause] for earned in vre) for cause in Cause}
-    vre_uplift = sum(earned.uplift for earned in vre)
+    vre = weighted_earnings(counted_earnings)
     plants, stores = pay_plants(dispatch, schedule, price), pay_stores(dispatch, schedule, price)
     lost_load_mw = dispatch.lost_load_mw
     accounts = replace(
         physical,
-        lost_voluntary_mwh=lost_mwh[Cause.VOLUNTARY],
-        lost_price_mwh=lost_mwh[Cause.PRICE],
-        lost_system_mwh=lost_mwh[Cause.SYSTEM],
-        lost_network_mwh=lost_mwh[Cause.NETWORK],
-        zero_price_mwh=sum(earned.zero_price_mwh for earned in vre),
+        lost_voluntary_mwh=vre.lost_mwh[Cause.VOLUNTARY],
+        lost_price_mwh=vre.lost_mwh[Cause.PRICE],
+        lost_system_mwh=vre.lost_mwh[Cause.SYSTEM],
+        lost_network_mwh=vre.lost_mwh[Cause.NETWORK],
+        zero_price_mwh=vre.zero_price_mwh,
         demand_at_price_paid=yearly(price * system.demand_mw),
         wholesale_cost=yearly(price * (system.demand_mw - lost_load_mw) + system.value_of_lost_load * lost_load_mw),
-        compensation=sum(earned.compensation for earned in vre),
-        redispatch_and_uplift=plants.redispatch_and_uplift + stores.redispatch_and_uplift + vre_uplift,
-        support=sum(earned.support for earned in vre),
+        compensation=vre.compensation,
+        redispatch_and_uplift=plants.redispatch_and_uplift + stores.redispatch_and_uplift + vre.uplift,
+        support=vre.support,
         capacity_payments=physical.adaptive_cost - plants.adaptive_plant_margin,
-        access_charges=sum(earned.charge for earned in vre),
-        rent=_congestion_and_trade_rent(dispatch, price) + sum(earned.withheld for earned in vre),
-        vre_profit=sum(earned.margin for earned in vre) - physical.project_cost,
+        access_charges=vre.charge,
+        rent=_congestion_and_trade_rent(dispatch, price) + vre.withheld,
+        vre_profit=vre.margin - physical.project_cost,
         other_profit=plants.fixed_plant_profit + stores.margin - physical.storage_cost,
         storage_profit=stores.margin - physical.storage_cost,
         carbon_receipts=physical.climate_cost,
@@ -130,6 +127,14 @@ def shares_by_rank(grids: Sequence[Operation]) -> Iterator[list[dict[Site, Float
     distinct_grids = list(dict.fromkeys(grids))
     for shares in zip(*(grid.shares() for grid in distinct_grids), strict=True):
         yield [shares[distinct_grids.index(grid)] for grid in grids]
+
+
+def _by_kind(rank: Sequence[Connection]) -> Iterable[list[Connection]]:
+    """Groups the connections of one rank that are alike, and so earn the same."""
+    kinds: dict[object, list[Connection]] = defaultdict(list)
+    for one in rank:
+        kinds[one.site, one.capacity_mw, one.terms, one.support, one.new].append(one)
+    return kinds.values()
 
 
 def _mean_strike_per_mwh(earnings: dict[Connection, Earnings], *, auctioned_only: bool) -> float:

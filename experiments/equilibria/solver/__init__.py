@@ -5,7 +5,7 @@ That function jumps whenever an hour changes its price, so methods that need it 
 method is both quick and sure. `solve` tries three in turn, and stops as soon as an answer passes its check.
 
     quasi_newton.py     goes first, as it needs the fewest trials. It has no guarantee.
-    cutting_planes.py   starts afresh if that fails. It is sure for the planner, but may end only near a free-entry answer.
+    cutting_planes.py   then starts afresh. It is sure for the planner, but may only come near free entry.
     simplicial.py       finishes from there. It needs no convexity, but is slow with many unknowns.
     solution.py         states the problem, and checks an answer without trusting the method that found it.
 """

@@ -5,7 +5,6 @@ many unknowns. A jump looks like a very steep slope, which shortens the steps ac
 """
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.optimize import lsq_linear
 
 from abm.common.arrays import Floats
@@ -37,7 +36,8 @@ def climb(problem: Problem) -> Solution:
             break
         # The step is the one that those slopes expect to gain most, within the limits.
         bounds = -mw[is_open], upper_mw - mw[is_open]
-        step_mw = lsq_linear(root.T, solve_triangular(root, profit, lower=True), bounds, "bvls", tol=_STEP_TOLERANCE).x
+        # A triangular solve would wake every thread of the linear algebra library, however small the matrix.
+        step_mw = lsq_linear(root.T, np.linalg.solve(root, profit), bounds, "bvls", tol=_STEP_TOLERANCE).x
         if profit @ step_mw <= 0:
             break
         trial_mw = mw.copy()
