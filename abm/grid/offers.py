@@ -24,9 +24,14 @@ class Offers:
     @staticmethod
     def join(*parts: "Offers") -> "Offers":
         """Returns one table with the rows of each part in turn."""
+        if len(parts) == 1:
+            return parts[0]
         columns = max(part.cost_per_mwh.shape[1] for part in parts)
+        costs = [part.cost_per_mwh for part in parts]
+        if columns > 1:
+            costs = [np.broadcast_to(cost, (len(cost), columns)) for cost in costs]
         return Offers(
             np.concatenate([part.zone for part in parts]),
             np.concatenate([part.mw for part in parts]),
-            np.concatenate([np.broadcast_to(part.cost_per_mwh, (len(part.zone), columns)) for part in parts]),
+            np.concatenate(costs),
         )

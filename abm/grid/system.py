@@ -98,24 +98,29 @@ class System:
         def costs(series: Iterable[Floats]) -> Floats:
             """Returns a row for each series, with a single column if none of them ever changes."""
             hourly = list(series)
-            is_fixed = all(one.min() == one.max() for one in hourly)
-            return np.array([one[0] for one in hourly]).reshape(-1, 1) if is_fixed else table(hourly)
+            if all(len(one) == 1 or one.min() == one.max() for one in hourly):
+                return np.array([one[0] for one in hourly]).reshape(-1, 1)
+            return table(np.broadcast_to(one, scenario.hours) for one in hourly)
 
+        # A constant is held as one number that every hour views, so its first hour is enough to work out a cost.
+        shortest = {key: series[:1] if series.strides == (0,) else series for key, series in scenario.hourly.items()}
         markets = spec.outside_markets
         must_run = np.array([plant.must_run for plant in spec.plants.values()], dtype=bool)
         demand = hourly_table("zones", spec.zones, "demand_mw")
-        demand *= np.array([[paths.factor(spec.paths.demand, year, zone)] for zone in spec.zones])
+        if spec.paths.demand:
+            demand *= np.array([[paths.factor(spec.paths.demand, year, zone)] for zone in spec.zones])
         in_hub_area = scenario.price_area_of == HUB_AREA
         floor_mw = np.maximum(
             (1 - spec.market.snsp_limit) * demand[in_hub_area].sum(axis=0),
             scenario.hourly["market", "min_synchronous_mw"],
         )
         plant_zones = zones(plant.zone for plant in spec.plants.values())
-        meets_floor = ~must_run & np.isin(plant_zones, zones(spec.market.floor_zones or spec.hub_area))
+        floor_zones = set(spec.market.floor_zones or spec.hub_area)
+        meets_floor = ~must_run & np.array([plant.zone in floor_zones for plant in spec.plants.values()], dtype=bool)
         fixed_cost = np.array([plant.fixed_cost_per_mw_year or 0.0 for plant in spec.plants.values()])
         plant_mw = hourly_table("plants", spec.plants, "capacity_mw")
-        # An adaptive plant starts larger than any need.
-        plant_mw[fixed_cost > 0] = 1 + demand.sum(axis=0).max() + floor_mw.max()
+        if fixed_cost.any():  # An adaptive plant starts larger than any need.
+            plant_mw[fixed_cost > 0] = 1 + demand.sum(axis=0).max() + floor_mw.max()
         stores = grid_stores(scenario)
         can_export = bool(markets) or not in_hub_area.all()
         counts_exports = spec.market.snsp_base == "demand_and_exports" and spec.market.snsp_limit < 1 and can_export
@@ -131,7 +136,7 @@ class System:
             plants=Offers(
                 plant_zones,
                 plant_mw,
-                costs(paths.plant_cost_per_mwh(spec, scenario.hourly, name, year) for name in spec.plants),
+                costs(paths.plant_cost_per_mwh(spec, shortest, name, year) for name in spec.plants),
             ),
             must_run=np.flatnonzero(must_run),
             flexible=np.flatnonzero(~must_run),
@@ -141,7 +146,7 @@ class System:
             imports=Offers(
                 zones(market[1] for market in markets),
                 table(scenario.hourly[*market, "import_mw"] for market in markets),
-                costs(paths.outside_price(spec, scenario.hourly, market, year) for market in markets),
+                costs(paths.outside_price(spec, shortest, market, year) for market in markets),
             ),
             export_mw=table(scenario.hourly[*market, "export_mw"] for market in markets),
             hub=scenario.hub,

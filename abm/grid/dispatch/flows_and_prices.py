@@ -148,10 +148,9 @@ class Dispatch:
         With `floor_too`, it could also replace the plants that meet the floor.
         """
         system, zones = self.system, np.arange(len(self.system.demand_mw))
-        parts = [
-            replace(self._merit_order, mw=self._merit_order.mw * self._accepted_share),
-            Offers(zones, self.lost_load_mw, np.full((len(zones), 1), system.value_of_lost_load)),
-        ]
+        parts = [replace(self._merit_order, mw=self._merit_order.mw * self._accepted_share)]
+        if self._shed_share.any():
+            parts.append(Offers(zones, self.lost_load_mw, np.full((len(zones), 1), system.value_of_lost_load)))
         if floor_too:
             parts.append(replace(system.plants, mw=self.forced_mw).only(system.floor_plants))
         return Offers.join(*parts)
@@ -167,12 +166,12 @@ class Dispatch:
     def hourly_running_cost(self) -> Floats:
         """The cost in each hour of the plants, the net imports and the lost load."""
         system = self.system
-        parts = (
-            self.plant_mw * system.plants.cost_per_mwh,
-            self.import_mw * system.imports.cost_per_mwh,
-            self.lost_load_mw * system.value_of_lost_load,
-        )
-        return np.asarray(sum(part.sum(axis=0) for part in parts))
+        cost = _hourly_cost(self.plant_mw, system.plants.cost_per_mwh)
+        if len(system.imports.zone):
+            cost += _hourly_cost(self.import_mw, system.imports.cost_per_mwh)
+        if self._shed_share.any():
+            cost += self.lost_load_mw.sum(axis=0) * system.value_of_lost_load
+        return cost
 
     @cached_property
     def price(self) -> Floats:
@@ -252,3 +251,8 @@ class Dispatch:
         has_spare = system.plants.mw[rows] - self.forced_mw[rows] > TINY_MW
         could_take_over = ~has_surplus & has_spare & (island_of[zones] == island_of[system.hub])
         return np.asarray((self.forced_mw[rows] * has_surplus).sum(axis=0) * could_take_over.any(axis=0))
+
+
+def _hourly_cost(mw: Floats, cost_per_mwh: Floats) -> Floats:
+    """Returns the total cost of some offers in each hour, without making an array of each one's."""
+    return np.asarray(np.einsum("oh,oh->h", mw, np.broadcast_to(cost_per_mwh, mw.shape)))

@@ -57,8 +57,10 @@ class Stack:
 
         self._import_mw = -export_limit_mw
         """The net imports so far, by market and hour."""
-        self._merit_order = replace(system.plants, mw=system.plants.mw - self.plant_mw).only(system.flexible)
+        self._merit_order = system.plants.only(system.flexible)
         """The offers that are left for `finish`: the flexible plants, and then the outside markets."""
+        for spare_mw, row in zip(self._merit_order.mw, system.flexible, strict=True):
+            spare_mw -= self.plant_mw[row]
         if len(export_limit_mw):
             markets = replace(system.imports, mw=export_limit_mw + import_limit_mw)
             self._merit_order = Offers.join(self._merit_order, markets)
@@ -187,19 +189,26 @@ class Stack:
 
     def _meet_floor(self) -> None:
         """Calls on the cheapest plants. Where the grid cannot take a zone's output, other zones make it up."""
+        if not self.system.floor_mw.any():
+            return
         rows = self.system.floor_plants
         spare = self.system.plants.only(rows)
         while (needed_mw := self.floor_shortfall_mw).any():
             share = acceptance.accept_without_network(needed_mw, spare.mw, spare.cost_per_mwh)
-            called = replace(spare, mw=spare.mw * share)
+            # Often the cheapest plant is enough, so the rest are left out of the slower steps.
+            needed = np.flatnonzero(share.max(axis=1, initial=0))
+            called = spare.only(needed)
+            called = replace(called, mw=called.mw * share[needed])
             taken_mw = self._accept_before_vre(called, by_cost=True)
-            self.plant_mw[rows] += taken_mw
+            self.plant_mw[rows[needed]] += taken_mw
             is_refused = called.mw - taken_mw > TINY_MW
             if not is_refused.any():
                 return
             zone_is_full = np.zeros(self.system.demand_mw.shape, dtype=bool)
-            np.logical_or.at(zone_is_full, spare.zone, is_refused)
-            spare = replace(spare, mw=np.where(zone_is_full[spare.zone], 0, spare.mw - taken_mw))
+            np.logical_or.at(zone_is_full, called.zone, is_refused)
+            left_mw = spare.mw.copy()
+            left_mw[needed] -= taken_mw
+            spare = replace(spare, mw=np.where(zone_is_full[spare.zone], 0, left_mw))
 
     def _store_releases(self) -> list[Offers]:
         """Returns an offer, at no cost, of what each store on the grid is scheduled to release."""

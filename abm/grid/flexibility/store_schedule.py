@@ -173,12 +173,13 @@ def _best_net_release_mw(
 @compiled(inline="always")
 def _insert(sources: Floats, first: int, end: int, cost: float, mwh: float, hour: int, before_ties: bool) -> None:
     """Inserts a source among `sources[first:end]` in order of cost, before or after those of equal cost."""
-    position = end
-    while position > first:
-        cost_ahead = sources[position - 1, _COST]
+    # An unsigned index spares the loop a check for counting from the end.
+    position, one = np.uint64(end), np.uint64(1)
+    while position > np.uint64(first):
+        cost_ahead = sources[position - one, _COST]
         if cost_ahead < cost or (cost_ahead == cost and not before_ties):
             break
         for column in range(_COLUMNS):
-            sources[position, column] = sources[position - 1, column]
-        position -= 1
+            sources[position, column] = sources[position - one, column]
+        position -= one
     sources[position, _COST], sources[position, _MWH], sources[position, _HOUR] = cost, mwh, hour

@@ -21,14 +21,13 @@ _QUEUE, _FROM_NODE, _BY_ARC, _STATE, _STUCK = _MARK_ROWS = range(5)
 # The states of a node: its share is final, or is rising, or is rising but in the group that will be the next to stop.
 _STOPPED, _RISING, _STOPS_NEXT = range(3)
 
-_NO_SINK = -1
-
 
 @compiled(inline="always", error_model="numpy")
 def _push(spare: Floats, first_arc: Places, arcs: Places, marks: Places, source: int, mw: float) -> float:
     """Sends up to `mw` from a node to the nearest demand. Returns what is left over.
 
-    If some is left, the nodes that the source can reach are all full, and are marked stuck.
+    If some is left, the nodes that the source can reach are all full, and are marked stuck. More supply cannot free
+    them, so later searches pass them by.
     """
     nodes = len(first_arc) - 1
     unseen = nodes  # No node has this number.
@@ -36,40 +35,44 @@ def _push(spare: Floats, first_arc: Places, arcs: Places, marks: Places, source:
     spare[source] -= local
     mw -= local
     while mw > TINY_MW:
+        if marks[_STUCK, source]:
+            return mw
         for node in range(nodes):
-            marks[_FROM_NODE, node] = unseen
+            marks[_FROM_NODE, node] = node if marks[_STUCK, node] else unseen
         marks[_FROM_NODE, source] = source
         marks[_QUEUE, 0] = source
-        head, tail, sink = 0, 1, _NO_SINK
-        while head < tail and sink == _NO_SINK:
+        # One search serves every node that it meets, until a link fills and the paths must be found again.
+        head, tail, has_filled_link = 0, 1, False
+        while head < tail and not has_filled_link:
             node = marks[_QUEUE, head]
             head += 1
             for arc in range(first_arc[node], first_arc[node + 1]):
                 reached = arcs[arc, TO_NODE]
-                if marks[_FROM_NODE, reached] == unseen and spare[arcs[arc, OWN_ROW]] > TINY_MW:
-                    marks[_FROM_NODE, reached] = node
-                    marks[_BY_ARC, reached] = arc
-                    marks[_QUEUE, tail] = reached
-                    tail += 1
-                    if spare[reached] > TINY_MW:
-                        sink = reached
-                        break
-        if sink == _NO_SINK:
+                if marks[_FROM_NODE, reached] != unseen or spare[arcs[arc, OWN_ROW]] <= TINY_MW:
+                    continue
+                marks[_FROM_NODE, reached], marks[_BY_ARC, reached], marks[_QUEUE, tail] = node, arc, reached
+                tail += 1
+                if spare[reached] <= TINY_MW:
+                    continue
+                path_mw, on_path = np.inf, reached
+                while on_path != source:
+                    path_mw = min(path_mw, spare[arcs[marks[_BY_ARC, on_path], OWN_ROW]])
+                    on_path = marks[_FROM_NODE, on_path]
+                sent, on_path = min(mw, spare[reached], path_mw), reached
+                while on_path != source:
+                    spare[arcs[marks[_BY_ARC, on_path], OWN_ROW]] -= sent
+                    spare[arcs[marks[_BY_ARC, on_path], OPPOSITE_ROW]] += sent
+                    on_path = marks[_FROM_NODE, on_path]
+                spare[reached] -= sent
+                mw -= sent
+                if mw <= TINY_MW:
+                    return 0.0
+                if path_mw - sent <= TINY_MW:
+                    has_filled_link = True
+                    break
+        if not has_filled_link:
             for position in range(tail):
                 marks[_STUCK, marks[_QUEUE, position]] = 1
-            return mw
-        sent = min(mw, spare[sink])
-        node = sink
-        while node != source:
-            sent = min(sent, spare[arcs[marks[_BY_ARC, node], OWN_ROW]])
-            node = marks[_FROM_NODE, node]
-        node = sink
-        while node != source:
-            spare[arcs[marks[_BY_ARC, node], OWN_ROW]] -= sent
-            spare[arcs[marks[_BY_ARC, node], OPPOSITE_ROW]] += sent
-            node = marks[_FROM_NODE, node]
-        spare[sink] -= sent
-        mw -= sent
     return 0.0
 
 
@@ -187,7 +190,8 @@ def _accept(
     for hour in range(hours):
         if hour < cost.shape[1]:
             sort_into_tiers(tiers, node_of, cost, hour, tie_break)
-        start, spare = 0, headroom[:, hour]
+        start, first_unserved, spare = 0, 0, headroom[:, hour]
+        marks[_STUCK] = 0
         while start < offers:
             end, sole_node = tiers[TIER_END, start], tiers[SOLE_NODE, start]
             if sole_node != SEVERAL_NODES:
@@ -204,10 +208,9 @@ def _accept(
                 _share_pro_rata(spare, first_arc, arcs, marks, mw, saved)
             for position in range(start, end):
                 share[tiers[ORDER, position], hour] = mw[_SHARE, node_of[tiers[ORDER, position]]]
-            unserved = 0.0
-            for node in range(nodes):
-                unserved += spare[node]
-            if unserved <= TINY_MW:
+            while first_unserved < nodes and spare[first_unserved] <= TINY_MW:
+                first_unserved += 1
+            if first_unserved == nodes:
                 break
             start = end
 
@@ -254,7 +257,7 @@ def _fill_deliverable_mw(
             wanted = min(offered[offer, hour], left)
             if wanted > TINY_MW:
                 source, sink = (node_of[offer], node) if inwards else (node, node_of[offer])
-                spare[sink] = wanted
+                spare[sink], marks[_STUCK] = wanted, 0
                 moved[position, hour] = wanted - _push(spare, first_arc, arcs, marks, source, wanted)
                 spare[sink] = 0.0
                 left -= moved[position, hour]
