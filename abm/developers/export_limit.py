@@ -25,6 +25,13 @@ _BID_TOLERANCE = 1e-3
 """The search for the lowest bid ends when a new limit lowers the bid by less than this share."""
 
 
+class _Tried(NamedTuple):
+    """What the search keeps of a limit that it has tried. The whole appraisal would hold its dispatches in memory."""
+
+    limit_mw: float
+    worth_per_mwh: Floats
+
+
 class _Gap(NamedTuple):
     """What is known of the limits between two that have been tried. Gaps sort by their bound."""
 
@@ -69,19 +76,23 @@ def with_best_export_limit(quoted: Appraisal, *, must_build: bool = False) -> Ap
     if connection.has_storage:
         return _with_best_limit_for_storage(quoted)
 
-    tried = {connection.terms.export_limit_mw: quoted}
-    for limit_mw in (0.0, best_limit_mw(connection, quoted.worth_per_mwh)):
-        tried.setdefault(limit_mw, quoted.with_export_limit(limit_mw))
+    best, tried = quoted, {connection.terms.export_limit_mw: quoted.worth_per_mwh}
+    next_limits_mw = [0.0, best_limit_mw(connection, quoted.worth_per_mwh)]
     while True:
-        best = max(tried.values(), key=lambda appraisal: appraisal.profit_per_year)
-        gaps = [_gap_between(tried[low_mw], tried[high_mw]) for low_mw, high_mw in pairwise(sorted(tried))]
+        for limit_mw in next_limits_mw:
+            if limit_mw not in tried:
+                appraisal = quoted.with_export_limit(limit_mw)
+                tried[limit_mw] = appraisal.worth_per_mwh
+                best = max(best, appraisal, key=lambda one: one.profit_per_year)
+        ends = [_Tried(mw, tried[mw]) for mw in sorted(tried)]
+        gaps = [_gap_between(quoted, low, high) for low, high in pairwise(ends)]
         profit_bound, limit_mw = max(gaps, default=_Gap(-np.inf, 0.0))
         is_close = profit_bound <= best.profit_per_year + _PROFIT_TOLERANCE * connection.fixed_cost_per_year
         cannot_pay, pays = profit_bound < 0, best.profit_per_year >= 0
         is_decided = is_close if must_build else cannot_pay or (pays and is_close)
         if is_decided or limit_mw in tried or len(tried) == _MOST_LIMITS_TRIED:
             return best
-        tried[limit_mw] = quoted.with_export_limit(limit_mw)
+        next_limits_mw = [limit_mw]
 
 
 def with_lowest_bid(quoted: Appraisal) -> Appraisal:
@@ -118,12 +129,12 @@ def _with_best_limit_for_storage(quoted: Appraisal) -> Appraisal:
     return max(tried, key=lambda appraisal: appraisal.profit_per_year)
 
 
-def _gap_between(low: Appraisal, high: Appraisal) -> _Gap:
+def _gap_between(quoted: Appraisal, low: _Tried, high: _Tried) -> _Gap:
     """Bounds the profit between two limits, by giving the project the better of their prices in every hour."""
-    low_mw, high_mw = low.connection.terms.export_limit_mw, high.connection.terms.export_limit_mw
+    low_mw, high_mw = low.limit_mw, high.limit_mw
     worth_per_mwh = np.maximum(low.worth_per_mwh, high.worth_per_mwh)
-    limit_mw = max(low_mw, best_limit_mw(high.connection, worth_per_mwh))
-    connection = high.connection_with_limit(limit_mw)
+    limit_mw = max(low_mw, min(best_limit_mw(quoted.connection, worth_per_mwh), high_mw))
+    connection = quoted.connection_with_limit(limit_mw)
     on_output = yearly_product(connection.offered_mw, worth_per_mwh)
     on_capacity = connection.support.payment_per_mw_year * connection.capacity_mw
     profit_bound = on_output + on_capacity - connection.charge_per_year - connection.fixed_cost_per_year

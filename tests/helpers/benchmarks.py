@@ -1,5 +1,7 @@
 """What the tests of the benchmarks share."""
 
+import numpy as np
+
 from hypothesis.strategies import integers
 
 from experiments.equilibria.cases import BENCHMARKS
@@ -20,3 +22,8 @@ def flat_world(**site):
     wind = {"zone": "a", "availability": 0.5, "fixed_cost_per_mw_year": 87_600, **site}
     gas = {"zone": "a", "capacity_mw": 200, "variable_cost_per_mwh": 50}
     return {"zones": {"a": {"demand_mw": 100}}, "plants": {"gas": gas}, "sites": {"wind": wind}}
+
+
+def give_up(problem):
+    """Stands in for one of the solver's methods, and returns an answer that misses by the whole of each cost."""
+    return problem.certify(np.ones((1, len(problem.cost))), problem.cost[None])

@@ -1,17 +1,20 @@
-"""The benchmarks' solver for many sites, against the slower ones."""
+"""The benchmarks' quick method, against the sure ones."""
 
 import numpy as np
 import pytest
 
 from experiments.equilibria import solver
 from experiments.equilibria.cases import BENCHMARKS
+from tests.helpers.benchmarks import give_up
 from tests.helpers.worlds import build, random_spec
 
 
 @pytest.mark.parametrize("case", ["average_cost", "marginal_cost", "planner_expanded"])
-def test_the_quick_solver_for_many_sites_finds_what_the_sure_ones_do(case, monkeypatch):
+def test_the_quick_method_finds_what_the_sure_ones_do(case, monkeypatch):
     scenario = build(random_spec(21, sites=6, hours=200, pricing="national"))
-    sure = BENCHMARKS[case](scenario)
+    with monkeypatch.context() as patch:
+        patch.setattr(solver, "climb", give_up)
+        sure = BENCHMARKS[case](scenario)
     monkeypatch.setattr(solver, "_FEW_UNKNOWNS", 0)
     monkeypatch.setattr(solver, "cut_towards", None)
     quick = BENCHMARKS[case](scenario)

@@ -6,7 +6,7 @@ import pytest
 from abm import load_scenario
 from experiments import compare
 from experiments.equilibria import solver
-from tests.helpers.benchmarks import FREE_ENTRY, flat_world, solved
+from tests.helpers.benchmarks import FREE_ENTRY, flat_world, give_up, solved
 from tests.helpers.worlds import build
 
 
@@ -30,14 +30,16 @@ def test_a_huge_link_does_not_blur_the_answer():
         assert solved(scenario, name).new_mw == pytest.approx([4048], abs=0.5)
 
 
-def test_the_solver_finds_an_answer_that_cutting_planes_alone_would_miss():
+def test_the_solver_finds_an_answer_that_cutting_planes_alone_would_miss(monkeypatch):
+    monkeypatch.setattr(solver, "climb", give_up)
     slopes, answer = np.array([[1.0, 8.0], [0.0, 1.0]]), np.array([300.0, 700.0])
     solution = solver.solve(lambda mw: slopes @ (answer - mw), np.full(2, np.inf), np.full(2, 1000.0), 1000)
     assert solution.mw == pytest.approx(answer, abs=0.05)
 
 
 def test_an_unconverged_benchmark_is_never_a_number(monkeypatch):
-    monkeypatch.setattr(solver, "cut_towards", lambda problem: problem.certify(np.ones((1, 1)), problem.cost[None]))
+    for method in ("climb", "cut_towards"):
+        monkeypatch.setattr(solver, method, give_up)
     monkeypatch.setattr(solver, "_REFINEMENTS", ())
     result = compare(build(flat_world()), ["lifo"])
     row = result.summary.loc["marginal_cost"]
