@@ -17,6 +17,7 @@ NEAR_ZERO_PER_MWH = 0.02
 """A price this close to zero is a penny away from it, even where a loss factor has enlarged that penny."""
 ALL_HOURS = slice(None)
 
+_CAUSES = Cause.VOLUNTARY, Cause.PRICE, Cause.SYSTEM, Cause.NETWORK
 _ANY_ORDER = {"reassoc"}
 """Letting a loop add in any order lets the processor take several hours at once."""
 
@@ -45,9 +46,9 @@ def output_sums(
 ) -> OutputSums:
     """A connection's totals, given its accepted share on each of the three grids and the price by zone and hour."""
     terms = connection.terms
-    firm_shares = [float(terms.firm_share) if cause in terms.compensated_causes else 0.0 for cause in Cause]
+    firm_shares = tuple(float(terms.firm_share) if cause in terms.compensated_causes else 0.0 for cause in _CAUSES)
     hourly = _read_only(connection.site.availability, real, unlimited, vre_first, *_hourly_inputs(connection, price))
-    return OutputSums(*_sum_output(*hourly, *_fixed_inputs(connection), *firm_shares))
+    return OutputSums(*_sum_output(firm_shares, *_fixed_inputs(connection), *hourly))
 
 
 def offer_sums(
@@ -58,7 +59,7 @@ def offer_sums(
     `paid_share` is the share of the offer that is paid for in each hour, and `price` is by zone and hour.
     """
     hourly = _read_only(paid_share, *_hourly_inputs(connection, price), hours=hours)
-    return _sum_offer(*hourly, *_fixed_inputs(connection))
+    return _sum_offer(*_fixed_inputs(connection), *hourly)
 
 
 def _hourly_inputs(connection: Connection, price: Floats) -> tuple[Floats, Floats, Floats]:
@@ -84,20 +85,20 @@ def _read_only(*arrays: Floats, hours: slice = ALL_HOURS) -> list[Floats]:
     """Views of these hours that are all of one type, as numba would compile a loop again for each mixture of types."""
     views = [np.ascontiguousarray(array)[hours] for array in arrays]
     for view in views:
-        view.setflags(False)
+        view.setflags(write=False)
     return views
 
 
 @compiled(fastmath=_ANY_ORDER)
 def _sum_offer(
-    paid_share: Floats,
-    available_share: Floats,
-    price: Floats,
-    payment: Floats,
     capacity_mw: float,
     limit_mw: float,
     loss_factor: float,
     variable_cost: float,
+    paid_share: Floats,
+    available_share: Floats,
+    price: Floats,
+    payment: Floats,
 ) -> tuple[float, float]:
     margin = contract_mwh = 0.0
     for hour in range(len(price)):
@@ -110,6 +111,11 @@ def _sum_offer(
 
 @compiled(fastmath=_ANY_ORDER)
 def _sum_output(
+    firm_shares: tuple[float, ...],
+    capacity_mw: float,
+    limit_mw: float,
+    loss_factor: float,
+    variable_cost: float,
     availability: Floats,
     real: Floats,
     unlimited: Floats,
@@ -117,16 +123,9 @@ def _sum_output(
     available_share: Floats,
     price: Floats,
     payment: Floats,
-    capacity_mw: float,
-    limit_mw: float,
-    loss_factor: float,
-    variable_cost: float,
-    firm_voluntary: float,
-    firm_price: float,
-    firm_system: float,
-    firm_network: float,
 ) -> tuple[float, ...]:
-    """Returns the fields of `OutputSums`. The last four arguments are the compensated share of each cause's loss."""
+    """Returns the fields of `OutputSums`. `firm_shares` is the compensated share of the loss to each of `_CAUSES`."""
+    firm_voluntary, firm_price, firm_system, firm_network = firm_shares
     potential = lost_voluntary = lost_price = lost_system = lost_network = delivered = contract = zero_price = 0.0
     potential_value = delivered_value = support = uplift = compensation = 0.0
     for hour in range(len(price)):

@@ -24,6 +24,8 @@ _END_OVER_BUILT = 1.2
 """A curve ends at this multiple of the most that any case builds at its site."""
 _END_IN_PROJECTS = 10
 """Where no case builds anything, a curve ends at this many of the largest project."""
+_ROUNDING = 1e-12
+"""Two capacities that differ by less than this share are the same."""
 
 
 class _CurvePoint(NamedTuple):
@@ -64,7 +66,9 @@ def curves(scenario: Scenario, new_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
         for index in shown_sites.tolist():
             is_this_site = np.arange(len(benchmark_mw)) == index
             evenly_spaced_mw = np.linspace(0, _end_mw(scenario, index, most_mw[index]), point_count)
-            for mw in np.unique([*evenly_spaced_mw, benchmark_mw[index]]):
+            # A point can fall on the benchmark's own, and rounding must not decide whether it then appears twice.
+            is_apart = ~np.isclose(evenly_spaced_mw, benchmark_mw[index], rtol=_ROUNDING, atol=0)
+            for mw in np.unique([*evenly_spaced_mw[is_apart], benchmark_mw[index]]):
                 points.append(_point(terms, np.where(is_this_site, mw, benchmark_mw), index))
         tables[case] = pd.DataFrame(points, columns=list(_CurvePoint._fields))
     return tables

@@ -1,7 +1,6 @@
 """What the tests of the benchmarks share."""
 
 import numpy as np
-
 from hypothesis.strategies import integers
 
 from experiments.equilibria.cases import BENCHMARKS
