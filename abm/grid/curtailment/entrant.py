@@ -11,7 +11,7 @@ import numpy as np
 
 from abm.common.arrays import Floats
 from abm.grid.curtailment.entrant_bounds import Pools, reaches_demand
-from abm.grid.curtailment.marginal import Change, extra_share_by_zone
+from abm.grid.curtailment.marginal import Change
 from abm.grid.curtailment.whole_fleet import Operation
 from abm.grid.dispatch.curtailment_order import accept_more_ranks
 from abm.grid.dispatch.merit_order import Stack
@@ -91,9 +91,12 @@ class _Operated:
         return Pools.of(self.operation.response.system.network, offered_mw, self.share)
 
     @cached_property
-    def extra_share(self) -> Floats:
-        """The share of one more MW, ranked last, that would be accepted, by zone and hour."""
-        return extra_share_by_zone(self.operation, self.lowest_share)
+    def uncurtailed(self) -> Floats:
+        """By zone and hour, 0 if any output is lost, as that of an entrant ranked last then would be, and else 1."""
+        uncurtailed = np.ones(self.operation.response.system.demand_mw.shape)
+        for site, share in self.lowest_share.items():
+            uncurtailed[site.zone, share < 1] = 0
+        return uncurtailed
 
 
 class RankedGrid:
@@ -142,7 +145,7 @@ class RankedGrid:
         if self.system.needs_fresh_dispatch:
             today, is_last = self._as_it_stands(rank), all(other < rank for other in self._fleet.ranks[-1:])
             assert isinstance(today, _Operated)
-            return today.extra_share[entrant.site.zone] if is_last else np.ones(self.system.hours)
+            return today.uncurtailed[entrant.site.zone] if is_last else np.ones(self.system.hours)
         seniors = self._seniors_of(rank)
         if self._reaches_demand is None:
             self._reaches_demand = reaches_demand(seniors.headroom, self.system.network)
