@@ -22,11 +22,10 @@ class Solved:
     new_mw: Floats
     seconds: float
     """To build and solve."""
-    highs_seconds: float
 
 
 def solve(scenario: Scenario, fleet_mw: Floats, may_build: bool = False) -> Solved:
-    """Costs are for a year. The scenario must have constant limits and costs, and no markets or storage."""
+    """Costs are for a year. The scenario must have constant limits and costs, and no outside markets."""
     system, zones, sites = System.of(scenario), np.array(scenario.zones), scenario.sites
     plants, (start, end) = system.plants, system.network.ends.T
     least = np.zeros(len(plants.zone))
@@ -67,7 +66,10 @@ def solve(scenario: Scenario, fleet_mw: Floats, may_build: bool = False) -> Solv
             p_nom_extendable=may_build,
             **{"p_nom_min" if may_build else "p_nom": fleet_mw},
         )
+        for name, store in scenario.spec.storage.items():
+            sizes = {"p_nom": store.power_mw, "max_hours": store.energy_mwh / store.power_mw}
+            network.add("StorageUnit", name, bus=store.zone, efficiency_store=store.efficiency, **sizes)
         assert network.optimize(log_to_console=False, progress=False) == ("ok", "optimal")
         seconds = time.perf_counter() - began
     new_mw = network.generators["p_nom_opt"][names].to_numpy() - fleet_mw
-    return Solved(network.objective - capital @ fleet_mw, new_mw, seconds, network.model.solver_model.getRunTime())
+    return Solved(network.objective - capital @ fleet_mw, new_mw, seconds)

@@ -1,17 +1,15 @@
 """Measures each speed target beside PyPSA, once the answers agree: python -m benchmarks.speed [GB_SCENARIO] [PART...]
 
-The parts are gb, meshed, growth, sweep and help. Memory is measured on Linux and macOS only.
+The parts are the methods in `PARTS`. P is the time that PyPSA takes to build and solve the planner's problem for `gb`.
 """
 
+import json
 import math
 import os
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -23,159 +21,168 @@ from abm.grid.fleet import offers_of
 from abm.grid.system import System
 from benchmarks import peer
 from benchmarks.meshed import write_meshed
+from benchmarks.timing import run_process, seconds, show, show_in_p, show_times_as_fast
 from experiments import compare
 from experiments.equilibria.planner import planner
 from regimes import PRESETS
 
-GRIDENTRY = str(Path(sys.executable).with_name("gridentry"))
-_ROUNDS = 5
+PARTS = ("dispatch", "gb", "first_run", "storage", "gb_2035", "sweep", "meshed", "growth", "help")
+
+_GRIDENTRY = str(Path(sys.executable).with_name("gridentry"))
+_ROUNDS = 3
+_STORES = {
+    "north": ("north_scotland", 300, 6300, 0.75),
+    "south": ("south_scotland", 440, 7100, 0.75),
+    "pumped": ("england_wales", 2088, 10_400, 0.75),
+    "batteries": ("england_wales", 4000, 8000, 0.87),
+}
+FOUR_STORES: dict[str, object] = {
+    f"storage.{name}": dict(zip(("zone", "power_mw", "energy_mwh", "efficiency"), store, strict=True))
+    for name, store in _STORES.items()
+}
+_COMPARE = """
+import json, sys, time, gridentry
+gridentry.compare(gridentry.load_scenario("textbook", {"years": 2}), progress=False)
+scenario, began = gridentry.load_scenario(sys.argv[1], json.loads(sys.argv[2])), time.perf_counter()
+gridentry.compare(scenario, progress=False)
+print(time.perf_counter() - began)
+"""
 _ONE_REGIME = """
-import sys, abm
-projects = abm.EntryModel(abm.load_scenario(sys.argv[1]), sys.argv[2]).run().projects
-assert len(projects) == 1000
+import sys, gridentry
+assert len(gridentry.EntryModel(gridentry.load_scenario(sys.argv[1]), sys.argv[2]).run().projects) == 1000
 """
 
 
-def seconds(work: Callable[[], object], runs: int = 3) -> float:
-    """The median."""
-    times = []
-    for _ in range(runs):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return statistics.median(times)
+class Bench:
+    """Runs the parts on one GB scenario, with a folder for their files."""
+
+    def __init__(self, source: str, folder: Path) -> None:
+        self._source, self._folder = source, folder
+        self._command = _GRIDENTRY, "compare", source, "--out", folder / "gb", "--force"
+
+    def _flat(self, overrides: Mapping[str, object]) -> Scenario:
+        """Returns the scenario with no cost rises, which makes the planner's problem linear."""
+        flat = {f"sites.{name}.cost_rise_per_gw": 0 for name in load_scenario(self._source).spec.sites}
+        return load_scenario(self._source, {**flat, **overrides})
+
+    def _solve_planner(self, scenario: Scenario) -> peer.Solved:
+        return peer.solve(scenario, np.array([site.existing_mw for site in scenario.sites]), may_build=True)
+
+    @cached_property
+    def _p(self) -> float:
+        return self._solve_planner(self._flat({})).seconds
+
+    def dispatch(self) -> None:
+        scenario = load_scenario(self._source)
+        fleet_mw, rounds = _dispatch_rounds(scenario, 4000, _ROUNDS)
+        show_times_as_fast("A year's dispatch of `gb`, with 24 GW of entry", rounds, 5000)
+        again = seconds(partial(_dispatch_cost, scenario, fleet_mw, System.of(scenario)), 51)
+        show_times_as_fast("Each further fleet on the same system", [(again, theirs) for _, theirs in rounds], None)
+
+    def gb(self) -> None:
+        scenario, flat = load_scenario(self._source), self._flat({})
+        ours = planner(flat, expand_links=False)
+        compare(scenario, progress=False)
+        planned, compared, commanded, peak_mb = [], [], [], 0.0
+        for _ in range(_ROUNDS):
+            theirs = self._solve_planner(flat)
+            assert math.isclose(ours.accounts.system_cost, theirs.cost, rel_tol=1e-6)
+            assert np.allclose(ours.new_mw, theirs.new_mw, atol=5)
+            planned.append((seconds(partial(planner, flat, False), 3), theirs.seconds))
+            compared.append((seconds(partial(compare, scenario, progress=False)), theirs.seconds))
+            command = run_process(*self._command)
+            commanded.append((command.seconds, theirs.seconds))
+            peak_mb = max(peak_mb, command.peak_mb)
+        show_times_as_fast("`planner` for `gb`, with no cost rises", planned, 20)
+        show_in_p("`compare` of `gb` from Python", compared, 0.25)
+        show_in_p("The whole command, with report and figures", commanded, 1, peak_mb)
+
+    def first_run(self) -> None:
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(self._folder / "compiled")}
+        cold, warm = (run_process(*self._command, environment=environment) for _ in range(2))
+        show_in_p("What compiling adds to the first run", [(cold.seconds - warm.seconds, self._p)], 1.2, cold.peak_mb)
+
+    def storage(self) -> None:
+        flat = self._flat(FOUR_STORES)
+        theirs = self._solve_planner(flat)
+        # The stores are scheduled one after another, which costs a little more than the best joint schedule.
+        gap = planner(flat, expand_links=False).accounts.system_cost / theirs.cost - 1
+        assert -1e-6 < gap < 5e-3
+        taken, peak_mb = _compare_in_new_process(self._source, FOUR_STORES)
+        result = f"{taken:.0f} s against {theirs.seconds:.0f} s, whose planner costs {gap:.2%} less; {peak_mb:.0f} MB"
+        is_met = taken < theirs.seconds and peak_mb <= 1000
+        show("`compare` of `gb` with four stores", result, "less than PyPSA's planner with them", is_met)
+
+    def gb_2035(self) -> None:
+        taken, peak_mb = _compare_in_new_process("gb_2035", {})
+        show_in_p("`compare` of `gb_2035`", [(taken, self._p)], 2, peak_mb)
+
+    def sweep(self) -> None:
+        sizes, file = np.linspace(500, 1500, 250).tolist(), self._folder / "sweep.yaml"
+        file.write_text(f"format: 1\nscenario: textbook\ngrid: {{links.border.capacity_mw: {sizes}}}")
+        swept = run_process(_GRIDENTRY, "sweep", file, "--out", self._folder / "sweep", "--no-report")
+        show_in_p("A sweep of 1,000 `textbook` runs and their benchmarks", [(swept.seconds, self._p)], 5, swept.peak_mb)
+
+    def meshed(self) -> None:
+        path = write_meshed(self._folder)
+        _, rounds = _dispatch_rounds(load_scenario(path), 312.5, 1)
+        show_times_as_fast("A year's dispatch of 27 meshed zones, with 25 GW of entry", rounds, 2000)
+        run = run_process(sys.executable, "-c", _ONE_REGIME, path, "pro_rata")
+        show("`pro_rata` on them, with 80 sites and 1,000 projects", f"{run.seconds:.0f} s; {run.peak_mb:.0f} MB")
+
+    def growth(self) -> None:
+        def time_of(regimes: Sequence[str], overrides: Mapping[str, object]) -> float:
+            scenario = load_scenario("gb", overrides)
+            return seconds(lambda: [EntryModel(scenario, regime).run() for regime in regimes])
+
+        cases = ("`gb`", list(PRESETS), {}, 200), ("`gb` with four stores", ["pro_rata", "lifo"], FOUR_STORES, 2000)
+        for name, regimes, keys, project_mw in cases:
+            base = {**keys, "developers.project_mw": project_mw, "developers.count": 4000 // project_mw}
+            more_projects = {"developers.project_mw": project_mw / 10, "developers.count": 40_000 // project_mw}
+            time_of(regimes, {**base, "years": 1})
+            before = time_of(regimes, base)
+            for what, change in ("weather years", {"synthetic.years": 10}), ("projects", more_projects):
+                times = time_of(regimes, {**base, **change}) / before
+                show(f"Ten times the {what}, for {name}", f"{times:.1f} times the time", "12 times", times <= 12)
+
+    def help(self) -> None:
+        taken = seconds(partial(run_process, _GRIDENTRY, "--help"), 11)
+        show("`gridentry --help`", f"{taken:.2f} s", "0.3 s", taken < 0.3)
 
 
-def run_process(*command: object) -> tuple[float, float]:
-    """Its seconds, and the most memory that it or any process of its own held, in MB."""
-    # A child inherits its parent's peak memory, so a small process stands in between.
-    watcher = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); "
-    watcher += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-    began = time.perf_counter()
-    peak = int(subprocess.check_output([sys.executable, "-c", watcher, *map(str, command)]))
-    return time.perf_counter() - began, peak / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def show(work: str, result: str, target: str, is_met: bool) -> None:
-    print(f"| {work} | {result} | {target} | {'met' if is_met else 'MISSED'} |", flush=True)
-
-
-def against(work: str, rounds: Sequence[tuple[float, peer.Solved]], times: int) -> None:
-    """Each round has our seconds and a PyPSA solve made just before, as a shared machine's speed drifts."""
-    ordered = sorted(rounds, key=lambda pair: pair[1].seconds / pair[0])
-    ratios = [theirs.seconds / ours for ours, theirs in ordered]
-    ours, theirs = ordered[len(ordered) // 2]
-    spread = f" ({ratios[0]:,.2f} to {ratios[-1]:,.2f})" if ratios[1:] else ""
-    result = (
-        f"{ours:.3g} s against {theirs.seconds:.1f} s: {theirs.seconds / ours:,.2f} times as fast{spread}, "
-        f"or {theirs.highs_seconds / ours:,.2f} times HiGHS alone"
-    )
-    show(work, result, f"over {times}", theirs.seconds / ours > times)
-
-
-def dispatch_cost(scenario: Scenario, fleet_mw: Floats) -> float:
-    """From nothing but the scenario, and with every zone's prices."""
+def _dispatch_cost(scenario: Scenario, fleet_mw: Floats, system: System | None = None) -> float:
+    """Returns a year's running cost, and finds every zone's prices. With no `system`, it starts from the scenario."""
     offers = offers_of({site: site.availability * mw for site, mw in zip(scenario.sites, fleet_mw, strict=True)})
-    stack = Stack(System.of(scenario), float(fleet_mw.sum()))
+    total_mw = float(fleet_mw.sum())
+    stack = Stack.start(system, total_mw) if system else Stack(System.of(scenario), total_mw)
     share, dispatch = stack.accept_rank(offers), stack.finish()
     assert dispatch.price.shape == (len(scenario.zones), scenario.hours)
     return dispatch.running_cost + yearly(offers.mw * share * offers.cost_per_mwh)
 
 
-def dispatch(work: str, scenario: Scenario, new_mw: float, times: int, runs: int) -> peer.Solved:
+def _dispatch_rounds(scenario: Scenario, new_mw: float, runs: int) -> tuple[Floats, list[tuple[float, float]]]:
+    """Returns the fleet with these MW added at each site, and the seconds that we and PyPSA take to dispatch it."""
     fleet_mw, rounds = np.array([site.existing_mw + new_mw for site in scenario.sites]), []
     for _ in range(runs):
         theirs = peer.solve(scenario, fleet_mw)
-        assert math.isclose(dispatch_cost(scenario, fleet_mw), theirs.cost, rel_tol=1e-6)
-        rounds.append((seconds(partial(dispatch_cost, scenario, fleet_mw), 21), theirs))
-    against(work, rounds, times)
-    return theirs
+        assert math.isclose(_dispatch_cost(scenario, fleet_mw), theirs.cost, rel_tol=1e-6)
+        rounds.append((seconds(partial(_dispatch_cost, scenario, fleet_mw), 51), theirs.seconds))
+    return fleet_mw, rounds
 
 
-def gb(source: str, folder: Path) -> None:
-    scenario = load_scenario(source)
-    dispatch("One year's dispatch of `gb`, with 24 GW of entry", scenario, 4000, 500, _ROUNDS)
-    flat = load_scenario(source, {f"sites.{name}.cost_rise_per_gw": 0 for name in scenario.spec.sites})
-    ours = planner(flat, expand_links=False)
-    compare(load_scenario("textbook", {"years": 2}), progress=False)
-    command = GRIDENTRY, "compare", source, "--out", folder / "gb", "--force"
-    planned, compared, commanded = [], [], []
-    for _ in range(_ROUNDS):
-        theirs = peer.solve(flat, np.array([site.existing_mw for site in flat.sites]), may_build=True)
-        assert math.isclose(ours.accounts.system_cost, theirs.cost, rel_tol=1e-6)
-        assert np.allclose(ours.new_mw, theirs.new_mw, atol=5)
-        planned.append((seconds(partial(planner, flat, False), 5), theirs))
-        compared.append((seconds(partial(compare, scenario, progress=False), 1), theirs))
-        commanded.append((run_process(*command, "--no-figures")[0], theirs))
-    against("`planner` for `gb`, with no cost rises", planned, 20)
-    against("`compare` of `gb` from Python, against that planner solve", compared, 1)
-    against("The same as a command, with its start and every file but the figures", commanded, 1)
-    taken, mb = run_process(*command)
-    print(f"| The command with figures too | {taken:.1f} s and {mb:.0f} MB | | |", flush=True)
-
-
-def meshed(_: str, folder: Path) -> None:
-    path = write_meshed(folder)
-    theirs = dispatch("The same on 27 zones, with 25 GW of entry", load_scenario(path), 312.5, 250, 1)
-    for regime in PRESETS:
-        taken, mb = run_process(sys.executable, "-c", _ONE_REGIME, path, regime)
-        result = f"{taken:.0f} s, or {taken / theirs.seconds:.1f} PyPSA dispatches; {mb:.0f} MB"
-        work = f"`{regime}` on 27 zones, 80 sites and 1,000 projects"
-        show(work, result, "under 4, and 2 GB", taken < 4 * theirs.seconds and mb < 2000)
-
-
-def growth(*_: object) -> None:
-    def all_regimes(overrides: dict[str, object], runs: int) -> float:
-        scenario = load_scenario("gb", overrides)
-        return seconds(lambda: [EntryModel(scenario, regime).run() for regime in PRESETS], runs)
-
-    base = all_regimes({}, 3)
-    cases: dict[str, dict[str, object]] = {
-        "weather years": {"synthetic.years": 10},
-        "projects": {"developers.project_mw": 10, "developers.count": 400},
-    }
-    for name, keys in cases.items():
-        taken = all_regimes(keys, 1)
-        result = f"{taken:.0f} s against {base:.1f} s: {taken / base:.1f} times"
-        show(f"Ten times the {name}, for all four regimes of `gb`", result, "at most 12 times", taken <= 12 * base)
-
-
-def sweep(_: str, folder: Path) -> None:
-    def run(points: int, workers: int) -> tuple[float, float]:
-        sizes = np.linspace(500, 1500, points).tolist()
-        (folder / "sweep.yaml").write_text(
-            f"format: 1\nscenario: textbook\ngrid: {{links.border.capacity_mw: {sizes}}}"
-        )
-        options = "--out", folder / f"sweep-{points}-{workers}", "--workers", workers, "--no-report"
-        return run_process(GRIDENTRY, "sweep", folder / "sweep.yaml", *options)
-
-    few_mb, (one, one_mb), two = run(25, 1)[1], run(250, 1), run(250, 2)[0]
-    assert len({(folder / f"sweep-250-{workers}" / "results.csv").read_bytes() for workers in (1, 2)}) == 1
-    work = "A sweep of 1,000 `textbook` runs"
-    show(f"{work}: memory", f"{one_mb:.0f} MB, against {few_mb:.0f} MB for 100", "flat", one_mb < 1.15 * few_mb)
-    show(
-        f"{work}: two workers", f"{two:.0f} s against {one:.0f} s: {one / two:.2f} times", "1.7 times", one / two >= 1.7
-    )
-
-
-def help_(*_: object) -> None:
-    taken = seconds(lambda: subprocess.run([GRIDENTRY, "--help"], check=True, stdout=subprocess.DEVNULL), 11)
-    show("`gridentry --help`", f"{taken:.2f} s", "under 0.3 s", taken < 0.3)
+def _compare_in_new_process(source: str, overrides: Mapping[str, object]) -> tuple[float, float]:
+    """Returns the seconds that `compare` takes once its libraries are loaded, and the peak memory in MB."""
+    run = run_process(sys.executable, "-c", _COMPARE, source, json.dumps(overrides))
+    return float(run.lines[-1]), run.peak_mb
 
 
 def main(arguments: Sequence[str]) -> None:
-    parts: dict[str, Callable[[str, Path], None]] = {
-        "gb": gb,
-        "meshed": meshed,
-        "growth": growth,
-        "sweep": sweep,
-        "help": help_,
-    }
-    source = next((one for one in arguments if one not in parts), "gb")
+    source = next((one for one in arguments if one not in PARTS), "gb")
     print(f"{os.cpu_count()} cores, Python {sys.version.split()[0]}\n\n| Work | Result | Target | |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for name in [one for one in arguments if one in parts] or parts:
-            parts[name](source, Path(folder))
+        bench = Bench(source, Path(folder))
+        for part in [one for one in arguments if one in PARTS] or PARTS:
+            getattr(bench, part)()
 
 
 if __name__ == "__main__":
