@@ -6,6 +6,7 @@ The parts are the methods in `PARTS`. P is the time that PyPSA takes to build an
 import json
 import math
 import os
+import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -135,7 +136,11 @@ class Bench:
             scenario = load_scenario("gb", overrides)
             return seconds(lambda: [EntryModel(scenario, regime).run() for regime in regimes])
 
-        cases = ("`gb`", list(PRESETS), {}, 200), ("`gb` with four stores", ["pro_rata", "lifo"], FOUR_STORES, 2000)
+        no_stores: dict[str, object] = {}
+        cases = (
+            ("`gb`", list(PRESETS), no_stores, 200),
+            ("`gb` with four stores", ["pro_rata", "lifo"], FOUR_STORES, 2000),
+        )
         for name, regimes, keys, project_mw in cases:
             base = {**keys, "developers.project_mw": project_mw, "developers.count": 4000 // project_mw}
             more_projects = {"developers.project_mw": project_mw / 10, "developers.count": 40_000 // project_mw}
@@ -146,7 +151,7 @@ class Bench:
                 show(f"Ten times the {what}, for {name}", f"{times:.1f} times the time", "12 times", times <= 12)
 
     def help(self) -> None:
-        taken = seconds(partial(run_process, _GRIDENTRY, "--help"), 11)
+        taken = seconds(partial(subprocess.check_output, [_GRIDENTRY, "--help"]), 11)
         show("`gridentry --help`", f"{taken:.2f} s", "0.3 s", taken < 0.3)
 
 
