@@ -183,7 +183,7 @@ class Stack:
         costs_are_fixed = offers.cost_per_mwh.shape[1] == 1
         if not is_one_node or not costs_are_fixed or system.responds:
             return self.finish().price
-        price = next_in_merit(self.headroom[0].copy(), offers.mw, np.ascontiguousarray(offers.cost_per_mwh))
+        price = next_in_merit(self.headroom[0], offers.mw, offers.cost_per_mwh)
         price = np.minimum(price, system.value_of_lost_load)
         return system.network.by_zone(np.minimum(price, self._cheapest_unused.by_node))
 

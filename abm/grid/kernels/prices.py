@@ -23,20 +23,21 @@ def with_unused(cheapest: Floats, node_of: Ints, offered: Floats, share: Floats,
     return cheapest
 
 
-@compiled()
-def next_in_merit(headroom: Floats, offered: Floats, cost: Floats) -> Floats:
-    """Returns each hour's cost of the first offer that is not used up, for one node whose offers' costs are fixed.
-
-    `headroom` is the demand still to serve in each hour. It is used up in place.
-    """
-    price = np.full(len(headroom), np.inf)
-    for offer in np.argsort(cost[:, 0]):
-        mw, per_mwh = offered[offer], cost[offer, 0]
-        for hour in range(len(headroom)):
-            taken = min(mw[hour], headroom[hour])
-            headroom[hour] -= taken
-            price[hour] = min(price[hour], per_mwh if mw[hour] - taken > TINY_MW else np.inf)
+def next_in_merit(demand_mw: Floats, offered: Floats, cost: Floats) -> Floats:
+    """Returns each hour's cost of the first offer that is not used up, for one node whose offers' costs are fixed."""
+    price = np.full(len(demand_mw), np.inf)
+    _fill_next_in_merit(demand_mw.copy(), offered, cost[:, 0].copy(), np.argsort(cost[:, 0]), price)
     return price
+
+
+@compiled(_nrt=False)
+def _fill_next_in_merit(demand_mw: Floats, offered: Floats, cost: Floats, order: Ints, price: Floats) -> None:
+    for offer in order:
+        mw, per_mwh = offered[offer], cost[offer]
+        for hour in range(len(demand_mw)):
+            taken = min(mw[hour], demand_mw[hour])
+            demand_mw[hour] -= taken
+            price[hour] = min(price[hour], per_mwh if mw[hour] - taken > TINY_MW else np.inf)
 
 
 def spread_prices(cheapest: Floats, headroom: Floats, graph: Graph, against_flow: bool = False) -> Floats:

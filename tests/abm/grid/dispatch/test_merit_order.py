@@ -11,6 +11,7 @@ from abm.grid.fleet import offers_of
 from abm.grid.system import System
 from tests.helpers.dispatching import MOST_VRE_MW, build_once, crowded, hourly_cost, plant, run, shared_seeds
 from tests.helpers.oracles import least_cost
+from tests.helpers.worlds import with_features
 
 
 @given(shared_seeds, booleans())
@@ -89,3 +90,14 @@ def test_a_shortfall_is_lost_load_and_an_unmet_floor_is_measured():
     _, _, dispatch = one_zone({"gas": plant(30, 60)}, wind=50, market={"min_synchronous_mw": 45})
     assert (dispatch.lost_load_mw[0, 0], dispatch.price[0, 0]) == pytest.approx((20, 6000))
     assert dispatch.floor_shortfall_mw[0] == pytest.approx(15)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_start_that_is_reused_for_a_stores_schedule_gives_what_a_new_one_does(seed):
+    spec = with_features(crowded(seed, rough=seed % 2 == 0), seed, ["storage", "storage"])
+    scenario, _, dispatch = run(spec, [0] * 6)
+    assert dispatch.system.unscheduled is not None
+    offers = offers_of({site: site.availability * site.existing_mw for site in scenario.sites})
+    reused, new = Stack.start(dispatch.system, MOST_VRE_MW), Stack(dispatch.system, MOST_VRE_MW)
+    assert offers.mw * reused.accept_rank(offers) == pytest.approx(offers.mw * new.accept_rank(offers), abs=1e-9)
+    assert reused.finish().plant_mw == pytest.approx(new.finish().plant_mw, abs=1e-9)
