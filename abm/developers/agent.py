@@ -253,4 +253,8 @@ class Developer(mesa.Agent):  # type: ignore[misc]
         if math.isfinite(margin_ceiling) and (error_share > 0 or connection.terms.charge_per_export_mw_year <= 0):
             margin_ceiling += error_share * candidate.output_margin_ceiling
         cost_per_year = financed_cost_per_year(self._queue.register.scenario, connection, self.cost_of_capital)
-        return margin_ceiling / cost_per_year - 1 + _CEILING_SLACK
+        ceiling = margin_ceiling / cost_per_year - 1
+        if not candidate.ceiling_is_exact:
+            # An estimate may rank the candidates, but only an appraisal may find that one does not pay.
+            ceiling = max(ceiling, 0)
+        return ceiling + _CEILING_SLACK

@@ -34,6 +34,11 @@ class Candidate:
             return with_lowest_bid(self.quoted)
         return with_best_export_limit(self.quoted)
 
+    @property
+    def ceiling_is_exact(self) -> bool:
+        """Whether the ceilings are sure to hold. A store's new schedule can raise an entrant's margin a little."""
+        return not self.quoted.register.system.responds
+
     @cached_property
     def output_margin_ceiling(self) -> float:
         """A ceiling on what the project's output earns in a year on any export limit, before any charge."""
@@ -111,7 +116,7 @@ def _is_bounded_by_fleet_without_it(quoted: Appraisal) -> bool:
     terms = quoted.connection.terms
     systems = [quoted.register.system, *(past.system for past in quoted.register.past_years)]
     if not all(system.bounds_entrants for system in systems):
-        return False  # Stores or plants respond to the project.
+        return False  # Plants, the floor or a site's own stores respond to the project.
     if quoted.assumed.ahead:
         return False  # The developer expects a larger fleet, and the links that it books.
     if terms.non_firm_years:

@@ -22,10 +22,18 @@ def accept(headroom: Floats, graph: Graph, node_of: Ints, offered: Floats, cost:
     """
     tiers = np.empty((len(TIER_ROWS), len(offered)), dtype=np.int64)
     tiers[ORDER] = np.arange(len(offered))
-    if graph.walks is None or cost.shape[1] > 1:
+    if graph.walks is None or _order_changes(cost):
         return meshed.accept(headroom, graph, node_of, offered, cost, tie_break, tiers)
     meshed.sort_into_tiers(tiers, node_of, cost, 0, tie_break)
     return radial.accept(headroom, graph.walks, graph.centre, node_of, offered, tiers)
+
+
+def _order_changes(cost: Floats) -> bool:
+    """Returns whether any two offers change places, or start or cease to tie, from one hour to another."""
+    if cost.shape[1] == 1:
+        return False
+    rises = np.sign(np.diff(cost[np.argsort(cost[:, 0])], axis=0))
+    return bool(np.any(rises != rises[:, :1]))
 
 
 def accept_without_network(demand_mw: Floats, offered: Floats, cost: Floats) -> Floats:

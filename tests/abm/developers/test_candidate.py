@@ -73,3 +73,32 @@ def test_screening_skips_appraisals_and_changes_no_decision(regime, monkeypatch)
     monkeypatch.setattr(Candidate, "_ceiling_per_mwh", None)
     assert screened["signed"].any()
     assert screened.equals(EntryModel(build(spec), regime).run().decisions)
+
+
+def with_stores(seed):
+    spec = random_spec(seed, one_cost=seed % 2 == 0, rough=seed % 5 == 0, sites=6, hours=48)
+    return build(with_features(spec, seed, ["storage"] * (1 + seed % 3) + ["losses"]) | {"years": 6})
+
+
+@pytest.mark.parametrize(
+    ("seed", "regime"), [(770, "lifo"), (140, "firm"), (40, "pro_rata"), (2, "lifo"), (256, "pro_rata"), (8, "tnuos")]
+)
+def test_the_estimate_with_grid_stores_moves_no_site_by_more_than_a_project(seed, regime, monkeypatch):
+    """These seeds are among the few in which an appraisal passes its ceiling."""
+    model = EntryModel(with_stores(seed), regime)
+    candidates = model._queue.candidates(next(iter(model.agents)).group)
+    assert any(math.isfinite(one.margin_ceiling) and not one.ceiling_is_exact for one in candidates)
+    screened_mw = model.run().capacity["new_mw"]
+    monkeypatch.setattr(Candidate, "_ceiling_per_mwh", None)
+    assert screened_mw.any()
+    assert (screened_mw - EntryModel(with_stores(seed), regime).run().capacity["new_mw"]).abs().max() <= 25
+
+
+def test_an_estimate_that_is_far_too_low_stops_no_entry_that_pays(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Candidate, "margin_ceiling", 0.0)
+        model = EntryModel(with_stores(770), "lifo").run()
+    assert model.capacity["new_mw"].any()
+    assert model.years["stopped_by"].iloc[-1] == "profit"
+    candidates = model._queue.candidates(next(iter(model.agents)).group)
+    assert max(one.appraisal.profit_per_year for one in candidates) < 0

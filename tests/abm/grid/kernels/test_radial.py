@@ -31,6 +31,9 @@ def random_tree(rng):
 def random_offers(rng, nodes):
     count = int(rng.integers(1, 9))
     cost = rng.integers(rng.integers(1, 4), size=(count, 1)).astype(float)
+    if rng.random() < 0.3:  # Costs vary by the hour, and the last hour may break their order or their ties.
+        cost = cost * rng.uniform(1, 2, HOURS)
+        cost[0, -1] += rng.choice([0, 0.5, 5])
     return rng.integers(nodes, size=count), amounts(rng, count, 60), cost, np.zeros(count, np.int64)
 
 
