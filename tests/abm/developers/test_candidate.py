@@ -81,10 +81,10 @@ def with_stores(seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "regime"), [(770, "lifo"), (140, "firm"), (40, "pro_rata"), (2, "lifo"), (256, "pro_rata"), (8, "tnuos")]
+    ("seed", "regime"), [(770, "lifo"), (13, "firm"), (40, "pro_rata"), (2, "lifo"), (256, "pro_rata"), (8, "tnuos")]
 )
 def test_the_estimate_with_grid_stores_moves_no_site_by_more_than_a_project(seed, regime, monkeypatch):
-    """These seeds are among the few in which an appraisal passes its ceiling."""
+    """The seeds are of grids on which the estimate is at its worst."""
     model = EntryModel(with_stores(seed), regime)
     candidates = model._queue.candidates(next(iter(model.agents)).group)
     assert any(math.isfinite(one.margin_ceiling) and not one.ceiling_is_exact for one in candidates)
