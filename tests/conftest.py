@@ -19,7 +19,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-# The tests run in two processes, whose threads would only compete.
+# The tests run in two processes, whose threads and workers would only compete.
+os.environ["GRIDENTRY_CORES"] = "1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 

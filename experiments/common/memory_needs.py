@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from abm import Scenario
 from abm.common import memory
 from abm.common.arrays import HOURS_PER_YEAR
-from abm.scenario.checks.size import SMALLER, size_in_words
+from abm.scenario.checks.size import SMALLER, data_bytes, size_in_words
 from experiments.output.wording import count
 
 
@@ -51,6 +51,8 @@ _REPLICATION_BYTES = 60_000
 _SWEEP_POINT_BYTES, _SWEEP_ROW_BYTES = 400, 1500
 WORKER_BYTES = 100e6
 """What a worker's process takes before its first run, apart from the libraries that processes share."""
+_WORKER_SAFETY_FACTOR = 2
+"""A worker may well take this many times the least memory that it needs."""
 _FEWER_DECISIONS = "Lower developers.count, and raise developers.project_mw."
 
 
@@ -62,6 +64,17 @@ def system_bytes(scenario: Scenario) -> float:
 def run_bytes(scenario: Scenario, regime: str) -> float:
     """What one run takes, beyond its loaded scenario."""
     return _RUN.bytes(scenario) + _DECISION_BYTES * _least_decisions(scenario, regime)
+
+
+def job_bytes(scenario: Scenario, regimes: Collection[str]) -> float:
+    """What a worker takes for its own copy of a scenario, and for the largest run of these regimes."""
+    return data_bytes(scenario.spec, scenario.hours) + max(run_bytes(scenario, regime) for regime in regimes)
+
+
+def workers_with_room(wanted: int, job_bytes: float, kept_bytes: float = 0) -> int:
+    """How many of the `wanted` workers safely fit in free memory, less `kept_bytes`. It is at least one."""
+    room_bytes = memory.free_with_workers().bytes - kept_bytes
+    return max(int(min(room_bytes / (_WORKER_SAFETY_FACTOR * (WORKER_BYTES + job_bytes)), wanted)), 1)
 
 
 def tables_bytes(scenario: Scenario, regimes: Collection[str], replications: int, *, saved: bool) -> float:

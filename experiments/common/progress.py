@@ -17,6 +17,12 @@ QUIET_SECONDS = 30
 SECONDS_BETWEEN_LINES = 60
 _LEAST_STEPS_TO_JUDGE = 3
 _BAR_WIDTH = 15
+_SECONDS_BETWEEN_BARS = 0.25
+DRAWING = threading.Lock()
+"""Whoever holds this lock knows that no progress is being drawn, and so that its thread holds no other lock."""
+
+Advance = Callable[[str], None]
+"""A function to call once a step, with the step's name."""
 
 
 def duration(seconds: float) -> str:
@@ -39,7 +45,8 @@ class Pace:
         # The pace is taken from the first step on, as workers are slow to start and numba may have to compile.
         if not self.done:
             self._first_step_ended = monotonic()
-        self.done, self.name = self.done + 1, name
+        # Steps are repeated if a worker is lost.
+        self.done, self.name = min(self.done + 1, self.steps), name
 
     def __str__(self) -> str:
         now = monotonic()
@@ -50,6 +57,29 @@ class Pace:
             seconds_a_step = (now - self._first_step_ended) / (self.done - 1)
             text += f", about {duration(seconds_a_step * (self.steps - self.done))} left"
         return text
+
+
+class Ticker(threading.Thread):
+    """A thread that draws the progress now and then, as one step may take many minutes."""
+
+    def __init__(self, draw: Callable[[], None], first_seconds: float, later_seconds: float) -> None:
+        super().__init__(daemon=True)
+        self._draw, self._first_seconds, self._later_seconds = draw, first_seconds, later_seconds
+        self._ended = threading.Event()
+
+    def run(self) -> None:
+        seconds = self._first_seconds
+        while not self._ended.wait(seconds):
+            with DRAWING:
+                self._draw()
+            seconds = self._later_seconds
+
+    def __enter__(self) -> None:
+        self.start()
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self.join()
 
 
 @contextmanager
@@ -70,32 +100,20 @@ def _bar(pace: Pace, console: Console) -> Iterator[None]:
         row.add_row(Text(f"{pace.name:<18}"), bar, Text(str(pace)))
         return row
 
-    with Live(console=console, get_renderable=view, transient=True):
+    live = Live(console=console, get_renderable=view, transient=True, auto_refresh=False)
+    with live, Ticker(live.refresh, _SECONDS_BETWEEN_BARS, _SECONDS_BETWEEN_BARS):
         yield
 
 
-@contextmanager
-def _lines(pace: Pace) -> Iterator[None]:
-    """Writes a line now and then. A thread does it, as one step may take many minutes."""
-    ended = threading.Event()
-
+def _lines(pace: Pace) -> Ticker:
     def write() -> None:
-        seconds = QUIET_SECONDS
-        while not ended.wait(seconds):
-            print(f"{pace.name or 'Starting'}: {pace}", file=sys.stderr, flush=True)
-            seconds = SECONDS_BETWEEN_LINES
+        print(f"{pace.name or 'Starting'}: {pace}", file=sys.stderr, flush=True)
 
-    writer = threading.Thread(target=write, daemon=True)
-    writer.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        writer.join()
+    return Ticker(write, QUIET_SECONDS, SECONDS_BETWEEN_LINES)
 
 
 @contextmanager
-def progress_bar(is_wanted: bool, steps: int) -> Iterator[Callable[[str], None]]:
+def progress_bar(is_wanted: bool, steps: int) -> Iterator[Advance]:
     """Gives a function to call once a step, with the step's name. Off a terminal, only long work shows anything."""
     with shown(Pace(steps), is_wanted) as pace:
         yield pace.advance

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from abm import Scenario
+from experiments.common import memory_needs
+from experiments.common.cores import do_in_forks
 from experiments.comparison import page
 from experiments.comparison.charts.images import images
 from experiments.comparison.file_names import COMPARISON_FILES, TABLES
@@ -181,16 +183,34 @@ class Comparison:
             If the folder holds earlier results and `force` is not set.
         """
         with staged(Path(folder), force, self.scenario.files, COMPARISON_FILES) as stage:
-            for name, table in self._tables.items():
-                write_table(table, stage / f"{name}.csv")
-            notes = [self.scenario.name, *heading(self._view), *self.findings, *self.warnings]
-            write_workbook(self._tables | {"notes": pd.DataFrame({"note": notes})}, stage / "summary.xlsx")
             (stage / "report.txt").write_text(f"{self}\n", encoding="utf-8")
             (stage / "run.json").write_text(self._run_json, encoding="utf-8")
-            if report:
-                (stage / "report.html").write_text(self.to_html(), encoding="utf-8")
-            if figures:
-                from experiments.output.image.drawing import save_images  # matplotlib is slow to import
-
-                save_images(images(self._view, self._tables), stage, with_svg=True)
+            self._write_large_files(stage, figures, report)
         return Path(folder)
+
+    def _write_large_files(self, stage: Path, figures: bool, report: bool) -> None:
+        """Writes the workbook, the figures, report.html and the CSV files, on several cores where that pays."""
+        tables = self._tables
+        notes = [self.scenario.name, *heading(self._view), *self.findings, *self.warnings]
+
+        def write_report() -> None:
+            (stage / "report.html").write_text(self.to_html(), encoding="utf-8")
+
+        def write_tables() -> None:
+            for name, table in tables.items():
+                write_table(table, stage / f"{name}.csv")
+
+        # The longest jobs come first, so that the cores finish together.
+        jobs: list[Callable[[], set[str] | None]] = [
+            partial(write_workbook, tables | {"notes": pd.DataFrame({"note": notes})}, stage / "summary.xlsx")
+        ]
+        if figures:
+            from experiments.output.image import drawing, fonts  # matplotlib is slow to import
+
+            charts = reversed(images(self._view, tables).items())
+            jobs += [partial(drawing.save_image, chart, stage / name, with_svg=True) for name, chart in charts]
+        jobs += [write_report, write_tables] if report else [write_tables]
+        job_bytes = memory_needs.tables_bytes(self.scenario, self._view.regimes, len(self.seeds), saved=True)
+        boxes = do_in_forks(jobs, job_bytes)
+        if figures:
+            fonts.warn_of_boxes(set().union(*filter(None, boxes)))

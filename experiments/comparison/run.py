@@ -2,23 +2,34 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from typing import Any, NamedTuple
 
 from abm import EntryModel, InputError, Scenario
 from abm.common.arrays import Floats
-from abm.model import operating_fleet
 from abm.rulebook import rulebook
 from experiments.common import memory_needs
 from experiments.common.arguments import check_run, name_regimes
-from experiments.common.progress import progress_bar
+from experiments.common.cores import Job, cores_for_runs, do_all
+from experiments.common.progress import Advance, progress_bar
+from experiments.common.workers import one_thread
 from experiments.comparison import gathering
 from experiments.comparison.recording import Recording, replay_tables
 from experiments.comparison.result import Comparison
+from experiments.comparison.week_tables import FinalFleet
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
 from experiments.equilibria.charges import corrective_charges
 from experiments.equilibria.last_mw import StaticTerms, expands_links
 from experiments.output.tables import Tables
 from regimes import PRESETS, Regime
+
+
+class _Run(NamedTuple):
+    """What is kept of a run. The replay and the windy week show only the first replication, so only it has those."""
+
+    tables: Tables
+    recording: Recording | None
+    final_fleet: FinalFleet | None
 
 
 def compare(
@@ -33,6 +44,9 @@ def compare(
 
     Developers build year by year under each regime. The benchmarks are solved directly, with no developers: no entry;
     free entry at levelised, average and marginal cost; and a planner with today's links, and with links that can grow.
+
+    The work is shared among the machine's cores where that pays, with the same results. The environment variable
+    GRIDENTRY_CORES limits their number. With a regime object of your own, all the work stays in the calling process.
 
     Parameters
     ----------
@@ -82,23 +96,25 @@ def compare(
         if benchmark not in BENCHMARKS
     }
 
-    with progress_bar(progress, len(named) * replications * scenario.spec.years + len(solvers)) as advance:
-        runs: dict[str, list[Tables]] = {name: [] for name in named}
-        recordings, final_fleets = {}, {}
-        for name, regime in named.items():
-            for run_seed in seeds:
-                model = EntryModel(scenario, regime, seed=run_seed)
-                # The replay and the windy week show only the first replication.
-                recording = None if runs[name] else Recording(model)
-                _run_to_end(model, recording, partial(advance, name))
-                runs[name].append(gathering.of_model(model))
-                if recording:
-                    recordings[name], final_fleets[name] = recording, operating_fleet(model)
-        benchmarks = {}
-        for name, solve in solvers.items():
-            advance(name)
-            benchmarks[name] = solve(scenario)
+    solve_baseline = solvers.pop("no_entry")
+    run_jobs = {
+        (name, number): partial(_run, scenario, name, regime, run_seed, number == 0)
+        for name, regime in named.items()
+        for number, run_seed in enumerate(seeds)
+    }
+    jobs: list[Job[Any]] = [*run_jobs.values(), *(partial(_solve, scenario, *solver) for solver in solvers.items())]
+    cores = cores_for_runs(scenario, named, memory_needs.tables_bytes(scenario, named, replications, saved=False))
 
+    with progress_bar(progress, len(run_jobs) * scenario.spec.years + len(solvers) + 1) as advance, one_thread():
+        # Solving this here first loads the compiled dispatch once, for all the workers.
+        benchmarks = {"no_entry": _solve(scenario, "no_entry", solve_baseline, advance)}
+        results = do_all(jobs, cores, advance)
+    finished: dict[tuple[str, int], _Run] = dict(zip(run_jobs, results, strict=False))
+    benchmarks.update(zip(solvers, results[len(run_jobs) :], strict=True))
+
+    runs = {name: [finished[name, number].tables for number in range(len(seeds))] for name in named}
+    recordings = {name: run.recording for (name, _), run in finished.items() if run.recording}
+    final_fleets = {name: run.final_fleet for (name, _), run in finished.items() if run.final_fleet}
     charges = _corrective_charges(scenario, named, benchmarks["planner"])
     tables = gathering.gather(scenario, runs, benchmarks, benchmark_names, charges)
     tables |= replay_tables(recordings, scenario.data)
@@ -113,13 +129,21 @@ def _benchmark_names(scenario: Scenario, regimes: Mapping[str, str | Regime]) ->
     return names
 
 
-def _run_to_end(model: EntryModel, recording: Recording | None, show_progress: Callable[[], None]) -> None:
-    """Steps a model through all its years, and records each if there is a recording."""
+def _run(scenario: Scenario, name: str, regime: str | Regime, seed: int, is_first: bool, advance: Advance) -> _Run:
+    """Steps a model through all its years, and records each if this is the regime's first replication."""
+    model = EntryModel(scenario, regime, seed=seed)
+    recording = Recording(model) if is_first else None
     while model.running:
-        show_progress()
+        advance(name)
         model.step()
         if recording:
             recording.record(model)
+    return _Run(gathering.of_model(model), recording, FinalFleet.of(model) if is_first else None)
+
+
+def _solve(scenario: Scenario, name: str, solver: Callable[[Scenario], Benchmark], advance: Advance) -> Benchmark:
+    advance(name)
+    return solver(scenario)
 
 
 def _corrective_charges(

@@ -1,22 +1,22 @@
 """Tabulates the windiest week under each regime's final fleet: whose output is curtailed, and how much is paid for."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from abm import Scenario
+from abm import EntryModel, Scenario
 from abm.common.arrays import Floats
 from abm.grid.curtailment.causes import split_losses
 from abm.grid.fleet import Connection, by_rank
 from abm.grid.system import System
 from abm.market.prices import compensated_mw, margin_per_mwh, price_paid
 from abm.market.settlement import operations, shares_by_rank
+from abm.model import operating_fleet
 from experiments.comparison.view import wind_sites
 from experiments.output.tables import Tables, stacked
-
-FinalFleet = tuple[list[Connection], Floats]
-"""The projects that operate in the last year, in order of signing, and the MW added to each link."""
 
 _COHORTS = ("existing", "earlier", "later")
 _QUANTITIES = ("available", "lost", "compensated")
@@ -26,15 +26,36 @@ _EMPTY_SITE_MW = 1e-6
 """Every site counts for this much, so that there is a windiest week even if nothing is built."""
 
 
+@dataclass(frozen=True, eq=False)
+class FinalFleet:
+    """The projects that operate in a run's last year, in order of signing, and the MW added to each link."""
+
+    _projects: list[dict[str, Any]]
+    """The fields of each connection. Its site is only named, as a worker's `Site` is not that of the caller."""
+    added_mw: Floats
+
+    @classmethod
+    def of(cls, model: EntryModel) -> Self:
+        fleet, added_mw = operating_fleet(model)
+        names = [field.name for field in fields(Connection) if field.init]
+        return cls([{name: getattr(one, name) for name in names} | {"site": one.site.name} for one in fleet], added_mw)
+
+    def connections(self, scenario: Scenario) -> list[Connection]:
+        """The projects, at this scenario's sites."""
+        sites: dict[str, Any] = {site.name: site for site in scenario.sites}
+        return [Connection(**project | {"site": sites[project["site"]]}) for project in self._projects]
+
+
 def week_tables(scenario: Scenario, final_fleets: Mapping[str, FinalFleet]) -> Tables:
     """The tables `week`, by cohort and hour, and `week_sites`, by site and cohort, from each regime's fleet."""
-    week = _windiest_week(scenario, [fleet for fleet, _ in final_fleets.values()])
+    fleets = {regime: final.connections(scenario) for regime, final in final_fleets.items()}
+    week = _windiest_week(scenario, list(fleets.values()))
     system = System.of(scenario)
     hours = np.arange(scenario.hours)[week]
     times = np.datetime_as_string(scenario.clock.minutes[week].astype("datetime64[m]")) if scenario.clock else None
     by_hour, by_site = {}, {}
-    for regime, (fleet, added_mw) in final_fleets.items():
-        output_mw = _hourly_output_mw(scenario, system, fleet, added_mw, week)
+    for regime, fleet in fleets.items():
+        output_mw = _hourly_output_mw(scenario, system, fleet, final_fleets[regime].added_mw, week)
         parts = []
         for cohort in _COHORTS:
             at_sites = (mw for (_, its_cohort), mw in output_mw.items() if its_cohort == cohort)

@@ -1,7 +1,8 @@
 """Splits the gap between the developers' outcome and the planner's into parts that sum to the whole."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,10 @@ from abm.scenario.keys.developers import Developers, Expectations
 from abm.scenario.paths import frozen_in_last_year
 from experiments.common import memory_needs
 from experiments.common.arguments import check_run, name_regimes
-from experiments.common.progress import progress_bar
+from experiments.common.cores import cores_for_runs, do_all
+from experiments.common.progress import Advance, progress_bar
 from experiments.common.replications import half_width
+from experiments.common.workers import one_thread
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, no_entry
 from experiments.equilibria.free_entry import free_entry
@@ -87,18 +90,21 @@ def explain(
     rounds = rules.scenario.spec.support.rounds or 1
     runs_per_seed = len(combinations) + 1 if scenario.spec.reform else len(combinations)
     years_to_run = runs_per_seed * len(seeds) * scenario.spec.years + (0 if benchmark_terms else rounds)
-    with progress_bar(progress, years_to_run + 1) as advance:
-        runner = _Runner(regime, after_each_year=lambda: advance(name))
+    with progress_bar(progress, years_to_run + 1) as advance, one_thread():
         planned = _benchmark_outcome(scenario, planner, BENCHMARKS[planner](scenario))
         advance(planner)
+        runner = _Runner(name, regime, cores_for_runs(scenario, {name: regime}), advance)
         if benchmark_terms:
             equilibrium = _benchmark_outcome(scenario, f"{name}'s benchmark", free_entry(benchmark_terms))
         else:
-            equilibrium = runner.outcome(_with_one_rational_developer(scenario, rounds), seeds[0])
-        outcomes = {on: runner.outcomes(_with_only(scenario, on), seeds) for on in combinations}
-        plain = plain_without_reform = outcomes[frozenset()]
+            ((equilibrium,),) = runner.outcomes([_with_one_rational_developer(scenario, rounds)], seeds[:1])
+        variants = [_with_only(scenario, on) for on in combinations]
         if scenario.spec.reform:
-            plain_without_reform = runner.outcomes(_with_only(scenario, frozenset(), reform=None), seeds)
+            variants.append(_with_only(scenario, frozenset(), reform=None))
+        by_variant = runner.outcomes(variants, seeds)
+    outcomes = dict(zip(combinations, by_variant, strict=False))
+    plain = outcomes[frozenset()]
+    plain_without_reform = by_variant[-1] if scenario.spec.reform else plain
 
     # Each part has a row for each replication, and a column for each measure.
     parts = {
@@ -123,23 +129,28 @@ def explain(
 class _Runner:
     """Runs scenarios under one regime, and notes why entry stopped in them."""
 
+    name: str
     regime: str | Regime
-    after_each_year: Callable[[], object]
+    cores: int
+    advance: Advance
     stopped_by: set[str] = field(default_factory=set)
 
-    def outcome(self, scenario: Scenario, seed: int) -> Floats:
-        """The measures in the last year of one run."""
-        model = EntryModel(scenario, self.regime, seed=seed)
-        while model.running:
-            model.step()
-            self.after_each_year()
-        last_year = model.years.iloc[-1]
-        self.stopped_by.add(str(last_year["stopped_by"]))
-        return np.array(last_year[_MEASURES], dtype=float)
+    def outcomes(self, scenarios: Sequence[Scenario], seeds: Sequence[int]) -> Floats:
+        """The measures in the last year, by scenario and seed."""
+        jobs = [partial(_run, scenario, self.name, self.regime, seed) for scenario in scenarios for seed in seeds]
+        outcomes, reasons = zip(*do_all(jobs, self.cores, self.advance), strict=True)
+        self.stopped_by.update(reasons)
+        return np.array(outcomes).reshape(len(scenarios), len(seeds), len(_MEASURES))
 
-    def outcomes(self, scenario: Scenario, seeds: Sequence[int]) -> Floats:
-        """The measures in the last year, with a row for each seed."""
-        return np.array([self.outcome(scenario, seed) for seed in seeds])
+
+def _run(scenario: Scenario, name: str, regime: str | Regime, seed: int, advance: Advance) -> tuple[Floats, str]:
+    """The measures in the last year of one run, and why entry stopped."""
+    model = EntryModel(scenario, regime, seed=seed)
+    while model.running:
+        model.step()
+        advance(name)
+    last_year = model.years.iloc[-1]
+    return np.array(last_year[_MEASURES], dtype=float), str(last_year["stopped_by"])
 
 
 def _benchmark_outcome(scenario: Scenario, name: str, benchmark: Benchmark) -> Floats:

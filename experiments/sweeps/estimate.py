@@ -10,7 +10,9 @@ from loky import cpu_count
 
 from abm import EntryModel, Scenario
 from experiments.common import memory_needs
+from experiments.common.cores import FRESH_START_SECONDS
 from experiments.common.progress import duration
+from experiments.common.workers import can_fork
 from experiments.equilibria.cases import BENCHMARKS
 from experiments.output.terminal import bullets, wrap
 from experiments.sweeps.cache import RunCache
@@ -19,7 +21,6 @@ from experiments.sweeps.plan import SweepPlan, plan_of
 from experiments.sweeps.run import check_workers, checked_folder, connect, workers_that_fit
 
 _LONGEST_TRIAL_SECONDS = 5.0
-_WORKER_START_SECONDS = 4.0
 _MOST_WARNINGS = 10
 
 
@@ -130,7 +131,7 @@ def estimate_sweep(
 
     text = _describe_runs(plan, len(case_by_key), finished)
     if missing:
-        seconds += _WORKER_START_SECONDS
+        seconds += 0 if scheduler is None and can_fork() else FRESH_START_SECONDS
         noun = "workers" if workers > 1 else "worker"
         basis = "a trial at one point" if trial_seconds else "the runs that have finished"
         text += f" The rest will take about {duration(seconds)} on {workers} {noun}, going by {basis}."

@@ -8,12 +8,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from loky import cpu_count
-
 from abm import InputError
 from abm.common import memory
 from abm.common.ranges import check_whole_number
 from experiments.common import memory_needs
+from experiments.common.cores import core_count
 from experiments.common.progress import Pace, shown
 from experiments.output.folder import check_writable
 from experiments.sweeps.cache import RunCache
@@ -23,8 +22,6 @@ from experiments.sweeps.result import FILES, Sweep, write_results
 from experiments.sweeps.workers.local import run_locally
 from experiments.sweeps.workers.work import RunOutcome, Task
 
-_MEMORY_SAFETY_FACTOR = 2
-"""A worker may well take this many times the least memory that it needs."""
 _COMPARISON_RECORD = "run.json"
 """A folder with this file holds the results of a comparison."""
 
@@ -51,7 +48,8 @@ def sweep(
         The folder for the results. By default it is under `outputs/`, and is named for the experiment's file, or for
         a hash of its keys.
     workers : int, optional
-        The number of processes on this machine. By default there is one for each core, or fewer if memory is short.
+        The number of processes on this machine. By default there is one for each core, or fewer if memory is short
+        or the environment variable GRIDENTRY_CORES says so.
     scheduler : str, optional
         The address of a Dask scheduler, whose cluster then makes the runs. It cannot be given with `workers`.
     report : bool, default True
@@ -169,8 +167,8 @@ def workers_that_fit(plan: SweepPlan, asked: int | None, run_count: int, progres
     memory.require(largest.run_bytes, subject, advice)
     memory.require(worker_bytes, subject, advice, free_memory)
 
-    wanted = min(int(asked or cpu_count()), run_count)
-    safe = max(int(min(free_memory.bytes / (_MEMORY_SAFETY_FACTOR * worker_bytes), wanted)), 1)
+    wanted = min(int(asked or core_count()), run_count)
+    safe = memory_needs.workers_with_room(wanted, largest.data_bytes + largest.run_bytes)
     if asked:
         advice = f"Ask for fewer, such as {safe}."
         memory.require(wanted * worker_bytes, f"A sweep on {wanted} workers", advice, free_memory)

@@ -14,6 +14,7 @@ from gridentry.cli.shared import (
     Seed,
     Settings,
     exit_on_bad_input,
+    importing,
     run_and_save,
     run_on_scenario,
 )
@@ -37,11 +38,12 @@ def compare_command(
     no_figures: Annotated[bool, typer.Option("--no-figures", help="Do not write PNG and SVG files.")] = False,
 ) -> None:
     """Compare access regimes with each other and with the benchmarks."""
-    from experiments import compare
-    from experiments.common import memory_needs
-    from experiments.common.arguments import name_regimes
-    from experiments.comparison.file_names import COMPARISON_FILES
-    from regimes import PRESETS
+    with importing():
+        from experiments import compare
+        from experiments.common import memory_needs
+        from experiments.common.arguments import name_regimes
+        from experiments.comparison.file_names import COMPARISON_FILES
+        from regimes import PRESETS
 
     def job(loaded: "Scenario") -> Result:
         names = _names(regimes)
@@ -96,8 +98,9 @@ def explain_command(
     force: Force = False,
 ) -> None:
     """Split the gap between a regime's developers and the planner into its causes."""
-    from experiments.explanation.result import FILES
-    from experiments.explanation.run import explain
+    with importing():
+        from experiments.explanation.result import FILES
+        from experiments.explanation.run import explain
 
     run_on_scenario(
         partial(explain, regime=regime, seed=seed, replications=replications), FILES, scenario, settings, out, force

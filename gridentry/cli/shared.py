@@ -1,5 +1,6 @@
 """What the commands share: their options, saving, and the exit on bad input."""
 
+import gc
 import io
 import logging
 import sys
@@ -43,6 +44,23 @@ Replications = Annotated[
 ]
 Out = Annotated[str | None, typer.Option(metavar="DIR", help="Where results go. Default: a new folder under outputs/.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace earlier results in DIR.")]
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Keeps Python from looking for garbage among the libraries that the block imports, then or later.
+
+    They leave none, and it would spend about a second on them in all.
+    """
+    if "abm" in sys.modules:
+        yield  # The command was called from a program, whose own objects may yet become garbage.
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def load(scenario: str, settings: list[str] | None) -> "Scenario":

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gridentry.cli.shared import exit_on_bad_input, refuse_empty
+from gridentry.cli.shared import exit_on_bad_input, importing, refuse_empty
 
 SOME_FAILED, INTERRUPTED = 1, 130
 """Exit codes. The second is the one that shells use for Ctrl-C."""
@@ -25,7 +25,8 @@ def sweep_command(
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html and no figures.")] = False,
 ) -> None:
     """Run a scenario over many values of its keys. The same command resumes."""
-    from experiments import estimate_sweep, sweep
+    with importing():
+        from experiments import estimate_sweep, sweep
 
     with exit_on_bad_input():
         refuse_empty(out)

@@ -22,7 +22,7 @@ _boxes: ContextVar[set[str]] = ContextVar("boxes")
 
 
 class AnyScriptFigure(Figure):
-    """A figure that, as it is saved, adds the fonts that its text needs. Save it inside `one_warning_of_boxes`."""
+    """A figure that, as it is saved, adds the fonts that its text needs. Save it inside `noting_boxes`."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         for axes in self.axes:
@@ -40,8 +40,8 @@ class AnyScriptFigure(Figure):
 
 
 @contextmanager
-def one_warning_of_boxes() -> Iterator[None]:
-    """Replaces matplotlib's warning for each character of each figure with one that says what to do."""
+def noting_boxes() -> Iterator[set[str]]:
+    """Gives a set that gathers the characters that no font has, in place of matplotlib's warning for each."""
     # Matplotlib also complains whenever a font has no bold face, and then rightly uses the nearest.
     font_log, boxes = logging.getLogger("matplotlib.font_manager"), set[str]()
     token, level = _boxes.set(boxes), font_log.level
@@ -49,10 +49,14 @@ def one_warning_of_boxes() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            yield
+            yield boxes
     finally:
         font_log.setLevel(level)
         _boxes.reset(token)
+
+
+def warn_of_boxes(boxes: set[str]) -> None:
+    """Gives one warning that says what to do, if there are any characters that no font has."""
     if boxes:
         named = ", ".join(f"{one} (U+{ord(one):04X})" for one in sorted(boxes)[:_MOST_NAMED])
         more = f" and {len(boxes) - _MOST_NAMED:,} more" if len(boxes) > _MOST_NAMED else ""

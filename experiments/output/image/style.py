@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
-from experiments.output.image.fonts import HOUSE_FONT, AnyScriptFigure, one_warning_of_boxes
+from experiments.output.image.fonts import HOUSE_FONT, AnyScriptFigure, noting_boxes
 
 THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 DARK_GREY = "#444444"
@@ -28,19 +28,21 @@ _TITLE_LINE_INCHES, _NOTE_LINE_INCHES, _MARGIN_INCHES = 0.18, 0.16, 0.06
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Sets the style for all the images that are drawn and saved within it."""
+def house_style() -> Iterator[set[str]]:
+    """Sets the style for all the images that are drawn and saved within it, and gathers the characters with no font."""
     style: dict[Any, object] = {
         "axes.spines.top": False,
         "axes.spines.right": False,
         "text.parse_math": False,
         "font.family": [HOUSE_FONT, "sans-serif"],
+        "figure.autolayout": False,
+        "figure.constrained_layout.use": False,
         "savefig.dpi": 130,
         "svg.fonttype": "none",
         "svg.hashsalt": "gridentry",
     }
-    with matplotlib.rc_context(style), one_warning_of_boxes():
-        yield
+    with matplotlib.rc_context(style), noting_boxes() as boxes:
+        yield boxes
 
 
 def new_figure(title: str, height_inches: float, notes: Sequence[str]) -> Figure:

@@ -10,13 +10,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import ThreadpoolController
-
 from abm import EntryModel, InputError, Scenario
 from abm.market.settlement import settle_no_entry
 from abm.scenario.files.document import Document
 from abm.scenario.hourly.cache import DataCache
 from abm.scenario.load import scenario_of
+from experiments.common.workers import one_thread
 from experiments.comparison import gathering
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
 from experiments.output.tables import records, stacked
@@ -93,12 +92,6 @@ base_scenarios: dict[str, BaseScenario] = {}
 """The base scenarios that this worker holds, by a name for each sweep. A cluster's worker may serve several at once."""
 
 
-@cache
-def _thread_controller() -> Any:
-    """The controller of the numerical libraries' threads, which is too slow to make for every run."""
-    return ThreadpoolController()
-
-
 def execute(sweep_name: str, task: Task) -> RunOutcome:
     """Makes one run. An error becomes the run's outcome, so that the sweep goes on."""
     began = time.perf_counter()
@@ -108,8 +101,7 @@ def execute(sweep_name: str, task: Task) -> RunOutcome:
             raise InputError(
                 f"This worker has gridentry {code_version()}, and the sweep {base.code}. Install the same."
             )
-        # More threads would compete with other workers, and could change the last digits.
-        with _thread_controller().limit(limits=1):
+        with one_thread():
             row = _summary_row(base.scenario(task.overrides), task)
     except Exception as error:
         return failure(error)

@@ -132,7 +132,7 @@ def test_developers_who_soon_run_out_of_room_or_only_bid_are_not_refused(monkeyp
 def test_a_sweep_starts_no_more_workers_than_memory_holds(monkeypatch, capsys):
     keys = {"scenario": "textbook", "set": {"plants": many(30, PLANT)}, "grid": {"synthetic.years": [1, 10]}}
     plan = plan_of(keys, progress=False)
-    monkeypatch.setattr(sweeping, "cpu_count", lambda: 64)
+    monkeypatch.setattr(sweeping, "core_count", lambda: 64)
     monkeypatch.setenv(memory.OVERRIDE, "2.6")
     assert [sweeping.workers_that_fit(plan, asked, 20, True) for asked in (None, 5)] == [3, 5]
     assert "uses 3 of 20 cores" in capsys.readouterr().err
@@ -272,11 +272,12 @@ def test_a_name_gets_a_font_that_was_just_installed_or_else_one_warning(monkeypa
 
     def drawn():
         caplog.clear()
-        with style.house_style():
+        with style.house_style() as boxes:
             for name in ("first.png", "second.png"):
                 figure = style.new_figure("Ærø, Δ and Ж", 1.5, ["西"])
                 figure.subplots().barh(["北"], [1])
                 figure.savefig(name, dpi=40)
+        fonts.warn_of_boxes(boxes)
         (warning,) = caplog.messages
         return Path("first.png").read_bytes(), warning
 
