@@ -30,13 +30,16 @@ def differences(by_regime: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
     Each table has a row for each replication. The regimes shared their draws in a replication, so the rows are paired.
     """
-    rows = []
-    for case, other in permutations(by_regime, 2):
-        paired = by_regime[case][list(COMPARED)] - by_regime[other][list(COMPARED)]
+    values = {case: table[list(COMPARED)].to_numpy(dtype=float) for case, table in by_regime.items()}
+    paired = {}
+    for case, other in permutations(values, 2):
+        gaps = values[case] - values[other]
         # Regimes that build the same still differ by rounding, always the same way.
-        paired = paired.mask(paired.abs() < _ROUNDING * (1 + by_regime[case][list(COMPARED)].abs()), 0.0)
-        mean, half = paired.mean(), half_width(paired.std(), len(paired))
-        rows += [(case, other, name, mean[name], mean[name] - half[name], mean[name] + half[name]) for name in COMPARED]
+        gaps[np.abs(gaps) < _ROUNDING * (1 + np.abs(values[case]))] = 0.0
+        paired |= {(case, other, name): gap for name, gap in zip(COMPARED, gaps.T, strict=True)}
+    table = pd.DataFrame(dict(enumerate(paired.values())))
+    means, halves = table.mean(), half_width(table.std(), len(table))
+    rows = [(*key, mean, mean - half, mean + half) for key, mean, half in zip(paired, means, halves, strict=True)]
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 

@@ -33,13 +33,13 @@ _PRECEDENCE: dict[str, list[str]] = {"stopped_by": list(StoppedBy), "reinforceme
 
 def of_model(model: EntryModel) -> Tables:
     """The tables of one finished run."""
-    return {"summary": summary_of(model), **{name: getattr(model, name) for name in _OF_MODEL}}
+    return {"summary": pd.DataFrame([row_of_model(model)]), **{name: getattr(model, name) for name in _OF_MODEL}}
 
 
-def summary_of(model: EntryModel) -> pd.DataFrame:
+def row_of_model(model: EntryModel) -> dict[str, object]:
     """A finished run's row of the summary: its last year, and what is needed to rank it."""
-    last_year = model.years.tail(1).drop(columns="year").reset_index(drop=True)
-    return last_year.assign(**ranking_columns(model))
+    last_year = {str(name): value for name, value in model.years.iloc[-1].items() if name != "year"}
+    return last_year | ranking_columns(model)
 
 
 def gather(
@@ -115,16 +115,23 @@ def of_benchmark(scenario: Scenario, benchmark: Benchmark, baseline: Accounts) -
         return np.asarray(mw, dtype=float) if is_converged else np.full(np.shape(mw), math.nan)
 
     new_mw, added_mw = if_converged(benchmark.new_mw), if_converged(benchmark.added_mw)
+    return {
+        "summary": pd.DataFrame([row_of_benchmark(benchmark, baseline)]),
+        "capacity": model_tables.capacity(scenario, new_mw),
+        "links": model_tables.links(scenario, added_mw, added_mw),
+        "plants": model_tables.plants(scenario, if_converged(benchmark.accounts.adaptive_mw)),
+    }
+
+
+def row_of_benchmark(benchmark: Benchmark, baseline: Accounts) -> dict[str, object]:
+    """A benchmark's row of the summary, with gains over `baseline`. Unless it converged, it has only its status."""
+    is_converged = benchmark.status is Status.CONVERGED
     row: dict[str, object] = {"kind": "benchmark", "status": str(benchmark.status)}
     row["residual"] = math.nan if benchmark.status in (Status.UNBOUNDED, Status.TARGET_UNMET) else benchmark.residual
     row["optimality_gap"] = (
         benchmark.optimality_gap if is_converged and benchmark.optimality_gap is not None else math.nan
     )
     if is_converged:
-        row |= model_tables.summary_row(new_mw, added_mw, figures(benchmark.accounts, baseline), benchmark.stopped_by)
-    return {
-        "summary": pd.DataFrame([row]),
-        "capacity": model_tables.capacity(scenario, new_mw),
-        "links": model_tables.links(scenario, added_mw, added_mw),
-        "plants": model_tables.plants(scenario, if_converged(benchmark.accounts.adaptive_mw)),
-    }
+        gains = figures(benchmark.accounts, baseline)
+        row |= model_tables.summary_row(benchmark.new_mw, benchmark.added_mw, gains, benchmark.stopped_by)
+    return row

@@ -23,7 +23,6 @@ def save_image(chart: Description, path: Path, *, with_svg: bool) -> set[str]:
         figure = as_image(chart)
         figure.savefig(path)
         if with_svg:
-            figure.set_layout_engine(None)  # It is laid out now. With any engine, even "none", it is drawn twice.
             figure.savefig(path.with_suffix(".svg"), metadata={"Date": None})
     return boxes
 

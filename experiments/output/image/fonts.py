@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findSystemFonts, fontManager, get_font
 from matplotlib.text import Text
@@ -22,9 +23,18 @@ _boxes: ContextVar[set[str]] = ContextVar("boxes")
 
 
 class AnyScriptFigure(Figure):
-    """A figure that, as it is saved, adds the fonts that its text needs. Save it inside `noting_boxes`."""
+    """A figure that, when it is first saved, adds the fonts that its text needs. Save it inside `noting_boxes`."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
+        if layout := self.get_layout_engine():
+            self._add_fonts()
+            # Matplotlib would draw the whole figure once more for each file, only to lay it out.
+            FigureCanvasAgg(self)
+            layout.execute(self)
+            self.set_layout_engine(None)
+        super().savefig(*arguments, **options)
+
+    def _add_fonts(self) -> None:
         for axes in self.axes:
             # Tick labels get their text only when it is asked for.
             axes.get_xticklabels()
@@ -36,7 +46,6 @@ class AnyScriptFigure(Figure):
         if families:
             for text in texts:
                 text.set_fontfamily([HOUSE_FONT, *families, "sans-serif"])
-        super().savefig(*arguments, **options)
 
 
 @contextmanager

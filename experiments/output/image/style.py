@@ -37,7 +37,8 @@ def house_style() -> Iterator[set[str]]:
         "font.family": [HOUSE_FONT, "sans-serif"],
         "figure.autolayout": False,
         "figure.constrained_layout.use": False,
-        "savefig.dpi": 130,
+        "figure.dpi": 130,
+        "savefig.dpi": "figure",
         "svg.fonttype": "none",
         "svg.hashsalt": "gridentry",
     }

@@ -2,6 +2,8 @@
 
 import copy
 import hashlib
+import pickle
+import threading
 import time
 import traceback
 from dataclasses import dataclass, field
@@ -18,7 +20,7 @@ from abm.scenario.load import scenario_of
 from experiments.common.workers import one_thread
 from experiments.comparison import gathering
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
-from experiments.output.tables import records, stacked
+from experiments.output.tables import rounded_row
 from experiments.sweeps.points import OrderedOverrides
 
 RunOutcome = dict[str, Any]
@@ -66,6 +68,8 @@ class BaseScenario:
     data_cache: DataCache = field(default_factory=DataCache)
     code: str = field(default_factory=code_version)
     """The version of the code that planned the sweep, which each worker must share."""
+    _latest: dict[tuple[int, bytes], Scenario] = field(default_factory=dict)
+    """The scenario of the latest run, by its thread and its overrides. A cluster's threads must not share one."""
 
     def scenario(self, overrides: OrderedOverrides) -> Scenario:
         """Loads the scenario with these changes."""
@@ -73,6 +77,15 @@ class BaseScenario:
         for key, value in overrides:
             document.override(key, value)
         return scenario_of(document, Path(self.path), self.source, self.data_cache)
+
+    def scenario_to_run(self, overrides: OrderedOverrides) -> Scenario:
+        """The scenario with these changes. A point's runs come together, so it is often that of the run before."""
+        key = threading.get_ident(), pickle.dumps(overrides)
+        scenario = self._latest.get(key)
+        if scenario is None:
+            self._latest.clear()
+            scenario = self._latest[key] = self.scenario(overrides)
+        return scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +115,7 @@ def execute(sweep_name: str, task: Task) -> RunOutcome:
                 f"This worker has gridentry {code_version()}, and the sweep {base.code}. Install the same."
             )
         with one_thread():
-            row = _summary_row(base.scenario(task.overrides), task)
+            row = _summary_row(base.scenario_to_run(task.overrides), task)
     except Exception as error:
         return failure(error)
     return {"row": row, "seconds": time.perf_counter() - began}
@@ -117,12 +130,10 @@ def failure(error: BaseException) -> RunOutcome:
 def _summary_row(scenario: Scenario, task: Task) -> dict[str, Any]:
     """Runs a regime or solves a benchmark, and returns the row that a comparison's summary would have for it."""
     if task.seed is not None:
-        last_year = gathering.summary_of(EntryModel(scenario, task.case, seed=task.seed).run())
-        summary = last_year.assign(kind="regime", benchmark=benchmark_of(scenario, task.case, task.case))
+        row = gathering.row_of_model(EntryModel(scenario, task.case, seed=task.seed).run())
+        return rounded_row(row | {"kind": "regime", "benchmark": benchmark_of(scenario, task.case, task.case)})
+    if task.case in BENCHMARKS:
+        solved = BENCHMARKS[task.case](scenario)
     else:
-        if task.case in BENCHMARKS:
-            solved = BENCHMARKS[task.case](scenario)
-        else:
-            solved = equilibrium(scenario, task.case.removesuffix("_theory"))
-        summary = gathering.of_benchmark(scenario, solved, settle_no_entry(scenario))["summary"]
-    return records(stacked({task.case: summary}, scenario.data).drop(columns=["case", "data"]))[0]
+        solved = equilibrium(scenario, task.case.removesuffix("_theory"))
+    return rounded_row(gathering.row_of_benchmark(solved, settle_no_entry(scenario)))

@@ -3,7 +3,7 @@
 import pytest
 
 from abm import EntryModel
-from experiments.comparison.gathering import summary_of
+from experiments.comparison.gathering import row_of_model
 from regimes import ConnectionTerms, MarginalTnuos
 from tests.helpers.comparisons import ONE_PROJECT_COLUMNS, textbook
 from tests.helpers.oracles import output_below
@@ -13,7 +13,7 @@ DULL_SITE = {"zone": "south", "availability": 0.2, "fixed_cost_per_mw_year": 9e5
 
 
 def last_row(scenario, regime):
-    return summary_of(EntryModel(scenario, regime).run()).iloc[0]
+    return row_of_model(EntryModel(scenario, regime).run())
 
 
 def steady(**keys):

@@ -93,7 +93,7 @@ class Deadly:
 
     code = code_version()
 
-    def scenario(self, overrides):
+    def scenario_to_run(self, overrides):
         if overrides == "deadly":
             os._exit(9)
         raise LookupError(overrides)
