@@ -35,8 +35,10 @@ class Stack:
         self.headroom = system.network.full_headroom(_demand_with_exports_and_charging_mw(system, export_limit_mw))
         """The MW that demand and the links can still take, as `kernels.layout` describes."""
         self._cheapest_unused = CheapestUnused.of_no_offers(system)
+        self._has_refused = False
+        """Whether any of the supply that goes before wind and solar was held back."""
         self._links_may_have_bound = False
-        """Whether a full link may have held back any of the supply that goes before wind and solar."""
+        """Whether a full link may have been the reason."""
         self.sites_take_turns = cheap_markets_first and system.sites_take_turns
         self._cap_left_mw: Floats | None = None
         """How much more wind and solar the hub's price area may take in each hour, if the system has a cap."""
@@ -66,6 +68,14 @@ class Stack:
     @staticmethod
     def start(system: System, most_vre_mw: float, cheap_markets_first: bool = True) -> "Stack":
         """Returns the same as `Stack(...)`, but copies it from a cache if this system has been dispatched before."""
+        if system.unscheduled is not None:
+            stack = Stack.start(system.unscheduled, most_vre_mw, cheap_markets_first)
+            # Charging is more demand, which changes nothing so far if there was enough already.
+            if not stack._has_refused and not stack._releases_go_first:
+                stack.system = system
+                for schedule in system.grid_store_schedules:
+                    stack.headroom[system.network.node_of[schedule.store.zone]] += schedule.charge_mw
+                return stack
         cache = _STARTS.setdefault(system, {})
         valid_for_mw = most_vre_mw if system.has_unlimited_market else None
         cached = cache.get(cheap_markets_first)
@@ -90,7 +100,7 @@ class Stack:
         if stack._links_may_have_bound:
             return None
         added_mw_by_arc = np.tile(system.widening.added_mw, 2)
-        stack.headroom[:, system.network.nodes :] += added_mw_by_arc
+        stack.headroom[system.network.nodes :] += added_mw_by_arc[:, None]
         return stack
 
     def copy(self) -> Self:
@@ -167,11 +177,11 @@ class Stack:
     def price(self) -> Floats:
         """Returns the same as `finish().price`. With one node, it is read off the merit order without a dispatch."""
         system, offers = self.system, self._merit_order
-        is_one_node = self.headroom.shape[1] == 1
+        is_one_node = system.network.nodes == 1
         costs_are_fixed = offers.cost_per_mwh.shape[1] == 1
         if not is_one_node or not costs_are_fixed or system.responds:
             return self.finish().price
-        price = next_in_merit(self.headroom[:, 0].copy(), offers.mw, np.ascontiguousarray(offers.cost_per_mwh))
+        price = next_in_merit(self.headroom[0].copy(), offers.mw, np.ascontiguousarray(offers.cost_per_mwh))
         price = np.minimum(price, system.value_of_lost_load)
         return system.network.by_zone(np.minimum(price, self._cheapest_unused.by_node))
 
@@ -240,11 +250,15 @@ class Stack:
 
     def _accept_before_vre(self, offers: Offers, by_cost: bool = False) -> Floats:
         """Accepts supply that goes before wind and solar. Returns the accepted MW, by offer and hour."""
-        mw = offers.mw * self._accept(offers, by_cost)
+        share = self._accept(offers, by_cost)
+        if share.min(initial=1) == 1:
+            return offers.mw
+        mw = offers.mw * share
         is_refused = np.any(mw != offers.mw, axis=0)
-        if is_refused.any() and len(set(offers.zone.tolist())) == 1:
+        self._has_refused |= bool(is_refused.any())
+        if len(set(offers.zone.tolist())) == 1:
             # Once all demand is served, wider links would take no more from a single zone.
-            is_refused &= np.any(self.headroom[:, : self.system.network.nodes] > TINY_MW, axis=1)
+            is_refused &= np.any(self.headroom[: self.system.network.nodes] > TINY_MW, axis=0)
         self._links_may_have_bound |= bool(is_refused.any())
         return mw
 
@@ -254,7 +268,7 @@ class Stack:
         cost = offers.cost_per_mwh if by_cost else np.zeros((count, 1))
         return acceptance.accept(
             self.headroom,
-            *network.adjacency,
+            network.graph,
             network.node_of[offers.zone],
             np.ascontiguousarray(offers.mw),
             np.ascontiguousarray(cost),
