@@ -23,6 +23,21 @@ from tests.helpers.worlds import random_spec, write
 
 BIN = Path(sys.executable).parent
 RUNS = 48
+# Runs are so quick that a sweep could end before it is stopped. So this one stalls once it has cached five.
+STALLING = """
+import itertools, time
+from experiments.sweeps.cache import RunCache
+from gridentry.cli.main import app
+
+def write_or_stall(*arguments, write=RunCache.write, count=itertools.count(1)):
+    write(*arguments)
+    if next(count) == 5:
+        print("stalled", flush=True)
+        time.sleep(600)
+
+RunCache.write = write_or_stall
+app()
+"""
 
 
 @contextmanager
@@ -74,9 +89,9 @@ def tables_in(out):
 
 def test_two_sweeps_on_one_folder_are_stopped_and_killed_and_a_third_repeats_nothing(undisturbed, tmp_path):
     study, out = experiment_in(tmp_path), tmp_path / "out"
-    command = BIN / "gridentry", "sweep", study, "--out", out, "--workers", "1", "--no-report"
+    command = sys.executable, "-c", STALLING, "sweep", study, "--out", out, "--workers", "1", "--no-report"
     with started(*command) as stopped, started(*command) as killed:
-        wait_until(lambda: len(finished(out)) >= 10)
+        assert stopped.stdout.readline() == killed.stdout.readline() == "stalled\n"
         os.killpg(stopped.pid, signal.SIGINT)
         killed.kill()
         # These return only once every worker has gone too.
@@ -128,6 +143,17 @@ class Cluster:
         env = None if has_gridentry else self._without_gridentry
         return self._stack.enter_context(started(BIN / "dask", *arguments, *self._local, env=env, log=self._log))
 
+    def delay_each_run(self, seconds):
+        """Slows the runs, so that a sweep is still going on when the test next acts."""
+
+        def on_worker(dask_worker):
+            from experiments.sweeps.workers import work
+
+            execute = vars(dask_worker).setdefault("execute_at_once", work.execute)
+            work.execute = lambda *arguments: time.sleep(seconds) or execute(*arguments)
+
+        self.client.run(on_worker)
+
     def holdings(self):
         """All that the scheduler and the workers hold of any sweep."""
 
@@ -150,6 +176,7 @@ def test_a_cluster_with_no_shared_disk_gets_the_data_once_and_is_left_with_nothi
         def has_data():
             return cluster.client.run(lambda dask_worker: "gridentry_data" in map(itemgetter(0), dask_worker.data))
 
+        cluster.delay_each_run(0.2)
         command = BIN / "gridentry", "sweep", study, "--out", out, "--scheduler", cluster.address, "--no-report"
         with started(*command) as ended:
             wait_until(lambda: ended.poll() is not None or finished(out))
@@ -172,6 +199,8 @@ def test_a_cluster_with_no_shared_disk_gets_the_data_once_and_is_left_with_nothi
         assert sorted(copies.values()) == [0, 1]
         cluster.workers[0].kill()
         assert len(finished(out)) < RUNS
+        wait_until(lambda: len(cluster.client.nthreads()) == 1)
+        cluster.delay_each_run(0)
         assert running.result(timeout=120).runs_made == RUNS - earlier
         assert tables_in(out) == undisturbed
         wait_until(lambda: not cluster.holdings())
