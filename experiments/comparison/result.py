@@ -200,16 +200,17 @@ class Comparison:
             for name, table in tables.items():
                 write_table(table, stage / f"{name}.csv")
 
-        # The longest jobs come first, so that the cores finish together.
-        jobs: list[Callable[[], set[str] | None]] = [
-            partial(write_workbook, tables | {"notes": pd.DataFrame({"note": notes})}, stage / "summary.xlsx")
-        ]
+        sheets = tables | {"notes": pd.DataFrame({"note": notes})}
+        # The longest jobs, which include the last figures, come first so that the cores finish together.
+        jobs: list[Callable[[], set[str] | None]] = [partial(write_workbook, sheets, stage / "summary.xlsx")]
+        if report:
+            jobs.append(write_report)
         if figures:
             from experiments.output.image import drawing, fonts  # matplotlib is slow to import
 
             charts = reversed(images(self._view, tables).items())
             jobs += [partial(drawing.save_image, chart, stage / name, with_svg=True) for name, chart in charts]
-        jobs += [write_report, write_tables] if report else [write_tables]
+        jobs.append(write_tables)
         job_bytes = memory_needs.tables_bytes(self.scenario, self._view.regimes, len(self.seeds), saved=True)
         boxes = do_in_forks(jobs, job_bytes)
         if figures:
