@@ -1,7 +1,6 @@
 """The cache of finished runs on disk, which lets a sweep resume."""
 
 import json
-import os
 import secrets
 from pathlib import Path
 
@@ -38,7 +37,11 @@ class RunCache:
         return "row" in self.read(key)
 
     def write(self, key: str, outcome: RunOutcome) -> None:
-        """Writes a run's file whole or not at all, so that a kill or a full disk leaves no part of one."""
+        """Writes a run's file whole or not at all, so that a kill or a full disk leaves no part of one.
+
+        It does not wait for the disk, which can take longer than a run. If a power cut damages the file, `read` finds
+        that out, and the run is made again.
+        """
         if "error" in outcome and self.is_finished(key):
             return  # Another sweep has finished the run meanwhile.
         file = self._file(key)
@@ -46,10 +49,7 @@ class RunCache:
         try:
             file.parent.mkdir(parents=True, exist_ok=True)
             try:
-                with draft.open("w", encoding="utf-8") as stream:
-                    json.dump({"format": FORMAT, "key": key, **outcome}, stream)
-                    stream.flush()
-                    os.fsync(stream.fileno())
+                draft.write_text(json.dumps({"format": FORMAT, "key": key, **outcome}), encoding="utf-8")
                 draft.replace(file)
             finally:
                 draft.unlink(missing_ok=True)

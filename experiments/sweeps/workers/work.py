@@ -7,19 +7,19 @@ import threading
 import time
 import traceback
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from abm import EntryModel, InputError, Scenario
-from abm.market.settlement import settle_no_entry
 from abm.scenario.files.document import Document
 from abm.scenario.hourly.cache import DataCache
 from abm.scenario.load import scenario_of
 from experiments.common.workers import one_thread
 from experiments.comparison import gathering
-from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
+from experiments.equilibria.benchmark import Benchmark
+from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium, no_entry
 from experiments.output.tables import rounded_row
 from experiments.sweeps.points import OrderedOverrides
 
@@ -57,6 +57,18 @@ def code_version() -> str:
 
 
 @dataclass(frozen=True, eq=False)
+class LoadedPoint:
+    """What the runs at one point share."""
+
+    scenario: Scenario
+
+    @cached_property
+    def baseline(self) -> Benchmark:
+        """The outcome with no entry, over which each benchmark's gains are measured."""
+        return no_entry(self.scenario)
+
+
+@dataclass(frozen=True, eq=False)
 class BaseScenario:
     """The scenario before any change, with all the data that its points need. Each worker gets it once."""
 
@@ -68,8 +80,8 @@ class BaseScenario:
     data_cache: DataCache = field(default_factory=DataCache)
     code: str = field(default_factory=code_version)
     """The version of the code that planned the sweep, which each worker must share."""
-    _latest: dict[tuple[int, bytes], Scenario] = field(default_factory=dict)
-    """The scenario of the latest run, by its thread and its overrides. A cluster's threads must not share one."""
+    _latest: dict[tuple[int, bytes], LoadedPoint] = field(default_factory=dict)
+    """The point of the latest run, by its thread and its overrides. A cluster's threads must not share one."""
 
     def scenario(self, overrides: OrderedOverrides) -> Scenario:
         """Loads the scenario with these changes."""
@@ -78,14 +90,14 @@ class BaseScenario:
             document.override(key, value)
         return scenario_of(document, Path(self.path), self.source, self.data_cache)
 
-    def scenario_to_run(self, overrides: OrderedOverrides) -> Scenario:
-        """The scenario with these changes. A point's runs come together, so it is often that of the run before."""
+    def point(self, overrides: OrderedOverrides) -> LoadedPoint:
+        """The point with these changes. A point's runs come together, so it is often that of the run before."""
         key = threading.get_ident(), pickle.dumps(overrides)
-        scenario = self._latest.get(key)
-        if scenario is None:
+        point = self._latest.get(key)
+        if point is None:
             self._latest.clear()
-            scenario = self._latest[key] = self.scenario(overrides)
-        return scenario
+            point = self._latest[key] = LoadedPoint(self.scenario(overrides))
+        return point
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +127,7 @@ def execute(sweep_name: str, task: Task) -> RunOutcome:
                 f"This worker has gridentry {code_version()}, and the sweep {base.code}. Install the same."
             )
         with one_thread():
-            row = _summary_row(base.scenario_to_run(task.overrides), task)
+            row = _summary_row(base.point(task.overrides), task)
     except Exception as error:
         return failure(error)
     return {"row": row, "seconds": time.perf_counter() - began}
@@ -127,13 +139,16 @@ def failure(error: BaseException) -> RunOutcome:
     return {"error": message[:_LONGEST_ERROR], "traceback": "".join(traceback.format_exception(error))}
 
 
-def _summary_row(scenario: Scenario, task: Task) -> dict[str, Any]:
+def _summary_row(point: LoadedPoint, task: Task) -> dict[str, Any]:
     """Runs a regime or solves a benchmark, and returns the row that a comparison's summary would have for it."""
+    scenario = point.scenario
     if task.seed is not None:
         row = gathering.row_of_model(EntryModel(scenario, task.case, seed=task.seed).run())
         return rounded_row(row | {"kind": "regime", "benchmark": benchmark_of(scenario, task.case, task.case)})
-    if task.case in BENCHMARKS:
+    if task.case == "no_entry":
+        solved = point.baseline
+    elif task.case in BENCHMARKS:
         solved = BENCHMARKS[task.case](scenario)
     else:
         solved = equilibrium(scenario, task.case.removesuffix("_theory"))
-    return rounded_row(gathering.row_of_benchmark(solved, settle_no_entry(scenario)))
+    return rounded_row(gathering.row_of_benchmark(solved, point.baseline.accounts))

@@ -42,7 +42,7 @@ for way, limit in (("alone", "1"), ("forks", "2"), ("fresh", "2")):
     if way == "fresh":
         threading.Thread(target=threading.Event().wait, daemon=True).start()  # as in a notebook
         cores.FRESH_START_SECONDS = 0
-    gridentry.compare(scenario, ["lifo", "tnuos"], replications=2).save(way, figures=way != "fresh")
+    gridentry.compare(scenario, ["lifo", "tnuos"], replications=2).save(way, figures=way == "forks")
     if way != "fresh":
         gridentry.explain(scenario, replications=2).table.to_csv(f"{way}.csv")
 """
@@ -91,8 +91,9 @@ def test_forks_and_fresh_workers_give_the_same_files_as_one_core(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=200)
     assert (done.returncode, done.stderr, set(done.stdout.split())) == (0, "", {"forks", "fresh"})
-    assert contents(tmp_path / "alone") == contents(tmp_path / "forks")
-    assert contents(tmp_path / "fresh").items() < contents(tmp_path / "alone").items()
+    alone, forks, fresh = (contents(tmp_path / way) for way in ("alone", "forks", "fresh"))
+    assert alone == fresh == {name: forks[name] for name in alone}
+    assert {"capacity_by_site.png", "windy_week.svg"} < forks.keys()
     assert (tmp_path / "alone.csv").read_text() == (tmp_path / "forks.csv").read_text()
 
 

@@ -1,5 +1,6 @@
 """The summary's columns for ranking: the effect of one project more or less, and the option to expand links."""
 
+import pandas as pd
 import pytest
 
 from abm import EntryModel
@@ -13,7 +14,7 @@ DULL_SITE = {"zone": "south", "availability": 0.2, "fixed_cost_per_mw_year": 9e5
 
 
 def last_row(scenario, regime):
-    return row_of_model(EntryModel(scenario, regime).run())
+    return pd.Series(row_of_model(EntryModel(scenario, regime).run()))
 
 
 def steady(**keys):

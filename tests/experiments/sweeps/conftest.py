@@ -1,5 +1,3 @@
-import os
-
 import pytest
 
 from experiments import sweep
@@ -30,7 +28,6 @@ def invented(in_this_process, monkeypatch):
             return {"row": row, "seconds": 1}
 
         monkeypatch.setattr(work, "execute", execute)
-        monkeypatch.setattr(os, "fsync", lambda _: None)
         return sweep(QUICK | {"regimes": ["lifo", "firm"]} | keys, report=report)
 
     return sweep_formula

@@ -71,10 +71,10 @@ def test_only_runs_whose_inputs_changed_are_made_again(tmp_path, monkeypatch):
 def test_a_failed_run_is_recorded_and_tried_again_and_the_others_go_on(monkeypatch):
     real, keys = work._summary_row, QUICK | {"regimes": ["lifo", "firm"], "grid": {LINK: [500, 900], PRICE: [50, 60]}}
 
-    def failing_row(scenario, task):
+    def failing_row(point, task):
         if task.case == "firm" and dict(task.overrides)[PRICE] == 60:
             raise ZeroDivisionError("division by zero")
-        return real(scenario, task)
+        return real(point, task)
 
     with monkeypatch.context() as patch:
         patch.setattr(work, "_summary_row", failing_row)
@@ -92,12 +92,13 @@ def test_a_failed_run_is_recorded_and_tried_again_and_the_others_go_on(monkeypat
 def test_a_full_disk_stops_the_sweep_and_loses_no_run(monkeypatch):
     keys, writes_that_fit = QUICK | {"grid": {LINK: [500, 900]}}, iter(range(3))
 
-    def fsync(_):
-        if next(writes_that_fit, None) is None:
+    def write_text(path, text, write=Path.write_text, **options):
+        write(path, text, **options)
+        if path.suffix == ".part" and next(writes_that_fit, None) is None:
             raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", fsync)
+        patch.setattr(Path, "write_text", write_text)
         result = run_command(keys)
     assert (result.exit_code, "No space left on device" in result.stderr, "resumes" in result.stderr) == (2, True, True)
     assert [file.suffix for file in Path("outputs").rglob("*.*")] == [".json"] * 3

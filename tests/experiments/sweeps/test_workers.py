@@ -108,7 +108,7 @@ class Deadly:
 
     code = code_version()
 
-    def scenario_to_run(self, overrides):
+    def point(self, overrides):
         if overrides == "deadly":
             os._exit(9)
         raise LookupError(overrides)
