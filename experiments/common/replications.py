@@ -31,7 +31,7 @@ def differences(by_regime: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     Each table has a row for each replication. The regimes shared their draws in a replication, so the rows are paired.
     """
     values = {case: table[list(COMPARED)].to_numpy(dtype=float) for case, table in by_regime.items()}
-    paired = {}
+    paired: dict[tuple[str, str, str], Floats] = {}
     for case, other in permutations(values, 2):
         gaps = values[case] - values[other]
         # Regimes that build the same still differ by rounding, always the same way.
