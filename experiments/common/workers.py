@@ -30,6 +30,7 @@ from experiments.common.progress import Advance
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 _SECONDS_BETWEEN_PARENT_CHECKS = 0.5
+_SECONDS_BETWEEN_COLLECTIONS = 1.0
 
 
 class Lost:
@@ -159,9 +160,14 @@ def _serve(work: Callable[[Task, Advance], object] | bytes, pipe: Connection, pa
     do = pickle.loads(work) if isinstance(work, bytes) else work
     # Looking for garbage among the libraries' objects is slow, and would make a fork copy all their memory.
     gc.freeze()
+    collected = time.monotonic()
     try:
         with one_thread():
             while True:
                 pipe.send(do(pipe.recv(), lambda name: pipe.send(_Step(name))))
+                # A model and its agents refer to each other, so Python is slow to free a finished one by itself.
+                if time.monotonic() - collected > _SECONDS_BETWEEN_COLLECTIONS:
+                    gc.collect()
+                    collected = time.monotonic()
     finally:
         os._exit(1)
