@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findSystemFonts, fontManager, get_font
 from matplotlib.text import Text
@@ -22,9 +23,18 @@ _boxes: ContextVar[set[str]] = ContextVar("boxes")
 
 
 class AnyScriptFigure(Figure):
-    """A figure that, as it is saved, adds the fonts that its text needs. Save it inside `one_warning_of_boxes`."""
+    """A figure that, when it is first saved, adds the fonts that its text needs. Save it inside `noting_boxes`."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
+        if layout := self.get_layout_engine():
+            self._add_fonts()
+            # Matplotlib would draw the whole figure once more for each file, only to lay it out.
+            FigureCanvasAgg(self)
+            layout.execute(self)
+            self.set_layout_engine(None)
+        super().savefig(*arguments, **options)
+
+    def _add_fonts(self) -> None:
         for axes in self.axes:
             # Tick labels get their text only when it is asked for.
             axes.get_xticklabels()
@@ -36,12 +46,11 @@ class AnyScriptFigure(Figure):
         if families:
             for text in texts:
                 text.set_fontfamily([HOUSE_FONT, *families, "sans-serif"])
-        super().savefig(*arguments, **options)
 
 
 @contextmanager
-def one_warning_of_boxes() -> Iterator[None]:
-    """Replaces matplotlib's warning for each character of each figure with one that says what to do."""
+def noting_boxes() -> Iterator[set[str]]:
+    """Gives a set that gathers the characters that no font has, in place of matplotlib's warning for each."""
     # Matplotlib also complains whenever a font has no bold face, and then rightly uses the nearest.
     font_log, boxes = logging.getLogger("matplotlib.font_manager"), set[str]()
     token, level = _boxes.set(boxes), font_log.level
@@ -49,10 +58,14 @@ def one_warning_of_boxes() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            yield
+            yield boxes
     finally:
         font_log.setLevel(level)
         _boxes.reset(token)
+
+
+def warn_of_boxes(boxes: set[str]) -> None:
+    """Gives one warning that says what to do, if there are any characters that no font has."""
     if boxes:
         named = ", ".join(f"{one} (U+{ord(one):04X})" for one in sorted(boxes)[:_MOST_NAMED])
         more = f" and {len(boxes) - _MOST_NAMED:,} more" if len(boxes) > _MOST_NAMED else ""

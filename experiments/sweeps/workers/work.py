@@ -2,24 +2,25 @@
 
 import copy
 import hashlib
+import pickle
+import threading
 import time
 import traceback
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import ThreadpoolController
-
 from abm import EntryModel, InputError, Scenario
-from abm.market.settlement import settle_no_entry
 from abm.scenario.files.document import Document
 from abm.scenario.hourly.cache import DataCache
 from abm.scenario.load import scenario_of
+from experiments.common.workers import one_thread
 from experiments.comparison import gathering
-from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
-from experiments.output.tables import records, stacked
+from experiments.equilibria.benchmark import Benchmark
+from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium, no_entry
+from experiments.output.tables import rounded_row
 from experiments.sweeps.points import OrderedOverrides
 
 RunOutcome = dict[str, Any]
@@ -56,6 +57,18 @@ def code_version() -> str:
 
 
 @dataclass(frozen=True, eq=False)
+class LoadedPoint:
+    """What the runs at one point share."""
+
+    scenario: Scenario
+
+    @cached_property
+    def baseline(self) -> Benchmark:
+        """The outcome with no entry, over which each benchmark's gains are measured."""
+        return no_entry(self.scenario)
+
+
+@dataclass(frozen=True, eq=False)
 class BaseScenario:
     """The scenario before any change, with all the data that its points need. Each worker gets it once."""
 
@@ -67,6 +80,8 @@ class BaseScenario:
     data_cache: DataCache = field(default_factory=DataCache)
     code: str = field(default_factory=code_version)
     """The version of the code that planned the sweep, which each worker must share."""
+    _latest: dict[tuple[int, bytes], LoadedPoint] = field(default_factory=dict)
+    """The point of the latest run, by its thread and its overrides. A cluster's threads must not share one."""
 
     def scenario(self, overrides: OrderedOverrides) -> Scenario:
         """Loads the scenario with these changes."""
@@ -74,6 +89,15 @@ class BaseScenario:
         for key, value in overrides:
             document.override(key, value)
         return scenario_of(document, Path(self.path), self.source, self.data_cache)
+
+    def point(self, overrides: OrderedOverrides) -> LoadedPoint:
+        """The point with these changes. A point's runs come together, so it is often that of the run before."""
+        key = threading.get_ident(), pickle.dumps(overrides)
+        point = self._latest.get(key)
+        if point is None:
+            self._latest.clear()
+            point = self._latest[key] = LoadedPoint(self.scenario(overrides))
+        return point
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +117,6 @@ base_scenarios: dict[str, BaseScenario] = {}
 """The base scenarios that this worker holds, by a name for each sweep. A cluster's worker may serve several at once."""
 
 
-@cache
-def _thread_controller() -> Any:
-    """The controller of the numerical libraries' threads, which is too slow to make for every run."""
-    return ThreadpoolController()
-
-
 def execute(sweep_name: str, task: Task) -> RunOutcome:
     """Makes one run. An error becomes the run's outcome, so that the sweep goes on."""
     began = time.perf_counter()
@@ -108,9 +126,8 @@ def execute(sweep_name: str, task: Task) -> RunOutcome:
             raise InputError(
                 f"This worker has gridentry {code_version()}, and the sweep {base.code}. Install the same."
             )
-        # More threads would compete with other workers, and could change the last digits.
-        with _thread_controller().limit(limits=1):
-            row = _summary_row(base.scenario(task.overrides), task)
+        with one_thread():
+            row = _summary_row(base.point(task.overrides), task)
     except Exception as error:
         return failure(error)
     return {"row": row, "seconds": time.perf_counter() - began}
@@ -122,15 +139,16 @@ def failure(error: BaseException) -> RunOutcome:
     return {"error": message[:_LONGEST_ERROR], "traceback": "".join(traceback.format_exception(error))}
 
 
-def _summary_row(scenario: Scenario, task: Task) -> dict[str, Any]:
+def _summary_row(point: LoadedPoint, task: Task) -> dict[str, Any]:
     """Runs a regime or solves a benchmark, and returns the row that a comparison's summary would have for it."""
+    scenario = point.scenario
     if task.seed is not None:
-        last_year = gathering.summary_of(EntryModel(scenario, task.case, seed=task.seed).run())
-        summary = last_year.assign(kind="regime", benchmark=benchmark_of(scenario, task.case, task.case))
+        row = gathering.row_of_model(EntryModel(scenario, task.case, seed=task.seed).run())
+        return rounded_row(row | {"kind": "regime", "benchmark": benchmark_of(scenario, task.case, task.case)})
+    if task.case == "no_entry":
+        solved = point.baseline
+    elif task.case in BENCHMARKS:
+        solved = BENCHMARKS[task.case](scenario)
     else:
-        if task.case in BENCHMARKS:
-            solved = BENCHMARKS[task.case](scenario)
-        else:
-            solved = equilibrium(scenario, task.case.removesuffix("_theory"))
-        summary = gathering.of_benchmark(scenario, solved, settle_no_entry(scenario))["summary"]
-    return records(stacked({task.case: summary}, scenario.data).drop(columns=["case", "data"]))[0]
+        solved = equilibrium(scenario, task.case.removesuffix("_theory"))
+    return rounded_row(gathering.row_of_benchmark(solved, point.baseline.accounts))
