@@ -69,10 +69,10 @@ def _schedules(draft: Draft, scenario: Scenario, placeholders: list[str]) -> lis
             zone = scenario.zones.index(reservoir.plant.zone)
             steps = saving_from_supply(dispatch, dispatch.replaceable(), zone, reservoir.most_mw)
             own_cost_per_mwh = reservoir.plant.cost_per_mwh + _carbon_cost_per_mwh(draft, reservoir)
-            saving_per_mwh = steps.per_mwh - own_cost_per_mwh[:, None]
+            saving_per_mwh = steps.per_mwh.T - own_cost_per_mwh[:, None]
             other_reservoirs_mw = sum(hourly[other] for other in capacity_keys)
             net_demand_mw = dispatch.system.demand_mw.sum(axis=0) - wind_and_solar_mw - other_reservoirs_mw
-            schedules[key] = best_schedule(reservoir, steps.mw, saving_per_mwh, net_demand_mw)
+            schedules[key] = best_schedule(reservoir, steps.mw.T, saving_per_mwh, net_demand_mw)
             hourly[key] = schedules[key].mw
     return list(schedules.values())
 
