@@ -22,6 +22,8 @@ settings.load_profile("seeded")
 # The tests run in two processes, whose threads and workers would only compete.
 os.environ["GRIDENTRY_CORES"] = "1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Python's search for garbage is frequent by default, and the tests have memory to spare.
+gc.set_threshold(50_000, 20)
 
 
 def pytest_collection_finish():
