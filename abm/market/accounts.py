@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from abm.common.arrays import HOURS_PER_YEAR, TINY_MW, Floats, yearly
+from abm.common.arrays import HOURS_PER_YEAR, Floats, yearly
 from abm.grid.dispatch.flows_and_prices import Dispatch
 from abm.grid.expansion.corridors import CostCurve
 from abm.grid.fleet import Connection
@@ -18,8 +18,8 @@ from abm.scenario.scenario import Scenario
 _ROUNDING_SHARE = 1e-8
 _ROUNDING_MONEY = 100
 
-_LEAST_COUNTED_MW = 10 * TINY_MW
-"""An hour with no more than this is not counted, as the figure may be a sum of rounding errors."""
+_LEAST_COUNTED_MW = 1e-3
+"""An hour with no more than this is not counted, as the figure may be rounding error, or that of a solver."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

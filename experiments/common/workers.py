@@ -13,8 +13,8 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing.connection import Connection, wait
@@ -84,7 +84,8 @@ def in_workers(
     def start_next_task(worker: _Worker[Task] | None) -> None:
         for task in waiting:
             if worker is None:
-                workers.append(worker := _Worker(work))
+                with _ctrl_c_postponed():
+                    workers.append(worker := _Worker(work))
             worker.give(task)
             busy[worker.pipe] = worker
             return
@@ -106,6 +107,23 @@ def in_workers(
     finally:
         for worker in workers:
             worker.end()
+
+
+@contextmanager
+def _ctrl_c_postponed() -> Iterator[None]:
+    """Holds back Ctrl-C until the block has ended. Python would discard one that came in the middle of a fork."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+    pressed: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if pressed:
+            signal.raise_signal(signal.SIGINT)
 
 
 class _Worker(Generic[Task]):

@@ -81,7 +81,9 @@ def _solve_entry(
         def searched_profit(mw: Floats) -> Floats:
             return profit(mw, is_searched)
 
-        solution = solve(searched_profit, np.where(is_searched, buildable_mw, 0), cost, guess_mw)
+        solution = solve(
+            searched_profit, np.where(is_searched, buildable_mw, 0), cost, guess_mw, responds=terms.system.responds
+        )
         return solution.clear_of_jumps(searched_profit, cost)
 
     first = search(is_open)

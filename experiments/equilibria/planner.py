@@ -52,7 +52,9 @@ def planner(scenario: Scenario, expand_links: bool) -> Benchmark:
     target_in_reach = planning.shortfall_share(np.minimum(limit_mw, WIDEST_MW)) <= TARGET_TOLERANCE
     if not target_in_reach:
         limit_mw = np.zeros_like(limit_mw)
-    solution = solve(planning.social_profit, limit_mw, cost, likely_mw(planning.system))
+    solution = solve(
+        planning.social_profit, limit_mw, cost, likely_mw(planning.system), responds=planning.system.responds
+    )
     new_mw, added_mw = planning.split(solution.mw)
 
     # At a target that binds, the answer's points lie on either side of it.

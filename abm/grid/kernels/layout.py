@@ -23,7 +23,7 @@ FROM_STEP, BRANCH_END = range(3, 5)
 ORDER, TIER_END, SOLE_NODE = TIER_ROWS = range(3)
 SEVERAL_NODES = -1
 
-BLOCK_HOURS = 512
+BLOCK_HOURS = 504
 """A loop that makes many passes takes this many hours at a time, so that they stay in the processor's cache."""
 
 _MOST_RADIAL_NODES = 40

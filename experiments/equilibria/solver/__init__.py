@@ -4,7 +4,7 @@ The solver knows nothing of electricity. It is given a function from capacities 
 That function jumps whenever an hour changes its price, so methods that need it to be smooth are of no use, and no one
 method is both quick and sure. `solve` tries three in turn, and stops as soon as an answer passes its check.
 
-    quasi_newton.py     goes first, as it needs the fewest trials. It has no guarantee.
+    quasi_newton.py     mostly goes first, as it needs the fewest trials. It has no guarantee.
     cutting_planes.py   then starts afresh. It is sure for the planner, but may only come near free entry.
     simplicial.py       finishes from there. It needs no convexity, but is slow with many unknowns.
     solution.py         states the problem, and checks an answer without trusting the method that found it.
@@ -35,10 +35,14 @@ _ORDERING_DECIMALS = 6
 """Profits are rounded before they put the unknowns in order, so that rounding error cannot change that order."""
 
 
-def solve(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, guess_mw: float) -> Solution:
+def solve(
+    profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, guess_mw: float, *, responds: bool = False
+) -> Solution:
     """Finds capacities from zero to `limit_mw` at which the `profit` of the last MW gives no reason to move.
 
     `cost` is what each profit is measured against. The search starts `guess_mw` wide, and widens if it must.
+    `responds` says that stores or plants respond to the capacities. There may then be several answers, and the quick
+    method may stop at a poor one, so it is used only where the others would be too slow.
     """
     # Where the conditions allow more than one answer, the order of the unknowns picks one. So they are put in an
     # order of their own, which no name or place in a file can change.
@@ -49,7 +53,7 @@ def solve(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, gu
     def reordered_profit(mw: Floats) -> Floats:
         return profit(mw[given_order])[order]
 
-    solution = _solve_widening(reordered_profit, limit_mw[order], cost[order], guess_mw)
+    solution = _solve_widening(reordered_profit, limit_mw[order], cost[order], guess_mw, responds)
     return replace(
         solution,
         points=solution.points[:, given_order],
@@ -59,12 +63,14 @@ def solve(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, gu
     )
 
 
-def _solve_widening(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, width_mw: float) -> Solution:
+def _solve_widening(
+    profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, width_mw: float, responds: bool
+) -> Solution:
     """Solves within ever wider bounds, until no capacity is held back by a bound that is only the search's own."""
     while True:
         upper_mw = np.minimum(limit_mw, width_mw)
         problem = Problem(profit, upper_mw, cost)
-        solution = _onto_limits(problem, _solve_within(problem))
+        solution = _onto_limits(problem, _solve_within(problem, responds))
         is_on_edge = (solution.mw == upper_mw) & (upper_mw < limit_mw)
         if not np.any(is_on_edge & (solution.profit > STOPPING_RESIDUAL * cost)):
             return solution
@@ -73,16 +79,17 @@ def _solve_widening(profit: Callable[[Floats], Floats], limit_mw: Floats, cost: 
         width_mw *= _WIDENING_FACTOR
 
 
-def _solve_within(problem: Problem) -> Solution:
+def _solve_within(problem: Problem, responds: bool) -> Solution:
     """Tries building nothing and then each method in turn, and returns the best answer."""
     nothing_mw = np.zeros_like(problem.cost)
     best = problem.certify(nothing_mw[None], problem.profit(nothing_mw)[None])
     if best.residual <= STOPPING_RESIDUAL:
         return best
-    best = climb(problem)
     has_many_unknowns = np.count_nonzero(problem.upper_mw) > _FEW_UNKNOWNS
-    if best.residual <= (CONVERGED_RESIDUAL if has_many_unknowns else STOPPING_RESIDUAL):
-        return best
+    if has_many_unknowns or not responds:
+        best = climb(problem)
+        if best.residual <= (CONVERGED_RESIDUAL if has_many_unknowns else STOPPING_RESIDUAL):
+            return best
     best = latest = cut_towards(problem)
     is_moving = np.zeros(len(nothing_mw), dtype=bool)
     for refinements in _REFINEMENTS:

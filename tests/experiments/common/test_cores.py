@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 
 import psutil
@@ -108,6 +109,24 @@ def test_ctrl_c_leaves_no_process_and_no_file(tmp_path):
         assert "Traceback" not in command.communicate(timeout=60)[1]
     assert command.pid not in busy
     assert (any(map(psutil.pid_exists, busy)), list(tmp_path.iterdir())) == (False, [])
+
+
+@only_on_linux
+def test_ctrl_c_in_the_middle_of_a_fork_is_not_lost(forking, monkeypatch):
+    fork = os.fork
+
+    def interrupted_fork():
+        with suppress(KeyboardInterrupt):  # as Python does with an error in a hook that runs at a fork
+            signal.raise_signal(signal.SIGINT)
+        return fork()
+
+    monkeypatch.setattr(os, "fork", interrupted_fork)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            cores.do_all([partial(report_process, "a")] * 3, 2)
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 @only_on_linux

@@ -6,7 +6,7 @@ import pytest
 from experiments.equilibria import solver
 from experiments.equilibria.cases import BENCHMARKS
 from tests.helpers.benchmarks import give_up
-from tests.helpers.worlds import build, random_spec
+from tests.helpers.worlds import build, random_spec, with_features
 
 
 @pytest.mark.parametrize("case", ["average_cost", "marginal_cost", "planner_expanded"])
@@ -21,3 +21,10 @@ def test_the_quick_method_finds_what_the_sure_ones_do(case, monkeypatch):
     assert np.count_nonzero(sure.new_mw) > 1
     assert quick.new_mw == pytest.approx(sure.new_mw, abs=0.1)
     assert quick.accounts.system_cost == pytest.approx(sure.accounts.system_cost, rel=1e-5)
+
+
+@pytest.mark.parametrize("case", ["average_cost", "planner"])
+def test_with_storage_the_sure_methods_choose_among_the_equilibria(case, monkeypatch):
+    monkeypatch.setattr(solver, "climb", None)
+    solved = BENCHMARKS[case](build(with_features(random_spec(21, sites=2, pricing="national"), 21, ["storage"])))
+    assert (solved.status, solved.new_mw.any()) == ("converged", True)
