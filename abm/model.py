@@ -3,6 +3,7 @@
 import math
 import random
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import mesa
@@ -19,11 +20,14 @@ from abm.developers.queue import ConnectionQueue
 from abm.developers.reform import apply_reform
 from abm.developers.register import Register
 from abm.developers.stopping import stopped_by
+from abm.grid.expansion.worth import LinkWorth
 from abm.grid.fleet import Connection
 from abm.market.accounts import Accounts
 from abm.market.settlement import settle_no_entry
+from abm.network_planner import NetworkPlanner, Reasons, signed_by_site, with_prompt_links
 from abm.results import tables
 from abm.results.history import History
+from abm.results.link_orders import next_mw_columns, orders_table
 from abm.results.one_project import one_project_effects
 from abm.results.reinforcement import reinforcement
 from abm.results.replay_frame import ReplayFrame
@@ -68,7 +72,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         Whether any of the scenario's years is still to be finished.
     decisions_left : int
         The number of developers that are still to act this year.
-    years, capacity, links, plants, projects, vintages, decisions : pandas.DataFrame
+    years, capacity, links, link_orders, plants, projects, vintages, decisions : pandas.DataFrame
         The tables of the run so far.
 
     Raises
@@ -101,6 +105,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         self.year = 0
         self.running = True
         self._scenario = scenario
+        self._regime, self._first_seed = regime, int(seed)
         self._rules = rulebook(scenario, regime)
         self._unreformed: EntryModel | None = None
         """The same run without the reform, against which the incumbents' gain is measured."""
@@ -116,7 +121,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         self._auction = self._new_auction()
         self._turns: deque[_Turn] = deque()
 
-        self._history = History()
+        self._history = History(len(scenario.spec.links))
         self._year_rows: list[dict[str, object]] = []
         self._discounted_totals = dict.fromkeys(_DISCOUNTED_GAINS, 0.0)
         self._baseline_cache: dict[int, Accounts] = {}
@@ -130,6 +135,15 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
                 developer = Developer(self, self._queue, group, int(seed))
                 rate = scenario.spec.discount_rate if developer.cost_of_capital is None else developer.cost_of_capital
                 self._owners[developer.unique_id] = tables.Owner(name, rate)
+        self._developers = self.agents.select()
+        all_rules = (self._rules, self._queue.quoter.rules)
+        has_planner = any(rules.scenario.spec.network.has_planner for rules in all_rules)
+        self._planner = NetworkPlanner(self, self._register) if has_planner else None
+        self._with_prompt_links: EntryModel | None = None
+        """The run whose entry a planner foresees, if it builds ahead of need. It is made when it is first needed."""
+        self._foreseen: list[Connection] = []
+        self._given_links_mw: Sequence[Floats] = ()
+        """All the MW ordered on each link by each year, if the run must take its links from another."""
         # Mesa 3.3 counts agents in a table of all models, which would keep each in memory for ever.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
@@ -181,9 +195,16 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
 
     @property
     def links(self) -> pd.DataFrame:
-        """The table of the MW that each link has added, and the MW that is still being built."""
-        expansion = self._register.expansion
-        return tables.links(self._scenario, expansion.in_service_mw(), expansion.added_mw())
+        """The table of the MW that each link has added, how often it is congested, and what its next MW is worth."""
+        register, (fleet, added_mw) = self._register, operating_fleet(self)
+        next_mw = next_mw_columns(self._scenario, LinkWorth(register.system, fleet), added_mw)
+        ordered_mw, congested_share = register.expansion.added_mw(), register.settlement().congested_share
+        return tables.links(self._scenario, added_mw, ordered_mw, congested_share=congested_share, **next_mw)
+
+    @property
+    def link_orders(self) -> pd.DataFrame:
+        """The table of each year's orders on links, with the network planner's reasons for them."""
+        return orders_table(self._history.link_orders)
 
     @property
     def plants(self) -> pd.DataFrame:
@@ -212,16 +233,44 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
             self._register.next_year()
         if self._unreformed:
             self._unreformed._take_all_turns()
+            self._unreformed._order_links()
         reform = self._scenario.spec.reform
         if reform and self._unreformed and self.year == reform.year:
             old_support = self._register.scenario.spec.support
             apply_reform(self._queue.quoter, self._rules, keep_rights=reform.keep_rights)
             if self._rules.scenario.spec.support != old_support:
                 self._auction = self._new_auction()
+        self._look_ahead()
         if self._auction:
-            self._history.add(*self._auction.hold_round(list(self.agents.shuffle())))
+            self._history.add(*self._auction.hold_round(list(self._developers.shuffle())))
         else:
-            self._turns.extend(_Turn(developer) for developer in self.agents.shuffle())
+            self._turns.extend(_Turn(developer) for developer in self._developers.shuffle())
+
+    def _look_ahead(self) -> None:
+        """Tells the register of the links that are given this year, or of the entry that a planner foresees."""
+        register, reform = self._register, self._scenario.spec.reform
+        if self._given_links_mw and np.any(self._given_links_mw[self.year - 1] > register.expansion.added_mw()):
+            register.order_links(self._given_links_mw[self.year - 1])
+        ahead_years = register.scenario.spec.network.ahead_years if register.has_planner else 0
+        if not ahead_years:
+            self._foreseen = self._foreseen and []
+        elif reform and self._unreformed and self.year < reform.year:
+            self._foreseen = self._unreformed._foreseen  # No planner foresees a reform.
+        else:
+            twin = self._with_prompt_links or EntryModel(
+                with_prompt_links(self._scenario), self._regime, seed=self._first_seed
+            )
+            version_before = twin._register.version if self._with_prompt_links else None
+            while twin.running and twin.year < self.year + ahead_years:
+                twin.step()
+            if twin._register.version != version_before:
+                self._foreseen = signed_by_site(twin._register)
+            self._with_prompt_links = twin
+        if register.has_planner:
+            register.foresee(self._foreseen)
+
+    def _order_links(self) -> Reasons | None:
+        return self._planner.order_links() if self._planner else None
 
     def _new_auction(self) -> Auction | None:
         return Auction(self._queue, self._tie_breaker) if self._register.scenario.has_auction else None
@@ -242,9 +291,9 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
                 self._turns.appendleft(_Turn(developer, signed_this_year + 1))
 
     def _close_year(self) -> None:
-        """Settles the year, and records its results."""
+        """Lets any network planner order links, settles the year, and records its results."""
         spec = self._scenario.spec
-        self._history.close_year(self._register)
+        self._history.close_year(self._register, self._order_links())
         settled = self._settled_figures()
         for name in _DISCOUNTED_GAINS:
             self._discounted_totals[name] += settled[name] * discount_factor(spec, self.year - 1)
@@ -257,6 +306,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
                 self._unreformed._drop_appraisal_caches()
 
     def _drop_appraisal_caches(self) -> None:
+        self._with_prompt_links = None
         self._shortlists.clear()
         self._queue.drop_appraisal_caches()
 
@@ -292,7 +342,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
             return self._auction.stopped_by()
         version = self._register.version
         if version not in self._stopped_by_cache:
-            self._stopped_by_cache = {version: stopped_by(self._queue, self.agents)}
+            self._stopped_by_cache = {version: stopped_by(self._queue, self._developers)}
         return self._stopped_by_cache[version]
 
     @property
@@ -328,6 +378,13 @@ def operating_fleet(model: EntryModel) -> tuple[list[Connection], Floats]:
     return register.fleet(register.year, ForecastBasis.OPERATING), register.expansion.in_service_mw()
 
 
+def give_links(model: EntryModel, ordered_mw: Sequence[Floats]) -> None:
+    """Makes a new model order just these links, at the start of each year. Each array has all the MW ordered so far."""
+    for one in filter(None, (model, model._unreformed)):
+        one._given_links_mw = ordered_mw
+        one._register.take_links_as_given()
+
+
 def replay_frame(model: EntryModel) -> ReplayFrame:
     """The replay's frame for the grid as it stands, even part of the way through a year."""
     return ReplayFrame.of(model.year, model._register, model._baseline)
@@ -335,5 +392,5 @@ def replay_frame(model: EntryModel) -> ReplayFrame:
 
 def ranking_columns(model: EntryModel) -> dict[str, float | str]:
     """The summary's columns that say which runs a finished run may be ranked against, and what gap would be a tie."""
-    effects = one_project_effects(model._queue, model.agents)
+    effects = one_project_effects(model._queue, model._developers)
     return {**effects, "reinforcement": str(reinforcement(model._rules, model._register))}

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from abm.common.errors import InputError, suggest
 from abm.grid.expansion.routes import Route
 from abm.grid.fleet import Connection
+from abm.scenario.keys.policy import Payer
 from abm.scenario.scenario import Scenario, Site
-from regimes import PRESETS, Cause, ConnectionRequest, ConnectionTerms, Regime
-from regimes.amended import Amended, Charged, LessFirm, NonFirmUntilReinforced
+from regimes import PRESETS, Cause, ConnectionRequest, ConnectionTerms, MarginalTnuos, Regime
+from regimes.amended import Amended, Charged, LessFirm, NonFirmUntilReinforced, PayingForLinks
 from regimes.terms import terms_of
 
 
@@ -16,7 +17,7 @@ class Rulebook:
     """All the rules of one case. The function `rulebook` makes one."""
 
     scenario: Scenario
-    """The scenario with the pricing, support and access keys that hold under this regime."""
+    """The scenario with the pricing, support, access and network keys that hold under this regime."""
     regime: Regime
     """The regime, amended as those keys ask."""
 
@@ -60,6 +61,13 @@ def rulebook(scenario: Scenario, regime: str | Regime, *, charged: bool = True) 
         custom = scenario.spec.regimes.get(regime)
         scenario = scenario.under(regime)
         regime = PRESETS[custom.base if custom else regime]
+    if scenario.spec.network.paid_by is Payer.ENTRANTS:
+        if isinstance(regime, MarginalTnuos):
+            raise InputError(
+                "network.paid_by is entrants, which cannot go with tnuos, as that has its own charge for links. Leave "
+                "tnuos out, as with --regimes pro_rata,lifo,firm, or set paid_by for one regime of your own."
+            )
+        regime = PayingForLinks(regime)
     access = scenario.spec.access
     if access.firm_share < 1 or access.compensated_causes:
         regime = LessFirm(regime, access.firm_share, frozenset(map(Cause, access.compensated_causes or Cause)))
@@ -69,7 +77,7 @@ def rulebook(scenario: Scenario, regime: str | Regime, *, charged: bool = True) 
     if access.non_firm_years:
         regime = NonFirmUntilReinforced(regime, access.non_firm_years)
     if charged and access.charge_per_mw_year:
-        regime = Charged(regime, _charges_by_site(scenario))
+        regime = Charged(regime, _charges_by_site(scenario), access.charge_existing)
     return Rulebook(scenario, regime)
 
 

@@ -77,13 +77,24 @@ class NonFirmUntilReinforced:
 
 @dataclass(frozen=True, eq=False)
 class Charged:
-    """The base regime, with a yearly charge on each MW of a new project."""
+    """The base regime, with a yearly charge on each MW of a new project, and perhaps of existing plant."""
 
     base: Regime
     per_mw_year: dict[str, float]
     """The charge at each site, by the site's name."""
+    on_existing: bool = False
 
     def terms(self, request: ConnectionRequest) -> ConnectionTerms:
         terms = terms_of(self.base, request)
-        charge = 0.0 if request.existing else self.per_mw_year[request.site]
+        charge = 0.0 if request.existing and not self.on_existing else self.per_mw_year[request.site]
         return replace(terms, charge_per_mw_year=terms.charge_per_mw_year + charge)
+
+
+@dataclass(frozen=True)
+class PayingForLinks:
+    """The base regime, with new projects sharing the cost of the links that they are behind, as in a merchant zone."""
+
+    base: Regime
+
+    def terms(self, request: ConnectionRequest) -> ConnectionTerms:
+        return replace(terms_of(self.base, request), shares_link_cost=not request.existing)

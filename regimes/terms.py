@@ -87,12 +87,15 @@ class ConnectionTerms:
         The charge on the export limit, in money a year for each MW of it. It needs a finite limit.
     expands_grid : bool, default False
         Whether the links to the hub grow to carry the export limit. That needs a finite limit, which for a new project
-        is the request's `grid_room_mw` at most.
+        is the request's `grid_room_mw` at most. A scenario's `network.reinforcement` overrides this.
     charge_per_mw_year : float, default 0
         The charge on capacity, in money a year for each MW of it. It may be negative.
     non_firm_years : int, default 0
         The longest wait, in years, for links that can carry the project. While it waits, the project is not
         compensated and is the first to be curtailed.
+    shares_link_cost : bool, default False
+        Whether the project pays a share, by capacity, of the yearly cost of the MW added to the links between it and
+        the hub. The share is worked out afresh each year. Existing plant has none.
     charge_per_year : float
         The charge on the whole export limit, in money a year.
 
@@ -117,6 +120,7 @@ class ConnectionTerms:
     expands_grid: bool = False
     charge_per_mw_year: float = 0.0
     non_firm_years: int = 0
+    shares_link_cost: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.firm_share <= 1:

@@ -11,7 +11,10 @@ from abm.scenario.checks.key_types import section_at
 from abm.scenario.keys.schema import Spec
 from experiments.output.study_files import SCHEMA
 
-_PAGES = [Path(__file__).parent.parent / "docs" / f"{name}.md" for name in ("scenarios", "policy", "agents", "data")]
+_PAGES = [
+    Path(__file__).parent.parent / "docs" / f"{name}.md"
+    for name in ("scenarios", "policy", "network", "agents", "data")
+]
 _IN_TABLE = {"With `file`": "sites.NAME.availability", "`project_finance`": "sites.NAME.project_finance"}
 
 

@@ -23,3 +23,6 @@ class Reinforcement(StrEnum):
 
     NONE = "none"
     ON_REQUEST = "on_request"
+    """They grow to carry each project's export limit."""
+    COST_BENEFIT = "cost_benefit"
+    """They grow as a network planner decides."""

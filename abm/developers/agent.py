@@ -53,7 +53,7 @@ class Valuation:
         error_share = self.developer.error_share_at(connection.site.name)
         if not error_share:
             return Worth()
-        net_charge = connection.charge_per_year - connection.support.payment_per_mw_year * connection.capacity_mw
+        net_charge = self.appraisal.charge_per_year - connection.support.payment_per_mw_year * connection.capacity_mw
         on_output = self.appraisal.worth + Worth(net_charge)
         return on_output * error_share
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from abm.common.arrays import Floats, weather_years
 from abm.common.lazy import once
+from abm.common.outcomes import Reinforcement
 from abm.developers.cost_curve import Segments
 from abm.developers.forecast import BASIS_OF_EXPECTATIONS
 from abm.developers.project import Project
@@ -84,7 +85,7 @@ class Appraisal:
 
     register: Register
     expansion: Expansion
-    """The bookings of the links, without the project's own."""
+    """The bookings of the links, and any orders that are expected, without the project."""
     connection: Connection
     queue_position: int
     group: Group
@@ -126,20 +127,21 @@ class Appraisal:
             project, connection=replace(self.connection, terms=replace(self.connection.terms, rank=own_rank))
         )
 
-    def expected_fleets(self, year: int, more_booked_mw: Floats | float = 0.0) -> list[ExpectedFleet]:
-        """The fleets that the group expects in that year, with the links that these further bookings would add."""
+    def expected_fleets(self, year: int, added_mw: Floats | None = None) -> list[ExpectedFleet]:
+        """The fleets that the group expects in that year, on links with `added_mw`, or else without the project's."""
         register, group, years_ahead = self.register, self.group, year - self.register.year
-        added_mw = self.expansion.in_service_mw(years_ahead, more_booked_mw)
+        if added_mw is None:
+            added_mw = self.expansion.in_service_mw(years_ahead)
         if group.expectations is not Expectations.BACKWARD:
             return [ExpectedFleet(1.0, register.grids(year, BASIS_OF_EXPECTATIONS[group.expectations]), added_mw)]
-        # Each past year has the links that it had then, and those that the bookings would add.
+        # Each past year has the links that it had then, and those that the project would bring.
         extra_link_mw = added_mw - self.expansion.in_service_mw(years_ahead)
         past_years = list(register.past_years)[-group.memory_years :]
         return [
             ExpectedFleet(
                 weight=1 / len(past_years),
                 grids=register.past_grids(past, year),
-                added_mw=past.added_mw + extra_link_mw,
+                added_mw=np.maximum(past.added_mw + extra_link_mw, 0),
                 weather_year=(past.year - 1) % weather_years(register.scenario.hours),
             )
             for past in past_years
@@ -175,6 +177,13 @@ class Appraisal:
         return break_even_strike(self.connection, self.connection.fixed_cost_per_year, self.worth)
 
     @property
+    def charge_per_year(self) -> float:
+        """The expected yearly charges, with any share of the cost of links."""
+        if not self.connection.pays_for_links:
+            return self.connection.charge_per_year
+        return sum(part.weight * part.outlook.connection.charge_per_year for part in self._outlooks)
+
+    @property
     def effect_on_ranks_ahead(self) -> Worth:
         """The part of `worth` that is a change for the projects that rank ahead, through their stores."""
         return sum((part.outlook.effect_on_ranks_ahead * part.weight for part in self._outlooks), Worth())
@@ -196,19 +205,32 @@ class Appraisal:
     def _link_use(self) -> _LinkUse:
         connection, terms, link_share = self.connection, self.connection.terms, self._link_share()
         claimed_mw = link_share * min(terms.export_limit_mw, connection.capacity_mw)
-        booked_mw = link_share * terms.export_limit_mw if terms.expands_grid else 0.0
+        booked_mw: Floats | float = 0.0
+        if self._books_links:
+            headroom_mw = self.expansion.route(connection.site.zone, connection.capacity_mw).headroom_mw
+            asked_mw = min(terms.export_limit_mw, connection.capacity_mw, headroom_mw)
+            booked_mw = link_share * (terms.export_limit_mw if terms.expands_grid else asked_mw)
         if not terms.non_firm_years:
             return _LinkUse(booked_mw, claimed_mw, wait_years=0)
         longest_wait_years = self.group.lead_years + terms.non_firm_years
-        wait_years = self.expansion.years_to_headroom(
+        wait_years = self._links_with(()).years_to_headroom(
             connection.site.zone, link_share, self.register.claimed_mw + claimed_mw, booked_mw, longest_wait_years
         )
         return _LinkUse(booked_mw, claimed_mw, wait_years)
 
+    @property
+    def _books_links(self) -> bool:
+        reinforcement = self.register.scenario.spec.network.reinforcement
+        return self.connection.terms.expands_grid or reinforcement is Reinforcement.ON_REQUEST
+
+    def _links_with(self, others: tuple[Project, ...]) -> Expansion:
+        """The links with what any network planner would order, were this project and these others signed."""
+        return self.register.expected_expansion([*(one.connection for one in others), self.connection], self.expansion)
+
     def _link_share(self) -> Floats:
         """The share of the project's exports that crosses each link: on its booked route, or else on the usual one."""
         zone = self.connection.site.zone
-        if self.connection.terms.expands_grid:
+        if self._books_links:
             route_share = self.expansion.route(zone, self.connection.capacity_mw).link_share
             if route_share.any():
                 return route_share
@@ -226,12 +248,21 @@ class Appraisal:
 
     def _outlooks_with(self, later: tuple[Project, ...]) -> Iterator[_WeightedOutlook]:
         """Yields the outlooks among the expected fleet, the entry that is assumed ahead, and this later entry."""
-        project, ahead = self.ranked_project(), self.assumed.ahead
+        register, project, ahead = self.register, self.ranked_project(), self.assumed.ahead
         booked_mw = sum((other.booked_mw for other in ahead + later), project.booked_mw)
-        for weight, year in self.register.phases(project, booked_mw):
+        links = self._links_with(ahead + later)
+        for weight, year in register.phases(project, booked_mw, links):
             unsigned = [other.connection for other in ahead] + [other.connection_in(year) for other in later]
-            for fleet in self.expected_fleets(year, booked_mw):
-                outlook = self._outlook(fleet.grids, fleet.added_mw, project.connection_in(year), unsigned)
+            connection, added_mw = project.connection_in(year), links.in_service_mw(year - register.year, booked_mw)
+            charged = connection
+            if connection.pays_for_links:
+                charged = connection.with_link_charge(
+                    register.expected_link_charges(year, added_mw, [*unsigned, connection])
+                )
+            for fleet in self.expected_fleets(year, added_mw):
+                outlook = self._outlook(fleet.grids, fleet.added_mw, connection, unsigned)
+                if charged is not connection:
+                    outlook = replace(outlook, connection=charged)
                 yield _WeightedOutlook(weight * fleet.weight, outlook, fleet.weather_year)
 
     def _outlook(self, grids: Grids, added_mw: Floats, connection: Connection, unsigned: list[Connection]) -> Outlook:

@@ -118,7 +118,10 @@ class Auction:
         register = self._register
         if self._support.target_mw:
             return sum(register.signed_mw.values())
-        system = register.system.expanded(register.expansion.added_mw())
+        added_mw = register.expansion.added_mw()
+        if register.has_planner:
+            added_mw = register.link_plan.exact_mw(register.planned_fleet())
+        system = register.system.expanded(added_mw)
         return delivered_twh(system, [project.connection for project in register.projects]) - self._existing_twh
 
     def _has_reached(self, goal: float) -> bool:

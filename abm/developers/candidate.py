@@ -7,6 +7,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from abm.common.arrays import Floats, yearly_product
+from abm.common.outcomes import Reinforcement
 from abm.developers.appraisal import Appraisal, ExpectedFleet
 from abm.developers.export_limit import best_limit_mw, with_best_export_limit, with_lowest_bid
 from abm.grid.fleet import Connection
@@ -71,7 +72,9 @@ class Candidate:
         if connection.terms.charge_per_export_mw_year <= 0:
             return self._mean_ceiling(connection, phases)
         # The links for a lower export limit may be built sooner, so a phase could start in any of these years.
-        links_built_year = register.year + quoted.expansion.years_to_build(project.booked_mw, project.booked_mw)
+        links_built_year = register.year + quoted.expansion.years_to_build(
+            project.booked_mw, quoted.expansion.links_of(project.booked_mw)
+        )
         years = range(project.start_year, max(links_built_year, phases[-1][1]) + 1)
         return np.asarray(reduce(np.maximum, (self._mean_ceiling(connection, [(1.0, year)]) for year in years)))
 
@@ -123,8 +126,15 @@ def _is_bounded_by_fleet_without_it(quoted: Appraisal) -> bool:
         return False  # The project may start on other terms than those that it signs for.
     if terms.firm_share and Cause.VOLUNTARY in terms.compensated_causes:
         return False  # It is paid for output that it does not offer.
+    register = quoted.register
+    if register.has_planner and register.expansion.has_lead_times:
+        return False  # The orders that it brings would change the phases of its life.
+    on_request = register.scenario.spec.network.reinforcement is Reinforcement.ON_REQUEST
+    brings_links = register.has_planner or (
+        register.expansion.grows_for_bookings and (terms.expands_grid or on_request)
+    )
     # Links that the project brings could raise its price, or the share of its offer that is paid for.
-    return not terms.expands_grid or (terms.firm_share == 1 and not _links_bear_on_price(quoted))
+    return not brings_links or (terms.firm_share == 1 and not _links_bear_on_price(quoted))
 
 
 def _links_bear_on_price(quoted: Appraisal) -> bool:

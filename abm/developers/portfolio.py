@@ -39,21 +39,32 @@ class Portfolio:
 
     def _work_out_harm(self, entrant: Project) -> Worth:
         register = self._register
-        _, year = register.phases(entrant, entrant.booked_mw)[-1]
+        links = register.expected_expansion([entrant.connection])
+        _, year = register.phases(entrant, entrant.booked_mw, links)[-1]
         owned = [project.connection_in(year) for project in self._projects if project.end_year > year]
         if not owned:
             return Worth()
         fleet, years_ahead = register.fleet(year, ForecastBasis.SIGNED), year - register.year
         if year not in self._worth_cache:
-            self._worth_cache[year] = self._worth(owned, fleet, register.expansion.in_service_mw(years_ahead), year)
-        added_mw = register.expansion.in_service_mw(years_ahead, entrant.booked_mw)
-        with_entrant = self._worth(owned, [*fleet, entrant.connection_in(year)], added_mw, year)
+            self._worth_cache[year] = self._worth(
+                owned, fleet, [], register.expected_expansion().in_service_mw(years_ahead), year
+            )
+        added_mw = links.in_service_mw(years_ahead, entrant.booked_mw)
+        with_entrant = self._worth(owned, fleet, [entrant.connection_in(year)], added_mw, year)
         return (self._worth_cache[year] - with_entrant).if_positive()
 
-    def _worth(self, owned: Sequence[Connection], fleet: Sequence[Connection], added_mw: Floats, year: int) -> Worth:
-        """The total worth of the owned connections within a fleet, with `added_mw` of expansion on each link."""
+    def _worth(
+        self,
+        owned: Sequence[Connection],
+        fleet: Sequence[Connection],
+        entrants: Sequence[Connection],
+        added_mw: Floats,
+        year: int,
+    ) -> Worth:
+        """The total worth of the owned connections among a fleet and its entrants, with `added_mw` on each link."""
         scenario = self._register.scenario
-        ranks = _ranks_with_rivals_merged(fleet, owned)
+        ranks = _ranks_with_rivals_merged([*fleet, *entrants], owned)
+        link_charges = self._register.expected_link_charges(year, added_mw, entrants)
         grids = operations(self._register.system_in(year, ForecastBasis.SIGNED), ranks, added_mw)
         index_of_rank = {rank[0].terms.rank: index for index, rank in enumerate(ranks)}
 
@@ -71,7 +82,11 @@ class Portfolio:
         total = Worth()
         for kind, count in Counter(kinds).items():
             connection = example_of[kind]
-            worth = Outlook(scenario, connection, *(partial(trial, grid, connection) for grid in grids)).worth
+            worth = Outlook(
+                scenario,
+                connection.with_link_charge(link_charges),
+                *(partial(trial, grid, connection) for grid in grids),
+            ).worth
             # Only the projects of an auction round that is still open would gain from a higher strike.
             has_open_strike = connection.support == scenario.support(new=True)
             total += (worth if has_open_strike else Worth(worth.margin)) * count

@@ -51,7 +51,8 @@ class ConnectionQueue:
             # Bidders know all that is signed, and that nothing else is built without a contract.
             group = group.model_copy(update={"expectations": Expectations.PIPELINE})
         assumed = self._foresight.assumed_entry(site, capacity_mw, group)
-        return Candidate(self.quoter.appraisal(site, capacity_mw, group, expansion or self.register.expansion, assumed))
+        expansion = expansion or self.register.expected_expansion()
+        return Candidate(self.quoter.appraisal(site, capacity_mw, group, expansion, assumed))
 
     def appraise(self, site: Site, capacity_mw: float, group: Group) -> Appraisal:
         """A group's appraisal of a project, on the export limit that the group would choose."""

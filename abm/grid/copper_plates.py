@@ -15,13 +15,13 @@ _MW_DECIMALS = 6
 """Sizes are rounded, so that the order in which they were summed cannot break a tie."""
 
 
-def plate_of_zones(scenario: Scenario) -> Ints:
-    """Returns the number of each zone's copper plate."""
+def plate_of_zones(scenario: Scenario, for_any_flow: bool = False) -> Ints:
+    """Returns the number of each zone's copper plate. Unless `for_any_flow`, only wind and solar need fit its links."""
     links = scenario.spec.links.items()
     fixed_mw = [0 if link.expansion else scenario.hourly["links", name, "capacity_mw"].min() for name, link in links]
     _, pair_of = numbered_pairs(scenario.link_ends)
     side_by_side_mw = np.bincount(pair_of, fixed_mw)[pair_of]
-    never_fills = side_by_side_mw > _most_flow_mw(scenario)
+    never_fills = side_by_side_mw > _most_flow_mw(scenario, for_any_flow)
     return joined_groups(len(scenario.zones), scenario.link_ends[never_fills])
 
 
@@ -60,7 +60,7 @@ def numbered_pairs(ends: Ints) -> tuple[Pairs, Ints]:
     return tuple(number_of), np.array([number_of[pair] for pair in pairs], dtype=np.int64)
 
 
-def _most_flow_mw(scenario: Scenario) -> float:
+def _most_flow_mw(scenario: Scenario, for_any_flow: bool) -> float:
     """No link need carry more than all that the system could use, or than all the wind and solar there could be."""
     spec, hourly = scenario.spec, scenario.hourly
     used_mw = sum(store.power_mw for store in spec.storage.values())
@@ -69,6 +69,6 @@ def _most_flow_mw(scenario: Scenario) -> float:
     for zone in spec.zones:
         growth = max(factor(spec.paths.demand, year, zone) for year in years)
         used_mw += growth * hourly["zones", zone, "demand_mw"].max()
-    if scenario.has_auction:
+    if scenario.has_auction or for_any_flow:
         return used_mw
     return min(used_mw, sum(site.existing_mw for site in scenario.sites) + spec.years * spec.developers.mw_per_year)

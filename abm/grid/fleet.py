@@ -59,6 +59,26 @@ class Connection:
         """Its yearly access charges, on its export limit and on its capacity."""
         return self.terms.charge_per_year + self.terms.charge_per_mw_year * self.capacity_mw
 
+    @property
+    def pays_for_links(self) -> bool:
+        return self.new and self.terms.shares_link_cost
+
+    def with_link_charge(self, charges_per_mw_year: Mapping[Site, float]) -> Self:
+        """Returns the connection with its site's charge for links added to its other charges, if it pays one."""
+        if not self.pays_for_links:
+            return self
+        charge = self.terms.charge_per_mw_year + charges_per_mw_year[self.site]
+        return replace(self, terms=replace(self.terms, charge_per_mw_year=charge))
+
+
+def new_mw_by_site(connections: Iterable[Connection]) -> dict[Site, float]:
+    """Returns the capacity of the new projects at each site that has any."""
+    totals_mw: dict[Site, float] = {}
+    for one in connections:
+        if one.new:
+            totals_mw[one.site] = totals_mw.get(one.site, 0.0) + one.capacity_mw
+    return totals_mw
+
 
 def by_rank(connections: Iterable[Connection]) -> list[list[Connection]]:
     """Groups connections by rank, from the first to be dispatched to the last."""
@@ -107,6 +127,8 @@ class Fleet:
         self.connections: list[Connection] = []
         self.ranks: list[int] = []
         """The ranks that have a connection, lowest first."""
+        self.offers_ahead: dict[int, list[Offers]] = {}
+        """A cache of the offers ahead of each rank, which `curtailment.entrant` fills. A new connection empties it."""
         self._by_rank: dict[int, list[Connection]] = {}
         self._latest_rank: int | None = None
         self._latest_totals_mw: dict[Site, Floats] = {}
@@ -124,6 +146,7 @@ class Fleet:
             insort(self.ranks, rank)
         self._by_rank.setdefault(rank, []).append(connection)
         self.connections.append(connection)
+        self.offers_ahead = {}
 
     def offered_mw(self, rank: int, *entrants: Connection) -> dict[Site, Floats]:
         """Returns the MW that each site offers in a rank in each hour, with these entrants added."""

@@ -66,6 +66,8 @@ class Accounts(ConsumerBill):
     demand_at_price_paid: float = math.nan
     """All demand, whether served or not, valued at the price paid in its zone."""
     vre_profit: float = math.nan
+    existing_vre_profit: float = math.nan
+    """The existing plant's part of `vre_profit`."""
     other_profit: float = math.nan
     """The profit of other plants, and of the grid's stores."""
     storage_profit: float = math.nan

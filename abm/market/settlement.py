@@ -11,7 +11,8 @@ from abm.common.arrays import Floats, yearly
 from abm.grid.curtailment.whole_fleet import Operation
 from abm.grid.dispatch.flows_and_prices import Dispatch
 from abm.grid.dispatch.options import DispatchOptions
-from abm.grid.fleet import Connection, by_rank
+from abm.grid.expansion.cost_sharing import CostSharing
+from abm.grid.fleet import Connection, by_rank, new_mw_by_site
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts
 from abm.market.earnings import Earnings, earnings_of, weighted_earnings
@@ -47,16 +48,23 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
         shares_of_ranks = list(shares_of_ranks)
     price = price_paid(scenario, lambda: real.dispatch.price, lambda: unlimited.dispatch.price)
 
+    link_charges: dict[Site, float] = {}
+    if any(connection.pays_for_links for connection in fleet):
+        link_charges = CostSharing(scenario).charges_per_mw_year(added_mw, new_mw_by_site(fleet))
+
     earnings: dict[Connection, Earnings] = {}
+    existing_profit = 0.0
     counted_earnings: list[tuple[float, Earnings]] = []
     delivered_mwh = dict.fromkeys(scenario.sites, 0.0)
     for rank, (real_shares, unlimited_shares, vre_first_shares) in zip(ranks, shares_of_ranks, strict=True):
         for alike in _by_kind(rank):
-            one, site = alike[0].shifted(real.response.shift), alike[0].site
+            one, site = alike[0].shifted(real.response.shift).with_link_charge(link_charges), alike[0].site
             earned = earnings_of(one, real_shares[site], unlimited_shares[site], vre_first_shares[site], price)
             earnings |= dict.fromkeys(alike, earned)
             counted_earnings.append((len(alike), earned))
             delivered_mwh[site] += len(alike) * earned.delivered_mwh
+            if not one.new:
+                existing_profit += len(alike) * earned.margin
 
     dispatch = real.dispatch
     schedule = unlimited.dispatch if scenario.spec.market.pricing is Pricing.NATIONAL else dispatch
@@ -80,6 +88,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
         access_charges=vre.charge,
         rent=_congestion_and_trade_rent(dispatch, price) + vre.withheld,
         vre_profit=vre.margin - physical.project_cost,
+        existing_vre_profit=existing_profit,
         other_profit=plants.fixed_plant_profit + stores.margin - physical.storage_cost,
         storage_profit=stores.margin - physical.storage_cost,
         carbon_receipts=physical.climate_cost,

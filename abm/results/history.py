@@ -6,9 +6,13 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
+import numpy as np
+
 from abm.developers.project import Decision, Project
 from abm.developers.register import Register
 from abm.market.earnings import Earnings
+from abm.network_planner import Reasons
+from abm.results.link_orders import LinkOrder, new_orders
 from regimes.support import ContractForDifference
 
 _ROUNDING = 1e-6
@@ -55,9 +59,11 @@ def total_mw(records: Iterable[ProjectRecord]) -> float:
 
 
 class History:
-    """Keeps every decision of a run, and a record of each project that was signed."""
+    """Keeps every decision of a run, a record of each project that was signed, and every order on a link."""
 
-    def __init__(self) -> None:
+    def __init__(self, link_count: int) -> None:
+        self.link_orders: list[LinkOrder] = []
+        self._ordered_mw = np.zeros(link_count)
         self.decisions: list[Decision] = []
         self.records: dict[int, ProjectRecord] = {}
         """The record of each signed project, by its position in the queue."""
@@ -69,8 +75,10 @@ class History:
             if decision.signed:
                 self.records[decision.project.queue_position] = ProjectRecord(decision)
 
-    def close_year(self, register: Register) -> None:
-        """Records which projects have ended, and what each new project that operated earned this year."""
+    def close_year(self, register: Register, reasons: Reasons | None) -> None:
+        """Records the year's orders on links, which projects have ended, and what each that operated earned."""
+        self.link_orders += new_orders(register, self._ordered_mw, reasons)
+        self._ordered_mw = register.expansion.added_mw()
         for project in register.ended:
             is_abandoned = math.isfinite(project.abandon_year)
             self.records[project.queue_position].status = Status.ABANDONED if is_abandoned else Status.RETIRED

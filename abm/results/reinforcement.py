@@ -10,12 +10,15 @@ from abm.scenario.scenario import has_expandable_link
 def reinforcement(rules: Rulebook, register: Register) -> Reinforcement:
     """The option to expand links that a run had, whether or not it added any MW.
 
-    A regime of the user's may expand links at some sites only, so each site is asked. It may also do so only later in
-    the queue, so the terms that were signed count too.
+    Where the scenario makes no choice, the regime's terms do. One of the user's may expand links at some sites only, so
+    each site is asked. It may also do so only later in the queue,
+    so the terms that were signed count too.
     """
     scenario, size_mw = rules.scenario, rules.scenario.spec.developers.largest_project_mw
     if not has_expandable_link(scenario):
         return Reinforcement.NONE
+    if chosen := scenario.spec.network.reinforcement:
+        return chosen
     expansion = Expansion(scenario)
     quoted = [
         rules.terms(site, size_mw, queue_position=1, route=expansion.route(site.zone, size_mw))

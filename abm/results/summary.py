@@ -57,4 +57,6 @@ def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
         "rent": accounts.rent,
         "floor_blocking_share": of_potential(accounts.floor_blocking_mwh),
         "zero_price_share": of_potential(accounts.zero_price_mwh),
+        "existing_vre_gain": accounts.existing_vre_profit - baseline.existing_vre_profit,
+        "new_vre_gain": accounts.vre_profit - accounts.existing_vre_profit,
     }

@@ -97,10 +97,10 @@ def capacity(scenario: Scenario, new_mw: Floats) -> pd.DataFrame:
     )
 
 
-def links(scenario: Scenario, added_mw: Floats, ordered_mw: Floats) -> pd.DataFrame:
+def links(scenario: Scenario, added_mw: Floats, ordered_mw: Floats, **columns: Floats) -> pd.DataFrame:
     """The table of each link's expansion. `ordered_mw` includes `added_mw`, which is the part that is in service."""
     names = pd.Series(list(scenario.spec.links), dtype=str)
-    return pd.DataFrame({"link": names, "added_mw": added_mw, "pending_mw": ordered_mw - added_mw})
+    return pd.DataFrame({"link": names, "added_mw": added_mw, "pending_mw": ordered_mw - added_mw, **columns})
 
 
 def plants(scenario: Scenario, adaptive_mw: Floats) -> pd.DataFrame:

@@ -178,7 +178,7 @@ class Scenario:
         Returns
         -------
         Scenario
-            A copy with that regime's pricing, support and access.
+            A copy with that regime's pricing, support, access and network.
         """
         return replace(self, spec=self.spec.under(regime))
 

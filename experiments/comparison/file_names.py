@@ -4,6 +4,8 @@ from experiments.comparison.gathering import MAIN_TABLES, REPORT_TABLES
 
 TABLES = (*MAIN_TABLES, *REPORT_TABLES)
 """Each table is saved as a CSV file, and as a sheet of summary.xlsx."""
+LATER_TABLES = ("link_orders",)
+"""The tables that results from an earlier release may lack."""
 FIGURES = (
     "capacity_by_site",
     "entry_over_time",

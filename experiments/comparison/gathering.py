@@ -9,9 +9,12 @@ import pandas as pd
 from abm import EntryModel, Scenario
 from abm.common.arrays import Floats
 from abm.common.outcomes import Reinforcement, StoppedBy
+from abm.grid.expansion.worth import LinkWorth
+from abm.grid.system import System
 from abm.market.accounts import Accounts
 from abm.model import ranking_columns
 from abm.results import tables as model_tables
+from abm.results.link_orders import next_mw_columns
 from abm.results.summary import figures
 from experiments.common.replications import differences, half_width
 from experiments.equilibria.benchmark import Benchmark, Status
@@ -19,7 +22,7 @@ from experiments.output.tables import Tables, stacked
 
 _AVERAGED = ("summary", "capacity", "links", "plants", "years")
 """The tables that hold means over the replications."""
-_BY_REPLICATION = ("projects", "decisions", "vintages")
+_BY_REPLICATION = ("projects", "decisions", "vintages", "link_orders")
 """The tables that keep the rows of every replication."""
 _OF_MODEL = ("capacity", "links", "plants", "years", *_BY_REPLICATION)
 MAIN_TABLES = ("summary", *_OF_MODEL, "corrective_charges", "differences")
@@ -115,10 +118,17 @@ def of_benchmark(scenario: Scenario, benchmark: Benchmark, baseline: Accounts) -
         return np.asarray(mw, dtype=float) if is_converged else np.full(np.shape(mw), math.nan)
 
     new_mw, added_mw = if_converged(benchmark.new_mw), if_converged(benchmark.added_mw)
+    link_columns: dict[str, Floats] = {}
+    if is_converged:
+        worth = LinkWorth(System.of(scenario), benchmark.fleet)
+        link_columns = {
+            "congested_share": worth.congested_share(added_mw),
+            **next_mw_columns(scenario, worth, added_mw),
+        }
     return {
         "summary": pd.DataFrame([row_of_benchmark(benchmark, baseline)]),
         "capacity": model_tables.capacity(scenario, new_mw),
-        "links": model_tables.links(scenario, added_mw, added_mw),
+        "links": model_tables.links(scenario, added_mw, added_mw, **link_columns),
         "plants": model_tables.plants(scenario, if_converged(benchmark.accounts.adaptive_mw)),
     }
 

@@ -48,7 +48,9 @@ class Comparison:
     capacity : pandas.DataFrame
         The existing and new MW, for each case and site.
     links : pandas.DataFrame
-        The MW added, and the MW ordered but not yet built, for each case and link.
+        The MW added, the share of hours congested, and what the next MW would save and cost, for each case and link.
+    link_orders : pandas.DataFrame
+        Each year's orders on links, with the network planner's reasons, for each regime and replication.
     years : pandas.DataFrame
         The summary's columns at the end of each year, for each regime.
     projects : pandas.DataFrame
@@ -58,7 +60,7 @@ class Comparison:
     plants : pandas.DataFrame
         The MW of each adaptive plant, for each case.
     corrective_charges : pandas.DataFrame
-        The charge per MW-year at each site that would bring a regime with fixed links to the planner's capacity.
+        The charge per MW-year at each site that would bring a regime to its planner's capacity.
     vintages : pandas.DataFrame
         The MW and the returns of the projects signed in each year, for each regime and replication.
     differences : pandas.DataFrame
@@ -92,6 +94,7 @@ class Comparison:
     plants: pd.DataFrame
     corrective_charges: pd.DataFrame
     vintages: pd.DataFrame
+    link_orders: pd.DataFrame
     differences: pd.DataFrame
     replay_years: pd.DataFrame
     replay_sites: pd.DataFrame
@@ -115,7 +118,7 @@ class Comparison:
     @cached_property
     def curves(self) -> pd.DataFrame:
         """The last MW's margin and cost per MW-year, or its bid per MWh in an auction, as each site grows."""
-        return stacked(curves(self.scenario, self._view.new_mw), self.scenario.data)
+        return stacked(curves(self.scenario, self._view.new_mw, self.links), self.scenario.data)
 
     @cached_property
     def _view(self) -> View:

@@ -19,7 +19,7 @@ from experiments.comparison.week_tables import FinalFleet
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, benchmark_of, equilibrium
 from experiments.equilibria.charges import corrective_charges
-from experiments.equilibria.last_mw import StaticTerms, expands_links
+from experiments.equilibria.last_mw import StaticTerms, sells_export_limits
 from experiments.output.tables import Tables
 from regimes import PRESETS, Regime
 
@@ -115,7 +115,7 @@ def compare(
     runs = {name: [finished[name, number].tables for number in range(len(seeds))] for name in named}
     recordings = {name: run.recording for (name, _), run in finished.items() if run.recording}
     final_fleets = {name: run.final_fleet for (name, _), run in finished.items() if run.final_fleet}
-    charges = _corrective_charges(scenario, named, benchmarks["planner"])
+    charges = _corrective_charges(scenario, named, benchmarks)
     tables = gathering.gather(scenario, runs, benchmarks, benchmark_names, charges)
     tables |= replay_tables(recordings, scenario.data)
     return Comparison(scenario, seeds, **tables, _final_fleets=final_fleets)
@@ -147,16 +147,19 @@ def _solve(scenario: Scenario, name: str, solver: Callable[[Scenario], Benchmark
 
 
 def _corrective_charges(
-    scenario: Scenario, regimes: Mapping[str, str | Regime], planner: Benchmark
+    scenario: Scenario, regimes: Mapping[str, str | Regime], benchmarks: Mapping[str, Benchmark]
 ) -> dict[str, Floats]:
-    """The charge per MW-year at each site that would bring each regime with fixed links to the planner's capacity.
+    """The charge per MW-year at each site that would bring each regime to the capacity of its planner.
 
-    Under an auction there are none, as the target sets how much is built.
+    Under an auction there are none, as the target sets how much is built. Nor are there under tnuos, which has its own.
     """
     charges = {}
     for name, regime in regimes.items():
         rules = rulebook(scenario, regime, charged=False)
-        terms = None if expands_links(rules) or rules.scenario.has_auction else StaticTerms.of(rules)
-        if terms and planner.solution and planner.status is Status.CONVERGED:
+        terms = None if sells_export_limits(rules) or rules.scenario.has_auction else StaticTerms.of(rules)
+        if terms is None:
+            continue
+        planner = benchmarks["planner_expanded" if terms.links.can_grow else "planner"]
+        if planner.solution and planner.status is Status.CONVERGED:
             charges[name] = corrective_charges(terms, planner.solution)
     return charges

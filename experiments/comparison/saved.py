@@ -19,7 +19,7 @@ from abm.scenario.load import BUILT_IN, scenario_of
 from abm.scenario.scenario import sites_of
 from abm.series.tables.text import read_bytes
 from experiments.comparison import page
-from experiments.comparison.file_names import TABLES
+from experiments.comparison.file_names import LATER_TABLES, TABLES
 from experiments.comparison.view import View
 from experiments.comparison.words.findings import all_findings
 from experiments.comparison.words.findings.access_charges import UNUSED_HEADROOM_START
@@ -27,7 +27,19 @@ from experiments.output.folder import staged
 from experiments.output.run_record import FORMAT
 from experiments.output.tables import as_text
 
-_TEXT_COLUMNS = ("case", "other", "benchmark", "site", "zone", "technology", "link", "plant", "group")
+_TEXT_COLUMNS = (
+    "case",
+    "other",
+    "benchmark",
+    "baseline",
+    "links_of",
+    "site",
+    "zone",
+    "technology",
+    "link",
+    "plant",
+    "group",
+)
 
 
 def rebuild_report(folder: str | os.PathLike[str]) -> Path:
@@ -58,10 +70,14 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
     """
     folder = Path(folder)
     record = _read_run_json(folder)
-    if missing := [f"{name}.csv" for name in TABLES if not (folder / f"{name}.csv").is_file()]:
+    saved = [name for name in TABLES if (folder / f"{name}.csv").is_file()]
+    is_earlier_release = "network" not in record.get("scenario", ())
+    needed = [name for name in TABLES if not (is_earlier_release and name in LATER_TABLES)]
+    if missing := [f"{name}.csv" for name in needed if name not in saved]:
         raise InputError(f"{folder} has no {', '.join(missing)}. Run `gridentry compare` again to write them.")
     with _refusing_damage(f"The results in {folder} are"):
-        tables = {name: _read_table(folder / f"{name}.csv") for name in TABLES}
+        tables = {name: _read_table(folder / f"{name}.csv") for name in saved}
+        tables |= {name: pd.DataFrame(columns=["case", "replication"]) for name in TABLES if name not in saved}
         tables["summary"] = tables["summary"].set_index("case")
         view = View.of(_scenario_without_data(record, folder), record["replications"], tables.__getitem__)
         if not view.has_one_project_effects:

@@ -1,6 +1,6 @@
 """What a comparison's words and charts read: its tables, facts drawn from them, and the formats of its numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,7 +19,11 @@ from experiments.output.wording import listed, megawatts, money_unit, number
 GAINS = ("welfare_gain", "consumer_gain", "vre_gain", "other_gain")
 """The summary's main columns of gains over no entry."""
 PLANNERS = ("planner", "planner_expanded")
-GRID_OPTIONS = {Reinforcement.NONE: "without new links", Reinforcement.ON_REQUEST: "with new links allowed"}
+GRID_OPTIONS = {
+    Reinforcement.NONE: "without new links",
+    Reinforcement.ON_REQUEST: "with links built on request",
+    Reinforcement.COST_BENEFIT: "with a network planner",
+}
 """The words for each option that a regime may have for the grid."""
 MWH_PER_TWH = 1e6
 
@@ -30,13 +34,15 @@ _PAST_TARGET = 1.001
 """A planner is solved only so closely, so it has passed a target once it has this multiple of it."""
 
 
-def link_caveat(expanding_regimes: list[str]) -> str:
-    """The caveat for results of regimes of which only some may expand links."""
-    whose = "its" if len(expanding_regimes) == 1 else "their"
-    return (
-        f"Only {listed(expanding_regimes)} may expand links, "
-        f"so {whose} gap to the others mixes the rule with the wires."
-    )
+def link_caveat(classes: Mapping[Reinforcement, list[str]]) -> str:
+    """The caveat for results of regimes that had different options for the grid. `classes` has the regimes of each."""
+    expanding = [regimes for option, regimes in classes.items() if option is not Reinforcement.NONE]
+    if len(expanding) == 1:
+        whose = "its" if len(expanding[0]) == 1 else "their"
+        only = f"Only {listed(expanding[0])} may expand links"
+        return f"{only}, so {whose} gap to the others mixes the rule with the wires."
+    options = "; ".join(f"{listed(regimes)} {GRID_OPTIONS[option]}" for option, regimes in classes.items())
+    return f"The regimes' options for the grid differ ({options}), so gaps across them mix the rule with the wires."
 
 
 def wind_sites(scenario: Scenario) -> list[Site]:

@@ -1,5 +1,6 @@
 """The result that every benchmark returns, and the helpers that free entry and the planner share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from abm.common.arrays import Floats
 from abm.common.outcomes import StoppedBy
+from abm.grid.fleet import Connection
 from abm.grid.system import System
 from abm.market.accounts import Accounts
 from abm.scenario.scenario import Scenario
-from experiments.equilibria.solver.solution import CONVERGED_RESIDUAL, Solution
+from abm.solver.solution import CONVERGED_RESIDUAL, Solution
 
 PROBE_MW = 1e-3
 """An empty site still offers a kW, to show how its first MW would fare."""
@@ -46,6 +48,8 @@ class Benchmark:
     """No outcome has a yearly system cost lower than a planner's by more than this. It is None if that is unproven."""
     solution: Solution | None = None
     """The solver's answer, which only a planner keeps. Corrective charges are computed from it."""
+    fleet: Sequence[Connection] = ()
+    """The existing plant, and one connection for the new capacity at each site."""
 
 
 def status_of(solution: Solution) -> Status:

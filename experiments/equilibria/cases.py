@@ -5,20 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from abm.market.settlement import settle_no_entry
+from abm.market.settlement import equal_fleet, settle_no_entry
 from abm.rulebook import rulebook
 from abm.scenario.scenario import Scenario
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.free_entry import free_entry
-from experiments.equilibria.last_mw import StaticTerms, expands_links
+from experiments.equilibria.last_mw import StaticTerms, planner_of, sells_export_limits
 from experiments.equilibria.planner import planner
-from regimes import Regime
+from regimes import ConnectionTerms, Regime
 
 
 def no_entry(scenario: Scenario) -> Benchmark:
     """The outcome with nothing built, against which every welfare gain is measured."""
     new_mw, added_mw = np.zeros(len(scenario.sites)), np.zeros(len(scenario.spec.links))
-    return Benchmark(Status.CONVERGED, 0.0, new_mw, added_mw, settle_no_entry(scenario))
+    fleet = equal_fleet(scenario, new_mw, ConnectionTerms())
+    return Benchmark(Status.CONVERGED, 0.0, new_mw, added_mw, settle_no_entry(scenario), fleet=fleet)
 
 
 def equilibrium(scenario: Scenario, regime: str | Regime) -> Benchmark:
@@ -42,18 +43,18 @@ _BENCHMARK_OF_PRESET = {
     "pro_rata": "average_cost",
     "lifo": "marginal_cost",
     "firm": "levelised_cost",
-    "tnuos": "planner_expanded",
 }
 
 
 def benchmark_of(scenario: Scenario, name: str, regime: str | Regime) -> str | None:
     """The name of the benchmark that is the theory of a regime, or None if it has no theory.
 
-    A user's regime with fixed links has an equilibrium of its own, "<name>_theory", if it has static terms.
+    One that sells export limits, as tnuos does, aims at a planner's outcome. Any other regime of the user's has an
+    equilibrium of its own, "<name>_theory", if it has static terms.
     """
+    rules = rulebook(scenario, regime)
     if name in _BENCHMARK_OF_PRESET:
         return _BENCHMARK_OF_PRESET[name]
-    rules = rulebook(scenario, regime)
-    if expands_links(rules):
-        return "planner_expanded"
+    if sells_export_limits(rules):
+        return planner_of(rules)
     return f"{name}_theory" if StaticTerms.of(rules) else None

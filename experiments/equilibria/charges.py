@@ -3,19 +3,29 @@
 import numpy as np
 
 from abm.common.arrays import Floats
-from experiments.equilibria.benchmark import PROBE_MW
+from abm.solver.solution import Solution
+from experiments.equilibria.benchmark import PROBE_MW, likely_mw
 from experiments.equilibria.last_mw import StaticTerms
-from experiments.equilibria.solver.solution import Solution
 
 
 def corrective_charges(terms: StaticTerms, planned: Solution) -> Floats:
     """The charge per MW-year at each site: the last MW's private value less its social value, in the planner's fleet.
 
     Both values are mixed across any jump with the planner's own weights, so that the planner's answer meets the
-    condition for free entry exactly.
+    condition for free entry exactly. The private value is on the links that the regime would have for that fleet.
     """
     site_count = len(terms.scenario.sites)
+    private_profits = np.array([terms.profit(_point_under(terms, mw)) for mw in planned.points])
+    return np.asarray(planned.weights @ private_profits - planned.profit[:site_count])
+
+
+def _point_under(terms: StaticTerms, planned_mw: Floats) -> Floats:
+    """One of the planner's points, with the sizes that the regime's network planner, if any, would give the links."""
+    new_mw, added_mw = np.split(planned_mw, [len(terms.scenario.sites)])
     # The planner offers a probe at every empty site, which moves its jumps by as much. So the same is done here.
-    private_profits = np.array([terms.profit(np.maximum(mw[:site_count], PROBE_MW)) for mw in planned.points])
-    social_profit = planned.profit[:site_count]
-    return np.asarray(planned.weights @ private_profits - social_profit)
+    new_mw, sizes_mw = np.maximum(new_mw, PROBE_MW), terms.links.sizes_mw(added_mw)
+    has_export_limits = any(one.export_limit_mw < 1 for one in terms.terms_per_mw.values())
+    if terms.links.sizing and has_export_limits:
+        sizing = terms.links.sizing
+        sizes_mw = sizing.best_mw(sizing.worth(terms.fleet(new_mw)), np.zeros_like(sizes_mw), likely_mw(terms.system))
+    return np.concatenate([new_mw, sizes_mw])

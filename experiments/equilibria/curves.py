@@ -38,11 +38,12 @@ class _CurvePoint(NamedTuple):
     bid_per_mwh: float
 
 
-def curves(scenario: Scenario, new_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def curves(scenario: Scenario, new_mw: pd.DataFrame, links: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """A table for each benchmark of free entry, with a curve for each of the sites that have the most entry.
 
     `new_mw` has a row for each site and a column for each case. Along a benchmark's curve the other sites stay as that
-    benchmark has them, so the curve meets cost at the benchmark's capacity.
+    benchmark has them, and so do any links that a network planner chose, which are in the table `links`. So the curve
+    meets cost at the benchmark's capacity.
     """
     most_mw = new_mw.max(axis=1).fillna(0).to_numpy()
     can_be_shown = most_mw > 0 if most_mw.any() else np.array([site.max_mw > 0 for site in scenario.sites])
@@ -58,6 +59,7 @@ def curves(scenario: Scenario, new_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
         terms = StaticTerms.of(rulebook(scenario, regime))
         assert terms is not None
         benchmark_mw = new_mw[case].fillna(0).to_numpy()
+        sizes_mw = terms.links.sizes_mw(links.loc[links["case"] == case, "added_mw"].fillna(0).to_numpy())
         if terms.system.responds or not can_be_shown.any():
             point_count = _COARSE_POINTS
         else:
@@ -69,7 +71,7 @@ def curves(scenario: Scenario, new_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
             # A point can fall on the benchmark's own, and rounding must not decide whether it then appears twice.
             is_apart = ~np.isclose(evenly_spaced_mw, benchmark_mw[index], rtol=_ROUNDING, atol=0)
             for mw in np.unique([*evenly_spaced_mw[is_apart], benchmark_mw[index]]):
-                points.append(_point(terms, np.where(is_this_site, mw, benchmark_mw), index))
+                points.append(_point(terms, np.r_[np.where(is_this_site, mw, benchmark_mw), sizes_mw], index))
         tables[case] = pd.DataFrame(points, columns=list(_CurvePoint._fields))
     return tables
 
@@ -84,12 +86,12 @@ def _end_mw(scenario: Scenario, site_index: int, most_built_mw: float) -> float:
     return min(end_mw, max_mw) if max_mw else end_mw
 
 
-def _point(terms: StaticTerms, new_mw: Floats, site_index: int) -> _CurvePoint:
+def _point(terms: StaticTerms, point: Floats, site_index: int) -> _CurvePoint:
     """The margin of the last MW at one site. Under an auction that depends on the strike, so its bid is given."""
-    phases = terms.phases(new_mw)[site_index]
+    phases = terms.phases(point)[site_index]
     last_mw, worth = connection_of(phases), worth_of(phases)
     name, cost = last_mw.site.name, last_mw.fixed_cost_per_year
     if not terms.scenario.has_auction:
-        return _CurvePoint(name, new_mw[site_index], worth.margin, cost, math.nan)
+        return _CurvePoint(name, point[site_index], worth.margin, cost, math.nan)
     bid = break_even_strike(last_mw, cost, worth)
-    return _CurvePoint(name, new_mw[site_index], math.nan, cost, bid if math.isfinite(bid) else math.nan)
+    return _CurvePoint(name, point[site_index], math.nan, cost, bid if math.isfinite(bid) else math.nan)

@@ -1,4 +1,6 @@
-"""The free-entry equilibrium of a regime with fixed links: the last MW at each site breaks even.
+"""The free-entry equilibrium of a regime: the last MW at each site breaks even.
+
+Where a network planner chooses the links, their sizes are found in the same search, and follow the sites in each point.
 
 A zone's cap, or an auction's target, enters as a jump in every site's profit at the limit. The weights that mix the two
 sides of a jump then give its shadow price.
@@ -15,6 +17,8 @@ from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
 from abm.market.accounts import weighted_mean
 from abm.market.settlement import settle
 from abm.scenario.scenario import Scenario
+from abm.solver import WIDEST_MW, solve
+from abm.solver.solution import CONVERGED_RESIDUAL, Solution
 from experiments.equilibria.benchmark import (
     Benchmark,
     Status,
@@ -24,8 +28,6 @@ from experiments.equilibria.benchmark import (
     what_stopped_entry,
 )
 from experiments.equilibria.last_mw import StaticTerms
-from experiments.equilibria.solver import WIDEST_MW, solve
-from experiments.equilibria.solver.solution import CONVERGED_RESIDUAL, Solution
 from regimes.support import ContractForDifference, SupportScheme
 
 _STRIKE_ONCE_FULL = -1.0
@@ -43,12 +45,13 @@ def free_entry(terms: StaticTerms) -> Benchmark:
     if scenario.has_auction:
         return _auction(terms)
 
-    def profit_per_cost(new_mw: Floats, is_open: Flags) -> Floats:
+    def profit_per_cost(point: Floats, is_open: Flags) -> Floats:
         """The profit per unit of cost, by which developers rank the sites that share a cap. Over a cap it is a loss."""
+        new_mw = point[: len(is_open)]
         last_mw_cost = [
             scenario.last_mw_cost_per_year(site, mw) for site, mw in zip(scenario.sites, new_mw, strict=True)
         ]
-        ratio = terms.profit(new_mw, is_open) / last_mw_cost
+        ratio = terms.profit(point, is_open) / last_mw_cost
         penalty = 1 + 2 * max(ratio.max(), 0)
         return np.where(_is_over_cap(scenario, new_mw), ratio - penalty, ratio)
 
@@ -59,7 +62,7 @@ def free_entry(terms: StaticTerms) -> Benchmark:
     else:
         solution = _solve_entry(terms, terms.profit, cost, guess_mw)
     profit = solution.profit
-    if cap_can_bind or not solution.searched_mw.all():
+    if cap_can_bind or not solution.searched_mw[: len(cost)].all():
         # The solver saw ratios with a penalty, or no profit at all for a closed site.
         profit = solution.weights @ np.array([terms.profit(mw) for mw in solution.points])
     return _settled(terms, solution, scenario.support(new=True), what_stopped_entry(scenario, solution.mw, profit))
@@ -68,26 +71,28 @@ def free_entry(terms: StaticTerms) -> Benchmark:
 def _solve_entry(
     terms: StaticTerms, profit: Callable[[Floats, Flags], Floats], cost: Floats, guess_mw: float
 ) -> Solution:
-    """Finds where `profit` is zero. That function takes the capacities, and which sites are open.
+    """Finds where `profit` is zero. That function takes a point, and which sites are open.
 
     A search may leave a sliver at a site where nothing is built. If variable costs differ, that sliver can set the
     price whenever it is curtailed. So the search is then made again with such sites closed, and that answer is kept if
     they would still not pay.
     """
     buildable_mw = _buildable_mw(terms.scenario)
-    is_open = buildable_mw > 0
+    is_open, site_count = buildable_mw > 0, len(buildable_mw)
+    # `profit` need not be in money, so the links' is put into the same unit.
+    link_unit = cost.mean() / first_mw_costs_per_year(terms.scenario).mean()
+    all_costs = np.r_[cost, link_unit * terms.links.first_mw_costs]
 
     def search(is_searched: Flags) -> Solution:
-        def searched_profit(mw: Floats) -> Floats:
-            return profit(mw, is_searched)
+        def searched_profit(point: Floats) -> Floats:
+            return np.concatenate([profit(point, is_searched), link_unit * terms.link_profit(point)])
 
-        solution = solve(
-            searched_profit, np.where(is_searched, buildable_mw, 0), cost, guess_mw, responds=terms.system.responds
-        )
-        return solution.clear_of_jumps(searched_profit, cost)
+        limit_mw = np.r_[np.where(is_searched, buildable_mw, 0), terms.links.most_mw]
+        solution = solve(searched_profit, limit_mw, all_costs, guess_mw, responds=terms.system.responds)
+        return solution.clear_of_jumps(searched_profit, all_costs)
 
     first = search(is_open)
-    has_sliver = (first.mw == 0) & first.points.any(axis=0)
+    has_sliver = ((first.mw == 0) & first.points.any(axis=0))[:site_count]
     if len(terms.system.site_costs_per_mwh) == 1 or not has_sliver.any():
         return first
     second = search(is_open & ~has_sliver)
@@ -110,14 +115,16 @@ def _is_over_cap(scenario: Scenario, new_mw: Floats) -> Flags:
 
 def _settled(terms: StaticTerms, solution: Solution, support: SupportScheme, stopped_by: StoppedBy) -> Benchmark:
     """The benchmark with a solution's capacities, and with the accounts of its fleet when new plant has `support`."""
-    added_mw = np.zeros(len(terms.scenario.spec.links))
     accounts_by_point = []
-    for new_mw in solution.points:
+    for new_mw, added_mw in map(terms.split, solution.points):
         fleet = [replace(one, support=support) if one.new else one for one in terms.ranked_fleet(new_mw)]
         accounts_by_point.append(settle(terms.scenario, terms.system, fleet, added_mw).accounts)
     # On a jump, an hour's price is anywhere between the two sides. The weights pick the one that breaks even.
     accounts = weighted_mean(accounts_by_point, solution.weights)
-    return Benchmark(status_of(solution), solution.residual, solution.mw, added_mw, accounts, stopped_by)
+    new_mw, added_mw = terms.split(solution.mw)
+    return Benchmark(
+        status_of(solution), solution.residual, new_mw, added_mw, accounts, stopped_by, fleet=terms.fleet(new_mw)
+    )
 
 
 def _auction(terms: StaticTerms) -> Benchmark:
@@ -125,10 +132,10 @@ def _auction(terms: StaticTerms) -> Benchmark:
     support = terms.scenario.spec.support
     if support.target_mw:
         solution = _award(terms, support.target_mw)
-        is_met = _reaches(solution, support.target_mw)
+        is_met = _reaches(terms, solution, support.target_mw)
     else:
         solution, is_met = _award_energy(terms, support.target_twh or 0.0)
-    winning_bids = terms.bids(solution.points, solution.weights)[solution.mw > 0]
+    winning_bids = terms.bids(solution.points, solution.weights)[terms.split(solution.mw)[0] > 0]
     strike = min(float(winning_bids.max(initial=0)), terms.scenario.highest_strike_per_mwh)
     benchmark = _settled(terms, solution, ContractForDifference(strike, auctioned=True), StoppedBy.TARGET)
     if is_met or benchmark.status is Status.NOT_CONVERGED:
@@ -136,9 +143,10 @@ def _auction(terms: StaticTerms) -> Benchmark:
     return replace(benchmark, status=Status.TARGET_UNMET)
 
 
-def _reaches(solution: Solution, volume_mw: float) -> bool:
+def _reaches(terms: StaticTerms, solution: Solution, volume_mw: float) -> bool:
     """Whether an award is complete. Its points then lie on either side of the volume, however small that is."""
-    return bool(solution.points.sum(axis=1).max() >= volume_mw * (1 - TARGET_TOLERANCE))
+    new_mw = solution.points[:, : len(terms.scenario.sites)]
+    return bool(new_mw.sum(axis=1).max() >= volume_mw * (1 - TARGET_TOLERANCE))
 
 
 def _award(terms: StaticTerms, volume_mw: float) -> Solution:
@@ -148,8 +156,8 @@ def _award(terms: StaticTerms, volume_mw: float) -> Solution:
     # A bid is infinite if no strike would pay, and the solver needs finite numbers.
     prohibitive_bid = 2 * highest_strike
 
-    def strike_less_bid(new_mw: Floats, _is_open: Flags) -> Floats:
-        bids = terms.bids(new_mw[None], np.ones(1))
+    def strike_less_bid(point: Floats, is_open: Flags) -> Floats:
+        bids, new_mw = terms.bids(point[None], np.ones(1)), point[: len(is_open)]
         strike = highest_strike if new_mw.sum() < volume_mw else _STRIKE_ONCE_FULL
         surplus = strike - np.minimum(bids, prohibitive_bid)
         return np.where(_is_over_cap(scenario, new_mw), surplus - prohibitive_bid, surplus)
@@ -166,13 +174,14 @@ def _award_energy(terms: StaticTerms, target_twh: float) -> tuple[Solution, bool
     """
     sites = terms.scenario.sites
 
-    def twh_with(new_mw: Floats) -> float:
-        return delivered_twh(terms.system, terms.fleet(new_mw))
+    def twh_with(point: Floats) -> float:
+        new_mw, added_mw = terms.split(point)
+        return delivered_twh(terms.system.expanded(added_mw), terms.fleet(new_mw))
 
-    goal_twh = target_twh + twh_with(np.zeros(len(sites)))
+    goal_twh = target_twh + twh_with(np.zeros(len(sites) + len(terms.links.most_mw)))
     most_full_load_hours = max(1.0, *(yearly(site.availability) for site in sites))
     volume_mw = min(target_twh * MWH_PER_TWH / most_full_load_hours, WIDEST_MW)
-    most_twh = twh_with(np.minimum(_buildable_mw(terms.scenario), WIDEST_MW))
+    most_twh = twh_with(np.minimum(np.r_[_buildable_mw(terms.scenario), terms.links.most_mw], WIDEST_MW))
     if most_twh < goal_twh - TARGET_TOLERANCE * target_twh:
         return _award(terms, min(volume_mw, terms.system.project_mw)), False
 
@@ -184,7 +193,7 @@ def _award_energy(terms: StaticTerms, target_twh: float) -> tuple[Solution, bool
         if abs(excess_twh) <= TARGET_TOLERANCE * target_twh / 2:
             return solution, True
         if excess_twh < 0:
-            if not _reaches(solution, volume_mw) or volume_mw >= WIDEST_MW:
+            if not _reaches(terms, solution, volume_mw) or volume_mw >= WIDEST_MW:
                 return solution, False
             too_little_mw = volume_mw
         else:

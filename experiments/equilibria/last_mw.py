@@ -1,5 +1,6 @@
 """What the last MW at each site earns under a regime, in a fleet that was built all at once."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
@@ -9,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.common.arrays import Flags, Floats
+from abm.common.outcomes import Reinforcement
 from abm.grid.curtailment.entrant import Trial
 from abm.grid.curtailment.marginal import Change, extra_share
 from abm.grid.curtailment.whole_fleet import Operation
 from abm.grid.dispatch.options import DispatchOptions
+from abm.grid.expansion.cost_sharing import CostSharing
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection, by_rank
 from abm.grid.system import System
@@ -23,6 +26,7 @@ from abm.rulebook import Rulebook
 from abm.scenario.paths import phase_weights
 from abm.scenario.scenario import Scenario, Site
 from experiments.equilibria.benchmark import PROBE_MW
+from experiments.equilibria.links import StaticLinks
 from regimes import ConnectionRequest, ConnectionTerms
 from regimes.terms import terms_of
 
@@ -49,17 +53,27 @@ class _FleetTrials(NamedTuple):
     """Gives the trial of a site's last MW on the grid with that number."""
 
 
-def expands_links(rules: Rulebook) -> bool:
-    """Whether the regime would expand the links for a project away from the hub."""
+def sells_export_limits(rules: Rulebook) -> bool:
+    """Whether the regime's own terms book links for a project away from the hub, as those of tnuos do."""
     name, site = next(iter(rules.scenario.spec.sites.items()))
     size_mw = rules.scenario.spec.developers.project_mw
     request = ConnectionRequest(site=name, zone=site.zone, capacity_mw=size_mw, queue_position=1)
     return terms_of(rules.regime, request).expands_grid
 
 
+def planner_of(rules: Rulebook) -> str:
+    """The name of the planner that may expand links if, and only if, this regime may."""
+    chosen = rules.scenario.spec.network.reinforcement
+    may_expand = sells_export_limits(rules) if chosen is None else chosen is not Reinforcement.NONE
+    return "planner_expanded" if may_expand else "planner"
+
+
 @dataclass(frozen=True, eq=False)
 class StaticTerms:
-    """A regime's connection terms with the queue taken out, so that profit depends only on the MW at each site."""
+    """A regime's connection terms with the queue taken out, so that profit depends only on what is built.
+
+    A *point* holds the new MW at each site, and then the sizes of any links that a network planner chooses.
+    """
 
     scenario: Scenario
     existing: list[Connection]
@@ -73,7 +87,7 @@ class StaticTerms:
     def of(cls, rules: Rulebook) -> "StaticTerms | None":
         """The static terms of a regime, or None if it has none.
 
-        It has none if it expands links or charges for them, or if a project's terms depend on its place in the queue
+        It has none if it sells export limits, or if a project's terms depend on its place in the queue
         in any way other than last in, first off.
         """
         scenario = rules.scenario
@@ -102,6 +116,26 @@ class StaticTerms:
     def system(self) -> System:
         return System.of(self.scenario)
 
+    @cached_property
+    def links(self) -> StaticLinks:
+        return StaticLinks(self.scenario, self.system, self.expansion)
+
+    def split(self, point: Floats) -> tuple[Floats, Floats]:
+        """Parts a point into the new MW at each site, and the MW that is added to each link."""
+        new_mw, sizes_mw = np.split(point, [len(self.terms_per_mw)])
+        export_mw: dict[int, float] = defaultdict(float)
+        for site, mw in zip(self.terms_per_mw, self._export_mw(new_mw), strict=True):
+            export_mw[site.zone] += mw
+        return new_mw, self.links.added_mw(export_mw, sizes_mw)
+
+    def link_profit(self, point: Floats) -> Floats:
+        """What the last MW of each link that a planner chooses saves in a year, less its cost.
+
+        An empty site offers a little, or else each of a site and its link might wait for the other.
+        """
+        new_mw, sizes_mw = np.split(point, [len(self.terms_per_mw)])
+        return self.links.net_savings(self.fleet(np.maximum(new_mw, PROBE_MW)), sizes_mw) if len(sizes_mw) else sizes_mw
+
     def fleet(self, new_mw: Floats) -> list[Connection]:
         """The existing plant, and one connection for all the new MW at each site."""
         sizes = zip(self.scenario.sites, new_mw.tolist(), strict=True)
@@ -117,10 +151,10 @@ class StaticTerms:
             return fleet
         return [_with_rank(one, 1) if one.new else one for one in fleet]
 
-    def profit(self, new_mw: Floats, is_wanted: Flags | bool = True) -> Floats:
+    def profit(self, point: Floats, is_wanted: Flags | bool = True) -> Floats:
         """The yearly profit of the last MW at each site. It is left at 0 where it is not wanted, which saves work."""
-        profit, phases_by_site = np.zeros(len(new_mw)), self.phases(new_mw)
-        for index in np.flatnonzero(np.broadcast_to(is_wanted, len(new_mw))):
+        profit, phases_by_site = np.zeros(len(self.terms_per_mw)), self.phases(point)
+        for index in np.flatnonzero(np.broadcast_to(is_wanted, len(profit))):
             phases = phases_by_site[index]
             profit[index] = worth_of(phases).margin - connection_of(phases).fixed_cost_per_year
         return profit
@@ -128,8 +162,8 @@ class StaticTerms:
     def bids(self, points: Floats, weights: Floats) -> Floats:
         """The strike per MWh at which the last MW at each site breaks even, in a weighted mixture of fleets."""
         mixed_by_site: list[list[WeightedOutlook]] = [[] for _ in self.scenario.sites]
-        for new_mw, point_weight in zip(points, weights, strict=True):
-            for mixed, phases in zip(mixed_by_site, self.phases(new_mw), strict=True):
+        for point, point_weight in zip(points, weights, strict=True):
+            for mixed, phases in zip(mixed_by_site, self.phases(point), strict=True):
                 mixed += [WeightedOutlook(point_weight * weight, outlook) for weight, outlook in phases]
         bids = []
         for mixed in mixed_by_site:
@@ -137,21 +171,22 @@ class StaticTerms:
             bids.append(break_even_strike(last_mw, last_mw.fixed_cost_per_year, worth_of(mixed)))
         return np.array(bids)
 
-    def phases(self, new_mw: Floats) -> list[list[WeightedOutlook]]:
+    def phases(self, point: Floats) -> list[list[WeightedOutlook]]:
         """The phases in the life of the last MW at each site.
 
         There is one, unless access is non-firm until the grid is reinforced. The MW may then first wait for a link.
         """
-        lasting = self.outlooks(new_mw)
+        new_mw, added_mw = self.split(point)
+        lasting = self.outlooks(new_mw, added_mw)
         if not any(terms.non_firm_years for terms in self.terms_per_mw.values()):
             return [[WeightedOutlook(1.0, outlook)] for outlook in lasting]
         paths = [self.expansion.usual_share[site.zone] for site in self.terms_per_mw]
-        export_mw = new_mw * [min(terms.export_limit_mw, 1) for terms in self.terms_per_mw.values()]
-        claimed_link_mw = export_mw @ np.array(paths)
-        waiting = self._while_waiting.outlooks(new_mw)
+        claimed_link_mw = self._export_mw(new_mw) @ np.array(paths)
+        waiting = self._while_waiting.outlooks(new_mw, added_mw)
+        expansion = self.expansion.with_built(added_mw)
         phases_by_site = []
         for index, (site, terms) in enumerate(self.terms_per_mw.items()):
-            wait_years = self.expansion.years_to_headroom(
+            wait_years = expansion.years_to_headroom(
                 site.zone, paths[index], claimed_link_mw, 0.0, terms.non_firm_years
             )
             phases_by_site.append(
@@ -162,15 +197,15 @@ class StaticTerms:
             )
         return phases_by_site
 
-    def outlooks(self, new_mw: Floats) -> list[Outlook]:
+    def outlooks(self, new_mw: Floats, added_mw: Floats) -> list[Outlook]:
         """The outlook of one MW at each site, at the cost of the last one there.
 
         An empty site shows how its first MW would fare by offering a little. That is done in a dispatch of its own, so
         that a site which is never built cannot change what the others earn.
         """
         scenario = self.scenario
-        as_built = self._trials(new_mw)
-        with_probes = self._trials(np.maximum(new_mw, PROBE_MW)) if np.any(new_mw < PROBE_MW) else as_built
+        as_built = self._trials(new_mw, added_mw)
+        with_probes = self._trials(np.maximum(new_mw, PROBE_MW), added_mw) if np.any(new_mw < PROBE_MW) else as_built
 
         def trial(grid: int, site: Site, mw: float) -> Trial:
             if mw >= PROBE_MW:
@@ -178,12 +213,26 @@ class StaticTerms:
             probe = with_probes.trial(grid, site)
             return replace(probe, price=lambda: _price_with_first_mw(as_built.grids[grid].price, site, probe.share))
 
-        outlooks = []
+        outlooks, link_charges = [], self._link_charges(new_mw, added_mw)
         for site, mw in zip(scenario.sites, new_mw.tolist(), strict=True):
             last_mw = self._new_connection(site, 1.0, scenario.last_mw_cost_per_year(site, mw))
             trials = [partial(trial, grid, site, mw) for grid in range(len(as_built.grids))]
-            outlooks.append(Outlook(scenario, last_mw, *trials))
+            outlooks.append(Outlook(scenario, last_mw.with_link_charge(link_charges), *trials))
         return outlooks
+
+    def _export_mw(self, new_mw: Floats) -> Floats:
+        return np.asarray(new_mw * [min(terms.export_limit_mw, 1) for terms in self.terms_per_mw.values()])
+
+    def _link_charges(self, new_mw: Floats, added_mw: Floats) -> dict[Site, float]:
+        """The charge per MW-year for links at each site. The first entrant shares a cost with a whole project's MW."""
+        if not any(terms.shares_link_cost for terms in self.terms_per_mw.values()):
+            return {}
+        by_site = dict(zip(self.scenario.sites, new_mw.tolist(), strict=True))
+        return self._cost_sharing.charges_per_mw_year(added_mw, by_site, least_behind_mw=self.system.project_mw)
+
+    @cached_property
+    def _cost_sharing(self) -> CostSharing:
+        return CostSharing(self.scenario)
 
     @cached_property
     def _while_waiting(self) -> "StaticTerms":
@@ -196,11 +245,11 @@ class StaticTerms:
         terms = _scaled(self.terms_per_mw[site], mw)
         return Connection(site, mw, terms, self.scenario.support(new=True), new=True, fixed_cost_per_year=cost_per_year)
 
-    def _trials(self, new_mw: Floats) -> _FleetTrials:
+    def _trials(self, new_mw: Floats, added_mw: Floats) -> _FleetTrials:
         """The trials of the last MW at each site in this fleet. Each is computed only when it is asked for."""
         fleet = self.fleet(new_mw)
         ranks = sorted({one.terms.rank for one in fleet})
-        grids = operations(self.system, by_rank(fleet), np.zeros(len(self.scenario.spec.links)))
+        grids = operations(self.system, by_rank(fleet), added_mw)
 
         @cache
         def accepted_shares(operation: Operation) -> dict[Site, Floats]:
@@ -215,16 +264,18 @@ class StaticTerms:
             operation = grids[grid]
             last_mw = Trial(accepted_shares(operation)[site], lambda: operation.price, operation.response.shift)
             if self.last_in_first_off and last_mw.shift and grid == _REAL_GRID:
-                return replace(last_mw, ahead=self._change_for_others(operation, new_mw, site, last_mw))
+                return replace(last_mw, ahead=self._change_for_others(operation, new_mw, added_mw, site, last_mw))
             return last_mw
 
         return _FleetTrials(grids, trial)
 
-    def _change_for_others(self, operation: Operation, new_mw: Floats, site: Site, trial: Trial) -> Change:
+    def _change_for_others(
+        self, operation: Operation, new_mw: Floats, added_mw: Floats, site: Site, trial: Trial
+    ) -> Change:
         """What one more MW adds to the whole fleet, by finite difference, less what its own trial already counts."""
         step_mw = np.array([_DIFFERENCE_STEP_MW if other is site else 0.0 for other in self.scenario.sites])
         larger_fleet = self.fleet(new_mw + step_mw)
-        larger = Operation(self.system, [larger_fleet], DispatchOptions.of(larger_fleet))
+        larger = Operation(self.system.expanded(added_mw), [larger_fleet], DispatchOptions.of(larger_fleet))
         whole = Change.between(operation, larger, 1, 1 / _DIFFERENCE_STEP_MW)
         last_mw = self._new_connection(site, 1.0, 0.0).shifted(trial.shift)
         return Change(

@@ -4,7 +4,6 @@ System cost is convex in the capacities, and zonal prices give its slope. So the
 breaks even at zonal prices, and the slopes at the answer prove how little any other choice could save.
 """
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,17 +11,23 @@ import numpy as np
 from abm.common.arrays import MWH_PER_TWH, Floats, yearly, yearly_product
 from abm.common.outcomes import StoppedBy
 from abm.developers.auction import TARGET_TOLERANCE, delivered_twh
-from abm.grid.dispatch.flows_and_prices import Dispatch
-from abm.grid.dispatch.merit_order import Stack
-from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.expansion.corridors import CostCurve
-from abm.grid.fleet import Connection, pooled
-from abm.grid.flexibility.one_rank import Response, dispatch_as_one_rank
-from abm.grid.flexibility.response import respond
+from abm.grid.expansion.worth import (
+    LinkWorth,
+    congestion_rents_per_mw_year,
+    holds_back_forced_output,
+    marginal_costs_per_mwh,
+    prices_show_worth,
+)
+from abm.grid.fleet import Connection
+from abm.grid.flexibility.one_rank import Response
+from abm.grid.flexibility.response import least_cost_dispatch
 from abm.grid.system import System
 from abm.market.accounts import Accounts, physical_accounts, weighted_mean
 from abm.market.settlement import equal_fleet
 from abm.scenario.scenario import Scenario
+from abm.solver import WIDEST_MW, solve
+from abm.solver.solution import Solution
 from experiments.equilibria.benchmark import (
     PROBE_MW,
     Benchmark,
@@ -32,14 +37,8 @@ from experiments.equilibria.benchmark import (
     status_of,
     what_stopped_entry,
 )
-from experiments.equilibria.solver import WIDEST_MW, solve
-from experiments.equilibria.solver.solution import Solution
 from regimes import ConnectionTerms
 
-_FREE_LINK_COST_PER_MW_YEAR = 0.01
-"""A free link is given this cost, so that the smallest of its equally good sizes is picked."""
-_DIFFERENCE_STEP_MW = 1e-4
-"""The step of the finite difference that values a link where prices do not."""
 _SHORTFALL_WITH_NO_TARGET = -1.0
 """Having no target counts as being far above one."""
 
@@ -48,7 +47,7 @@ def planner(scenario: Scenario, expand_links: bool) -> Benchmark:
     """The outcome of least yearly system cost, with the links as they are or with any expansion that they allow."""
     planning = _Planning(scenario, expand_links)
     limit_mw = np.r_[[site.max_mw for site in scenario.sites], [curve.most_mw for curve in planning.link_curves]]
-    cost = np.r_[first_mw_costs_per_year(scenario), [_next_mw_cost(curve, 0) for curve in planning.link_curves]]
+    cost = np.r_[first_mw_costs_per_year(scenario), [curve.cost_in_search(0) for curve in planning.link_curves]]
     target_in_reach = planning.shortfall_share(np.minimum(limit_mw, WIDEST_MW)) <= TARGET_TOLERANCE
     if not target_in_reach:
         limit_mw = np.zeros_like(limit_mw)
@@ -74,14 +73,8 @@ def planner(scenario: Scenario, expand_links: bool) -> Benchmark:
         stopped_by=StoppedBy.TARGET if target_binds else what_stopped_entry(scenario, new_mw, solution.profit),
         optimality_gap=_optimality_gap(solution) if planning.is_convex() else None,
         solution=solution,
+        fleet=equal_fleet(scenario, new_mw, ConnectionTerms()),
     )
-
-
-def least_cost_dispatch(system: System, fleet: list[Connection]) -> tuple[Response, Dispatch]:
-    """Dispatches a fleet as the planner does, in merit order and with no ranks, once flexibility has responded."""
-    options = replace(DispatchOptions.of(fleet), cheap_markets_first=False, ranked=False)
-    response = respond(system, fleet, options)
-    return response, dispatch_as_one_rank(response, pooled(fleet), options)[0]
 
 
 class _Planning:
@@ -95,14 +88,9 @@ class _Planning:
         ]
         self._support = scenario.spec.support
 
-        # Output that must run sets no price. So where links hold it back, prices do not show what a link is worth.
-        widest = system.expanded(np.minimum([curve.most_mw for curve in self.link_curves], WIDEST_MW))
-        forced_today_mw = Stack(system, 0, cheap_markets_first=False).plant_mw
-        forced_at_widest_mw = Stack(widest, 0, cheap_markets_first=False).plant_mw
-        self._links_hold_back_forced_output = not np.allclose(forced_today_mw, forced_at_widest_mw)
-        # Nor do they where the SNSP limit, and not the link, keeps two price areas' prices apart.
-        can_grow = np.array([bool(curve.steps) for curve in self.link_curves], dtype=bool)
-        self._snsp_can_close_borders = system.snsp_limit_on_exports < 1 and system.network.is_border[can_grow].any()
+        most_added_mw = np.array([curve.most_mw for curve in self.link_curves])
+        self._links_hold_back_forced_output = holds_back_forced_output(system, most_added_mw)
+        self._prices_show_worth = prices_show_worth(system, most_added_mw)
 
     def split(self, mw: Floats) -> tuple[Floats, Floats]:
         """Parts a choice into the new MW at each site and the MW added to each link."""
@@ -179,8 +167,7 @@ class _Planning:
         new_mw, added_mw = self.split(mw)
         fleet = self._fleet(np.maximum(new_mw, PROBE_MW))
         response, dispatch = least_cost_dispatch(self.system.expanded(added_mw), fleet)
-        price = dispatch.cheapest_unused
-        price = np.where(np.isinf(price), self.system.value_of_lost_load, price)
+        price = marginal_costs_per_mwh(dispatch)
         return np.concatenate([self._site_savings(new_mw, price, response), self._link_savings(mw, price)])
 
     def _site_savings(self, new_mw: Floats, price: Floats, response: Response) -> list[float]:
@@ -208,19 +195,12 @@ class _Planning:
     def _link_savings(self, mw: Floats, price: Floats) -> Floats:
         """What one more MW on each link saves in a year, less its cost. The saving is usually its congestion rent."""
         new_mw, added_mw = self.split(mw)
-        if self._links_hold_back_forced_output or self._snsp_can_close_borders:
-            cost_now = self._cost_without_links(mw)
-            steps_mw = _DIFFERENCE_STEP_MW * np.eye(len(mw))[len(new_mw) :]
-            worth = [(cost_now - self._cost_without_links(mw + step)) / _DIFFERENCE_STEP_MW for step in steps_mw]
+        if self._prices_show_worth:
+            worth = congestion_rents_per_mw_year(self.system, price)
         else:
-            worth = [yearly(np.abs(price[start] - price[end])) for start, end in self.system.network.ends]
-        link_costs = [_next_mw_cost(curve, added) for curve, added in zip(self.link_curves, added_mw, strict=True)]
-        return np.asarray(np.subtract(worth, link_costs))
-
-    def _cost_without_links(self, mw: Floats) -> float:
-        """The yearly system cost of a choice, leaving out what its links cost to expand."""
-        accounts = self.accounts(mw)
-        return accounts.system_cost - accounts.link_cost
+            worth = LinkWorth(self.system, self._fleet(new_mw)).savings_per_mw_year(added_mw)
+        link_costs = [curve.cost_in_search(added) for curve, added in zip(self.link_curves, added_mw, strict=True)]
+        return np.asarray(worth - link_costs)
 
     @cached_property
     def _existing_twh(self) -> float:
@@ -228,11 +208,6 @@ class _Planning:
 
     def _fleet(self, new_mw: Floats) -> list[Connection]:
         return equal_fleet(self.scenario, new_mw, ConnectionTerms())
-
-
-def _next_mw_cost(curve: CostCurve, added_mw: float) -> float:
-    """The yearly cost of one more MW on a link that has already been expanded by `added_mw`."""
-    return max(curve.without_limit().next_mw_cost_per_year(added_mw) or 0.0, _FREE_LINK_COST_PER_MW_YEAR)
 
 
 def _optimality_gap(solution: Solution) -> float:

@@ -21,7 +21,7 @@ from experiments.common.workers import one_thread
 from experiments.equilibria.benchmark import Benchmark, Status
 from experiments.equilibria.cases import BENCHMARKS, no_entry
 from experiments.equilibria.free_entry import free_entry
-from experiments.equilibria.last_mw import StaticTerms, expands_links
+from experiments.equilibria.last_mw import StaticTerms, planner_of, sells_export_limits
 from experiments.explanation import shapley, words
 from experiments.explanation.result import Explanation
 from regimes import Regime
@@ -83,8 +83,8 @@ def explain(
     rules, behaviours = rulebook(scenario, regime), scenario.spec.developers.behaviours
     orders = shapley.orders_of(behaviours)
     combinations = shapley.combinations_in(orders)
-    planner = "planner_expanded" if expands_links(rules) else "planner"
-    benchmark_terms = None if expands_links(rules) else StaticTerms.of(rules)
+    planner = planner_of(rules)
+    benchmark_terms = None if sells_export_limits(rules) else StaticTerms.of(rules)
     memory_needs.check_one_run(scenario, name)
 
     rounds = rules.scenario.spec.support.rounds or 1

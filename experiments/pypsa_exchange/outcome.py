@@ -13,6 +13,7 @@ from abm.grid.dispatch.flows_and_prices import Dispatch
 from abm.grid.dispatch.merit_order import Stack
 from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection, by_rank, offered_by_site, offers_of, pooled
+from abm.grid.flexibility.response import least_cost_dispatch
 from abm.grid.offers import Offers
 from abm.grid.system import System
 from abm.market.settlement import equal_fleet
@@ -22,7 +23,6 @@ from experiments.equilibria.benchmark import Status
 from experiments.equilibria.cases import BENCHMARKS, equilibrium
 from experiments.equilibria.curves import REGIME_OF
 from experiments.equilibria.last_mw import StaticTerms
-from experiments.equilibria.planner import least_cost_dispatch
 from regimes import PRESETS, ConnectionTerms, Regime
 
 

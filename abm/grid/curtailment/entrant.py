@@ -16,12 +16,15 @@ from abm.grid.curtailment.whole_fleet import Operation
 from abm.grid.dispatch.curtailment_order import accept_more_ranks
 from abm.grid.dispatch.merit_order import Stack
 from abm.grid.dispatch.options import DispatchOptions
-from abm.grid.fleet import Connection, Fleet, by_rank, offered_by_site, pooled
+from abm.grid.fleet import Connection, Fleet, by_rank, offered_by_site, offers_of, pooled
+from abm.grid.offers import Offers
 from abm.grid.system import System
 from abm.scenario.scenario import Site
 
 _MOST_CACHED_TRIALS = 12
 """The number of trials that are cached, in case one of their projects is signed."""
+_MOST_RANKS_IN_TURN = 16
+"""On new links, more senior ranks than this are condensed, and not accepted one by one."""
 
 _Ranks = list[list[Connection]]
 _BaselineKey = tuple[int, int, tuple[Connection, ...]]
@@ -195,6 +198,10 @@ class RankedGrid:
             self._last_senior, self._reaches_demand = -math.inf, None
         ranks = self._fleet.ranks
         missing = ranks[bisect_right(ranks, self._last_senior) : bisect_left(ranks, rank)]
+        if self._last_senior == -math.inf and len(missing) > _MOST_RANKS_IN_TURN:
+            for offers in _condensed_offers(self._fleet, rank):
+                self._seniors.accept_rank(offers)
+            self._last_senior, missing = missing[-1], []
         for senior, _, _ in accept_more_ranks(self._seniors, self._fleet, missing):
             self._last_senior, self._reaches_demand = senior, None
         return self._seniors
@@ -230,6 +237,19 @@ class RankedGrid:
             self._baseline = key, Operation(self.system, [*seniors, *peers, *juniors], self._options)
         _, baseline = self._baseline
         return Change.between(baseline, with_entrant, len(seniors))
+
+
+def _condensed_offers(fleet: Fleet, own_rank: int) -> list[Offers]:
+    """Returns the offers of the ranks ahead of this one, in as few ranks as give an entrant the same result.
+
+    They are cached with the fleet, as every site's entrant may be tried on links of its own.
+    """
+    if own_rank not in fleet.offers_ahead:
+        seniors = [list(fleet.of_rank(rank)) for rank in fleet.ranks if rank < own_rank]
+        has_one_cost = len({one.site.variable_cost_per_mwh for one in fleet.connections}) == 1
+        ranks = _merged(seniors) if has_one_cost else _condensed(seniors)
+        fleet.offers_ahead[own_rank] = [offers_of(offered_by_site(pooled(rank), {})) for rank in ranks]
+    return fleet.offers_ahead[own_rank]
 
 
 def _merged(ranks: _Ranks) -> _Ranks:

@@ -19,6 +19,8 @@ from abm.scenario.scenario import Scenario
 
 _WEIGHT_PER_COST = 1e6
 """Paths are compared in whole millionths of the cost per MW-year, so that ties are exact."""
+_FREE_LINK_COST_PER_MW_YEAR = 0.01
+"""A search gives a free link this cost, so that the smallest of its equally good sizes is picked."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,10 @@ class CostCurve:
         """Returns the cost of the next MW after these, or None if the link can grow no further."""
         return next((cost for end, cost in self.steps if added_mw < end - TINY_MW), None)
 
+    def cost_in_search(self, added_mw: float) -> float:
+        """Returns the cost of the next MW as a search needs it: above zero, and known beyond the last step."""
+        return max(self.without_limit().next_mw_cost_per_year(added_mw) or 0.0, _FREE_LINK_COST_PER_MW_YEAR)
+
     def cost_per_year(self, added_mw: float) -> float:
         """Returns the yearly cost of adding these MW."""
         total, start = 0.0, 0.0
@@ -71,12 +77,12 @@ class CostCurve:
 class Corridors:
     """A scenario's links, grouped into corridors."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, for_any_flow: bool = False) -> None:
         links = scenario.spec.links
         ratings_mw = [scenario.hourly["links", name, "capacity_mw"] for name in links]
         self._link_curves = [CostCurve.of(link) for link in links.values()]
         self._own_lowest_mw = np.array([mw.min() for mw in ratings_mw])
-        self._plate_of = plate_of_zones(scenario)
+        self._plate_of = plate_of_zones(scenario, for_any_flow)
         self._hub = int(self._plate_of[scenario.hub])
 
         self._ends, self.of_link = numbered_pairs(self._plate_of[scenario.link_ends])
@@ -93,6 +99,10 @@ class Corridors:
     def total(self, by_link: Floats | float) -> Floats:
         """Returns the sum over each corridor's links. A single number stands for every link."""
         return np.bincount(self.of_link, by_link + np.zeros(len(self.of_link))).astype(float)
+
+    def costs_per_year(self, added_mw: Floats) -> Floats:
+        """Returns the yearly cost of the MW added to each corridor."""
+        return np.array([curve.cost_per_year(mw) for curve, mw in zip(self.curves, added_mw, strict=True)])
 
     def lead_years(self, by_link: Ints) -> Ints:
         """Returns the longest lead time among each corridor's links that can grow, or among them all if none can."""
@@ -124,6 +134,11 @@ class Corridors:
             # Only `Expansion.without_limits` lets a corridor grow past its last step.
             by_link[its_links] += left_mw / len(its_links)
         return np.asarray(by_link)
+
+    def usual_share(self, zone: int) -> Floats:
+        """Returns the share of a zone's export that crosses each corridor, on its cheapest paths at the start."""
+        first_costs = [curve.next_mw_cost_per_year(0) for curve in self.curves]
+        return self.cheapest_paths(zone, first_costs, range(len(first_costs)))
 
     def cheapest_paths(self, zone: int, costs: Sequence[float | None], usable: Sequence[int]) -> Floats:
         """Returns the share of a zone's export that crosses each corridor, on its way to the hub over the usable ones.

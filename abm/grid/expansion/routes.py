@@ -2,18 +2,21 @@
 
 import copy
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from abm.common.arrays import TINY_MW, Floats
+from abm.common.arrays import TINY_MW, Floats, Ints
 from abm.grid.expansion.corridors import Corridors
 from abm.scenario.paths import upgraded_mw
 from abm.scenario.scenario import Scenario
 
 _ROUNDING_MW = 10 * TINY_MW
 """Export limits that pass a corridor's headroom by no more than this still fit."""
+_SLIVER_MW = 1e-3
+"""An export limit this small takes the cheapest route that has any headroom."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,7 @@ class Route:
 
 
 class Expansion:
-    """The export limits booked over each link, and the MW that they have added to it.
+    """The export limits booked over each link, and the MW that they, or a network planner, have added to it.
 
     Arguments and results have a value for each link. Inside, links that run side by side are pooled as one corridor.
     A booked MW needs `sharing_factor` MW of link, as projects seldom all peak together. A method that takes
@@ -51,17 +54,17 @@ class Expansion:
         # A link is not built before the projects that it is for could be.
         soonest = min(group.lead_years for group in scenario.spec.developers.by_group.values())
         self._lead_years = np.array([max(link.lead_years, soonest) for link in links.values()], dtype=np.int64)
-        self._has_lead_times = bool(self._lead_years.any())
+        self.has_lead_times = bool(self._lead_years.any())
         self._ordered_by_year = [np.zeros(len(links))]
         """The MW that had been ordered on each link by the start of each year."""
         self._booked_mw = np.zeros(len(self._curves))
 
-        first_costs = [curve.next_mw_cost_per_year(0) for curve in self._curves]
+        self._planned_mw: Floats | float = 0.0
+        """The MW that have been ordered on each link other than by bookings."""
+        self.grows_for_bookings = True
+
         zones = {site.zone for site in scenario.sites}
-        self.usual_share = {
-            zone: corridors.divided_equally(corridors.cheapest_paths(zone, first_costs, range(len(first_costs))))
-            for zone in zones
-        }
+        self.usual_share = {zone: corridors.divided_equally(corridors.usual_share(zone)) for zone in zones}
         """The share of output that is taken to cross each link before any booking, for each zone with a site."""
         existing_mw = np.sum([site.existing_mw * self.usual_share[site.zone] for site in scenario.sites], axis=0)
         self._first_spare_mw = corridors.lowest_mw - self._sharing_factor * corridors.total(existing_mw)
@@ -72,6 +75,11 @@ class Expansion:
     def spare_mw(self) -> Floats:
         """The headroom on each link that new projects can use before it has to grow."""
         return self._corridors.divided_by_rating(self._spare_mw)
+
+    @property
+    def lead_years(self) -> Ints:
+        """The years from an order on each link until it is in service."""
+        return self._lead_years
 
     def is_at_hub(self, zone: int) -> bool:
         """Returns whether a zone is the hub, or is joined to it by links too large ever to fill."""
@@ -125,15 +133,17 @@ class Expansion:
 
     def added_mw(self, more_booked_mw: Floats | float = 0.0) -> Floats:
         """Returns all the MW ordered on each link. What earlier years ordered is built, even if no longer needed."""
-        needed_mw = self._corridors.added_by_link(self._needed_mw(more_booked_mw))
-        return np.asarray(np.maximum(needed_mw, self._ordered_by_year[-1]))
+        ordered_mw = np.maximum(self._planned_mw, self._ordered_by_year[-1])
+        if not self.grows_for_bookings:
+            return ordered_mw
+        return np.asarray(np.maximum(self._corridors.added_by_link(self._needed_mw(more_booked_mw)), ordered_mw))
 
     def in_service_mw(self, years_ahead: int = 0, more_booked_mw: Floats | float = 0.0) -> Floats:
         """Returns the added MW that will be in service on each link so many years ahead. The array is read-only."""
         key = years_ahead, np.asarray(more_booked_mw, dtype=float).tobytes()
         if key not in self._cached_in_service_mw:
             mw = self.added_mw(more_booked_mw)
-            if self._has_lead_times:
+            if self.has_lead_times:
                 for link in np.flatnonzero(self._lead_years > years_ahead):
                     last_order_year = max(self.year + years_ahead - self._lead_years[link], 0)
                     mw[link] = self._ordered_by_year[last_order_year][link]
@@ -143,12 +153,18 @@ class Expansion:
 
     def without_booking(self, added_mw: Floats, booked_mw: Floats | float) -> Floats:
         """Returns the MW that would have been added to each link, had this booking not been made."""
+        if not self.grows_for_bookings:
+            return added_mw
         total = self._corridors.total
         return self._corridors.added_by_link(total(added_mw) - self._sharing_factor * total(booked_mw))
 
+    def links_of(self, booked_mw: Floats | float) -> Floats | float:
+        """Returns the links whose building a project looks forward to: those that grow for its booking, or else all."""
+        return booked_mw if self.grows_for_bookings else 1.0
+
     def years_to_build(self, more_booked_mw: Floats | float = 0.0, path: Floats | float = 1.0) -> int:
         """Returns the years until all that has been ordered is in service, on the links where `path` is not 0."""
-        if not self._has_lead_times:
+        if not self.has_lead_times:
             return 0
         ahead, is_on_path = 0, np.greater(path, 0)
         if is_on_path.any():
@@ -185,6 +201,46 @@ class Expansion:
         twin.book(link_mw)
         return twin
 
+    def with_all_booked(self, export_mw: Mapping[int, float]) -> Self:
+        """Returns a copy with export limits booked from these zones all together, as far as links can carry them.
+
+        Each zone keeps to its cheapest route until some link is full or grows dearer, and is then quoted again.
+        """
+        twin, share_left = copy.copy(self), 1.0
+        while share_left > 0:
+            link_mw = np.sum([mw * twin.route(zone, _SLIVER_MW).link_share for zone, mw in export_mw.items()], axis=0)
+            loads_mw = twin._corridors.total(link_mw)
+            if not loads_mw.any():
+                break
+            share_that_fits = float(np.min(twin._headroom_mw()[loads_mw > 0] / loads_mw[loads_mw > 0]))
+            share = min(share_left, twin.mw_at_this_charge(Route(link_mw, 0.0, share_that_fits)))
+            twin.book(share * link_mw)
+            share_left -= share
+        return twin
+
+    def grow_for_bookings(self, grows: bool) -> None:
+        """Sets whether bookings add MW from now on. If not, they only use up the export limits that can be offered."""
+        self.grows_for_bookings = grows
+        self._clear_caches()
+
+    def order(self, total_mw: Floats) -> None:
+        """Orders each link up to this much added MW, in place of any other such order this year."""
+        self._planned_mw = total_mw
+        self._clear_caches()
+
+    def with_ordered(self, total_mw: Floats) -> Self:
+        """Returns a copy in which this `order` is placed."""
+        twin = copy.copy(self)
+        twin.order(total_mw)
+        return twin
+
+    def with_built(self, added_mw: Floats) -> Self:
+        """Returns a copy in which these MW have been in service on each link from the start."""
+        twin = copy.copy(self)
+        twin._ordered_by_year = [added_mw] * self.year
+        twin._clear_caches()
+        return twin
+
     def without_limits(self) -> Self:
         """Returns a copy with the same bookings, on links that could all grow without limit."""
         twin = copy.copy(self)
@@ -214,13 +270,20 @@ class Expansion:
 
     def _next_costs(self) -> list[float | None]:
         """Returns the cost per MW-year of each corridor's next MW, or None where it cannot grow."""
+        if not self.grows_for_bookings:
+            # Export limits are still on offer after a planner has used the last step, and are charged at its cost.
+            added = zip(self._curves, self._corridors.total(self.added_mw()), strict=True)
+            return [curve.without_limit().next_mw_cost_per_year(mw) if curve.steps else None for curve, mw in added]
         needed_mw = np.maximum(self._needed_mw(), 0)
         return [curve.next_mw_cost_per_year(mw) for curve, mw in zip(self._curves, needed_mw, strict=True)]
 
-    def _quote(self, zone: int, export_mw: float) -> Route:
-        costs = self._next_costs()
+    def _headroom_mw(self) -> Floats:
+        """Returns the export limits that each corridor could still carry, once it had grown as far as it can."""
         most_added_mw = np.array([curve.most_mw for curve in self._curves])
-        headroom_mw = (self._spare_mw + most_added_mw) / self._sharing_factor - self._booked_mw
+        return np.asarray((self._spare_mw + most_added_mw) / self._sharing_factor - self._booked_mw)
+
+    def _quote(self, zone: int, export_mw: float) -> Route:
+        costs, headroom_mw = self._next_costs(), self._headroom_mw()
         # Paths that can carry the whole project come first, so that a cheap one that is nearly full blocks nobody.
         for least_mw in sorted({min(mw, export_mw) for mw in headroom_mw if mw > TINY_MW}, reverse=True):
             share = self._corridors.cheapest_paths(zone, costs, np.flatnonzero(headroom_mw >= least_mw).tolist())

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from abm.grid.dispatch.flows_and_prices import Dispatch
 from abm.grid.dispatch.options import DispatchOptions
 from abm.grid.fleet import Connection, pooled
-from abm.grid.flexibility.one_rank import Response
+from abm.grid.flexibility.one_rank import Response, dispatch_as_one_rank
 from abm.grid.flexibility.plant_sizing import size_plants
 from abm.grid.flexibility.plant_sizing_with_storage import resize_with_storage
 from abm.grid.flexibility.snsp_floor import within_snsp_limit
@@ -36,6 +37,13 @@ def respond(system: System, connections: Sequence[Connection], options: Dispatch
     scheduled = schedule_stores(without_stores.system, stores, fleet, options)
     on_first_floors = replace(scheduled, system=replace(system, store_schedules=scheduled.system.store_schedules))
     return within_snsp_limit(on_first_floors, fleet, options)
+
+
+def least_cost_dispatch(system: System, fleet: Sequence[Connection]) -> tuple[Response, Dispatch]:
+    """Dispatches a fleet as a planner does, in merit order and with no ranks, once flexibility has responded."""
+    options = replace(DispatchOptions.of(fleet), cheap_markets_first=False, ranked=False)
+    response = respond(system, fleet, options)
+    return response, dispatch_as_one_rank(response, pooled(fleet), options)[0]
 
 
 def _size_and_schedule(

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from abm.common.outcomes import Reinforcement
 from abm.scenario.keys.developers import Expectations, Group
-from abm.scenario.keys.policy import Scheme
+from abm.scenario.keys.policy import Payer, Scheme
 from abm.scenario.keys.schema import Spec
 
 
@@ -12,6 +13,7 @@ def no_effect_warnings(spec: Spec) -> Iterator[str]:
     yield from _market_and_policy_warnings(spec)
     yield from _developer_warnings(spec)
     yield from _link_warnings(spec)
+    yield from _network_warnings(spec)
 
 
 def _market_and_policy_warnings(spec: Spec) -> Iterator[str]:
@@ -54,3 +56,25 @@ def _link_warnings(spec: Spec) -> Iterator[str]:
             yield f"links.{name}.lead_years has no effect, as the link has no expansion."
         if any(upgrade.year > spec.years for upgrade in link.upgrades):
             yield f"links.{name} has an upgrade after the run's last year, {spec.years}, so no result includes it."
+
+
+def _network_warnings(spec: Spec) -> Iterator[str]:
+    """Checks the scenario's keys against every regime that they apply to, and a regime's own against itself."""
+    under = {name: spec.under(name) for name in spec.regimes}
+    sections = [("network", spec.network, [spec, *under.values()])]
+    sections += [
+        (f"regimes.{name}.network", one.network, [under[name]]) for name, one in spec.regimes.items() if one.network
+    ]
+    for key, network, applies_to in sections:
+        choices = {one.network.reinforcement for one in applies_to}
+        may_grow = Reinforcement.ON_REQUEST, Reinforcement.COST_BENEFIT
+        if network.reinforcement in may_grow and not any(link.expansion for link in spec.links.values()):
+            yield f"{key}.reinforcement has no effect, as no link has an expansion."
+        if network.paid_by is Payer.ENTRANTS and choices.isdisjoint(may_grow):
+            yield f"{key}.paid_by has no effect, as links are not reinforced."
+        for field in ("least_step_mw", "ahead_years"):
+            if getattr(network, field) and Reinforcement.COST_BENEFIT not in choices:
+                yield f"{key}.{field} has no effect, as it goes only with `reinforcement: cost_benefit`."
+    accesses = [one.access for one in (spec, *under.values()) if one.access.charge_existing]
+    if accesses and not any(access.charge_per_mw_year for access in accesses):
+        yield "charge_existing has no effect, as it applies to charge_per_mw_year alone, and none is given."

@@ -4,7 +4,7 @@ import math
 
 from abm.common.errors import suggest
 from abm.scenario.files.document import Document, Key
-from abm.scenario.keys.policy import Access, OwnRegime, Reform, Scheme, Support
+from abm.scenario.keys.policy import Access, OwnRegime, Payer, Reform, Scheme, Support
 from abm.scenario.keys.schema import Spec
 from regimes import PRESETS, ConnectionRequest
 
@@ -21,13 +21,17 @@ _ROUNDING = 1e-9
 
 
 def check_policy(document: Document, spec: Spec) -> None:
-    """Refuses any fault in the `access`, `support`, `regimes` and `reform` sections."""
+    """Refuses any fault in the `access`, `support`, `network`, `regimes`, `reform` and `baseline` keys."""
     _check_caps_and_charges(document, ("access",), spec.access, spec)
     _check_support(document, ("support",), spec)
     for name, regime in spec.regimes.items():
         _check_own_regime(document, name, regime, spec)
     if spec.reform:
         _check_reform(document, spec.reform, spec)
+    if spec.baseline:
+        _check_is_regime(document, ("baseline",), spec.baseline, spec)
+    if not any(regime.network and regime.network.reinforcement for regime in spec.regimes.values()):
+        _check_who_pays(document, ("network",), spec)
 
 
 def _check_own_regime(document: Document, name: str, regime: OwnRegime, spec: Spec) -> None:
@@ -49,13 +53,28 @@ def _check_own_regime(document: Document, name: str, regime: OwnRegime, spec: Sp
     # A regime that keeps the scenario's support may still have caps that put its auction's target out of reach.
     support_key = (*key, "support") if regime.support else ("support",)
     _check_support(document, support_key, spec.under(name), name)
+    if regime.network and regime.network.paid_by is Payer.ENTRANTS:
+        if regime.base == "tnuos":
+            message = "is entrants, but tnuos has its own charge for links. Remove it, or use another base."
+            raise document.fault((*key, "network", "paid_by"), message)
+        _check_who_pays(document, (*key, "network"), spec.under(name))
+
+
+def _check_who_pays(document: Document, key: Key, spec: Spec) -> None:
+    """Refuses to make entrants pay where only tnuos, which has its own charge, would build links."""
+    if spec.network.paid_by is Payer.ENTRANTS and spec.network.reinforcement is None:
+        message = "is entrants, but nothing says how links grow. Add `reinforcement: cost_benefit` or `on_request`."
+        raise document.fault((*key, "paid_by"), message)
+
+
+def _check_is_regime(document: Document, key: Key, name: str, spec: Spec) -> None:
+    regimes = [*PRESETS, *spec.regimes]
+    if name not in regimes:
+        raise document.fault(key, f'is "{name}", which is not a regime. {suggest(name, regimes)}')
 
 
 def _check_reform(document: Document, reform: Reform, spec: Spec) -> None:
-    regimes = [*PRESETS, *spec.regimes]
-    if reform.before not in regimes:
-        message = f'is "{reform.before}", which is not a regime. {suggest(reform.before, regimes)}'
-        raise document.fault(("reform", "before"), message)
+    _check_is_regime(document, ("reform", "before"), reform.before, spec)
     if not 2 <= reform.year <= spec.years:
         message = f"is {reform.year}. Years count from 1, and the run has {spec.years}: give one from 2 to the last."
         raise document.fault(("reform", "year"), message)

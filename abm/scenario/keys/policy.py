@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from abm.common.fields import Count, Flag, Name, NonNegative, Number, Positive, PositiveShare, Section, Share, Years
+from abm.common.outcomes import Reinforcement
 from regimes.amended import Ranking
 
 
@@ -60,6 +61,31 @@ class Access(Section):
     firm_share: Share = 1.0
     compensated_causes: Causes | None = None
     non_firm_years: Years = 0
+    charge_existing: Flag = False
+
+
+# Who pays for the MW that are added to links.
+class Payer(StrEnum):
+    CONSUMERS = "consumers"
+    ENTRANTS = "entrants"
+    """The new projects behind each link share its cost."""
+
+
+# The `network` section: who builds the links, and who pays. Any key may be left out, so that a regime can amend it.
+class Network(Section):
+    reinforcement: Reinforcement | None = None
+    paid_by: Payer | None = None
+    least_step_mw: NonNegative | None = None
+    ahead_years: Years | None = None
+
+    @property
+    def grows_for_bookings(self) -> bool:
+        """Whether links grow to carry the export limits that are booked. With no choice made, only tnuos books any."""
+        return self.reinforcement in (None, Reinforcement.ON_REQUEST)
+
+    @property
+    def has_planner(self) -> bool:
+        return self.reinforcement is Reinforcement.COST_BENEFIT
 
 
 # An entry of `regimes`: a regime that the scenario defines, by amending a preset.
@@ -76,6 +102,8 @@ class OwnRegime(Section):
     cap_mw: dict[Name, NonNegative] | None = None
     pricing: Pricing | None = None
     support: Support | None = None
+    charge_existing: Flag | None = None
+    network: Network | None = None
 
 
 # The `reform` section: the regime named `before` applies until `year`, when the regime under study replaces it.

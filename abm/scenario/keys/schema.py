@@ -28,7 +28,7 @@ from abm.common.fields import (
 )
 from abm.common.finance import Financing
 from abm.scenario.keys.developers import Developers
-from abm.scenario.keys.policy import Access, OwnRegime, Pricing, Reform, Support
+from abm.scenario.keys.policy import Access, Network, OwnRegime, Pricing, Reform, Support
 from abm.series import source
 from abm.series.source import Source
 
@@ -247,7 +247,9 @@ class Spec(Section):
     market: Market = Market()
     support: Support = Support()
     access: Access = Access()
+    network: Network = Network()
     regimes: dict[Name, OwnRegime] = {}
+    baseline: Name | None = None
     reform: Reform | None = None
     paths: Paths = Paths()
     developers: Developers = Developers()
@@ -277,18 +279,23 @@ class Spec(Section):
         return {name: one.fixed_cost_per_mw_year for name, one in self.plants.items() if one.fixed_cost_per_mw_year}
 
     def under(self, regime: str) -> Self:
-        """These keys with the pricing, support and access of one of the scenario's own regimes.
+        """These keys with the pricing, support, access and network of one of the scenario's own regimes.
 
         The name of a preset changes nothing.
         """
         own_regime = self.regimes.get(regime)
         if own_regime is None:
             return self
-        access = {key: getattr(own_regime, key) for key in ("non_firm_years", "charge_per_mw_year", "cap_mw")}
+        access = {
+            key: getattr(own_regime, key)
+            for key in ("non_firm_years", "charge_per_mw_year", "charge_existing", "cap_mw")
+        }
+        network = own_regime.network.model_dump(exclude_none=True) if own_regime.network else {}
         changes = {
             "market": self.market.model_copy(update={"pricing": own_regime.pricing or self.market.pricing}),
             "support": own_regime.support or self.support,
             "access": self.access.model_copy(update={key: value for key, value in access.items() if value is not None}),
+            "network": self.network.model_copy(update=network),
         }
         return self.model_copy(update=changes)
 

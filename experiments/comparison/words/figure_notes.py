@@ -2,7 +2,7 @@
 
 import textwrap
 
-from abm.common.outcomes import Reinforcement, StoppedBy
+from abm.common.outcomes import StoppedBy
 from experiments.comparison.view import View, link_caveat
 from experiments.output.scenario_notes import LINE_LETTERS, scenario_notes
 from experiments.output.wording import listed
@@ -28,6 +28,6 @@ def caveats(view: View) -> list[str]:
 
 
 def link_caveats(view: View) -> list[str]:
-    """The caveat that only some of the regimes may expand links, if that is so."""
+    """The caveat that the regimes had different options for the grid, if that is so."""
     classes = view.by_grid_option(view.regimes)
-    return [link_caveat(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []
+    return [link_caveat(classes)] if len(classes) > 1 else []

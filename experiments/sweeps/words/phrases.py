@@ -46,7 +46,7 @@ def ranking_name(view: View, measure: str, reinforcement: Reinforcement) -> str:
 def expansion_notes(view: View) -> list[str]:
     """The caveat that only some of the regimes may expand links, if that is so."""
     classes = view.measures.classes
-    return [link_caveat(classes[Reinforcement.ON_REQUEST])] if len(classes) > 1 else []
+    return [link_caveat(classes)] if len(classes) > 1 else []
 
 
 def interval_note(view: View) -> str:

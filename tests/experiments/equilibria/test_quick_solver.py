@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from experiments.equilibria import solver
+from abm import solver
 from experiments.equilibria.cases import BENCHMARKS
 from tests.helpers.benchmarks import give_up
 from tests.helpers.worlds import build, random_spec, with_features

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from abm import load_scenario
+from abm import load_scenario, solver
 from experiments import compare
-from experiments.equilibria import solver
 from tests.helpers.benchmarks import FREE_ENTRY, flat_world, give_up, solved
 from tests.helpers.worlds import build
 

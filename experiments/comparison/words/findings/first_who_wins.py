@@ -98,10 +98,12 @@ def _gains_without_ranking(view: View) -> Iterator[str]:
 
 def _no_winner_across_classes(view: View) -> Iterator[str]:
     if len(view.classes) > 1:
-        expanding = view.classes[Reinforcement.ON_REQUEST]
+        expanding = [regime for regime in view.ranked if view.reinforcement[regime] is not Reinforcement.NONE]
         added = listed(view.mw(view.column("grid_added_mw")[regime]) for regime in expanding)
         adds = "It adds" if len(expanding) == 1 else "They add"
-        yield f"{link_caveat(expanding)} {adds} {added} MW of links. No winner is named across that divide."
+        if len(view.classes.keys() - {Reinforcement.NONE}) > 1:
+            adds = f"{listed(expanding)} add"
+        yield f"{link_caveat(view.classes)} {adds} {added} MW of links. No winner is named across that divide."
 
 
 def _worse_than_no_entry(view: View) -> Iterator[str]:

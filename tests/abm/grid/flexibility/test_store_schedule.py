@@ -122,7 +122,7 @@ def test_marginal_curtailment_counts_the_response_of_storage(seed, feature):
         return accounts.delivered_mwh
 
     before_mwh = delivered_mwh(new_mw)
-    for outlook, step in zip(terms.outlooks(new_mw), 0.001 * np.eye(len(new_mw)), strict=True):
+    for outlook, step in zip(terms.outlooks(*terms.split(new_mw)), 0.001 * np.eye(len(new_mw)), strict=True):
         extra_mwh = (delivered_mwh(new_mw + step) - before_mwh) / 0.001
         assert outlook.worth.margin == pytest.approx(extra_mwh, abs=1)
 

@@ -16,10 +16,10 @@ from dataclasses import replace
 import numpy as np
 
 from abm.common.arrays import Floats
-from experiments.equilibria.solver.cutting_planes import cut_towards
-from experiments.equilibria.solver.quasi_newton import climb
-from experiments.equilibria.solver.simplicial import walk_from
-from experiments.equilibria.solver.solution import CONVERGED_RESIDUAL, STOPPING_RESIDUAL, Problem, Solution
+from abm.solver.cutting_planes import cut_towards
+from abm.solver.quasi_newton import climb
+from abm.solver.simplicial import walk_from
+from abm.solver.solution import CONVERGED_RESIDUAL, FINEST_RESOLUTION_MW, STOPPING_RESIDUAL, Problem, Solution
 
 WIDEST_MW = 1e7
 """Entry that still pays at 10,000 GW on one site is taken to have no end."""
@@ -36,13 +36,20 @@ _ORDERING_DECIMALS = 6
 
 
 def solve(
-    profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, guess_mw: float, *, responds: bool = False
+    profit: Callable[[Floats], Floats],
+    limit_mw: Floats,
+    cost: Floats,
+    guess_mw: float,
+    *,
+    responds: bool = False,
+    resolution_mw: float = FINEST_RESOLUTION_MW,
 ) -> Solution:
     """Finds capacities from zero to `limit_mw` at which the `profit` of the last MW gives no reason to move.
 
     `cost` is what each profit is measured against. The search starts `guess_mw` wide, and widens if it must.
     `responds` says that stores or plants respond to the capacities. There may then be several answers, and the quick
-    method may stop at a poor one, so it is used only where the others would be too slow.
+    method may stop at a poor one, so it is used only where the others would be too slow. A coarser
+    `resolution_mw` takes fewer trials.
     """
     # Where the conditions allow more than one answer, the order of the unknowns picks one. So they are put in an
     # order of their own, which no name or place in a file can change.
@@ -53,7 +60,8 @@ def solve(
     def reordered_profit(mw: Floats) -> Floats:
         return profit(mw[given_order])[order]
 
-    solution = _solve_widening(reordered_profit, limit_mw[order], cost[order], guess_mw, responds)
+    whole = Problem(reordered_profit, limit_mw[order], cost[order], resolution_mw)
+    solution = _solve_widening(whole, guess_mw, responds)
     return replace(
         solution,
         points=solution.points[:, given_order],
@@ -63,16 +71,14 @@ def solve(
     )
 
 
-def _solve_widening(
-    profit: Callable[[Floats], Floats], limit_mw: Floats, cost: Floats, width_mw: float, responds: bool
-) -> Solution:
+def _solve_widening(whole: Problem, width_mw: float, responds: bool) -> Solution:
     """Solves within ever wider bounds, until no capacity is held back by a bound that is only the search's own."""
     while True:
-        upper_mw = np.minimum(limit_mw, width_mw)
-        problem = Problem(profit, upper_mw, cost)
+        upper_mw = np.minimum(whole.upper_mw, width_mw)
+        problem = replace(whole, upper_mw=upper_mw)
         solution = _onto_limits(problem, _solve_within(problem, responds))
-        is_on_edge = (solution.mw == upper_mw) & (upper_mw < limit_mw)
-        if not np.any(is_on_edge & (solution.profit > STOPPING_RESIDUAL * cost)):
+        is_on_edge = (solution.mw == upper_mw) & (upper_mw < whole.upper_mw)
+        if not np.any(is_on_edge & (solution.profit > STOPPING_RESIDUAL * whole.cost)):
             return solution
         if width_mw >= WIDEST_MW:
             return replace(solution, unbounded=True)

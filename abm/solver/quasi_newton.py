@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from abm.common.arrays import Floats
-from experiments.equilibria.solver.solution import STOPPING_RESIDUAL, Problem, Solution
+from abm.solver.solution import STOPPING_RESIDUAL, Problem, Solution
 
 _BASE_TRIALS = 100
 _TRIALS_PER_UNKNOWN = 15

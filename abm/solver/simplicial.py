@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.common.arrays import Flags, Floats
-from experiments.equilibria.solver.solution import Problem, Solution
+from abm.solver.solution import Problem, Solution
 
 _MESH_RATIO = 4.0
 """Each refinement makes the mesh this many times finer."""

@@ -8,7 +8,7 @@ cut can rule out the answer and the search may end only close to it.
 import numpy as np
 
 from abm.common.arrays import Floats
-from experiments.equilibria.solver.solution import STOPPING_RESIDUAL, Problem, Solution
+from abm.solver.solution import STOPPING_RESIDUAL, Problem, Solution
 
 _BASE_TRIALS = 100
 _TRIALS_PER_UNKNOWN = 100

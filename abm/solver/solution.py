@@ -19,7 +19,7 @@ STOPPING_RESIDUAL = 1e-6
 """The residual at which a search stops trying to do better."""
 _CLEARANCE_MW = 1e-5
 """How far a point is moved away from a jump. It is a hundred times what dispatch takes for rounding error."""
-_FINEST_RESOLUTION_MW = 0.01
+FINEST_RESOLUTION_MW = 0.01
 _RESOLUTION_SHARE = 1e-6
 """A wide search is resolved to this share of its width."""
 _MOST_NNLS_ITERATIONS = 10_000
@@ -77,11 +77,12 @@ class Problem:
     upper_mw: Floats
     cost: Floats
     """What each capacity's profit is measured against."""
+    least_resolution_mw: float = FINEST_RESOLUTION_MW
 
     @property
     def resolution_mw(self) -> float:
         """The distance within which points count as one."""
-        return max(_FINEST_RESOLUTION_MW, _RESOLUTION_SHARE * float(self.upper_mw.max()))
+        return max(self.least_resolution_mw, _RESOLUTION_SHARE * float(self.upper_mw.max()))
 
     def certify(self, points: Floats, profits: Floats) -> Solution:
         """The mixture of points near the last one that comes closest to the conditions."""

@@ -1,0 +1,69 @@
+"""The network planner: the agent that orders links by cost and benefit, once a year, after developers have signed."""
+
+from dataclasses import dataclass
+
+import mesa
+import numpy as np
+
+from abm.common.arrays import TINY_MW, Floats
+from abm.developers.register import Register
+from abm.grid.fleet import Connection, new_mw_by_site
+from abm.scenario.scenario import Scenario
+from regimes import ConnectionTerms
+
+
+@dataclass(frozen=True, eq=False)
+class Reasons:
+    """Why the planner placed one year's orders, which it judged together."""
+
+    congested_share: Floats
+    """The share of hours in which each link would have been congested without them."""
+    saving_per_year: float
+    """The fall in the system's yearly cost that it expected of them all, before their own cost."""
+
+
+class NetworkPlanner(mesa.Agent):  # type: ignore[misc]
+    """Orders MW on each link for as long as they lower the yearly system cost by more than they cost."""
+
+    def __init__(self, model: mesa.Model, register: Register) -> None:
+        super().__init__(model)
+        self._register = register
+        self._planned_version: int | None = None
+
+    def order_links(self) -> Reasons | None:
+        """Places this year's orders, and returns its reasons. Returns None if it orders nothing."""
+        register = self._register
+        if not register.has_planner or register.version == self._planned_version:
+            return None
+        plan, fleet, before_mw = register.link_plan, register.planned_fleet(), register.expansion.added_mw()
+        after_mw, reasons = np.maximum(plan.exact_mw(fleet), before_mw), None
+        if np.any(after_mw > before_mw + TINY_MW):
+            worth = plan.worth(fleet)
+            saving = worth.cost_per_year(before_mw) - worth.cost_per_year(after_mw)
+            reasons = Reasons(worth.congested_share(before_mw), saving)
+            register.order_links(after_mw)
+        self._planned_version = register.version
+        return reasons
+
+
+def with_prompt_links(scenario: Scenario) -> Scenario:
+    """The scenario whose entry a planner foresees: one in which links come at once, in any size, and never early."""
+    spec, prompt = scenario.spec, {"least_step_mw": None, "ahead_years": None}
+    return scenario.with_keys(
+        links={name: link.model_copy(update={"lead_years": 0}) for name, link in spec.links.items()},
+        network=spec.network.model_copy(update=prompt),
+        regimes={
+            name: own.model_copy(update={"network": own.network and own.network.model_copy(update=prompt)})
+            for name, own in spec.regimes.items()
+        },
+    )
+
+
+def signed_by_site(register: Register) -> list[Connection]:
+    """One connection for each site, with the capacity and the export limits of all the projects signed there."""
+    signed = [project.connection for project in register.projects if project.is_new]
+    connections = []
+    for site, mw in new_mw_by_site(signed).items():
+        limit_mw = sum(one.terms.export_limit_mw for one in signed if one.site is site)
+        connections.append(Connection(site, mw, ConnectionTerms(export_limit_mw=limit_mw), new=True))
+    return connections
