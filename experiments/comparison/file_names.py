@@ -1,11 +1,12 @@
 """The names of the files that a comparison saves."""
 
+from abm.results.link_orders import LinkOrder
 from experiments.comparison.gathering import MAIN_TABLES, REPORT_TABLES
 
 TABLES = (*MAIN_TABLES, *REPORT_TABLES)
 """Each table is saved as a CSV file, and as a sheet of summary.xlsx."""
-LATER_TABLES = ("link_orders",)
-"""The tables that results from an earlier release may lack."""
+LATER_TABLES = {"link_orders": ["case", *LinkOrder._fields, "replication", "data"]}
+"""The columns of each table that results from an earlier release lack."""
 FIGURES = (
     "capacity_by_site",
     "entry_over_time",

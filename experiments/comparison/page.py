@@ -91,7 +91,7 @@ def _shared_values(view: View) -> dict[str, object]:
 def _replay(view: View, tables: Mapping[str, pd.DataFrame]) -> Replay:
     """The replay of each regime's first replication."""
     recorded = {name: tables[name] for name in ("replay_years", "replay_sites", "replay_links")}
-    first = {name: tables[name][tables[name]["replication"] == 1] for name in ("projects", "decisions")}
+    first = {name: tables[name][tables[name]["replication"] == 1] for name in ("projects", "decisions", "link_orders")}
     return Replay(view.scenario, view.colours, recorded | first, Geography(view.scenario.spec))
 
 

@@ -77,7 +77,7 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
         raise InputError(f"{folder} has no {', '.join(missing)}. Run `gridentry compare` again to write them.")
     with _refusing_damage(f"The results in {folder} are"):
         tables = {name: _read_table(folder / f"{name}.csv") for name in saved}
-        tables |= {name: pd.DataFrame(columns=["case", "replication"]) for name in TABLES if name not in saved}
+        tables |= {name: pd.DataFrame(columns=columns) for name, columns in LATER_TABLES.items() if name not in saved}
         tables["summary"] = tables["summary"].set_index("case")
         view = View.of(_scenario_without_data(record, folder), record["replications"], tables.__getitem__)
         if not view.has_one_project_effects:
