@@ -68,6 +68,8 @@ class Accounts(ConsumerBill):
     vre_profit: float = math.nan
     existing_vre_profit: float = math.nan
     """The existing plant's part of `vre_profit`."""
+    link_cost_on_entrants: float = math.nan
+    """The part of `access_charges` that is new projects' shares of the cost of links."""
     other_profit: float = math.nan
     """The profit of other plants, and of the grid's stores."""
     storage_profit: float = math.nan
