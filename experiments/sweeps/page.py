@@ -29,7 +29,7 @@ def whole_page(view: View, findings: Sequence[str], warnings: Sequence[str]) -> 
         responses=[charts for charts in responses if charts],
         interval_note=interval_note(view),
         expansion_notes=expansion_notes(view),
-        regrets=[regret_bars(view, measure, reinforcement) for measure, reinforcement in view.rankings],
+        regrets=[regret_bars(view, measure, regime_class) for measure, regime_class in view.rankings],
         regret_note=REGRET_NOTE,
         indices=[sobol_bars(view, measure) for measure in measures if len(rows_for(view.sobol, measure))],
         keys=to_yaml(plan.experiment.model_dump(mode="json", exclude_unset=True), []),
@@ -51,7 +51,7 @@ def _shared_values(view: View, findings: Sequence[str], warnings: Sequence[str])
         "about": about(view),
         "findings": findings,
         "warnings": warnings,
-        "maps": [winner_map(view, measure, reinforcement) for measure, reinforcement in mapped_rankings],
+        "maps": [winner_map(view, measure, regime_class) for measure, regime_class in mapped_rankings],
         "style": SHARED.asset("parts.css"),
         "as_html": as_html,
     }

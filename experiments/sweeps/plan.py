@@ -11,9 +11,11 @@ from pathlib import Path
 
 from abm import InputError, Scenario
 from abm.common import limits, memory
+from abm.rulebook import rulebook
 from abm.scenario.checks.size import data_bytes
 from abm.scenario.files.document import Document
 from abm.scenario.load import BUILT_IN, locate, read_document
+from abm.scenario.scenario import has_expandable_link
 from experiments.common import memory_needs
 from experiments.common.arguments import name_regimes
 from experiments.common.progress import progress_bar
@@ -28,6 +30,8 @@ from regimes import PRESETS
 _MOST_RUNS = 5_000_000
 _MENTION_OF_SET_OPTION = "(, as changed by --set|--set:? )"
 """A scenario's messages blame the option --set for any changed key, but in a sweep the point has changed it."""
+_MENTION_OF_REGIMES_OPTION = r"--regimes (\w+(?:,\w+)*)"
+"""A message may advise the option --regimes, but a sweep takes its regimes from a key."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,8 @@ class PlannedPoint:
     """Where the hourly data comes from, as in the results' column `data`."""
     has_auction: tuple[bool, ...]
     """Whether each of the plan's regimes holds an auction at the point."""
+    has_expandable_link: bool
+    """Whether any link has an expansion at the point."""
     data_bytes: float
     """The memory that the hourly data takes."""
     run_bytes: float
@@ -81,6 +87,13 @@ class SweepPlan:
     """Whether chance affects the developers at any point."""
     rules: dict[str, str]
     """A description of each regime, so far as it holds at every point."""
+    baselines: frozenset[str | None]
+    """The values that the key `baseline` takes over the points."""
+
+    @property
+    def status_quo(self) -> str | None:
+        """The regime that is the `baseline` at every point, if there is one and the sweep runs it."""
+        return next((regime for regime in self.regimes if self.baselines == {regime}), None)
 
     @property
     def name(self) -> str:
@@ -126,6 +139,7 @@ def plan_of(source: ExperimentSource, progress: bool) -> SweepPlan:
     warnings: Counter[str] = Counter()
     data_hashes: dict[str, str] = {}
     has_chance = False
+    baselines: set[str | None] = set()
     rules: dict[str, set[str]] = {regime: set() for regime in regimes}
     with progress_bar(progress, len(points)) as advance:
         for point in points:
@@ -133,8 +147,9 @@ def plan_of(source: ExperimentSource, progress: bool) -> SweepPlan:
             with _naming_the_point(document, point):
                 scenario = base.scenario(point.overrides(experiment))
                 _check_scenario(scenario, regimes, first_scenario.currency)
-            planned_points.append(_planned_point(point, scenario, regimes, experiment.benchmarks, base.code))
+                planned_points.append(_planned_point(point, scenario, regimes, experiment.benchmarks, base.code))
             has_chance |= is_random(scenario)
+            baselines.add(scenario.spec.baseline)
             warnings.update(dict.fromkeys(scenario.warnings, 1))
             data_hashes |= scenario.hashes
             for regime, descriptions in rules.items():
@@ -151,6 +166,7 @@ def plan_of(source: ExperimentSource, progress: bool) -> SweepPlan:
         data_hashes=data_hashes,
         is_random=has_chance,
         rules={regime: shared_rule(descriptions) for regime, descriptions in rules.items()},
+        baselines=frozenset(baselines),
     )
 
 
@@ -166,8 +182,11 @@ def _base_scenario(source: str, experiment_path: Path) -> BaseScenario:
 
 
 def _check_scenario(scenario: Scenario, regimes: list[str], currency: str) -> None:
-    """Refuses a point's scenario if it lacks one of the regimes, or if its money is not that of the other points."""
+    """Refuses a point's scenario if it lacks a regime or cannot go with one, or if its money is not the others'."""
     name_regimes(scenario, regimes)
+    reform = scenario.spec.reform
+    for regime in [*regimes, reform.before] if reform else regimes:
+        rulebook(scenario, regime)
     if scenario.currency != currency:
         raise InputError(f"the currency is {scenario.currency}, and elsewhere {currency}. Keep to one.")
 
@@ -187,6 +206,7 @@ def _planned_point(
         benchmarks=tuple(dict.fromkeys([*BENCHMARKS, *regime_benchmarks])) if with_benchmarks else (),
         data=scenario.data,
         has_auction=tuple(scenario.under(regime).has_auction for regime in regimes),
+        has_expandable_link=has_expandable_link(scenario),
         data_bytes=data_bytes(scenario.spec, scenario.hours),
         run_bytes=max(memory_needs.run_bytes(scenario, regime) for regime in regimes),
     )
@@ -214,6 +234,7 @@ def _naming_the_point(document: Document, point: Point) -> Iterator[None]:
         yield
     except InputError as error:
         message = re.sub(_MENTION_OF_SET_OPTION, "", str(error))
+        message = re.sub(_MENTION_OF_REGIMES_OPTION, r"`regimes: [\1]`", message)
         raise InputError(f"{document.name}, {point}: {message}") from None
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from abm.common.outcomes import Reinforcement
 from experiments.output.colours import regime_colours
 from experiments.output.wording import money_unit, number
+from experiments.sweeps.analysis.classes import RegimeClass
 from experiments.sweeps.analysis.design import Design
 from experiments.sweeps.analysis.measures import Measures
 from experiments.sweeps.analysis.responses import responses_table
@@ -58,12 +58,12 @@ class View:
         return sobol_table(self.measures, self.design)
 
     @property
-    def rankings(self) -> list[tuple[str, Reinforcement]]:
+    def rankings(self) -> list[tuple[str, RegimeClass]]:
         """Each measure and class for which the report ranks regimes."""
         return [
-            (measure, reinforcement)
-            for measure, reinforcement in product(self.measures.in_report, self.measures.ranked_classes)
-            if len(rows_for(self.regret, measure, reinforcement))
+            (measure, regime_class)
+            for measure, regime_class in product(self.measures.in_report, self.measures.ranked_classes)
+            if len(rows_for(self.regret, measure, regime_class))
         ]
 
     @cached_property
@@ -99,7 +99,7 @@ class View:
         return f"+{text}" if self.as_shown(measure, value) > 0 else text
 
 
-def rows_for(table: pd.DataFrame, measure: str, reinforcement: Reinforcement | None = None) -> pd.DataFrame:
+def rows_for(table: pd.DataFrame, measure: str, regime_class: RegimeClass | None = None) -> pd.DataFrame:
     """The rows of one of the four tables that are about a measure, and about one class if that is given."""
     rows = table[table["figure"] == measure]
-    return rows if reinforcement is None else rows[rows["reinforcement"] == reinforcement]
+    return rows if regime_class is None else rows[rows["reinforcement"] == regime_class.label]

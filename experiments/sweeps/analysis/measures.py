@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from abm.common.arrays import Flags, Floats
-from abm.common.outcomes import Reinforcement, StoppedBy
+from abm.common.outcomes import StoppedBy
+from experiments.sweeps.analysis.classes import RegimeClass, classes_of
 from experiments.sweeps.plan import SweepPlan
 
 MEASURES = ("welfare_gain", "system_cost", "consumer_price", "new_mw")
@@ -89,21 +90,22 @@ class Measures:
         left_out = "welfare_gain" if self.baseline_varies else "system_cost"
         return [measure for measure in MEASURES if measure != left_out]
 
+    @property
+    def ranking_in_report(self) -> list[str]:
+        """The measures on which the words rank regimes."""
+        return [measure for measure in self.in_report if measure in SIGN_OF_IMPROVEMENT]
+
     @cached_property
-    def classes(self) -> dict[Reinforcement, list[str]]:
-        """The regimes that may be ranked against each other, by whether they may expand links at any point."""
-        rows = self.regime_rows
-        may_expand = set(rows["case"][rows["reinforcement"].isin([Reinforcement.ON_REQUEST])])
-        classes = {
-            Reinforcement.NONE: [regime for regime in self.plan.regimes if regime not in may_expand],
-            Reinforcement.ON_REQUEST: [regime for regime in self.plan.regimes if regime in may_expand],
-        }
-        return {reinforcement: regimes for reinforcement, regimes in classes.items() if regimes}
+    def classes(self) -> list[RegimeClass]:
+        """The regimes that may be ranked against each other, as they had the same reinforcement at every point."""
+        options = self.regime_rows.pivot(index=["point", "replication"], columns="case", values="reinforcement")
+        can_expand = np.repeat([planned.has_expandable_link for planned in self.plan.points], len(self.plan.seeds))
+        return classes_of(options[self.plan.regimes], can_expand)
 
     @property
-    def ranked_classes(self) -> list[Reinforcement]:
+    def ranked_classes(self) -> list[RegimeClass]:
         """The classes that have more than one regime, and so have something to rank."""
-        return [reinforcement for reinforcement, regimes in self.classes.items() if len(regimes) > 1]
+        return [regime_class for regime_class in self.classes if len(regime_class.regimes) > 1]
 
 
 def varies(values: Floats) -> bool:

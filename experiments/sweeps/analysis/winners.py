@@ -1,6 +1,6 @@
 """Ranks the regimes of each class, for the tables of winners and of regret, and ranks the levels of an input."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import compress, product
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.common.arrays import Floats
-from abm.common.outcomes import Reinforcement
+from experiments.sweeps.analysis.classes import RegimeClass
 from experiments.sweeps.analysis.design import Design
 from experiments.sweeps.analysis.measures import ROUNDING_SHARE, SIGN_OF_IMPROVEMENT, Measures
 from experiments.sweeps.analysis.standings import Standings, Winner
@@ -24,40 +24,40 @@ class ExtremeLevels(NamedTuple):
     worst: list[str]
 
 
-def standings_of(measures: Measures, measure: str, reinforcement: Reinforcement) -> Standings:
-    """How the regimes of one class stand on a measure, at the points where it is known."""
+def standings_of(measures: Measures, measure: str, regimes: Collection[str]) -> Standings:
+    """How some regimes stand against each other on a measure, at the points where it is known."""
     if measure == "system_cost":
         # At any one point, system cost ranks as the welfare gain does, and the gain is less blurred by rounding.
         measure = "welfare_gain"
-    regimes = measures.classes[reinforcement]
-    is_in_class = np.isin(measures.plan.regimes, regimes)
+    is_rival = [regime in regimes for regime in measures.plan.regimes]
+    rivals = list(compress(measures.plan.regimes, is_rival))
     scores = measures.scores(measure)
     loss, gain = measures.one_project_effects(measure)
     rounding = ROUNDING_SHARE * (1 + float(np.nanmax(np.abs(scores), initial=0)))
-    everywhere = Standings(regimes, scores[:, is_in_class], loss[:, is_in_class], gain[:, is_in_class], rounding)
+    everywhere = Standings(rivals, scores[:, is_rival], loss[:, is_rival], gain[:, is_rival], rounding)
     return everywhere.at(measures.is_known(measure))
 
 
-def _all_standings(measures: Measures) -> Iterator[tuple[str, Reinforcement, Standings]]:
-    for measure, reinforcement in product(measures.in_tables, measures.ranked_classes):
+def _all_standings(measures: Measures) -> Iterator[tuple[str, RegimeClass, Standings]]:
+    for measure, regime_class in product(measures.in_tables, measures.ranked_classes):
         if measure in SIGN_OF_IMPROVEMENT and measures.is_known(measure).any():
-            yield measure, reinforcement, standings_of(measures, measure, reinforcement)
+            yield measure, regime_class, standings_of(measures, measure, regime_class.regimes)
 
 
 def winners_table(measures: Measures, design: Design) -> pd.DataFrame:
     """The table of winners.csv, with a row for each measure, class and cell of the map."""
     rows = []
-    for measure, reinforcement, standings in _all_standings(measures):
+    for measure, regime_class, standings in _all_standings(measures):
         for across, up, is_in_cell in design.map_cells(measures.is_known(measure)):
             winner = standings.at(is_in_cell).winner(measures.plan.is_random)
-            rows.append((measure, across, up, *winner, int(is_in_cell.sum()), str(reinforcement)))
+            rows.append((measure, across, up, *winner, int(is_in_cell.sum()), regime_class.label))
     return pd.DataFrame(rows, columns=_WINNERS_COLUMNS)
 
 
 def regret_table(measures: Measures) -> pd.DataFrame:
     """The table of regret.csv, with a row for each measure and each regime that is ranked."""
     rows = []
-    for measure, reinforcement, standings in _all_standings(measures):
+    for measure, regime_class, standings in _all_standings(measures):
         has_one_best = standings.is_best.sum(axis=1) == 1
         for regime, is_best, regrets in zip(standings.rivals, standings.is_best.T, standings.regrets.T, strict=True):
             rows.append(
@@ -70,15 +70,15 @@ def regret_table(measures: Measures) -> pd.DataFrame:
                     "p90": np.quantile(regrets, 0.9),
                     "most": regrets.max(),
                     "points": len(regrets),
-                    "reinforcement": str(reinforcement),
+                    "reinforcement": regime_class.label,
                 }
             )
     return pd.DataFrame(rows, columns=_REGRET_COLUMNS)
 
 
-def gaps_from_class(measures: Measures, measure: str, reinforcement: Reinforcement) -> pd.DataFrame:
+def gaps_from_class(measures: Measures, measure: str, regime_class: RegimeClass) -> pd.DataFrame:
     """The measure under each regime outside a class, less that under the best one in it, at each known point."""
-    regimes, sign = measures.classes[reinforcement], SIGN_OF_IMPROVEMENT[measure]
+    regimes, sign = list(regime_class.regimes), SIGN_OF_IMPROVEMENT[measure]
     known_values = measures.values(measure)[measures.is_known(measure)]
     means = pd.DataFrame(known_values.mean(axis=2), columns=measures.plan.regimes)
     best_in_class = sign * (sign * means[regimes]).max(axis=1)

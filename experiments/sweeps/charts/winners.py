@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.common.outcomes import Reinforcement
 from experiments.output.charts import BarChart, Tile, TileMap
 from experiments.output.tables import records
+from experiments.sweeps.analysis.classes import RegimeClass
 from experiments.sweeps.analysis.winners import gaps_from_class
 from experiments.sweeps.view import View, rows_for
 from experiments.sweeps.words.findings import cost_of_wrong_choice, who_wins
@@ -24,11 +24,11 @@ _LEVELS_WHEN_THINNED = 12
 """A side of the map with more than the most levels shows only this many, evenly spread."""
 
 
-def winner_map(view: View, measure: str, reinforcement: Reinforcement) -> TileMap:
+def winner_map(view: View, measure: str, regime_class: RegimeClass) -> TileMap:
     """The map of which regime of a class is best on a measure, over one or two of the inputs."""
-    winners = rows_for(view.winners, measure, reinforcement)
+    winners = rows_for(view.winners, measure, regime_class)
     winner_by_cell = {(row["across"], row["up"]): row for row in records(winners)}
-    unranked_gaps = gaps_from_class(view.measures, measure, reinforcement)
+    unranked_gaps = gaps_from_class(view.measures, measure, regime_class)
     tile_by_cell = {}
     for across, up, is_in_cell in view.design.map_cells(view.measures.is_known(measure)):
         mean_gaps = unranked_gaps[is_in_cell].mean()
@@ -41,7 +41,7 @@ def winner_map(view: View, measure: str, reinforcement: Reinforcement) -> TileMa
     tiles = [[tile_by_cell.get((across, up), _EMPTY_TILE) for across in x_ticks] for up in y_ticks]
     inputs = view.design.map_inputs
     return TileMap(
-        title=who_wins(view, measure, reinforcement),
+        title=who_wins(view, measure, regime_class),
         x_label=inputs[0] if inputs else "",
         x_ticks=x_ticks,
         y_label=inputs[1] if len(inputs) > 1 else "",
@@ -105,11 +105,11 @@ def _lightened(colour: str) -> str:
     return "#" + "".join(f"{round(_COLOUR_SHARE * channel + _WHITE_SHARE * 255):02X}" for channel in channels)
 
 
-def regret_bars(view: View, measure: str, reinforcement: Reinforcement) -> BarChart:
+def regret_bars(view: View, measure: str, regime_class: RegimeClass) -> BarChart:
     """What choosing each regime everywhere would lose, against the best regime at each point."""
-    rows = rows_for(view.regret, measure, reinforcement).set_index("case")
+    rows = rows_for(view.regret, measure, regime_class).set_index("case")
     return BarChart(
-        title=cost_of_wrong_choice(view, measure, reinforcement),
+        title=cost_of_wrong_choice(view, measure, regime_class),
         heading=f"Regret, {view.units[measure].name}",
         values=rows[["mean", "p90", "most"]].T.set_axis(["Mean", "90th percentile", "Worst"]),
         colours=view.colours,

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from abm.common.outcomes import Reinforcement
 from experiments.output.tables import records
 from experiments.output.wording import count, listed
-from experiments.sweeps.analysis.measures import SIGN_OF_IMPROVEMENT
+from experiments.sweeps.analysis.classes import RegimeClass
 from experiments.sweeps.analysis.winners import extreme_levels, gaps_from_class, standings_of
 from experiments.sweeps.view import View, rows_for
 from experiments.sweeps.words.phrases import MEASURE_NAMES, class_name, expansion_notes, ranking_name
+from experiments.sweeps.words.status_quo import against_status_quo
 
 _BEST_OF_MEASURE = {
     "welfare_gain": "the most welfare",
@@ -24,20 +24,16 @@ _MOST_LEVELS_NAMED = 4
 
 def findings_of(view: View) -> tuple[str, ...]:
     """All the findings, as whole sentences, in the order of the report."""
-    sentences = list(_changing_baseline(view))
-    for measure, reinforcement in view.rankings:
-        sentences.append(who_wins(view, measure, reinforcement))
-        sentences += _reversible_leads(view, measure, reinforcement)
-        sentences.append(cost_of_wrong_choice(view, measure, reinforcement))
+    sentences = [*against_status_quo(view), *_changing_baseline(view)]
+    for measure, regime_class in view.rankings:
+        sentences.append(who_wins(view, measure, regime_class))
+        sentences += _reversible_leads(view, measure, regime_class)
+        sentences.append(cost_of_wrong_choice(view, measure, regime_class))
     sentences += _across_classes(view)
-    for measure in _measures_that_rank(view):
+    for measure in view.measures.ranking_in_report:
         if rows_for(view.sobol, measure)["input"].nunique() > 1:
             sentences.append(which_input_matters(view, measure))
     return tuple(f"{sentence}." for sentence in sentences)
-
-
-def _measures_that_rank(view: View) -> list[str]:
-    return [measure for measure in view.measures.in_report if measure in SIGN_OF_IMPROVEMENT]
 
 
 def _changing_baseline(view: View) -> Iterator[str]:
@@ -76,18 +72,18 @@ def _levels_under_regimes(levels_by_regime: dict[str, list[str]]) -> str:
     return "; ".join(f"{phrase} under {listed(regimes)}" for phrase, regimes in regimes_by_phrase.items())
 
 
-def who_wins(view: View, measure: str, reinforcement: Reinforcement) -> str:
+def who_wins(view: View, measure: str, regime_class: RegimeClass) -> str:
     """Says at how many points each regime of a class is the best on a measure."""
-    text = _count_wins(rows_for(view.regret, measure, reinforcement), _BEST_OF_MEASURE[measure])
+    text = _count_wins(rows_for(view.regret, measure, regime_class), _BEST_OF_MEASURE[measure])
     if view.plan.lacks_replications:
         text += ", in one replication"
-    name = class_name(view, reinforcement)
+    name = class_name(view, regime_class)
     if not name:
         return text
     # A sentence that starts with a regime's name keeps that name's own case.
     if text.startswith("No regime"):
         text = "no regime" + text.removeprefix("No regime")
-    return f"{name.capitalize()}, {text}"
+    return f"{name[0].upper()}{name[1:]}, {text}"
 
 
 def _count_wins(regret: pd.DataFrame, best: str) -> str:
@@ -111,10 +107,10 @@ def _count_wins(regret: pd.DataFrame, best: str) -> str:
     return text
 
 
-def _reversible_leads(view: View, measure: str, reinforcement: Reinforcement) -> Iterator[str]:
+def _reversible_leads(view: View, measure: str, regime_class: RegimeClass) -> Iterator[str]:
     """Says at how many points one project, or chance, could reverse the lead."""
-    standings = standings_of(view.measures, measure, reinforcement)
-    lead = f"the lead on {ranking_name(view, measure, reinforcement)}"
+    standings = standings_of(view.measures, measure, regime_class.regimes)
+    lead = f"the lead on {ranking_name(view, measure, regime_class)}"
     points = count(standings.point_count, "point")
     if standings.too_close_count:
         yield (
@@ -125,11 +121,11 @@ def _reversible_leads(view: View, measure: str, reinforcement: Reinforcement) ->
         yield f"At {standings.unclear_count:,} of {points}, chance could reverse {lead} (paired 95% interval)"
 
 
-def cost_of_wrong_choice(view: View, measure: str, reinforcement: Reinforcement) -> str:
+def cost_of_wrong_choice(view: View, measure: str, regime_class: RegimeClass) -> str:
     """Names the regimes of a class with the largest and the smallest worst regret."""
-    regret = rows_for(view.regret, measure, reinforcement)
-    opening = f"On {ranking_name(view, measure, reinforcement)}"
-    has_close_ties = standings_of(view.measures, measure, reinforcement).too_close_count > 0
+    regret = rows_for(view.regret, measure, regime_class)
+    opening = f"On {ranking_name(view, measure, regime_class)}"
+    has_close_ties = standings_of(view.measures, measure, regime_class.regimes).too_close_count > 0
     smallest, largest = regret["most"].min(), regret["most"].max()
     if not largest:
         difference = "clear difference" if has_close_ties else "difference"
@@ -150,15 +146,21 @@ def cost_of_wrong_choice(view: View, measure: str, reinforcement: Reinforcement)
 
 
 def _across_classes(view: View) -> Iterator[str]:
-    """States the result of the regimes that may expand links beside that of the others, and ranks neither."""
-    notes = expansion_notes(view)
-    if not notes:
+    """States the results of the other classes beside that of the first, and ranks no class against another."""
+    first_class, *other_classes = view.measures.classes
+    if not other_classes:
+        yield from (note.removesuffix(".") for note in expansion_notes(view))
         return
-    yield f"{notes[0]} No winner is named across that divide"
-    cannot_expand = view.measures.classes[Reinforcement.NONE]
-    rival = cannot_expand[0] if len(cannot_expand) == 1 else "the best of the others"
-    for measure in _measures_that_rank(view):
-        gaps_by_regime = gaps_from_class(view.measures, measure, Reinforcement.NONE).dropna()
+    divide = "that divide" if len(other_classes) == 1 else "those divides"
+    yield f"{expansion_notes(view)[0]} No winner is named across {divide}"
+    if len(first_class.regimes) == 1:
+        rival = first_class.regimes[0]
+    elif len(other_classes) == 1:
+        rival = "the best of the others"
+    else:
+        rival = f"the best of {listed(first_class.regimes)}"
+    for measure in view.measures.ranking_in_report:
+        gaps_by_regime = gaps_from_class(view.measures, measure, first_class).dropna()
         if gaps_by_regime.empty:
             continue
         for regime, gaps in gaps_by_regime.items():

@@ -4,6 +4,7 @@ from abm.common.outcomes import Reinforcement
 from experiments.comparison.view import GRID_OPTIONS, link_caveat
 from experiments.output.scenario_notes import data_note
 from experiments.output.wording import count, listed
+from experiments.sweeps.analysis.classes import RegimeClass
 from experiments.sweeps.view import View
 
 MEASURE_NAMES = {
@@ -33,20 +34,42 @@ def caption(view: View) -> str:
     return f"{view.plan.name}. {about(view)}"
 
 
-def class_name(view: View, reinforcement: Reinforcement) -> str:
-    """Names a class of regimes, as in "without new links". If all regimes are in one class, it needs no name."""
-    return GRID_OPTIONS[reinforcement] if len(view.measures.classes) > 1 else ""
+def class_name(view: View, regime_class: RegimeClass) -> str:
+    """Names a class of regimes, as in "without new links", or by its regimes if its option for the grid varies.
+
+    A class that has every regime needs no name, unless it has one way of building links throughout.
+    """
+    is_only_class = len(view.measures.classes) == 1
+    if len(regime_class.options) > 1:
+        return "" if is_only_class else f"among {listed(regime_class.regimes)}"
+    (option,) = regime_class.options
+    return "" if is_only_class and option is Reinforcement.NONE else GRID_OPTIONS[option]
 
 
-def ranking_name(view: View, measure: str, reinforcement: Reinforcement) -> str:
+def ranking_name(view: View, measure: str, regime_class: RegimeClass) -> str:
     """Names a measure within a class of regimes, as in "welfare without new links"."""
-    return f"{MEASURE_NAMES[measure]} {class_name(view, reinforcement)}".rstrip()
+    return f"{MEASURE_NAMES[measure]} {class_name(view, regime_class)}".rstrip()
 
 
 def expansion_notes(view: View) -> list[str]:
-    """The caveat that only some of the regimes may expand links, if that is so."""
+    """The note that the option for the grid differs between regimes or between points, if it does."""
     classes = view.measures.classes
-    return [link_caveat(classes)] if len(classes) > 1 else []
+    if all(len(one.options) == 1 for one in classes):
+        return [link_caveat({one.options[0]: list(one.regimes) for one in classes})] if len(classes) > 1 else []
+    if len(classes) > 1:
+        options = "; ".join(f"{listed(one.regimes)} {_options_in_words(one)}" for one in classes)
+        return [
+            f"The regimes' options for the grid differ at some points ({options}), "
+            "so gaps across them can mix the rule with the wires."
+        ]
+    return [
+        f"The option for the grid varies between points ({_options_in_words(classes[0])}), "
+        "and at each point all regimes have the same."
+    ]
+
+
+def _options_in_words(regime_class: RegimeClass) -> str:
+    return " or ".join(GRID_OPTIONS[option] for option in regime_class.options)
 
 
 def interval_note(view: View) -> str:

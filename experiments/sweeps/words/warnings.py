@@ -25,6 +25,7 @@ def warnings_of(view: View) -> tuple[str, ...]:
         *_weak_evidence(view),
         *_what_shaped_runs(view),
         *_unsolved_benchmarks(view),
+        *_unused_status_quo(view),
         *_about_scenarios(view),
     )
 
@@ -120,6 +121,14 @@ def _unsolved_benchmarks(view: View) -> Iterator[str]:
     unsolved = statuses[statuses != "converged"]
     if len(unsolved):
         yield f"{count(len(unsolved), 'benchmark')} had no figures ({listed(unsolved.unique())})."
+
+
+def _unused_status_quo(view: View) -> Iterator[str]:
+    if any(view.plan.baselines) and not view.plan.status_quo:
+        yield (
+            "No regime is set against the status quo. For that, baseline must be the same at every point, "
+            "and among the sweep's regimes."
+        )
 
 
 def _about_scenarios(view: View) -> Iterator[str]:

@@ -10,6 +10,7 @@ from tests.helpers.files import ROOT
 from tests.helpers.sweeps import LEAD_YEARS, LINK, PRICE, QUICK, run_command
 
 pytestmark = pytest.mark.usefixtures("in_this_process")
+WHO_PAYS = {"set": {"network.reinforcement": "cost_benefit"}, "grid": {"network.paid_by": ["consumers", "entrants"]}}
 
 
 @pytest.mark.parametrize(
@@ -31,6 +32,12 @@ pytestmark = pytest.mark.usefixtures("in_this_process")
         ({"grid": {f"key{at}": [1, 2] for at in range(30)}}, "more than 1,000,000 points"),
         ({"sample": {"method": "sobol", "points": 100, "ranges": {LINK: [0, 1]}}}, "power of 2"),
         ({"sample": {"method": "sobol", "points": 4, "ranges": {LINK: [2, 1]}}}, "[low, high]"),
+        (WHO_PAYS, "point 2 (network.paid_by=entrants): network.paid_by is entrants, which cannot go with tnuos"),
+        (WHO_PAYS, "as with `regimes: [pro_rata,lifo,firm]`"),
+        (
+            WHO_PAYS | {"regimes": ["lifo"], "cases": {"reformed": {"reform": {"year": 2, "before": "tnuos"}}}},
+            "network.paid_by=entrants): network.paid_by is entrants, which cannot go with tnuos",
+        ),
     ],
 )
 def test_bad_input_gets_one_message_before_any_run(keys, message):
