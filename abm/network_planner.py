@@ -1,6 +1,6 @@
 """The network planner: the agent that orders links by cost and benefit, once a year, after developers have signed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mesa
 import numpy as np
@@ -48,15 +48,9 @@ class NetworkPlanner(mesa.Agent):  # type: ignore[misc]
 
 def with_prompt_links(scenario: Scenario) -> Scenario:
     """The scenario whose entry a planner foresees: one in which links come at once, in any size, and never early."""
-    spec, prompt = scenario.spec, {"least_step_mw": None, "ahead_years": None}
-    return scenario.with_keys(
-        links={name: link.model_copy(update={"lead_years": 0}) for name, link in spec.links.items()},
-        network=spec.network.model_copy(update=prompt),
-        regimes={
-            name: own.model_copy(update={"network": own.network and own.network.model_copy(update=prompt)})
-            for name, own in spec.regimes.items()
-        },
-    )
+    links = {name: link.model_copy(update={"lead_years": 0}) for name, link in scenario.spec.links.items()}
+    spec = scenario.spec.with_network(least_step_mw=None, ahead_years=None)
+    return replace(scenario, spec=spec).with_keys(links=links)
 
 
 def signed_by_site(register: Register) -> list[Connection]:

@@ -67,7 +67,8 @@ def orders_table(orders: Sequence[LinkOrder]) -> pd.DataFrame:
 def next_mw_columns(scenario: Scenario, worth: LinkWorth, added_mw: Floats) -> dict[str, Floats]:
     """The columns with what one more MW on each link alone would save in a year, and what it would cost."""
     curves = map(CostCurve.of, scenario.spec.links.values())
-    costs = [curve.next_mw_cost_per_year(mw) for curve, mw in zip(curves, added_mw, strict=True)]
+    # The cost is read halfway along that MW, as a search may end a hair short of the end of a step.
+    costs = [curve.next_mw_cost_per_year(mw + 0.5) for curve, mw in zip(curves, added_mw, strict=True)]
     return {
         "next_mw_saving_per_year": worth.savings_per_mw_year(added_mw, step_mw=1.0).round(_SAVING_DECIMALS) + 0.0,
         "next_mw_cost_per_year": np.array(costs, dtype=float),

@@ -6,6 +6,7 @@ Computing the tables, from the model:
 - `gathering` joins those runs and benchmarks into the result tables, and averages the replications.
 - `recording` records each year of a run, for the replay's tables.
 - `week_tables` dispatches the windiest week again, to tabulate whose output is curtailed.
+- `rule_or_wires` runs regimes again on one set of links, to split their gaps into the rule and the wires.
 - `tnuos_headroom` finds where tnuos charges for expansion though the links have headroom.
 - `result` has `Comparison`, which holds the tables, prints them and saves them.
 

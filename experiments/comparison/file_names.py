@@ -1,11 +1,16 @@
 """The names of the files that a comparison saves."""
 
 from abm.results.link_orders import LinkOrder
-from experiments.comparison.gathering import MAIN_TABLES, REPORT_TABLES
+from experiments.comparison import rule_or_wires
+from experiments.comparison.gathering import CHANGES, MAIN_TABLES, REPORT_TABLES
 
 TABLES = (*MAIN_TABLES, *REPORT_TABLES)
 """Each table is saved as a CSV file, and as a sheet of summary.xlsx."""
-LATER_TABLES = {"link_orders": ["case", *LinkOrder._fields, "replication", "data"]}
+LATER_TABLES = {
+    "link_orders": ["case", *LinkOrder._fields, "replication", "data"],
+    "against_baseline": ["case", "baseline", *CHANGES, "data"],
+    "rule_or_wires": ["case", *rule_or_wires.COLUMNS, "data"],
+}
 """The columns of each table that results from an earlier release lack."""
 FIGURES = (
     "capacity_by_site",
@@ -16,6 +21,7 @@ FIGURES = (
     "windy_week",
     "strike_price",
     "returns_by_vintage",
+    "against_baseline",
 )
 """Each figure that applies is saved as PNG and as SVG. `charts.images` describes them."""
 COMPARISON_FILES = (

@@ -25,10 +25,23 @@ _AVERAGED = ("summary", "capacity", "links", "plants", "years")
 _BY_REPLICATION = ("projects", "decisions", "vintages", "link_orders")
 """The tables that keep the rows of every replication."""
 _OF_MODEL = ("capacity", "links", "plants", "years", *_BY_REPLICATION)
-MAIN_TABLES = ("summary", *_OF_MODEL, "corrective_charges", "differences")
+MAIN_TABLES = ("summary", *_OF_MODEL, "corrective_charges", "differences", "against_baseline")
 """The tables that `gather` makes."""
-REPORT_TABLES = ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves")
+REPORT_TABLES = ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves", "rule_or_wires")
 """The further tables that the report draws."""
+CHANGES = (
+    "welfare_gain",
+    "consumer_gain",
+    "existing_vre_gain",
+    "new_vre_gain",
+    "other_gain",
+    "consumer_price",
+    "new_mw",
+    "grid_added_mw",
+    "curtailed_share",
+    "emissions_mt",
+)
+"""The columns of the summary whose change from the status quo is in the table `against_baseline`."""
 _COLUMNS_NOT_AVERAGED = ("year", "existing_mw")
 _PRECEDENCE: dict[str, list[str]] = {"stopped_by": list(StoppedBy), "reinforcement": list(Reinforcement)}
 """Where replications differ in these columns, the value latest in its list is shown, so that no limit is hidden."""
@@ -66,6 +79,7 @@ def gather(
     for case, tables in cases.items():
         tables["differences"] = paired[paired["case"] == case].drop(columns="case")
         tables["summary"] = tables["summary"].assign(kind="regime", benchmark=benchmark_of.get(case))
+        tables["against_baseline"] = _against_baseline(cases, case, scenario.spec.baseline)
         by_site = zip(scenario.spec.sites, charges.get(case, ()), strict=False)
         tables["corrective_charges"] = pd.DataFrame(list(by_site), columns=["site", "charge_per_mw_year"])
     baseline = benchmarks["no_entry"].accounts
@@ -76,6 +90,14 @@ def gather(
     }
     gathered["summary"] = gathered["summary"].set_index("case")
     return gathered
+
+
+def _against_baseline(cases: Mapping[str, Tables], case: str, baseline: str | None) -> pd.DataFrame:
+    """One regime's change from the status quo. It has no row if there is none, or if this regime is it."""
+    if baseline is None or case == baseline:
+        return pd.DataFrame(columns=["baseline", *CHANGES])
+    changes = cases[case]["summary"][list(CHANGES)] - cases[baseline]["summary"][list(CHANGES)]
+    return changes.assign(baseline=baseline)[["baseline", *CHANGES]]
 
 
 def _join_replications(replications: Sequence[Tables]) -> Tables:

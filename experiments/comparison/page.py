@@ -13,7 +13,7 @@ from abm.scenario.files.writing import to_yaml
 from abm.scenario.load import BUILT_IN
 from experiments.comparison.charts.capacity import capacity_by_site
 from experiments.comparison.charts.last_mw import revenue_and_cost
-from experiments.comparison.charts.money import consumer_bill, who_gains
+from experiments.comparison.charts.money import against_baseline, consumer_bill, rule_or_wires, who_gains
 from experiments.comparison.charts.week import curtailed_shares, windy_week
 from experiments.comparison.replay.cards import Replay
 from experiments.comparison.replay.geography import Geography
@@ -55,6 +55,7 @@ def report(view: View, tables: Mapping[str, pd.DataFrame], record: Mapping[str, 
             data=data_note(view.scenario),
             rules={regime: rule_of(view.scenario, regime) for regime in view.regimes},
             bill=consumer_bill(view),
+            split=rule_or_wires(view, tables["rule_or_wires"]),
             curves=revenue_and_cost(view, tables["curves"]),
             week=windy_week(view, tables["week"]),
             week_shares=curtailed_shares(view, tables["week_sites"]),
@@ -83,6 +84,7 @@ def _shared_values(view: View) -> dict[str, object]:
         "heading": heading(view),
         "summary_tables": summary_tables(view),
         "as_html": as_html,
+        "changes": against_baseline(view) if view.reforms else None,
         "capacity": capacity_by_site(view),
         "gains": who_gains(view),
     }

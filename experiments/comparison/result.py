@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from experiments.common.cores import do_in_forks
 from experiments.comparison import page
 from experiments.comparison.charts.images import images
 from experiments.comparison.file_names import COMPARISON_FILES, TABLES
+from experiments.comparison.rule_or_wires import split_gaps
 from experiments.comparison.tnuos_headroom import find_unused_headroom
 from experiments.comparison.view import View
 from experiments.comparison.week_tables import FinalFleet, week_tables
@@ -27,6 +28,7 @@ from experiments.output.folder import staged
 from experiments.output.run_record import run_record
 from experiments.output.tables import Tables, stacked, write_table
 from experiments.output.workbook import write_workbook
+from regimes import Regime
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +67,11 @@ class Comparison:
         The MW and the returns of the projects signed in each year, for each regime and replication.
     differences : pandas.DataFrame
         The mean difference between each pair of regimes, with its paired 95% interval.
+    against_baseline : pandas.DataFrame
+        What each regime would change from the status quo, if the scenario has a `baseline`.
+    rule_or_wires : pandas.DataFrame
+        The welfare gap between regimes that build different links, split into the rule's part and the links' part.
+        It runs those regimes again, when it or the findings are first used.
     replay_years, replay_sites, replay_links : pandas.DataFrame
         The system, each site and each link in each year of a regime's first replication. Year 0 is before any entry.
     week, week_sites, curves : pandas.DataFrame
@@ -94,12 +101,16 @@ class Comparison:
     plants: pd.DataFrame
     corrective_charges: pd.DataFrame
     vintages: pd.DataFrame
-    link_orders: pd.DataFrame
     differences: pd.DataFrame
     replay_years: pd.DataFrame
     replay_sites: pd.DataFrame
     replay_links: pd.DataFrame
     _final_fleets: Mapping[str, FinalFleet]
+    _: KW_ONLY
+    link_orders: pd.DataFrame
+    against_baseline: pd.DataFrame
+    _regimes: Mapping[str, str | Regime]
+    _shows_progress: bool
 
     @cached_property
     def _week(self) -> Tables:
@@ -121,6 +132,11 @@ class Comparison:
         return stacked(curves(self.scenario, self._view.new_mw, self.links), self.scenario.data)
 
     @cached_property
+    def rule_or_wires(self) -> pd.DataFrame:
+        """The welfare gap between each pair of regimes whose links differ, in the rule's part and the links' part."""
+        return split_gaps(self._view, self._regimes, self.seeds, self.link_orders, self._shows_progress)
+
+    @cached_property
     def _view(self) -> View:
         return View.of(self.scenario, len(self.seeds), partial(getattr, self))
 
@@ -136,7 +152,7 @@ class Comparison:
     @cached_property
     def findings(self) -> tuple[str, ...]:
         """The report's findings: a few plain sentences, written from the tables."""
-        return all_findings(self._view, find_unused_headroom(self._view))
+        return all_findings(self._view, find_unused_headroom(self._view), self.rule_or_wires)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

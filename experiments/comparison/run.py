@@ -54,7 +54,7 @@ def compare(
         The system to study, from `load_scenario`.
     regimes : iterable of str or Regime, optional
         The regimes to run, as names or as your own regime objects. By default they are "pro_rata", "lifo", "firm",
-        "tnuos" and any that the scenario defines.
+        "tnuos" and any that the scenario defines. The scenario's `baseline`, if it has one, is always run, and first.
     seed : int, default 0
         Seeds the order in which developers act, and their random draws. The same seed gives the same tables.
     replications : int, default 1
@@ -88,6 +88,8 @@ def compare(
     if regimes is None:
         regimes = [*PRESETS, *scenario.spec.regimes]
     named = name_regimes(scenario, [regimes] if isinstance(regimes, str) else regimes)
+    if baseline := scenario.spec.baseline:
+        named = {baseline: baseline} | named
     memory_needs.check_comparison(scenario, named, replications)
     benchmark_names = _benchmark_names(scenario, named)
     solvers = BENCHMARKS | {
@@ -118,7 +120,7 @@ def compare(
     charges = _corrective_charges(scenario, named, benchmarks)
     tables = gathering.gather(scenario, runs, benchmarks, benchmark_names, charges)
     tables |= replay_tables(recordings, scenario.data)
-    return Comparison(scenario, seeds, **tables, _final_fleets=final_fleets)
+    return Comparison(scenario, seeds, **tables, _final_fleets=final_fleets, _regimes=named, _shows_progress=progress)
 
 
 def _benchmark_names(scenario: Scenario, regimes: Mapping[str, str | Regime]) -> dict[str, str]:

@@ -15,7 +15,7 @@ from experiments.comparison.view import UnusedHeadroom, View
 def find_unused_headroom(view: View) -> UnusedHeadroom | None:
     """The sites that tnuos charges for expansion that is not needed, or None if there are none."""
     scenario, spec = view.scenario, view.scenario.spec
-    if "tnuos" not in view.regimes or "tnuos" in view.auctioned:
+    if "tnuos" not in view.regimes or "tnuos" in view.auctioned or not spec.network.grows_for_bookings:
         return None
     if spec.developers.behaviours or spec.reform or spec.access.charge_per_mw_year or spec.access.cap_mw:
         return None  # Then the headroom may be taken, or something else may be what deters entry.

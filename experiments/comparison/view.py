@@ -8,7 +8,7 @@ import pandas as pd
 
 from abm import Scenario
 from abm.common.outcomes import Reinforcement, StoppedBy
-from abm.scenario.keys.policy import Support
+from abm.scenario.keys.policy import Network, Support
 from abm.scenario.paths import has_paths
 from abm.scenario.scenario import Site, has_expandable_link
 from experiments.common.replications import is_random
@@ -157,6 +157,24 @@ class View:
         is_same = (own.target_mw, own.target_twh) == (planned.target_mw, planned.target_twh)
         return is_same and not self.passes_target(planner)
 
+    # The status quo
+
+    @property
+    def baseline(self) -> str | None:
+        """The regime that is the status quo, if the scenario names one and any other regime was run."""
+        baseline = self.scenario.spec.baseline
+        return baseline if baseline in self.regimes and len(self.regimes) > 1 else None
+
+    @property
+    def reforms(self) -> list[str]:
+        """The regimes that are set against the status quo. None is if it misses its own auction's target."""
+        return [regime for regime in self.ranked if regime != self.baseline] if self.baseline in self.ranked else []
+
+    def changes(self, name: str) -> dict[str, float]:
+        """One column of the summary for each of `reforms`, less its value under the status quo."""
+        values = self.column(name)
+        return {regime: values[regime] - values[str(self.baseline)] for regime in self.reforms}
+
     # Which regimes may be ranked against each other
 
     @property
@@ -166,13 +184,17 @@ class View:
 
     @cached_property
     def reinforcement(self) -> dict[str, Reinforcement]:
-        """Each regime's option for the grid: whether it may expand links."""
+        """Each regime's option for the grid: whether it may expand links, and how."""
         if "reinforcement" in self.summary:
             return {regime: Reinforcement(str(self.summary.loc[regime, "reinforcement"])) for regime in self.regimes}
         # Older results lack the column. There, a regime that may expand links is known by its benchmark.
         expands = (self.summary["benchmark"] == "planner_expanded") & has_expandable_link(self.scenario)
         expands |= self.summary["grid_added_mw"] > 0
         return {regime: Reinforcement.ON_REQUEST if expands[regime] else Reinforcement.NONE for regime in self.regimes}
+
+    def network(self, regime: str) -> Network:
+        """The `network` keys in force under a regime."""
+        return self.scenario.spec.under(regime).network
 
     def by_grid_option(self, regimes: list[str]) -> dict[Reinforcement, list[str]]:
         """Groups regimes by their option for the grid, with no empty group."""

@@ -18,6 +18,7 @@ QUICK = ["--set", "developers.project_mw=200", "--set", "years=3"]
 FILES = {
     *(f"{name}.csv" for name in ("summary", "capacity", "links", "plants", "years", "projects", "decisions")),
     *(f"{name}.csv" for name in ("corrective_charges", "vintages", "differences")),
+    *(f"{name}.csv" for name in ("link_orders", "against_baseline", "rule_or_wires")),
     *(f"{name}.csv" for name in ("replay_years", "replay_sites", "replay_links", "week", "week_sites", "curves")),
     *("report.txt", "report.html", "summary.xlsx", "run.json"),
 }

@@ -65,7 +65,9 @@ def test_every_formula_is_listed():
 def test_every_scenario_key_is_described():
     sections = [one for one in vars(schema).values() if isinstance(one, type) and issubclass(one, BaseModel)]
     described = {
-        word for name in ("scenarios", "policy", "agents", "data") for word in words_in_code(f"docs/{name}.md")
+        word
+        for name in ("scenarios", "policy", "network", "agents", "data")
+        for word in words_in_code(f"docs/{name}.md")
     }
     assert {key for section in sections for key in section.model_fields} <= described
 

@@ -299,6 +299,14 @@ class Spec(Section):
         }
         return self.model_copy(update=changes)
 
+    def with_network(self, **keys: object) -> Self:
+        """These keys with some of those under `network` replaced, in the scenario's own regimes too."""
+        regimes = {
+            name: own.model_copy(update={"network": own.network and own.network.model_copy(update=keys)})
+            for name, own in self.regimes.items()
+        }
+        return self.model_copy(update={"network": self.network.model_copy(update=keys), "regimes": regimes})
+
 
 def zone_of_market(key: tuple[str, ...]) -> str:
     """The zone of an outside market, from its key in `Spec.outside_markets`."""

@@ -2,7 +2,13 @@
 
 from experiments.comparison.charts.capacity import capacity_by_site, entry_over_time
 from experiments.comparison.charts.last_mw import revenue_and_cost
-from experiments.comparison.charts.money import consumer_bill, returns_by_vintage, strike_price, who_gains
+from experiments.comparison.charts.money import (
+    against_baseline,
+    consumer_bill,
+    returns_by_vintage,
+    strike_price,
+    who_gains,
+)
 from experiments.comparison.charts.week import windy_week
 from experiments.comparison.view import View
 from experiments.output.charts import Description
@@ -19,6 +25,8 @@ def images(view: View, tables: Tables) -> dict[str, Description]:
         "revenue_and_cost.png": revenue_and_cost(view, tables["curves"]),
         "windy_week.png": windy_week(view, tables["week"]),
     }
+    if view.reforms:
+        charts["against_baseline.png"] = against_baseline(view)
     if view.auctioned:
         charts["strike_price.png"] = strike_price(view)
     if view.has_vintages:

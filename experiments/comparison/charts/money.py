@@ -1,11 +1,14 @@
 """The figures of who pays and who gains."""
 
+from functools import partial
+
 import pandas as pd
 
 from experiments.comparison.view import MWH_PER_TWH, View
 from experiments.comparison.words import titles
 from experiments.comparison.words.figure_notes import caveats, footnotes
-from experiments.comparison.words.phrases import strike_name, two_decimals
+from experiments.comparison.words.findings.links import common_grid, gaps_from_common_grid
+from experiments.comparison.words.phrases import signed_gain, strike_name, two_decimals
 from experiments.output.charts import BarChart, Changes, SeparatePanels, SharedPanels, Timeline, TimelinePanel
 from experiments.output.scenario_notes import scenario_notes
 
@@ -15,6 +18,13 @@ _PARTIES = {
     "other_gain": "+ Other plants",
     "government_gain": "+ Government",
     "climate_gain": "+ Climate",
+    "welfare_gain": "= Welfare",
+}
+_PARTIES_TO_A_REFORM = {
+    "consumer_gain": "Consumers",
+    "existing_vre_gain": "+ Existing wind, solar",
+    "new_vre_gain": "+ New wind, solar",
+    "other_gain": "+ Other plants",
     "welfare_gain": "= Welfare",
 }
 _ONLY_WITH_CARBON_PRICE = ("government_gain", "climate_gain")
@@ -30,6 +40,42 @@ _BILL = {
 }
 """The name and the sign of each part of the consumer bill, by its column in the summary."""
 _MIN_SHOWN_PER_MWH = 0.005
+
+
+def against_baseline(view: View) -> BarChart:
+    """What each regime would change for each party, and for welfare, from the status quo."""
+    divisor, unit = view.money_unit
+    return BarChart(
+        title=titles.against_baseline(view),
+        heading=f"Change from {view.baseline}, in {unit}",
+        values=pd.DataFrame({party: view.changes(name) for name, party in _PARTIES_TO_A_REFORM.items()}).T,
+        colours={regime: view.colours[regime] for regime in view.reforms},
+        as_text=partial(signed_gain, view),
+        has_total=True,
+        layout=SharedPanels(f"Change\n({unit})", divisor),
+        notes=footnotes(view),
+    )
+
+
+def rule_or_wires(view: View, splits: pd.DataFrame) -> BarChart | None:
+    """Each regime's welfare gap to the one whose links are the common grid, in its two parts, if any links differ."""
+    gaps = gaps_from_common_grid(splits).dropna(subset="rule").set_index("case")
+    if gaps.empty:
+        return None
+    links_of, parts = gaps["links_of"].iloc[0], {"rule": "The rule", "wires": "+ The links", "welfare_gap": "= The gap"}
+    return BarChart(
+        title=f"How much of each welfare gap to {links_of} is left on the same links",
+        heading=f"Welfare less that under {links_of}, in {view.money_unit[1]}",
+        values=gaps[list(parts)].astype(float).T.rename(index=parts),
+        colours={regime: view.colours[regime] for regime in gaps.index},
+        as_text=partial(signed_gain, view),
+        has_total=True,
+        notes=[
+            f"Each regime is run again with {common_grid(view, links_of)}, in the same years and at the same cost. "
+            "The gap that is left is the rule's part, and the rest is what its own links add or take away. "
+            "On other links the parts would differ."
+        ],
+    )
 
 
 def who_gains(view: View) -> BarChart:

@@ -21,7 +21,8 @@ def command_to_repeat(view: View, record: Mapping[str, Any]) -> str:
     if not regimes:
         return ""
     words = ["gridentry", "compare", record["source"]]
-    if regimes != _default_regimes(view):
+    baseline = [view.scenario.spec.baseline] if view.scenario.spec.baseline else []
+    if regimes != list(dict.fromkeys([*baseline, *_default_regimes(view)])):
         words += ["--regimes", ",".join(regimes)]
     for change in record["overrides"]:
         words += ["--set", change]

@@ -24,7 +24,7 @@ def grid_option(view: View, regimes: list[str]) -> str:
 
 
 def sentence_about(view: View, regimes: list[str], text: str) -> str:
-    """Makes a sentence of a text about one class of regimes. If there are two classes, it starts by saying which."""
+    """Makes a sentence of a text about one class of regimes. With several classes, it starts by saying which."""
     if option := grid_option(view, regimes):
         return f"{option.capitalize()}, {text}"
     starts_with_name = any(text.startswith((f"{regime} ", f"{regime},")) for regime in regimes)
@@ -42,6 +42,11 @@ def strike_name(view: View, regimes: list[str]) -> str:
     """The name for these regimes' strike, which is a mean if any awarded contracts in more than one year."""
     has_rounds = any(view.auction_winners(regime)["year"].nunique() > 1 for regime in regimes)
     return "mean strike" if has_rounds else "strike"
+
+
+def signed_gain(view: View, amount: float) -> str:
+    """A change in money as `View.gain` writes it, with a plus sign if it shows as more than zero."""
+    return f"+{view.gain(amount)}" if view.sign(amount) > 0 else view.gain(amount)
 
 
 def two_decimals(value: float) -> str:

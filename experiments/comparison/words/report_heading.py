@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+from abm.common.outcomes import Reinforcement
 from abm.scenario.keys.developers import BEHAVIOURS
-from abm.scenario.keys.policy import Scheme, Support
+from abm.scenario.keys.policy import Network, Payer, Scheme, Support
 from abm.scenario.paths import has_paths
 from experiments.comparison.view import View
 from experiments.comparison.words.phrases import auction_target
 from experiments.output.scenario_notes import changes_note, data_note
-from experiments.output.wording import listed
+from experiments.output.wording import count, listed
 
 
 def heading(view: View) -> list[str]:
@@ -37,13 +38,18 @@ def _policy_settings(view: View) -> Iterator[str]:
     spec = view.scenario.spec
     if spec.support.scheme is not Scheme.MERCHANT:
         yield _support_scheme(view, spec.support)
+    if network := _network(view, spec.network):
+        yield network
+    if view.baseline:
+        yield f"{view.baseline} is the status quo"
     if reform := spec.reform:
         rights = "keep" if reform.keep_rights else "lose"
         yield f"each regime replaces {reform.before} in year {reform.year}, and incumbents {rights} their rights"
     if power_mw := sum(store.power_mw for store in spec.storage.values()):
         yield f"{view.mw(power_mw)} MW of grid storage in every case"
     features = {
-        "access charges": spec.access.charge_per_mw_year,
+        "access charges": spec.access.charge_per_mw_year and not spec.access.charge_existing,
+        "access charges, on existing plant too": spec.access.charge_per_mw_year and spec.access.charge_existing,
         "caps": spec.access.cap_mw,
         "reduced compensation": spec.access.firm_share < 1 or spec.access.compensated_causes,
         f"up to {spec.access.non_firm_years} non-firm years": spec.access.non_firm_years,
@@ -59,8 +65,26 @@ def _policy_settings(view: View) -> Iterator[str]:
             differences.append(f"{own.pricing} pricing")
         if own and own.support:
             differences.append(_support_scheme(view, own.support))
+        if own and own.network and (network := _network(view, view.network(regime))):
+            differences.append(network)
         if differences:
             yield f"{regime} has {listed(differences)}"
+
+
+def _network(view: View, network: Network) -> str:
+    """Says who builds the links and who pays, or nothing if the scenario makes no choice."""
+    if network.reinforcement is None:
+        return ""
+    if network.reinforcement is Reinforcement.NONE:
+        return "no new links"
+    text = "a network planner" if network.has_planner else "links built on request"
+    details = {
+        f"steps of {view.mw(network.least_step_mw or 0)} MW or more": network.has_planner and network.least_step_mw,
+        f"{count(network.ahead_years or 0, 'year')} ahead of need": network.has_planner and network.ahead_years,
+        "entrants pay": network.paid_by is Payer.ENTRANTS,
+    }
+    on = [name for name, is_on in details.items() if is_on]
+    return f"{text} ({', '.join(on)})" if on else text
 
 
 def _support_scheme(view: View, support: Support) -> str:

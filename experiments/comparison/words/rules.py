@@ -3,7 +3,9 @@
 import re
 
 from abm import Scenario
+from abm.common.outcomes import Reinforcement
 from abm.scenario.files.document import as_setting
+from abm.scenario.keys.policy import Payer
 from abm.scenario.scenario import has_expandable_link
 from experiments.output.wording import listed
 
@@ -11,7 +13,12 @@ _RULES = {
     "pro_rata": "Everyone behind a constraint is cut by the same share, unpaid.",
     "lifo": "The newest project is cut first, unpaid.",
     "firm": "Consumers pay for all output that is cut.",
-    "tnuos": "Projects pay for a firm export limit, and links grow to carry it.",
+    "tnuos": "Projects pay for a firm export limit.",
+}
+_WHO_BUILDS = {
+    Reinforcement.NONE: "No new link is built.",
+    Reinforcement.ON_REQUEST: "Links grow to carry each export limit.",
+    Reinforcement.COST_BENEFIT: "A planner widens links where that saves more than it costs.",
 }
 _LINKS_CAVEAT = " So a gap to a regime with fixed links mixes the rule with the wires."
 
@@ -42,7 +49,7 @@ def _rule_without_reform(scenario: Scenario, regime: str) -> str:
     own, access = scenario.spec.regimes.get(regime), scenario.spec.under(regime).access
     text = _RULES.get(regime, "A regime written in Python.")
     if own:
-        keys = own.model_dump(mode="json", exclude_none=True, exclude={"base"})
+        keys = own.model_dump(mode="json", exclude_none=True, exclude={"base", "network"})
         changes = [f"{key} {as_setting(value)}" for key, value in keys.items()]
         text = f"As {own.base}, but with {listed(changes)}." if changes else f"As {own.base}."
     base = own.base if own else regime
@@ -51,8 +58,15 @@ def _rule_without_reform(scenario: Scenario, regime: str) -> str:
         limit = f"Consumers pay for {access.firm_share:.0%} of the output that is cut{causes}."
         limit = "The scenario's access keys limit compensation." if own else limit
         text = limit if regime == "firm" else f"{text} {limit}"
-    if base == "tnuos":
-        text += _LINKS_CAVEAT if has_expandable_link(scenario) else " No link here can grow."
+    network = scenario.spec.under(regime).network
+    if (network.reinforcement or base == "tnuos") and not has_expandable_link(scenario):
+        text += " No link here can grow."
+    elif network.reinforcement:
+        text += f" {_WHO_BUILDS[network.reinforcement]}"
+        if network.paid_by is Payer.ENTRANTS and network.reinforcement is not Reinforcement.NONE:
+            text += " The new projects behind a link share its cost."
+    elif base == "tnuos":
+        text += f" Links grow to carry it.{_LINKS_CAVEAT}"
     if access.non_firm_years:
         text += (
             f" Until its links have room, for up to {access.non_firm_years} years, a new project is cut first, unpaid."

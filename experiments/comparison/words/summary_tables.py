@@ -33,15 +33,43 @@ class SummaryTable:
     """The head of each column, by its name in the summary."""
     rows: list[Row]
     note: str
+    corner: str = ""
+    """The head of the column of cases, if it needs one."""
 
 
 def summary_tables(view: View) -> list[SummaryTable]:
-    """The main table, and a second one if any feature that is on has results of its own."""
-    tables = [_main_table(view)]
+    """Any changes from the status quo, the main table, and a further one if any feature has results of its own."""
+    tables = [_changes_table(view), _main_table(view)] if view.reforms else [_main_table(view)]
     if columns := _feature_columns(view):
         cases_with_values = list(view.summary[list(columns)].dropna(how="all").index)
         tables.append(_table(view, cases_with_values, columns, _feature_note(view)))
     return tables
+
+
+def _changes_table(view: View) -> SummaryTable:
+    def signed(as_text: Callable[[float], str]) -> Callable[[float], str]:
+        return lambda value: f"+{as_text(value)}" if value > 0 and as_text(value) != as_text(0) else as_text(value)
+
+    columns: Columns = {
+        "welfare_gain": ("Welfare", view.gain),
+        "consumer_gain": ("Consumers", view.gain),
+        "existing_vre_gain": ("Existing\nwind and\nsolar", view.gain),
+        "new_vre_gain": ("New\nwind and\nsolar", view.gain),
+        "other_gain": ("Other\nplants", view.gain),
+        "consumer_price": (f"Consumer\nprice\n{view.scenario.currency}/MWh", two_decimals),
+        "new_mw": ("New\nMW", view.mw),
+        "grid_added_mw": ("Links\nadded\nMW", view.mw),
+    }
+    rows = []
+    for regime in view.reforms:
+        cells = [cell(view.changes(name)[regime], signed(as_text)) for name, (_, as_text) in columns.items()]
+        rows.append(Row(regime, regime, cells, is_regime=True, starts_others=False))
+    note = (
+        f"Each figure is a change from the status quo, {view.baseline}. Money is in {view.money_unit[1]}, and the "
+        "four parties' changes add up to that in welfare. Wind, solar and other plants are shown by their profit."
+    )
+    heads = {f"{name}_change": head for name, (head, _) in columns.items()}
+    return SummaryTable(heads, rows, note, corner=f"Change from\n{view.baseline}")
 
 
 def _main_table(view: View) -> SummaryTable:

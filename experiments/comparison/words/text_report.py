@@ -35,7 +35,7 @@ def _summary_blocks(summary: SummaryTable) -> list[str]:
         if row.starts_others:
             rows.append(["also"])
         rows.append([row.label if row.is_regime else f"  {row.label}", *row.cells])
-    text = table(["", *summary.heads.values()], rows)
+    text = table([summary.corner, *summary.heads.values()], rows)
     return [text, wrap(summary.note)] if summary.note else [text]
 
 

@@ -12,6 +12,7 @@ from experiments.comparison.words.phrases import (
     gives,
     grid_option,
     sentence_about,
+    signed_gain,
     strike_name,
 )
 from experiments.comparison.words.ranking import Tie, can_rank, rank
@@ -21,6 +22,14 @@ from experiments.output.wording import listed, number
 _NEGLIGIBLE_SHARE = 1e-6
 _SHARE_DECIMALS = 9
 """Shares are rounded to this many decimals, so that rounding error does not choose between equal ones."""
+
+
+def against_baseline(view: View) -> str:
+    """Gives the range of the changes in welfare from the status quo. It names no regime as the best."""
+    changes = view.changes("welfare_gain").values()
+    span = " to ".join(dict.fromkeys(signed_gain(view, amount) for amount in (min(changes), max(changes))))
+    who = view.reforms[0] if len(changes) == 1 else "the other regimes"
+    return f"Against {view.baseline}, {who} would change welfare by {span} {view.money_unit[1]}"
 
 
 def capacity_by_site(view: View) -> str:

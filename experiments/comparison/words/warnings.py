@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from abm.common.outcomes import Reinforcement
 from abm.scenario.paths import has_paths
 from experiments.common.replications import is_random
 from experiments.comparison.view import PLANNERS, View
@@ -40,6 +41,7 @@ def all_warnings(view: View) -> tuple[str, ...]:
         *_prices_near_zero(view),
         *_benchmark_accuracy(view),
         *_left_out_of_benchmarks(view),
+        *_planners_differ(view),
         *_keys_without_effect(view),
         *_large_projects(view),
         *_floor_blocks_wind(view),
@@ -140,6 +142,8 @@ def _left_out_of_benchmarks(view: View) -> Iterator[str]:
         "the reform, and what was built before it": spec.reform,
         "the wait for a link, except in what the last MW expects": view.has_non_firm_waits,
         "the lead times of links": any(link.lead_years and link.expansion for link in spec.links.values()),
+        "the planner's least step": any(one.network.has_planner and one.network.least_step_mw for one in regime_specs),
+        "building ahead of need": any(one.network.has_planner and one.network.ahead_years for one in regime_specs),
         "the split of the auction into rounds": any((one.support.rounds or 1) > 1 for one in regime_specs),
     }
     if left_out := [name for name, is_on in dynamic.items() if is_on]:
@@ -169,6 +173,16 @@ def _left_out_of_benchmarks(view: View) -> Iterator[str]:
         )
     if view.has_storage:
         yield "Storage runs with perfect foresight, for the least system cost. Real operators will do less well."
+
+
+def _planners_differ(view: View) -> Iterator[str]:
+    """Warns if regimes that are ranked together have network planners that work differently."""
+    networks = [view.network(regime) for regime in view.classes.get(Reinforcement.COST_BENEFIT, ())]
+    if len({(network.least_step_mw or 0, network.ahead_years or 0) for network in networks}) > 1:
+        yield (
+            "The regimes' network planners differ in least_step_mw or ahead_years, so a gap between them is not the "
+            "access rule's alone. The finding on the rule or the wires parts the two."
+        )
 
 
 def _keys_without_effect(view: View) -> Iterator[str]:

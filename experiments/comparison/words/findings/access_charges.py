@@ -56,8 +56,9 @@ def corrective_charge(view: View) -> Iterator[str]:
         return  # The charges are worked out for plain developers in an unchanging system.
     gain = view.column("welfare_gain")
     for regime, rows in view.corrective_charges.groupby("case", sort=False):
-        loses_much = gain["planner"] - gain[str(regime)] > _MIN_SHORTFALL_SHARE * abs(gain["planner"])
-        is_built = view.new_mw[[str(regime), "planner"]].max(axis=1) > 0
+        planner = view.planner_of(str(regime))
+        loses_much = gain[planner] - gain[str(regime)] > _MIN_SHORTFALL_SHARE * abs(gain[planner])
+        is_built = view.new_mw[[str(regime), planner]].max(axis=1) > 0
         if loses_much and is_built.any():
             charges = sorted(zip(rows["charge_per_mw_year"], rows["site"], strict=True))
             lowest, *others = [f"{view.per_mw(charge)} at {site}" for charge, site in charges if is_built[site]]

@@ -1,6 +1,7 @@
 """The report's first findings: which regime wins on welfare, on the consumer price, and over all the years.
 
-Each is about one class: the regimes with the same option for the grid. Only an auction's results come before them.
+Each is about one class: the regimes with the same option for the grid. Only the changes from a status quo
+and an auction's results come before them.
 """
 
 import math
@@ -35,7 +36,8 @@ def findings(view: View) -> Iterator[str]:
         yield from _gains_without_ranking(view)
         yield from _no_winner_across_classes(view)
         return
-    classes = view.classes.values()
+    # A regime that is alone in its class has no rival, and has been set against any status quo already.
+    classes = [regimes for regimes in view.classes.values() if len(regimes) > 1 or not view.reforms]
     for regimes in classes:
         yield sentence_about(view, regimes, _most_welfare(view, regimes))
     yield from _no_winner_across_classes(view)
@@ -114,6 +116,8 @@ def _worse_than_no_entry(view: View) -> Iterator[str]:
         if view.is_uncertain:
             half_width = view.column("welfare_gain_ci95")
             worse += [regime for regime in regimes if view.sign(gain[regime] + half_width[regime]) < 0]
+        elif len(regimes) == 1 and view.reforms:
+            worse += [regime for regime in regimes if view.sign(gain[regime]) < 0]
         elif view.sign(gain[ranking.first]) >= 0:
             worse += [regime for regime in regimes if regime in ranking.beaten and view.sign(gain[regime]) < 0]
     worse = [regime for regime in worse if not sign_is_in_doubt(view, regime)]

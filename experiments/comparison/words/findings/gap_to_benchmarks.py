@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from abm.common.outcomes import StoppedBy
-from experiments.comparison.view import View
+from experiments.comparison.view import PLANNERS, View
 from experiments.output.wording import listed
 
 
@@ -20,7 +20,7 @@ def findings(view: View) -> Iterator[str]:
             continue
         site = str(gap_mw.idxmax())
         widest = f"{site}: {view.mw(built_mw[site])} MW against {view.mw(benchmark_mw[site])}"
-        if benchmark == "planner_expanded":
+        if benchmark in PLANNERS:
             yield f"{regime} ends away from {benchmark}, the least-cost outcome ({widest})."
         else:
             apart.append(f"{regime} ({widest})")
@@ -36,13 +36,16 @@ def _is_comparable(view: View, regime: str, benchmark: str) -> bool:
         view.is_solved(benchmark)
         and regime not in view.cases_stopped_by(StoppedBy.YEARS)
         and regime not in view.short_of_target
-        and (benchmark != "planner_expanded" or view.has_same_target(regime, benchmark))
+        and (benchmark not in PLANNERS or view.has_same_target(regime, benchmark))
     )
 
 
 def _why_apart(view: View) -> str:
     if view.scenario.spec.developers.behaviours:
         return "`gridentry explain` splits the gap into its causes."
+    networks = [view.network(regime) for regime in view.regimes if view.network(regime).has_planner]
+    if any(network.least_step_mw and not network.ahead_years for network in networks):
+        return "Links come in whole steps, and no developer counts on a step that only later entry would bring."
     if view.changes_over_time:
         return "Entry cannot be undone, and the benchmarks leave out the years before the last."
     why = "Entry comes in lumps and cannot be undone, so its order matters."

@@ -1,0 +1,69 @@
+"""The findings on what each regime would change from the status quo, which the key `baseline` names."""
+
+from collections.abc import Iterator
+
+from experiments.comparison.view import GRID_OPTIONS, View
+from experiments.comparison.words.phrases import signed_gain
+from experiments.comparison.words.ranking import Tie, can_rank, paired_interval, rank
+from experiments.output.wording import listed
+
+_PARTIES = {
+    "consumer_gain": "consumers",
+    "existing_vre_gain": "existing wind and solar",
+    "new_vre_gain": "new wind and solar",
+    "other_gain": "other plants",
+}
+
+
+def findings(view: View) -> Iterator[str]:
+    """Gives one finding for each regime but the status quo."""
+    baseline = view.baseline
+    if baseline is None:
+        return
+    if baseline in view.short_of_target:
+        yield f"The status quo, {baseline}, misses its auction's target, so no change from it is given."
+        return
+    for place, regime in enumerate(view.reforms):
+        start = f"Against {baseline}," if place else f"Against the status quo, {baseline},"
+        welfare, parties = _welfare(view, regime, baseline), _parties(view, regime, baseline)
+        yield f"{start} {regime} {welfare}. {parties}{_grid(view, regime, baseline)}"
+
+
+def _welfare(view: View, regime: str, baseline: str) -> str:
+    """What the regime does to welfare, as a predicate."""
+    change = view.changes("welfare_gain")[regime]
+    when = f" in year {view.scenario.spec.years}" if view.changes_over_time else ""
+    amount = f"{signed_gain(view, change)} {view.money_unit[1]}"
+    if not can_rank(view):
+        return f"changes welfare{when} by {amount} in this one replication, which chance could reverse"
+    ties = list(rank(view, "welfare_gain", [regime, baseline]).tied.values())
+    if ties == [Tie.EQUAL]:
+        return f"would leave welfare{when} as it is"
+    if ties:
+        doubt = "chance" if ties == [Tie.CHANCE] else "one project more or less"
+        return f"ties on welfare{when}: the change is {amount}, which {doubt} could reverse"
+    text = f"would {'raise' if change > 0 else 'lower'} welfare{when} by {view.money(abs(change))}"
+    if view.has_intervals:
+        low, high = sorted(map(abs, paired_interval(view, "welfare_gain", regime, baseline)))
+        text += f" ({view.gain(low)} to {view.gain(high)}, as a paired 95% interval)"
+    return text
+
+
+def _parties(view: View, regime: str, baseline: str) -> str:
+    """A sentence with the change for each party. The changes add up to that in welfare."""
+    changes = [f"{signed_gain(view, view.changes(column)[regime])} for {name}" for column, name in _PARTIES.items()]
+    is_tied = can_rank(view) and rank(view, "consumer_gain", [regime, baseline]).tied
+    if is_tied and view.sign(view.changes("consumer_gain")[regime]):
+        changes[0] += " (too small to call)"
+    return f"That is {listed(changes)}."
+
+
+def _grid(view: View, regime: str, baseline: str) -> str:
+    """The caveat for a regime that also changes how links are built, or nothing."""
+    own, today = view.reinforcement[regime], view.reinforcement[baseline]
+    if own is today:
+        return ""
+    return (
+        f" This is not the access rule's effect alone: {regime} runs {GRID_OPTIONS[own]}, "
+        f"and {baseline} {GRID_OPTIONS[today]}."
+    )
