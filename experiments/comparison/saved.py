@@ -84,7 +84,7 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
             # Findings of that age may rank regimes with different options for the grid, or take a tie for a win.
             # So they are written again, except the one that needs the hourly data.
             kept = [finding for finding in record["findings"] if finding.startswith(UNUSED_HEADROOM_START)]
-            record["findings"] = [*all_findings(view, None, tables["rule_or_wires"]), *kept]
+            record["findings"] = [*all_findings(view, None, tables["rule_or_wires"].head(0)), *kept]
         html = page.report(view, tables, record)
     with staged(folder, True, (), ["report.html"]) as stage:
         (stage / "report.html").write_text(html, encoding="utf-8")

@@ -11,9 +11,9 @@ from scipy.optimize import brentq
 from typer.testing import CliRunner
 
 from abm import EntryModel, load_scenario
-from abm.market.settlement import settle_no_entry
 from abm.scenario.files.document import parse_settings
 from abm.scenario.keys import schema
+from abm.scenario.load import BUILT_IN
 from experiments import compare, hourly, theory
 from experiments.comparison.gathering import MAIN_TABLES, REPORT_TABLES
 from experiments.sweeps.experiment import Experiment, Sample
@@ -81,18 +81,34 @@ def test_each_example_of_keys_fits_the_example_scenario(keys, tmp_path):
     assert load_scenario(tmp_path / "example.yaml").warnings == ()
 
 
-SAME_LINKS, *STUDIES = page("docs/studies.md").split("\n## ")[1:]
+ONE_PLANNER, *STUDIES = page("docs/studies.md").split("\n## ")[1:]
 
 
 def arguments_of(study):
     return shlex.split(re.search(r"```sh\ngridentry (.*?)```", study, re.DOTALL)[1].replace("\\\n", " "))
 
 
-def test_with_the_links_of_tnuos_firm_gains_what_the_study_says():
-    scenario = load_scenario("gb", parse_settings(word for word in arguments_of(SAME_LINKS) if "=" in word))
-    cost = EntryModel(scenario, "firm").run().years["system_cost"].iloc[-1] / 1e6
-    today = settle_no_entry(load_scenario("gb")).system_cost / 1e6
-    assert f"| `firm` | {cost:,.1f} | {today - cost:,.1f} |" in SAME_LINKS
+def test_the_readme_shows_the_study_under_one_planner():
+    arguments = arguments_of(ONE_PLANNER)
+    assert f"gridentry {' '.join(arguments)}" in page("README.md")
+    assert f"gridentry {' '.join(arguments)}" in page("Makefile")
+    last_year = EntryModel(load_scenario("gb", parse_settings(arguments[-1:])), "firm").run().years.iloc[-1]
+    row = re.search(r"^firm .*", page("README.md"), re.MULTILINE)[0].split()
+    shown = [float(row[place].replace(",", "")) for place in (1, 2, 5)]
+    found = [last_year["new_mw"], last_year["grid_added_mw"], last_year["welfare_gain"] / 1e6]
+    assert shown == pytest.approx(found, rel=2e-4)
+
+
+def test_britains_arrangement_and_newberys_proposal_give_the_figures_in_their_table(tmp_path):
+    keys = BUILT_IN["gb"].read_text(encoding="utf-8") + blocks("docs/network.md", "yaml")[-1]
+    (tmp_path / "study.yaml").write_text(keys, encoding="utf-8")
+    scenario = load_scenario(tmp_path / "study.yaml")
+    for regime in scenario.spec.regimes:
+        last_year = EntryModel(scenario, regime).run().years.iloc[-1]
+        cells = re.search(rf"^\| `{regime}` \|(.*)\|", page("docs/network.md"), re.MULTILINE)[1].split("|")
+        gains = last_year[["welfare_gain", "consumer_gain", "existing_vre_gain"]] / 1e6
+        shown = [float(cell.replace(",", "").replace("−", "-")) for cell in cells]
+        assert shown == pytest.approx([last_year["new_mw"], last_year["grid_added_mw"], *gains], rel=2e-4)
 
 
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.split()[0])

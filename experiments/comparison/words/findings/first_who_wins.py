@@ -24,6 +24,8 @@ from experiments.output.wording import listed
 _REVERSIBLE = "one project more or less could reverse"
 _PLANNER_TOLERANCE = 1.001
 """A planner is solved only so closely, so a regime may seem to gain up to this multiple of what it does."""
+_NARROW_LEAD = 0.01
+"""A lead of less than this share of the winner's gain is stated, though no one project could reverse it."""
 _NEARLY_ALL = 0.99
 """A share from this up is shown with a decimal, so that it is not rounded to 100%."""
 
@@ -64,7 +66,10 @@ def _most_welfare(view: View, regimes: list[str]) -> str:
         return f"under {listed(regimes)}, welfare{when} is {outcome}."
     if view.sign(gain[ranking.first]) < 0:
         return f"every regime lowers welfare{when}. It falls least under {listed(ranking.best)}: {outcome}."
-    return f"{gives(ranking.best)} the most welfare{when}: {outcome}."
+    second = ranking.beaten[0]
+    lead = gain[ranking.first] - gain[second]
+    narrowly = f" But {second} is only {view.money(lead)} behind." if lead < _NARROW_LEAD * gain[ranking.first] else ""
+    return f"{gives(ranking.best)} the most welfare{when}: {outcome}.{narrowly}"
 
 
 def _against_no_entry(view: View, regime: str) -> str:

@@ -9,7 +9,8 @@ from experiments.output.wording import listed
 
 def findings(view: View) -> Iterator[str]:
     """Says which regimes end within one project of their benchmark at every site, and where the others differ most."""
-    close, apart = [], []
+    close = []
+    apart_by_reason: dict[str, list[str]] = {}
     for regime, benchmark in view.benchmark_of.items():
         if not _is_comparable(view, regime, benchmark):
             continue
@@ -23,11 +24,11 @@ def findings(view: View) -> Iterator[str]:
         if benchmark in PLANNERS:
             yield f"{regime} ends away from {benchmark}, the least-cost outcome ({widest})."
         else:
-            apart.append(f"{regime} ({widest})")
+            apart_by_reason.setdefault(_why_apart(view, regime), []).append(f"{regime} ({widest})")
     if close:
         yield f"Under {listed(close)}, developers end within one project of the benchmark at every site."
-    if apart:
-        yield f"Developers end more than one project from the benchmark under {listed(apart)}. {_why_apart(view)}"
+    for reason, apart in apart_by_reason.items():
+        yield f"Developers end more than one project from the benchmark under {listed(apart)}. {reason}"
 
 
 def _is_comparable(view: View, regime: str, benchmark: str) -> bool:
@@ -40,15 +41,17 @@ def _is_comparable(view: View, regime: str, benchmark: str) -> bool:
     )
 
 
-def _why_apart(view: View) -> str:
+def _why_apart(view: View, regime: str) -> str:
     if view.scenario.spec.developers.behaviours:
         return "`gridentry explain` splits the gap into its causes."
-    networks = [view.network(regime) for regime in view.regimes if view.network(regime).has_planner]
-    if any(network.least_step_mw and not network.ahead_years for network in networks):
+    network = view.network(regime)
+    if network.has_planner and network.least_step_mw and not network.ahead_years:
         return "Links come in whole steps, and no developer counts on a step that only later entry would bring."
     if view.changes_over_time:
         return "Entry cannot be undone, and the benchmarks leave out the years before the last."
     why = "Entry comes in lumps and cannot be undone, so its order matters."
+    if network.has_planner and view.column("grid_added_mw")[regime]:
+        why += " A whole project also gains from the links that are ordered for it, which the last MW does not."
     if view.has_storage:
         why += " With storage, a newcomer can also cost earlier projects output, whatever its rank."
     return why
