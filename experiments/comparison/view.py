@@ -42,7 +42,7 @@ def link_caveat(classes: Mapping[Reinforcement, list[str]]) -> str:
         only = f"Only {listed(expanding[0])} may expand links"
         return f"{only}, so {whose} gap to the others mixes the rule with the wires."
     options = "; ".join(f"{listed(regimes)} {GRID_OPTIONS[option]}" for option, regimes in classes.items())
-    return f"The regimes' options for the grid differ ({options}), so gaps across them mix the rule with the wires."
+    return f"Gaps mix the rule with the wires where the options for the grid differ: {options}."
 
 
 def wind_sites(scenario: Scenario) -> list[Site]:

@@ -47,6 +47,8 @@ def revenue_and_cost(view: View, curves: pd.DataFrame) -> Chart:
             "Along each curve, the other sites stay as they are in that curve's own equilibrium. "
             "So curves can change places, where one regime has built less elsewhere."
         )
+    if view.scenario.spec.network.has_planner:
+        notes.append("Each curve has the links of its own equilibrium all along it.")
     if len(sites) < len(view.new_mw):
         notes.append(f"These are the {len(sites)} of {len(view.new_mw)} sites with the most entry.")
     panels = [_site_panel(view, site, curves[curves["site"] == site]) for site in sites]
@@ -88,5 +90,7 @@ def _site_panel(view: View, site: str, curves: pd.DataFrame) -> Panel:
         Stop(regime, colour, benchmark_mw.get(regime, math.nan), new_mw[regime])
         for regime, colour in view.colours.items()
     ]
-    stops.append(Stop("planner", GREY, new_mw["planner"], math.nan))
+    all_may_expand = all(view.planner_of(regime) == "planner_expanded" for regime in view.regimes)
+    planner = "planner_expanded" if all_may_expand and view.scenario.spec.network.reinforcement else "planner"
+    stops.append(Stop("planner", GREY, new_mw[planner], math.nan))
     return Panel("New capacity (MW)", y_label, [*lines, *dots], site, y_range=(None, y_max), stops=stops)

@@ -29,7 +29,11 @@ def against_baseline(view: View) -> str:
     changes = view.changes("welfare_gain").values()
     span = " to ".join(dict.fromkeys(signed_gain(view, amount) for amount in (min(changes), max(changes))))
     who = view.reforms[0] if len(changes) == 1 else "the other regimes"
-    return f"Against {view.baseline}, {who} would change welfare by {span} {view.money_unit[1]}"
+    title = f"Against {view.baseline}, {who} would change welfare by {span} {view.money_unit[1]}"
+    if not can_rank(view):
+        return f"{title}, in one replication"
+    ties = (rank(view, "welfare_gain", [regime, str(view.baseline)]).tied for regime in view.reforms)
+    return f"{title}, which is a tie" if all(ties) else title
 
 
 def capacity_by_site(view: View) -> str:

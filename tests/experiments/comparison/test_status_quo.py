@@ -33,7 +33,7 @@ def test_the_parties_changes_add_up_and_existing_plant_is_spared_its_charge(resu
 def test_the_text_the_findings_and_the_page_lead_with_the_changes(result, tmp_path):
     change = result.against_baseline["welfare_gain"][0] / 1e6
     first, second = result.findings[:2]
-    assert first.startswith(f"Against the status quo, today, lifo would raise welfare by {change:.1f} million")
+    assert first.startswith(f"Against the status quo (today), lifo would raise welfare by {change:.1f} million")
     assert "+2.0 for existing wind and solar" in first
     assert ["not the access rule's effect alone" in one for one in (first, second)] == [False, True]
     assert str(result).index("Change from") < str(result).index("Indented rows")

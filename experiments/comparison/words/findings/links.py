@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from abm.common.outcomes import Reinforcement
-from abm.scenario.keys.policy import Payer
+from abm.scenario.keys.policy import Network, Payer
 from experiments.common.ties import is_too_close
 from experiments.comparison.view import View
 from experiments.comparison.words.phrases import signed_gain
@@ -48,10 +48,12 @@ def rule_or_wires(view: View, splits: pd.DataFrame) -> Iterator[str]:
         is_tie = view.sign(row["rule"]) and is_too_close(abs(row["rule"]), down[leader], up[rival])
         rule = f"{signed_gain(view, row['rule'])} from the rule{' (too small to call)' if is_tie else ''}"
         parts.append(f"{regime}'s {gap} is {rule} and {signed_gain(view, row['wires'])} from the links")
-    chance = " Chance moves these figures." if view.is_uncertain else ""
+    remarks = " Chance moves these figures." if view.is_uncertain else ""
+    if any(view.network(row["case"]) == view.network(links_of) != Network() for row in rows):
+        remarks += " Where two regimes build links in the same way, the links' part too follows from the rule."
     yield (
         f"Rule or wires? Of the welfare gaps to {links_of}, in {view.money_unit[1]}, {'; '.join(parts)}. The rule's "
-        f"part is the gap in a second run with {common_grid(view, links_of)}. On other links it would differ.{chance}"
+        f"part is the gap in a second run with {common_grid(view, links_of)}. On other links it would differ.{remarks}"
     )
 
 

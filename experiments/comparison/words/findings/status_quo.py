@@ -24,7 +24,7 @@ def findings(view: View) -> Iterator[str]:
         yield f"The status quo, {baseline}, misses its auction's target, so no change from it is given."
         return
     for place, regime in enumerate(view.reforms):
-        start = f"Against {baseline}," if place else f"Against the status quo, {baseline},"
+        start = f"Against {baseline}," if place else f"Against the status quo ({baseline}),"
         welfare, parties = _welfare(view, regime, baseline), _parties(view, regime, baseline)
         yield f"{start} {regime} {welfare}. {parties}{_grid(view, regime, baseline)}"
 
