@@ -17,13 +17,12 @@ from abm.scenario.files.writing import to_yaml
 from abm.scenario.keys.developers import Expectations
 from abm.scenario.load import portable_keys
 from experiments.comparison.replay.cards import Replay
-from experiments.explorer import project, server
+from experiments.explorer import choices, project, server
 from experiments.explorer.pair import Pair
 from experiments.explorer.sliders import Overrides, Slider, for_all_developers, link_sliders, other_sliders
 from experiments.output.html.rendering import SHARED, Templates
 from experiments.output.scenario_notes import changes_note, data_note
 from experiments.output.tables import records
-from regimes import PRESETS
 
 _MOST_LINK_SLIDERS = 4
 """With more links than this, the page shows one link's slider at a time."""
@@ -113,6 +112,8 @@ def Page() -> None:
                 solara.Error(f"These settings cannot be run, so the last that could are shown. {loaded.error}")
             with solara.Div(classes=["pair"]):
                 _regime_menus(scenario, regimes, set_regimes)
+            for regime, reason in choices.refusals(scenario).items():
+                _html(_NOTE.format(f"{regime} is not offered: {reason}."))
             by_decision = solara.use_reactive(False)
             # A new key makes Solara start the run afresh.
             Run(scenario, regimes, launch.seed, by_decision).key(f"{id(scenario)} {regimes}")
@@ -128,9 +129,9 @@ def _regime_menus(scenario: Scenario, regimes: tuple[str, ...], on_change: Calla
     def choose_right(regime: str) -> None:
         on_change((right, left) if regime == left else (left, regime))
 
-    choices = [*PRESETS, *scenario.spec.regimes]
-    solara.Select("Compare", choices, left, choose_left, dense=True)
-    solara.Select("with", choices, right, choose_right, dense=True)
+    offered = choices.offered(scenario)
+    solara.Select("Compare", offered, left, choose_left, dense=True)
+    solara.Select("with", offered, right, choose_right, dense=True)
 
 
 @solara.component
@@ -181,8 +182,8 @@ def Settings(scenario: Scenario, on_change: Callable[[Overrides], None]) -> None
         links = [link for link in links if link.name == shown_link]
     for slider in (*links, *others):
         _show_slider(slider, positions.get(slider, slider.start), move)
-    choices = list(dict.fromkeys([*_EXPECTATION_LABELS.values(), own_expectations]))
-    solara.Select("Expectations", choices, expectations, lambda chosen: change(positions, chosen))
+    labels = list(dict.fromkeys([*_EXPECTATION_LABELS.values(), own_expectations]))
+    solara.Select("Expectations", labels, expectations, lambda chosen: change(positions, chosen))
     solara.Button(
         "Undo all changes", on_click=lambda: change({}, own_expectations), outlined=True, style={"margin-bottom": "8px"}
     )
@@ -275,4 +276,4 @@ def ProjectAppraisal(replay: Replay) -> None:
     solara.v.Autocomplete(
         label="Project (type to search)", items=list(rows), v_model=chosen, on_v_model=set_chosen, disabled=not rows
     )
-    _html(project.appraisal(rows[chosen], replay.words) if chosen else "No project has been signed yet.")
+    _html(project.appraisal(rows[chosen], replay) if chosen else "No project has been signed yet.")

@@ -53,8 +53,7 @@ class Pair(mesa.Model):  # type: ignore[misc]
         with self._lock:
             by_decision = self._by_decision()
             # One model may have more decisions in a year than the other, which then waits for it.
-            mid_year = [regime for regime, model in self._models.items() if model.decisions_left]
-            for regime in mid_year or self._models:
+            for regime in self._mid_year() or self._models:
                 model = self._models[regime]
                 if by_decision:
                     model.decide()
@@ -64,6 +63,10 @@ class Pair(mesa.Model):  # type: ignore[misc]
             self.shown = self._to_show(by_decision)
             # The page clears `running` when it drops this pair, and a step must not set it again.
             self.running: bool = self.running and any(model.running for model in self._models.values())
+
+    def _mid_year(self) -> list[str]:
+        """The regimes whose developers have not all decided this year."""
+        return [regime for regime, model in self._models.items() if model.decisions_left]
 
     def _to_show(self, by_decision: bool) -> Shown:
         year = max(model.year for model in self._models.values())
@@ -78,11 +81,13 @@ class Pair(mesa.Model):  # type: ignore[misc]
         tables = replay_tables(self._recordings, study.data) | {
             "projects": stacked({regime: model.projects for regime, model in models.items()}, study.data),
             "decisions": stacked({regime: model.decisions for regime, model in models.items()}, study.data),
+            "link_orders": stacked({regime: model.link_orders for regime, model in models.items()}, study.data),
         }
         # The scenario's own regimes all get a colour, so that each keeps it whichever pair is chosen.
         presets = [regime for regime in models if regime not in study.spec.regimes]
         colours = regime_colours([*study.spec.regimes, *presets])
-        return Replay(study, {regime: colours[regime] for regime in models}, tables, self._geography, by_decision)
+        own_colours = {regime: colours[regime] for regime in models}
+        return Replay(study, own_colours, tables, self._geography, by_decision, self._mid_year())
 
     def _warnings(self) -> Iterator[str]:
         """Warns of each kind of shortfall in the latest whole year, under the regime where it is worst."""

@@ -4,7 +4,9 @@ import math
 
 from markupsafe import Markup
 
+from experiments.comparison.replay.cards import Replay
 from experiments.comparison.replay.decisions import DecisionWords, Row, percent, profit_share
+from experiments.explorer.charges import link_shares
 from experiments.output.html.rendering import Templates
 from experiments.output.wording import cell, number
 
@@ -16,10 +18,11 @@ def title(row: Row) -> str:
     return f"{row['case']} {row['project']}: {row['site']}, year {row['year']}"
 
 
-def appraisal(row: Row, words: DecisionWords) -> Markup:
+def appraisal(row: Row, replay: Replay) -> Markup:
     """The HTML that describes a project, and sets what it expected beside what it earned."""
-    currency = words.currency
-    return _TEMPLATES.render("project", about=_about(row, words), rows=_table(row, currency), note=_note(row, currency))
+    currency = replay.words.currency
+    rows = _table(row, currency, link_shares(row, replay.scenario, replay.last_closed_year(row["case"])))
+    return _TEMPLATES.render("project", about=_about(row, replay.words), rows=rows, note=_note(row, currency))
 
 
 def _has_operated(row: Row) -> bool:
@@ -36,7 +39,7 @@ def _about(row: Row, words: DecisionWords) -> str:
     return f"{text}."
 
 
-def _table(row: Row, currency: str) -> list[list[str]]:
+def _table(row: Row, currency: str, shares_of_link_cost: list[float]) -> list[list[str]]:
     """The rows of the table. Each has a label, the expected figure and the realised one."""
 
     def expected_and_realised(name: str) -> list[float]:
@@ -55,6 +58,7 @@ def _table(row: Row, currency: str) -> list[list[str]]:
         ["Curtailment", *map(percent, expected_and_realised("curtailed_share"))],
         ["Revenue, less variable cost", *in_money(net_revenues)],
         ["Access charge", *in_money(charges)],
+        *([["of which, share of link cost", *in_money(shares_of_link_cost)]] if shares_of_link_cost else []),
         ["Fixed cost", *in_money([fixed_cost, fixed_cost if _has_operated(row) else math.nan])],
         ["Profit", *in_money(profits)],
         ["Profit over fixed cost", *(percent(profit / fixed_cost) for profit in profits)],

@@ -12,10 +12,10 @@ from importlib.util import find_spec
 from ipaddress import ip_address
 
 from abm import EntryModel, InputError, Scenario, load_scenario
-from experiments.common.arguments import check_run, name_regimes
+from experiments.common.arguments import check_run
+from experiments.explorer.choices import first_pair
 from experiments.explorer.request_guard import own_pages_only
 
-_DEFAULT_REGIMES = ("pro_rata", "lifo")
 _SHUTDOWN_SECONDS = 2
 _SOLARA_SETTINGS = {
     "SOLARA_APP": "experiments.explorer.page",
@@ -64,9 +64,7 @@ def serve(
         raise InputError('The live page needs an extra. In the folder of gridentry, run: pip install ".[explore]"')
     scenario = load_scenario(source, overrides)
     check_run("explore", scenario, seed, 1)
-    pair = tuple(name_regimes(scenario, _DEFAULT_REGIMES if regimes is None else regimes))
-    if len(pair) != 2:
-        raise InputError("The live page shows two regimes. Give two, as in --regimes pro_rata,lifo.")
+    pair = first_pair(scenario, regimes)
     listener = _listen(host, port)
     _launches.append(Launch(source, overrides, scenario, pair, seed))
     for regime in pair:

@@ -1,6 +1,6 @@
 """Makes the replay's HTML: a map card and a decision card for each regime in each year, and charts over the years."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -9,9 +9,11 @@ import pandas as pd
 from markupsafe import Markup
 
 from abm import Scenario
+from abm.scenario.scenario import has_expandable_link
 from experiments.comparison.replay.decisions import DecisionWords, Row, Sentence, percent, profit_share
 from experiments.comparison.replay.geography import Geography
 from experiments.comparison.replay.maps import Maps
+from experiments.comparison.replay.orders import OrderWords, is_planned
 from experiments.comparison.words.phrases import two_decimals
 from experiments.comparison.words.rules import rule_of
 from experiments.output.charts import Line, Panel
@@ -38,10 +40,12 @@ class Replay:
     colours: Mapping[str, str]
     """The colour of each regime that is shown."""
     tables: Mapping[str, pd.DataFrame]
-    """The three replay tables, and one replication's projects and decisions."""
+    """The three replay tables, and one replication's projects, decisions and orders on links."""
     geography: Geography
     shows_latest: bool = False
     """Whether each map comes with the decision just made."""
+    mid_year: Collection[str] = ()
+    """The regimes whose latest year has not closed, so that its orders on links are still to come."""
 
     @cached_property
     def words(self) -> DecisionWords:
@@ -78,7 +82,7 @@ class Replay:
     @cached_property
     def last_year(self) -> int:
         """The first year after which nothing changes."""
-        last = max(self.tables["projects"]["year"], default=0)
+        last = max([0, *self.tables["projects"]["year"], *self.tables["link_orders"]["year"]])
         for name, keys in (("replay_years", []), ("replay_sites", ["site"]), ("replay_links", ["link"])):
             table = self.tables[name]
             values = table.drop(columns=["case", "year", "data", *keys]).astype(float).fillna(0)
@@ -86,6 +90,12 @@ class Replay:
             has_changed = yearly_change > _RELATIVE_ROUNDING * values.abs() + _ABSOLUTE_ROUNDING
             last = max([last, *table["year"][has_changed.any(axis=1)]])
         return min(int(last) + 1, self.scenario.spec.years)
+
+    def last_closed_year(self, regime: str) -> int:
+        """The latest year that a regime's run has finished."""
+        years = self.tables["replay_years"]
+        latest = int(years["year"][years["case"] == regime].max())
+        return latest - 1 if regime in self.mid_year else latest
 
     def maps_in(self, year: int) -> Markup:
         """The cards with each regime's totals and map at the end of a year."""
@@ -97,9 +107,10 @@ class Replay:
         cards = []
         for regime, colour in self.colours.items():
             projects = self._rows("projects", regime, year)
-            lists = self._lists(projects, *self._sites_and_links(regime, year)) if with_lists else {}
+            lists = self._lists(regime, year, projects) if with_lists else {}
             lists = {title: rows for title, rows in lists.items() if len(rows) > 1}
-            cards.append((regime, colour, self._sentences(regime, year, projects), lists))
+            sentences = self._sentences(regime, year, projects) + self._link_sentences(regime, year)
+            cards.append((regime, colour, sentences, lists))
         return _TEMPLATES.render("decision_cards", cards=cards, year=year, is_wide=not self.geography.is_detailed)
 
     def _sites_and_links(self, regime: str, year: int) -> tuple[dict[str, Row], dict[str, Row]]:
@@ -130,7 +141,14 @@ class Replay:
         }
 
     def _latest_decision(self, regime: str, year: int) -> str:
-        """The last decision of the year so far, as plain text."""
+        """The last decision of the year so far, as plain text. Once the year has closed, it may be the planner's."""
+        orders = self._rows("link_orders", regime, year)
+        if is_planned(orders):
+            return "".join(self._order_words(regime, year).placed(orders))
+        return self._latest_of_developers(regime, year)
+
+    def _latest_of_developers(self, regime: str, year: int) -> str:
+        """The last decision that a developer or an auction has made in the year so far, as plain text."""
         decisions, projects = self._rows("decisions", regime, year), self._rows("projects", regime, year)
         if (rules := self._scenario_in_force(regime, year)).has_auction and year > 0:
             return "".join(self.words.auction(projects))
@@ -169,11 +187,25 @@ class Replay:
         }
         return sentences + [("", f"{words.mw(mw)} MW {event}.") for event, mw in events.items() if mw > _ROUNDING_MW]
 
-    def _lists(
-        self, projects: list[Row], sites: Mapping[str, Row], links: Mapping[str, Row]
-    ) -> dict[str, list[list[str]]]:
+    def _order_words(self, regime: str, year: int) -> OrderWords:
+        spec = self._scenario_in_force(regime, year).spec
+        return OrderWords(self.words, year, spec.years, builds_ahead=bool(spec.network.ahead_years))
+
+    def _link_sentences(self, regime: str, year: int) -> list[Sentence]:
+        """Says which links were ordered in a year and why, which came into service, and which are still awaited."""
+        words, rules = self._order_words(regime, year), self._scenario_in_force(regime, year)
+        has_planner = rules.spec.network.has_planner and has_expandable_link(rules)
+        sentences = []
+        if orders := self._rows("link_orders", regime, year):
+            sentences.append(words.placed(orders))
+        elif has_planner and 0 < year <= self.last_closed_year(regime):
+            sentences.append(("", "The planner ordered no link."))
+        so_far = [row for then in range(year + 1) for row in self._rows("link_orders", regime, then)]
+        return sentences + words.progress(so_far)
+
+    def _lists(self, regime: str, year: int, projects: list[Row]) -> dict[str, list[list[str]]]:
         """The tables below a decision card, by title. The first row of each holds its heads."""
-        mw = self.words.mw
+        mw, (sites, links) = self.words.mw, self._sites_and_links(regime, year)
         which = f" (the first {_MAX_PROJECTS_LISTED})" if len(projects) > _MAX_PROJECTS_LISTED else ""
         return {
             f"Each project signed{which}": [
@@ -187,6 +219,7 @@ class Replay:
                     for row in projects[:_MAX_PROJECTS_LISTED]
                 ),
             ],
+            "Each order on a link": self._order_words(regime, year).table(self._rows("link_orders", regime, year)),
             "Each site's figures": [
                 ["Site", "New MW", "Curtailed"],
                 *([name, mw(row["new_mw"]), percent(row["curtailed_share"])] for name, row in sites.items()),
