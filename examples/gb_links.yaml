@@ -1,10 +1,11 @@
-# Which regime wins in GB as the border link grows? And how does tnuos, which alone may widen it, fare as that gets dearer?
+# Which regime wins in GB, when one network planner builds the links under all four?
+# The inputs are the border link's size at the start, and the cost of its second, subsea step.
 # The weather is SYNTHETIC, and the ranges are illustrative.
 format: 1
-name: GB, by the size of the border link and the cost of widening it
+name: GB, by the border link's size and subsea cost
 scenario: gb
-set: {developers.project_mw: 200}
+set: {network.reinforcement: cost_benefit, developers.project_mw: 200}
 benchmarks: false
 grid:
   links.B6.capacity_mw: [4000, 6700, 9000, 12000, 15000]
-  links.B6.expansion.0.cost_per_mw_year: [10000, 21960, 50000, 83500]
+  links.B6.expansion.1.cost_per_mw_year: [21960, 50000, 83500, 150000]
