@@ -27,6 +27,8 @@ class Connection:
     fixed_cost_per_year: float = 0.0
     shift: Floats | None = None
     """The MW that its own storage adds to each MW's output in each hour, once that storage has a schedule."""
+    link_charge_per_year: float = 0.0
+    """Its share of the cost of links, once `with_link_charge` has set that for one year."""
 
     @property
     def has_storage(self) -> bool:
@@ -56,8 +58,8 @@ class Connection:
 
     @property
     def charge_per_year(self) -> float:
-        """Its yearly access charges, on its export limit and on its capacity."""
-        return self.terms.charge_per_year + self.terms.charge_per_mw_year * self.capacity_mw
+        """Its yearly access charges, on its export limit, on its capacity and for links."""
+        return self.terms.charge_per_year + self.terms.charge_per_mw_year * self.capacity_mw + self.link_charge_per_year
 
     @property
     def pays_for_links(self) -> bool:
@@ -67,8 +69,7 @@ class Connection:
         """Returns the connection with its site's charge for links added to its other charges, if it pays one."""
         if not self.pays_for_links:
             return self
-        charge = self.terms.charge_per_mw_year + charges_per_mw_year[self.site]
-        return replace(self, terms=replace(self.terms, charge_per_mw_year=charge))
+        return replace(self, link_charge_per_year=charges_per_mw_year[self.site] * self.capacity_mw)
 
 
 def new_mw_by_site(connections: Iterable[Connection]) -> dict[Site, float]:

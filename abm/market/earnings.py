@@ -67,6 +67,8 @@ class Earnings:
     variable_cost: float
     charge: float
     """The charges for access to the grid."""
+    link_charge: float
+    """The part of those charges that is a share of the cost of links."""
 
     @property
     def curtailed_share(self) -> float:
@@ -120,6 +122,7 @@ def earnings_of(connection: Connection, real: Floats, unlimited: Floats, vre_fir
         compensation=sums.compensation,
         variable_cost=(sums.delivered_mwh + storage_loss_mwh(connection)) * site.variable_cost_per_mwh,
         charge=connection.charge_per_year,
+        link_charge=connection.link_charge_per_year,
     )
 
 

@@ -86,7 +86,7 @@ def settle(scenario: Scenario, system: System, fleet: Sequence[Connection], adde
         support=vre.support,
         capacity_payments=physical.adaptive_cost - plants.adaptive_plant_margin,
         access_charges=vre.charge,
-        link_cost_on_entrants=sum(link_charges[one.site] * one.capacity_mw for one in fleet if one.pays_for_links),
+        link_cost_on_entrants=vre.link_charge,
         rent=_congestion_and_trade_rent(dispatch, price) + vre.withheld,
         vre_profit=vre.margin - physical.project_cost,
         existing_vre_profit=existing_profit,

@@ -57,7 +57,7 @@ def figures(accounts: Accounts, baseline: Accounts) -> dict[str, float]:
         "rent": accounts.rent,
         "floor_blocking_share": of_potential(accounts.floor_blocking_mwh),
         "zero_price_share": of_potential(accounts.zero_price_mwh),
-        "link_cost_on_entrants": float(accounts.link_cost_on_entrants),
+        "link_cost_on_entrants": accounts.link_cost_on_entrants,
         "existing_vre_gain": accounts.existing_vre_profit - baseline.existing_vre_profit,
         "new_vre_gain": accounts.vre_profit - accounts.existing_vre_profit,
     }

@@ -27,6 +27,7 @@ _APPRAISAL_COLUMNS = (
     "expected_profit_per_year",
     "risk_premium_per_year",
     "own_harm_per_year",
+    "link_charge_per_year",
 )
 _DECISION_COLUMNS = ("year", "developer", "signed", "site", *_APPRAISAL_COLUMNS, "group")
 _PROJECT_COLUMNS = (
@@ -45,6 +46,7 @@ _PROJECT_COLUMNS = (
     "realised_price_per_mwh",
     "realised_curtailed_share",
     "realised_charge_per_year",
+    "realised_link_charge_per_year",
     "realised_profit_per_year",
     "mean_profit_per_year",
     "reform_gain_per_year",
@@ -206,6 +208,7 @@ def _appraisal_cells(decision: Decision) -> dict[str, float]:
         "expected_revenue_per_year": expected.revenue,
         "expected_variable_cost_per_year": expected.variable_cost,
         "charge_per_year": expected.charge,
+        "link_charge_per_year": expected.link_charge,
         "fixed_cost_per_year": decision.project.cost_per_year,
         "expected_profit_per_year": decision.expected_profit_per_year,
         "risk_premium_per_year": decision.risk_premium.margin,
@@ -219,6 +222,7 @@ def _realised_cells(record: ProjectRecord) -> dict[str, float]:
         "realised_price_per_mwh": earned.price_per_mwh if earned else math.nan,
         "realised_curtailed_share": earned.curtailed_share if earned else math.nan,
         "realised_charge_per_year": earned.charge if earned else math.nan,
+        "realised_link_charge_per_year": earned.link_charge if earned else math.nan,
         "realised_profit_per_year": record.profits[-1] if earned else math.nan,
         "mean_profit_per_year": record.mean_profit,
     }

@@ -9,5 +9,4 @@
 | `sliders` | Says which keys of the scenario each slider changes, and over what range |
 | `pair` | Steps the two regimes' models together |
 | `project` | Sets what one project expected beside what it earned |
-| `charges` | Finds a project's share of the cost of links among its charges |
 """

@@ -6,7 +6,6 @@ from markupsafe import Markup
 
 from experiments.comparison.replay.cards import Replay
 from experiments.comparison.replay.decisions import DecisionWords, Row, percent, profit_share
-from experiments.explorer.charges import link_shares
 from experiments.output.html.rendering import Templates
 from experiments.output.wording import cell, number
 
@@ -21,7 +20,7 @@ def title(row: Row) -> str:
 def appraisal(row: Row, replay: Replay) -> Markup:
     """The HTML that describes a project, and sets what it expected beside what it earned."""
     currency = replay.words.currency
-    rows = _table(row, currency, link_shares(row, replay.scenario, replay.last_closed_year(row["case"])))
+    rows = _table(row, currency)
     return _TEMPLATES.render("project", about=_about(row, replay.words), rows=rows, note=_note(row, currency))
 
 
@@ -39,7 +38,7 @@ def _about(row: Row, words: DecisionWords) -> str:
     return f"{text}."
 
 
-def _table(row: Row, currency: str, shares_of_link_cost: list[float]) -> list[list[str]]:
+def _table(row: Row, currency: str) -> list[list[str]]:
     """The rows of the table. Each has a label, the expected figure and the realised one."""
 
     def expected_and_realised(name: str) -> list[float]:
@@ -51,6 +50,8 @@ def _table(row: Row, currency: str, shares_of_link_cost: list[float]) -> list[li
     fixed_cost = row["fixed_cost_per_year"]
     profits = expected_and_realised("profit_per_year")
     charges = [row["charge_per_year"], row["realised_charge_per_year"]]
+    link_charges = [row["link_charge_per_year"], row["realised_link_charge_per_year"]]
+    pays_for_links = any(charge > 0 for charge in link_charges)
     net_revenues = [profit + fixed_cost + charge for profit, charge in zip(profits, charges, strict=True)]
     return [
         ["", "Expected at signing", "Earned in its latest year"],
@@ -58,7 +59,7 @@ def _table(row: Row, currency: str, shares_of_link_cost: list[float]) -> list[li
         ["Curtailment", *map(percent, expected_and_realised("curtailed_share"))],
         ["Revenue, less variable cost", *in_money(net_revenues)],
         ["Access charge", *in_money(charges)],
-        *([["of which, share of link cost", *in_money(shares_of_link_cost)]] if shares_of_link_cost else []),
+        *([["of which, share of link cost", *in_money(link_charges)]] if pays_for_links else []),
         ["Fixed cost", *in_money([fixed_cost, fixed_cost if _has_operated(row) else math.nan])],
         ["Profit", *in_money(profits)],
         ["Profit over fixed cost", *(percent(profit / fixed_cost) for profit in profits)],

@@ -70,7 +70,8 @@ def report_command(folder: Annotated[str, typer.Argument(metavar="DIR", help="A 
 def explore_command(
     scenario: ScenarioName,
     regimes: Annotated[
-        list[str] | None, typer.Option(metavar="A,B", help="The two to start with. Default: pro_rata,lifo.")
+        list[str] | None,
+        typer.Option(metavar="A,B", help="The two to start with. Default: pro_rata,lifo, or any baseline first."),
     ] = None,
     settings: Settings = None,
     seed: Seed = 0,

@@ -91,7 +91,7 @@ class Replay:
             last = max([last, *table["year"][has_changed.any(axis=1)]])
         return min(int(last) + 1, self.scenario.spec.years)
 
-    def last_closed_year(self, regime: str) -> int:
+    def _last_closed_year(self, regime: str) -> int:
         """The latest year that a regime's run has finished."""
         years = self.tables["replay_years"]
         latest = int(years["year"][years["case"] == regime].max())
@@ -198,7 +198,7 @@ class Replay:
         sentences = []
         if orders := self._rows("link_orders", regime, year):
             sentences.append(words.placed(orders))
-        elif has_planner and 0 < year <= self.last_closed_year(regime):
+        elif has_planner and 0 < year <= self._last_closed_year(regime):
             sentences.append(("", "The planner ordered no link."))
         so_far = [row for then in range(year + 1) for row in self._rows("link_orders", regime, then)]
         return sentences + words.progress(so_far)

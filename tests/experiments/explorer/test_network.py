@@ -4,7 +4,6 @@ import pytest
 
 from abm import InputError
 from experiments.explorer import choices, project
-from experiments.explorer.charges import link_shares
 from experiments.explorer.pair import Pair
 from experiments.output.tables import records
 from tests.helpers.comparisons import short_textbook
@@ -47,7 +46,7 @@ def test_a_project_shows_its_share_of_link_cost_apart_from_its_other_charges(ref
     paying = [row for row in rows if "share of link cost" in project.appraisal(row, replay)]
     share = (4 * 400 - 1000) * LINK_COST_PER_MW_YEAR / 4
     assert [row["case"] for row in paying] == ["zone"] * payers
-    assert [link_shares(row, scenario, 2)[1] for row in paying] == pytest.approx([share] * payers)
+    assert [row["realised_link_charge_per_year"] for row in paying] == pytest.approx([share] * payers)
     assert f"link cost</th><td>{share:,.0f}</td><td>{share:,.0f}</td>" in project.appraisal(paying[-1], replay)
 
 
