@@ -27,7 +27,7 @@ from experiments import compare
 from experiments.equilibria.planner import planner
 from regimes import PRESETS
 
-PARTS = ("dispatch", "gb", "first_run", "storage", "gb_2035", "sweep", "meshed", "growth", "help")
+PARTS = ("dispatch", "gb", "network", "first_run", "storage", "gb_2035", "sweep", "meshed", "growth", "help")
 
 _GRIDENTRY = str(Path(sys.executable).with_name("gridentry"))
 _ROUNDS = 3
@@ -97,6 +97,20 @@ class Bench:
         show_times_as_fast("`planner` for `gb`, with no cost rises", planned, 20)
         show_in_p("`compare` of `gb` from Python", compared, 0.25)
         show_in_p("The whole command, with report and figures", commanded, 1, peak_mb)
+
+    def network(self) -> None:
+        scenario, flat = load_scenario(self._source, {"network.reinforcement": "cost_benefit"}), self._flat({})
+
+        def compare_with_findings() -> object:
+            # The findings run some regimes again, on the links that others built.
+            return compare(scenario, progress=False).findings
+
+        compare_with_findings()
+        rounds = []
+        for _ in range(_ROUNDS):
+            theirs = self._solve_planner(flat)
+            rounds.append((seconds(compare_with_findings), theirs.seconds))
+        show_in_p("`compare` of `gb` with `cost_benefit` from Python, with its findings", rounds, 1)
 
     def first_run(self) -> None:
         environment = {**os.environ, "NUMBA_CACHE_DIR": str(self._folder / "compiled")}

@@ -69,13 +69,17 @@ class Candidate:
             return None
         register, project = quoted.register, quoted.ranked_project()
         connection, phases = project.connection, register.phases(project, project.booked_mw)
-        if connection.terms.charge_per_export_mw_year <= 0:
+        links = quoted.expansion
+        if register.has_planner and links.has_lead_times:
+            # The project may bring an order on any link.
+            years_to_build = int(links.lead_years.max())
+        elif connection.terms.charge_per_export_mw_year > 0:
+            # The links for a lower export limit may be built sooner.
+            years_to_build = links.years_to_build(project.booked_mw, links.links_of(project.booked_mw))
+        else:
             return self._mean_ceiling(connection, phases)
-        # The links for a lower export limit may be built sooner, so a phase could start in any of these years.
-        links_built_year = register.year + quoted.expansion.years_to_build(
-            project.booked_mw, quoted.expansion.links_of(project.booked_mw)
-        )
-        years = range(project.start_year, max(links_built_year, phases[-1][1]) + 1)
+        # So a phase could start in any of these years.
+        years = range(project.start_year, max(register.year + years_to_build, phases[-1][1]) + 1)
         return np.asarray(reduce(np.maximum, (self._mean_ceiling(connection, [(1.0, year)]) for year in years)))
 
     def _mean_ceiling(self, connection: Connection, phases: list[tuple[float, int]]) -> Floats:
@@ -107,6 +111,8 @@ class Candidate:
         margin = margin_per_mwh(connection, price)
         if terms.firm_share == 1:
             return margin
+        if _brings_links(quoted):
+            return margin  # The links could raise its accepted share.
         # A developer that pays for its export limit may choose a lower one, of which a larger share is accepted.
         accepted_share = 1.0 if terms.charge_per_export_mw_year > 0 else grids.real(added_mw).most_share(connection)
         if not terms.firm_share:
@@ -126,15 +132,18 @@ def _is_bounded_by_fleet_without_it(quoted: Appraisal) -> bool:
         return False  # The project may start on other terms than those that it signs for.
     if terms.firm_share and Cause.VOLUNTARY in terms.compensated_causes:
         return False  # It is paid for output that it does not offer.
+    if terms.expands_grid and terms.firm_share < 1 and quoted.register.expansion.grows_for_bookings:
+        return False  # It chooses its links along with its export limit, and they change the share that is paid for.
+    # Links that the project brings could raise its price.
+    return not (_brings_links(quoted) and _links_bear_on_price(quoted))
+
+
+def _brings_links(quoted: Appraisal) -> bool:
+    """Whether links may grow because the project is signed."""
     register = quoted.register
-    if register.has_planner and register.expansion.has_lead_times:
-        return False  # The orders that it brings would change the phases of its life.
     on_request = register.scenario.spec.network.reinforcement is Reinforcement.ON_REQUEST
-    brings_links = register.has_planner or (
-        register.expansion.grows_for_bookings and (terms.expands_grid or on_request)
-    )
-    # Links that the project brings could raise its price, or the share of its offer that is paid for.
-    return not brings_links or (terms.firm_share == 1 and not _links_bear_on_price(quoted))
+    books_links = quoted.connection.terms.expands_grid or on_request
+    return register.has_planner or (register.expansion.grows_for_bookings and books_links)
 
 
 def _links_bear_on_price(quoted: Appraisal) -> bool:

@@ -21,6 +21,12 @@ class Offers:
         """Returns the offers in these rows."""
         return Offers(self.zone[rows], self.mw[rows], self.cost_per_mwh[rows])
 
+    def in_hours(self, hours: Ints) -> "Offers":
+        """Returns the offers in just these hours."""
+        is_fixed = self.cost_per_mwh.shape[1] == 1
+        cost_per_mwh = self.cost_per_mwh if is_fixed else self.cost_per_mwh.take(hours, axis=1)
+        return Offers(self.zone, self.mw.take(hours, axis=1), cost_per_mwh)
+
     @staticmethod
     def join(*parts: "Offers") -> "Offers":
         """Returns one table with the rows of each part in turn."""

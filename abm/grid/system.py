@@ -249,6 +249,19 @@ class System:
             object.__setattr__(wider, "widening", Widening(self, added_mw.copy()))  # The class is frozen.
         return wider
 
+    def in_hours(self, hours: Ints) -> Self:
+        """Returns the system in just these hours. Nothing in it may respond, as that ties each hour to the others."""
+        assert not self.responds
+        return replace(
+            self,
+            network=replace(self.network, capacity_mw=self.network.capacity_mw.take(hours, axis=1)),
+            demand_mw=self.demand_mw.take(hours, axis=1),
+            plants=self.plants.in_hours(hours),
+            imports=self.imports.in_hours(hours),
+            export_mw=self.export_mw.take(hours, axis=1),
+            floor_mw=self.floor_mw[hours],
+        )
+
     def with_schedule(self, schedule: StoreSchedule) -> Self:
         """Returns the system with one more store scheduled."""
         scheduled = replace(self, store_schedules=(*self.store_schedules, schedule))

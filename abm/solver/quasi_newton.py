@@ -34,10 +34,7 @@ def climb(problem: Problem) -> Solution:
             root = np.linalg.cholesky(slopes)
         except np.linalg.LinAlgError:
             break
-        # The step is the one that those slopes expect to gain most, within the limits.
-        bounds = -mw[is_open], upper_mw - mw[is_open]
-        # A triangular solve would wake every thread of the linear algebra library, however small the matrix.
-        step_mw = lsq_linear(root.T, np.linalg.solve(root, profit), bounds, "bvls", tol=_STEP_TOLERANCE).x
+        step_mw = _best_step_mw(root, profit, -mw[is_open], upper_mw - mw[is_open])
         if profit @ step_mw <= 0:
             break
         trial_mw = mw.copy()
@@ -51,6 +48,17 @@ def climb(problem: Problem) -> Solution:
         if trial_profit @ step_mw >= -_MOST_OVERSHOOT * (profit @ step_mw):
             mw, profit = trial_mw, trial_profit
     return best
+
+
+def _best_step_mw(root: Floats, profit: Floats, least_mw: Floats, most_mw: Floats) -> Floats:
+    """The step within these limits that is expected to gain most, given the Cholesky `root` of the slopes."""
+    # A triangular solve would wake every thread of the linear algebra library, however small the matrix.
+    target = np.linalg.solve(root, profit)
+    # The bounded method starts with this too, but takes several times as long to set up.
+    step_mw = np.linalg.lstsq(root.T, target, rcond=-1)[0]
+    if np.any((step_mw < least_mw) | (step_mw > most_mw)):
+        step_mw = lsq_linear(root.T, target, (least_mw, most_mw), "bvls", tol=_STEP_TOLERANCE).x
+    return np.asarray(step_mw)
 
 
 def _updated_slopes(slopes: Floats, step: Floats, fall: Floats) -> Floats:

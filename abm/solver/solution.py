@@ -96,9 +96,9 @@ class Problem:
         # gets a slack column, which takes up a loss at zero or a profit at the upper bound.
         axes = np.eye(len(self.cost))
         slack = np.hstack([axes[:, at_zero], -axes[:, at_upper]])
-        sums_to_one = np.r_[np.ones(len(points)), np.zeros(slack.shape[1])]
-        matrix = np.vstack([np.hstack([(profits / self.cost).T, slack]), sums_to_one])
-        wanted = np.r_[np.zeros(len(axes)), 1.0]
+        matrix, wanted = np.zeros((len(axes) + 1, len(points) + slack.shape[1])), np.zeros(len(axes) + 1)
+        matrix[:-1, : len(points)], matrix[:-1, len(points) :] = (profits / self.cost).T, slack
+        matrix[-1, : len(points)] = wanted[-1] = 1  # The last row sums the weights.
         weights = nnls(matrix, wanted, maxiter=_MOST_NNLS_ITERATIONS)[0][: len(points)]
         if not weights.any():
             weights[-1] = 1

@@ -17,6 +17,8 @@ _PROJECTS_PER_STUDY = 10
 """A study serves any fleet that differs from its own by no more than this many of the largest project."""
 _RESOLUTION_IN_PROJECTS = 0.03
 """A study sizes the links to this share of the largest project."""
+_STRAIGHT_WITHIN_PROJECTS = 0.5
+"""Links are still on a study's straight line if they are within this share of the largest project of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,12 @@ class _Study:
     new_mw: dict[Site, float]
     added_mw: Floats
     added_per_new_mw: dict[Site, Floats] = field(default_factory=dict)
-    """How the links would grow with more capacity at a site. Each is worked out when it is first needed."""
+    """How the links would grow with more capacity at a site. Each rate is worked out when it is first needed."""
+
+    def on_line_mw(self, new_mw: Mapping[Site, float]) -> Floats:
+        """Returns the links for another fleet, if they grow in a straight line at the rates that are known so far."""
+        more_mw = ((new_mw[site] - self.new_mw[site]) * rate for site, rate in self.added_per_new_mw.items())
+        return sum(more_mw, self.added_mw)
 
 
 class LinkPlan:
@@ -44,6 +51,7 @@ class LinkPlan:
         self._step_mw = scenario.spec.network.least_step_mw or 0.0
         self._reach_mw = _PROJECTS_PER_STUDY * system.project_mw
         self._resolution_mw = _RESOLUTION_IN_PROJECTS * system.project_mw
+        self._straight_within_mw = _STRAIGHT_WITHIN_PROJECTS * system.project_mw
         self._studies: list[_Study] = []
 
     def worth(self, fleet: Sequence[Connection]) -> LinkWorth:
@@ -65,11 +73,10 @@ class LinkPlan:
         for one in self._foreseen:
             new_mw[one.site] = max(new_mw[one.site], one.capacity_mw)
         study = self._study_near(new_mw, fleet)
-        added_mw = study.added_mw
         for site, mw in new_mw.items():
-            if abs(more_mw := mw - study.new_mw[site]) > TINY_MW:
-                added_mw = added_mw + more_mw * self._added_per_new_mw(study, site, fleet)
-        added_mw = np.maximum(np.minimum(added_mw, self._sizing.most_mw), self._ordered_mw)
+            if abs(mw - study.new_mw[site]) > TINY_MW and site not in study.added_per_new_mw:
+                study.added_per_new_mw[site] = self._added_per_new_mw(study, site, fleet())
+        added_mw = np.maximum(np.minimum(study.on_line_mw(new_mw), self._sizing.most_mw), self._ordered_mw)
         if self._step_mw and np.any(added_mw > self._ordered_mw):
             added_mw = self._sizing.in_whole_steps(self.worth(fleet()), self._ordered_mw, added_mw, self._step_mw)
         return self._sizing.by_link(added_mw)
@@ -80,17 +87,23 @@ class LinkPlan:
             if sum(abs(mw - study.new_mw[site]) for site, mw in new_mw.items()) <= self._reach_mw + TINY_MW:
                 return study
         whole_fleet = self._with_foreseen(fleet())
-        self._studies.append(_Study(whole_fleet, new_mw, self._roughly_sized(whole_fleet)))
-        return self._studies[-1]
+        study = _Study(whole_fleet, new_mw, self._roughly_sized(whole_fleet))
+        if self._studies and self._is_on_line(study, self._studies[-1]):
+            study.added_per_new_mw.update(self._studies[-1].added_per_new_mw)
+        self._studies.append(study)
+        return study
 
-    def _added_per_new_mw(self, study: _Study, site: Site, fleet: Callable[[], Sequence[Connection]]) -> Floats:
-        if site not in study.added_per_new_mw:
-            # The further projects have export limits like that of the latest one at the site.
-            alike = [one for one in (*study.fleet, *fleet()) if one.site is site and one.new and one.capacity_mw]
-            example = alike[-1] if alike else Connection(site, 1.0, ConnectionTerms(), new=True)
-            larger_mw = self._roughly_sized([*study.fleet, _resized(example, self._reach_mw)])
-            study.added_per_new_mw[site] = (larger_mw - study.added_mw) / self._reach_mw
-        return study.added_per_new_mw[site]
+    def _is_on_line(self, study: _Study, earlier: _Study) -> bool:
+        """Returns whether an earlier study's rates foretold a study's links, and so need not be worked out again."""
+        return bool(np.abs(earlier.on_line_mw(study.new_mw) - study.added_mw).max() <= self._straight_within_mw)
+
+    def _added_per_new_mw(self, study: _Study, site: Site, fleet: Sequence[Connection]) -> Floats:
+        """Returns the rate at which the links would grow with more capacity at a site."""
+        # The further projects have export limits like that of the latest one at the site.
+        alike = [one for one in (*study.fleet, *fleet) if one.site is site and one.new and one.capacity_mw]
+        example = alike[-1] if alike else Connection(site, 1.0, ConnectionTerms(), new=True)
+        larger_mw = self._roughly_sized([*study.fleet, _resized(example, self._reach_mw)])
+        return (larger_mw - study.added_mw) / self._reach_mw
 
     def _roughly_sized(self, fleet: Sequence[Connection]) -> Floats:
         worth = self._sizing.worth(fleet)

@@ -71,6 +71,8 @@ class LinkSizing:
         room_mw = np.maximum((self.most_mw if most_mw is None else most_mw) - least_mw, 0)
         if not room_mw.any():
             return least_mw
+        if self._prices_show_worth:
+            worth = worth.in_congested_hours(self.by_link(least_mw))
 
         @cache
         def net_savings(more_mw: tuple[float, ...]) -> Floats:

@@ -53,6 +53,26 @@ class LinkWorth:
 
     def __init__(self, system: System, fleet: Sequence[Connection]) -> None:
         self._system, self._fleet = system, pooled(fleet)
+        self._share_of_hours = 1.0
+        """The share of the record's hours that is dispatched. Links are worth nothing in the others."""
+
+    def in_congested_hours(self, least_mw: Floats) -> "LinkWorth":
+        """Returns a quicker worth that holds for links of `least_mw` or more, where `prices_show_worth`.
+
+        An hour with no gap in price on those links has none on wider ones, and costs the same. So it is left out,
+        unless something responds to the fleet and ties the hours together.
+        """
+        if self._system.responds:
+            return self
+        _, dispatch = self._dispatch(least_mw)
+        start_cost, end_cost = dispatch.cheapest_unused[self._system.network.ends.T]
+        is_kept = np.any(start_cost != end_cost, axis=0)
+        is_kept[0] = True  # A system needs at least one hour.
+        hours = np.flatnonzero(is_kept)
+        fewer = LinkWorth(self._system.in_hours(hours), self._fleet)
+        fewer._offers = self._offers.in_hours(hours)
+        fewer._share_of_hours = self._share_of_hours * float(is_kept.mean())
+        return fewer
 
     def cost_per_year(self, added_mw: Floats) -> float:
         """Returns the part of the yearly system cost that links can change, leaving out their own cost."""
@@ -64,12 +84,12 @@ class LinkWorth:
             if one.has_storage and one.site in response.shift:
                 # What a site's own store loses was still generated.
                 cost -= yearly(response.shift[one.site]) * one.capacity_mw * one.site.variable_cost_per_mwh
-        return cost
+        return cost * self._share_of_hours
 
     def congestion_rents(self, added_mw: Floats) -> Floats:
         """Returns the yearly gap in price across each link, which is its worth per MW where `prices_show_worth`."""
         _, dispatch = self._dispatch(added_mw)
-        return congestion_rents_per_mw_year(self._system, marginal_costs_per_mwh(dispatch))
+        return congestion_rents_per_mw_year(self._system, marginal_costs_per_mwh(dispatch)) * self._share_of_hours
 
     def savings_per_mw_year(self, added_mw: Floats, step_mw: float = _DIFFERENCE_STEP_MW) -> Floats:
         """Returns what widening each link alone by a step would save, per MW. It takes a dispatch for each link."""
@@ -79,7 +99,7 @@ class LinkWorth:
     def congested_share(self, added_mw: Floats) -> Floats:
         """Returns the share of hours in which each link is congested."""
         _, dispatch = self._dispatch(added_mw)
-        return dispatch.congested_share
+        return dispatch.congested_share * self._share_of_hours
 
     @cached_property
     def _offers(self) -> Offers:
