@@ -24,7 +24,7 @@ from abm.grid.expansion.worth import LinkWorth
 from abm.grid.fleet import Connection
 from abm.market.accounts import Accounts
 from abm.market.settlement import settle_no_entry
-from abm.network_planner import NetworkPlanner, Reasons, signed_by_site, with_prompt_links
+from abm.network_planner import ForeseenEntry, NetworkPlanner, Reasons, with_prompt_links
 from abm.results import tables
 from abm.results.history import History
 from abm.results.link_orders import next_mw_columns, orders_table
@@ -139,9 +139,8 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
         all_rules = (self._rules, self._queue.quoter.rules)
         has_planner = any(rules.scenario.spec.network.has_planner for rules in all_rules)
         self._planner = NetworkPlanner(self, self._register) if has_planner else None
-        self._with_prompt_links: EntryModel | None = None
-        """The run whose entry a planner foresees, if it builds ahead of need. It is made when it is first needed."""
-        self._foreseen: list[Connection] = []
+        self._foreseen_entry: ForeseenEntry | None = None
+        """The entry that a planner foresees, if it builds ahead of need. It is made when it is first needed."""
         self._given_links_mw: Sequence[Floats] = ()
         """All the MW ordered on each link by each year, if the run must take its links from another."""
         # Mesa 3.3 counts agents in a table of all models, which would keep each in memory for ever.
@@ -248,26 +247,23 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
 
     def _look_ahead(self) -> None:
         """Tells the register of the links that are given this year, or of the entry that a planner foresees."""
-        register, reform = self._register, self._scenario.spec.reform
+        register = self._register
         if self._given_links_mw and np.any(self._given_links_mw[self.year - 1] > register.expansion.added_mw()):
             register.order_links(self._given_links_mw[self.year - 1])
-        ahead_years = register.scenario.spec.network.ahead_years if register.has_planner else 0
-        if not ahead_years:
-            self._foreseen = self._foreseen and []
-        elif reform and self._unreformed and self.year < reform.year:
-            self._foreseen = self._unreformed._foreseen  # No planner foresees a reform.
-        else:
-            twin = self._with_prompt_links or EntryModel(
-                with_prompt_links(self._scenario), self._regime, seed=self._first_seed
-            )
-            version_before = twin._register.version if self._with_prompt_links else None
-            while twin.running and twin.year < self.year + ahead_years:
-                twin.step()
-            if twin._register.version != version_before:
-                self._foreseen = signed_by_site(twin._register)
-            self._with_prompt_links = twin
-        if register.has_planner:
-            register.foresee(self._foreseen)
+        register.foresee(self._foreseen())
+
+    def _foreseen(self) -> Sequence[Connection]:
+        """The new capacity at each site for which a planner builds ahead of need this year."""
+        register, reform = self._register, self._scenario.spec.reform
+        ahead_years = register.scenario.spec.network.ahead_years
+        if not (register.has_planner and ahead_years):
+            return ()
+        if reform and self._unreformed and self.year < reform.year:
+            return self._unreformed._foreseen()  # No planner foresees a reform.
+        if self._foreseen_entry is None:
+            run = EntryModel(with_prompt_links(self._scenario), self._regime, seed=self._first_seed)
+            self._foreseen_entry = ForeseenEntry(run, run._register)
+        return self._foreseen_entry.signed_by(self.year + ahead_years)
 
     def _order_links(self) -> Reasons | None:
         return self._planner.order_links() if self._planner else None
@@ -306,7 +302,7 @@ class EntryModel(mesa.Model):  # type: ignore[misc]
                 self._unreformed._drop_appraisal_caches()
 
     def _drop_appraisal_caches(self) -> None:
-        self._with_prompt_links = None
+        self._foreseen_entry = None
         self._shortlists.clear()
         self._queue.drop_appraisal_caches()
 

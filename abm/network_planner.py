@@ -46,6 +46,23 @@ class NetworkPlanner(mesa.Agent):  # type: ignore[misc]
         return reasons
 
 
+class ForeseenEntry:
+    """The entry that a planner builds ahead for: that of a second run, with this register, on prompt links."""
+
+    def __init__(self, run: mesa.Model, register: Register) -> None:
+        self._run, self._register = run, register
+        self._signed: list[Connection] = []
+        self._signed_version: int | None = None
+
+    def signed_by(self, year: int) -> list[Connection]:
+        """What is signed at each site by that year. It is the same list for as long as nothing changes."""
+        while self._run.running and self._run.year < year:
+            self._run.step()
+        if self._register.version != self._signed_version:
+            self._signed, self._signed_version = _signed_by_site(self._register), self._register.version
+        return self._signed
+
+
 def with_prompt_links(scenario: Scenario) -> Scenario:
     """The scenario whose entry a planner foresees: one in which links come at once, in any size, and never early."""
     links = {name: link.model_copy(update={"lead_years": 0}) for name, link in scenario.spec.links.items()}
@@ -53,7 +70,7 @@ def with_prompt_links(scenario: Scenario) -> Scenario:
     return replace(scenario, spec=spec).with_keys(links=links)
 
 
-def signed_by_site(register: Register) -> list[Connection]:
+def _signed_by_site(register: Register) -> list[Connection]:
     """One connection for each site, with the capacity and the export limits of all the projects signed there."""
     signed = [project.connection for project in register.projects if project.is_new]
     connections = []

@@ -23,6 +23,7 @@ from abm.market.earnings import Earnings, Worth, break_even_strike, weighted_ear
 from abm.market.outlook import Outlook
 from abm.market.prices import is_fully_firm
 from abm.scenario.keys.developers import Expectations, Group
+from abm.scenario.scenario import has_expandable_link
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,8 +221,9 @@ class Appraisal:
 
     @property
     def _books_links(self) -> bool:
-        reinforcement = self.register.scenario.spec.network.reinforcement
-        return self.connection.terms.expands_grid or reinforcement is Reinforcement.ON_REQUEST
+        scenario = self.register.scenario
+        on_request = scenario.spec.network.reinforcement is Reinforcement.ON_REQUEST and has_expandable_link(scenario)
+        return self.connection.terms.expands_grid or on_request
 
     def _links_with(self, others: tuple[Project, ...]) -> Expansion:
         """The links with what any network planner would order, were this project and these others signed."""

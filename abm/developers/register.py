@@ -232,15 +232,21 @@ class Register:
         if is_as_signed and self._expected_expansion and self._expected_expansion[0] == self.version:
             return self._expected_expansion[1]
         new_mw = self._with_unsigned_mw(self._planned_year, unsigned)
-        ordered_mw = self.link_plan.estimated_mw(new_mw, lambda: [*self.planned_fleet(), *unsigned])
+        ordered_mw = self.link_plan.estimated_mw(new_mw, lambda: [*self.planned_fleet(), *unsigned], not unsigned)
         expected = (base or self.expansion).with_ordered(ordered_mw)
         if is_as_signed:
             self._expected_expansion = self.version, expected
         return expected
 
     def expected_link_charges(self, year: int, added_mw: Floats, unsigned: Sequence[Connection]) -> dict[Site, float]:
-        """The charge per MW-year at each site, if all that is signed and these projects shared those links' cost."""
-        return self._cost_sharing.charges_per_mw_year(added_mw, self._with_unsigned_mw(year, unsigned))
+        """The charge per MW-year at each site, if all that is signed and these projects shared those links' cost.
+
+        Links that are built ahead of need are also shared with the entry that they are built for.
+        """
+        new_mw = self._with_unsigned_mw(year, unsigned)
+        for foreseen in self._foreseen:
+            new_mw[foreseen.site] = max(new_mw[foreseen.site], foreseen.capacity_mw)
+        return self._cost_sharing.charges_per_mw_year(added_mw, new_mw)
 
     def drop_appraisal_caches(self) -> None:
         """Frees the memory that only appraisals need."""

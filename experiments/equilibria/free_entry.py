@@ -149,6 +149,14 @@ def _reaches(terms: StaticTerms, solution: Solution, volume_mw: float) -> bool:
     return bool(new_mw.sum(axis=1).max() >= volume_mw * (1 - TARGET_TOLERANCE))
 
 
+def _award_nothing(terms: StaticTerms) -> Solution:
+    """Finds the links that a network planner builds for the existing plant alone."""
+    no_mw = np.zeros(len(terms.scenario.sites))
+    costs = np.r_[first_mw_costs_per_year(terms.scenario), terms.links.first_mw_costs]
+    limit_mw = np.r_[no_mw, terms.links.most_mw]
+    return solve(lambda point: np.r_[no_mw, terms.link_profit(point)], limit_mw, costs, likely_mw(terms.system))
+
+
 def _award(terms: StaticTerms, volume_mw: float) -> Solution:
     """Awards a volume to the lowest bids. The highest strike is on offer until the volume is full."""
     scenario = terms.scenario
@@ -186,6 +194,12 @@ def _award_energy(terms: StaticTerms, target_twh: float) -> tuple[Solution, bool
         return _award(terms, min(volume_mw, terms.system.project_mw)), False
 
     previous_mw, previous_excess_twh = 0.0, -target_twh
+    if terms.links.sizing:
+        # The links that are built for existing plant deliver some of the target, and perhaps all of it.
+        solution = _award_nothing(terms)
+        previous_excess_twh = twh_with(solution.mw) - goal_twh
+        if previous_excess_twh >= -TARGET_TOLERANCE * target_twh / 2:
+            return solution, True
     too_little_mw, too_much_mw = 0.0, np.inf
     for _ in range(_MOST_SECANT_STEPS):
         solution = _award(terms, volume_mw)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm import EntryModel, InputError, Scenario
 from abm.common.arrays import Floats
+from abm.network_planner import with_prompt_links
 from abm.rulebook import rulebook
 from abm.scenario.keys.developers import Developers, Expectations
 from abm.scenario.paths import frozen_in_last_year
@@ -119,7 +120,7 @@ def explain(
     parts["agents"] = outcomes[frozenset(behaviours)]
 
     method = words.method(
-        scenario, planner, has_benchmark=bool(benchmark_terms), is_shapley=shapley.tries_every_order(behaviours)
+        rules.scenario, planner, has_benchmark=bool(benchmark_terms), is_shapley=shapley.tries_every_order(behaviours)
     )
     warnings = tuple(words.warnings(scenario, len(seeds), runner.stopped_by))
     return Explanation(scenario, name, seeds, _table(scenario, parts), method, warnings)
@@ -173,12 +174,14 @@ def _with_one_rational_developer(scenario: Scenario, rounds: int) -> Scenario:
     """The scenario whose run stands in for a regime's benchmark, where it has none.
 
     The last year's conditions hold from the start, and one rational developer can sign all that it wants at once.
+    As in a benchmark, links come at once and in any size.
     """
     developers = scenario.spec.developers
     project_mw = min(group.project_mw for group in developers.by_group.values())
     projects = int(scenario.spec.years * developers.mw_per_year / project_mw) + 1
     alone = Developers(count=1, project_mw=project_mw, projects_per_year=projects, expectations=Expectations.RATIONAL)
-    spec = frozen_in_last_year(scenario.spec).model_copy(update={"years": rounds, "developers": alone})
+    frozen = frozen_in_last_year(with_prompt_links(scenario).spec)
+    spec = frozen.model_copy(update={"years": rounds, "developers": alone})
     return replace(scenario, spec=spec, year=rounds)
 
 

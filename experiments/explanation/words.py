@@ -83,6 +83,9 @@ def method(scenario: Scenario, planner: str, has_benchmark: bool, is_shapley: bo
         f"The regime's part is {equilibrium}, less {planner}. The order and size of projects is a run of plain "
         f"developers, less that. It includes {included}."
     )
+    network = scenario.spec.network
+    if network.has_planner and (network.least_step_mw or network.ahead_years):
+        text += " It also includes the network planner's least step, and any building ahead of need."
     if scenario.spec.reform:
         text += " That run has no reform; the reform's part is what starting under the earlier regime changes."
     if len(behaviours) == 1:

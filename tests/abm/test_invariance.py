@@ -8,6 +8,7 @@ from dataclasses import fields
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from abm import EntryModel
@@ -15,9 +16,18 @@ from abm.grid.fleet import Connection
 from abm.grid.system import System
 from abm.market.settlement import settle
 from experiments.equilibria.cases import BENCHMARKS
-from regimes import PRESETS, ConnectionTerms
+from regimes import ConnectionTerms
 from tests.helpers.rewritings import REWRITINGS, rewritten
-from tests.helpers.worlds import FURTHER_FEATURES, POLICY_FEATURES, SYSTEM_FEATURES, build, random_spec, with_features
+from tests.helpers.worlds import (
+    FURTHER_FEATURES,
+    POLICY_FEATURES,
+    SYSTEM_FEATURES,
+    build,
+    random_spec,
+    regimes_for,
+    with_features,
+    with_network,
+)
 
 FREE_ENTRY = ("levelised_cost", "average_cost", "marginal_cost")
 PLANNERS = ("planner", "planner_expanded")
@@ -103,8 +113,12 @@ def test_how_a_system_is_written_changes_no_dispatch_or_payment(seed):
 
 @cache
 def written(seed, is_rewritten):
-    """A seed's system and its loaded scenario, either as it was drawn or with some of the rewritings."""
-    twin = rewritten(world(seed), seed, some_rewritings(seed) if is_rewritten else [])
+    """A seed's system and its loaded scenario, either as it was drawn or with some of the rewritings.
+
+    Two seeds in three also choose who builds the links.
+    """
+    spec = with_network(world(seed), seed) if seed % 3 else world(seed)
+    twin = rewritten(spec, seed, some_rewritings(seed) if is_rewritten else [])
     return twin, build(twin.spec)
 
 
@@ -116,7 +130,8 @@ def benchmark(seed, is_rewritten, name):
 @cache
 def agents(seed, is_rewritten):
     """The new MW at each site, and the figures of the last year."""
-    model = EntryModel(written(seed, is_rewritten)[1], in_turn(PRESETS, seed)).run()
+    twin, scenario = written(seed, is_rewritten)
+    model = EntryModel(scenario, in_turn(regimes_for(twin.spec), seed)).run()
     return model.capacity["new_mw"], model.years.iloc[-1]
 
 
@@ -157,6 +172,18 @@ def test_the_accounts_close_and_nothing_beats_a_proven_planner_with_the_same_opt
     has_same_task = not scenario.spec.paths.site_cost and (not scenario.has_auction or last["stopped_by"] == "target")
     if planner.optimality_gap is not None and planner.status == "converged" and has_same_task:
         assert last["system_cost"] >= planner.accounts.system_cost - planner.optimality_gap - 1000
+
+
+@pytest.mark.parametrize("reinforcement", ["none", "on_request", "cost_benefit"])
+def test_where_no_link_can_grow_the_choice_of_reinforcement_changes_nothing(seed, reinforcement):
+    spec = with_features(world(seed, features=()), seed, ["irish", "reform"])
+    for link in spec["links"].values():
+        link.pop("expansion", None)
+    was, now = (
+        EntryModel(build(spec | network), in_turn(regimes_for(spec), seed)).run().years
+        for network in ({}, {"network": {"reinforcement": reinforcement}})
+    )
+    pd.testing.assert_frame_equal(now, was)
 
 
 def test_with_zonal_prices_and_merchant_sales_free_entry_is_the_planner(seed):

@@ -225,3 +225,25 @@ def raw_spec(scenario):
         if field in (node := reduce(getitem, path, spec)):
             node[field] = values
     return spec
+
+
+def textbook_with_planner(output, slope=1.5, price=55, link_mw=1000, link_cost=22_540, entrants_pay=False):
+    """Returns the new MW, the MW added to the link and the welfare gain in the textbook scenario under cost_benefit.
+
+    The planner widens the link until it is full for just the share of the year that pays for its last MW. `output`
+    gives the mean output on which the last MW of wind is paid, from the MW of link per MW of wind and the slope.
+    """
+    value, cost, cost_rise_per_mw = price * HOURS_PER_YEAR, 152_240, 10
+    full_share = link_cost / value
+    link_per_mw = 1 - slope * full_share if full_share < 1 / (1 + slope) else (1 - full_share) / slope
+
+    def added_mw(mw):
+        return max(link_per_mw * mw - link_mw, 0)
+
+    def profit_of_last_mw(mw):
+        charge = link_cost * added_mw(mw) / mw if entrants_pay else 0
+        return value * output((link_mw + added_mw(mw)) / mw, slope) - charge - cost - cost_rise_per_mw * mw
+
+    mw = brentq(profit_of_last_mw, 1, 1e5)
+    sales = mw * value * output_below((link_mw + added_mw(mw)) / mw, slope)
+    return mw, added_mw(mw), sales - cost * mw - cost_rise_per_mw * mw**2 / 2 - link_cost * added_mw(mw)

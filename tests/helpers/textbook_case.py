@@ -16,7 +16,7 @@ AVERAGE_MW = textbook_entry(output_below)
 """The MW at which entry ends if each project bears the average curtailment, as under pro rata."""
 MARGINAL_MW = textbook_entry(output_when_under)
 """The MW at which entry ends if each project bears the marginal curtailment, as under LIFO. The planner builds this."""
-PAID_OUTPUT = {"firm": lambda _: 0.4, "pro_rata": output_below, "lifo": output_when_under}
+PAID_OUTPUT = {"firm": lambda _, slope=1.5: 1 / (1 + slope), "pro_rata": output_below, "lifo": output_when_under}
 """For each regime, the mean output on which the last MW is paid, given the MW of link for each MW of wind."""
 
 BY_CAPITAL = {
@@ -44,6 +44,11 @@ def short_textbook(**overrides):
         file = Path(folder) / "demand.csv"
         file.write_text("demand_mw\n" + "10000\n" * SHORT_RECORD_HOURS)
         return textbook(**{"zones.south.demand_mw": {"file": str(file), "column": "demand_mw"}, **overrides})
+
+
+def planned_textbook(**overrides):
+    """The short record, with a network planner who builds the link by cost and benefit."""
+    return short_textbook(**{"network.reinforcement": "cost_benefit", **overrides})
 
 
 def slow_entry(**overrides):

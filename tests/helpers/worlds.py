@@ -11,7 +11,7 @@ import numpy as np
 from abm import load_scenario
 from abm.scenario.files.document import Document
 from abm.scenario.load import scenario_of
-from regimes import Cause, ConnectionTerms
+from regimes import PRESETS, Cause, ConnectionTerms
 
 
 def write(folder, spec):
@@ -232,6 +232,35 @@ def with_features(spec, seed, features):
                 before = one_of("pro_rata", "lifo", "firm", "tnuos", *spec.get("regimes", ()))
                 spec["reform"] = {"year": 2, "before": before, "keep_rights": one_of(True, False)}
     return spec
+
+
+def with_network(spec, seed):
+    """Adds a random choice of who builds links and who pays, to a spec that already has its other features.
+
+    It has its own stream of draws, so that it changes none of theirs. A regime "own" may get a choice of its own.
+    """
+    rng = np.random.default_rng([seed, 4])
+
+    def one_of(*choices):
+        return choices[rng.integers(len(choices))]
+
+    def some_network(may_charge):
+        network = {"reinforcement": one_of("none", "on_request", "cost_benefit", "cost_benefit")}
+        if network["reinforcement"] == "cost_benefit":
+            network |= one_of({}, {"least_step_mw": float(rng.uniform(10, 90))}) | one_of({}, {}, {"ahead_years": 2})
+        return network | {"paid_by": one_of("consumers", "entrants") if may_charge else "consumers"}
+
+    own = spec.get("regimes", {}).get("own", {})
+    spec["network"] = some_network(may_charge=spec.get("reform", {}).get("before") != "tnuos")
+    if own:
+        own["network"] = some_network(may_charge=own["base"] != "tnuos")
+    return spec
+
+
+def regimes_for(spec):
+    """The regimes that can be run on a spec. Entrants cannot pay for links under tnuos, which has its own charge."""
+    entrants_pay = spec.get("network", {}).get("paid_by") == "entrants"
+    return [name for name in (*PRESETS, *spec.get("regimes", ())) if not (entrants_pay and name == "tnuos")]
 
 
 def textbook(**overrides):

@@ -49,6 +49,7 @@ class LinkPlan:
         self._ordered_mw = self._sizing.corridors.total(ordered_mw)
         self._foreseen = foreseen
         self._step_mw = scenario.spec.network.least_step_mw or 0.0
+        self._project_mw = system.project_mw
         self._reach_mw = _PROJECTS_PER_STUDY * system.project_mw
         self._resolution_mw = _RESOLUTION_IN_PROJECTS * system.project_mw
         self._straight_within_mw = _STRAIGHT_WITHIN_PROJECTS * system.project_mw
@@ -63,16 +64,21 @@ class LinkPlan:
         added_mw = self._sizing.best_in_whole_steps(self.worth(fleet), self._ordered_mw, self._reach_mw, self._step_mw)
         return self._sizing.by_link(added_mw)
 
-    def estimated_mw(self, new_mw: Mapping[Site, float], fleet: Callable[[], Sequence[Connection]]) -> Floats:
+    def estimated_mw(
+        self, new_mw: Mapping[Site, float], fleet: Callable[[], Sequence[Connection]], is_signed: bool = False
+    ) -> Floats:
         """Returns an estimate of `exact_mw`, for a fleet with this new capacity at each site.
 
         Sizing the links for every appraisal would be slow. So they are sized for a fleet close by, and again with ten
         more projects at a site, and are taken to grow in a straight line between the two.
+
+        If the fleet `is_signed`, its study must also serve one more project. Otherwise the next study would be of
+        whichever site was appraised first, and the order of sites in a file would matter.
         """
         new_mw = dict(new_mw)
         for one in self._foreseen:
             new_mw[one.site] = max(new_mw[one.site], one.capacity_mw)
-        study = self._study_near(new_mw, fleet)
+        study = self._study_near(new_mw, fleet, self._reach_mw - (self._project_mw if is_signed else 0))
         for site, mw in new_mw.items():
             if abs(mw - study.new_mw[site]) > TINY_MW and site not in study.added_per_new_mw:
                 study.added_per_new_mw[site] = self._added_per_new_mw(study, site, fleet())
@@ -81,15 +87,20 @@ class LinkPlan:
             added_mw = self._sizing.in_whole_steps(self.worth(fleet()), self._ordered_mw, added_mw, self._step_mw)
         return self._sizing.by_link(added_mw)
 
-    def _study_near(self, new_mw: dict[Site, float], fleet: Callable[[], Sequence[Connection]]) -> _Study:
+    def _study_near(
+        self, new_mw: dict[Site, float], fleet: Callable[[], Sequence[Connection]], within_mw: float
+    ) -> _Study:
         """Returns the earliest study that is near enough, so that a fleet's estimate stays the same all year."""
         for study in self._studies:
-            if sum(abs(mw - study.new_mw[site]) for site, mw in new_mw.items()) <= self._reach_mw + TINY_MW:
+            if sum(abs(mw - study.new_mw[site]) for site, mw in new_mw.items()) <= within_mw + TINY_MW:
                 return study
         whole_fleet = self._with_foreseen(fleet())
         study = _Study(whole_fleet, new_mw, self._roughly_sized(whole_fleet))
-        if self._studies and self._is_on_line(study, self._studies[-1]):
-            study.added_per_new_mw.update(self._studies[-1].added_per_new_mw)
+        # A study's rates were measured almost as far as the next study, so it takes two to show a line to be straight.
+        if len(self._studies) > 1 and all(self._is_on_line(study, earlier) for earlier in self._studies[-2:]):
+            # A rate of zero says nothing of when a link will start to grow, so it is always worked out again.
+            rates = self._studies[-2].added_per_new_mw.items()
+            study.added_per_new_mw.update({site: rate for site, rate in rates if rate.any()})
         self._studies.append(study)
         return study
 
@@ -102,8 +113,14 @@ class LinkPlan:
         # The further projects have export limits like that of the latest one at the site.
         alike = [one for one in (*study.fleet, *fleet) if one.site is site and one.new and one.capacity_mw]
         example = alike[-1] if alike else Connection(site, 1.0, ConnectionTerms(), new=True)
-        larger_mw = self._roughly_sized([*study.fleet, _resized(example, self._reach_mw)])
-        return (larger_mw - study.added_mw) / self._reach_mw
+        # A link that runs out of steps on the way grew faster until then, so a shorter way is tried too.
+        last_step_mw, rates = self._sizing.most_mw - self._resolution_mw, []
+        for more_mw in self._reach_mw / np.array([1, 3, _PROJECTS_PER_STUDY]):
+            larger_mw = self._roughly_sized([*study.fleet, _resized(example, more_mw)])
+            rates.append((larger_mw - study.added_mw) / more_mw)
+            if not np.any((study.added_mw < last_step_mw) & (larger_mw >= last_step_mw)):
+                break
+        return np.asarray(np.max(rates, axis=0))
 
     def _roughly_sized(self, fleet: Sequence[Connection]) -> Floats:
         worth = self._sizing.worth(fleet)

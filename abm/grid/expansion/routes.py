@@ -49,6 +49,7 @@ class Expansion:
         self._corridors = corridors = Corridors(scenario)
         self._sharing_factor = scenario.spec.access.sharing_factor
         self._curves = corridors.curves
+        self._most_added_mw = np.array([curve.most_mw for curve in self._curves])
         self._clear_caches()
         self._spec = scenario.spec
         # A link is not built before the projects that it is for could be.
@@ -136,7 +137,9 @@ class Expansion:
         ordered_mw = np.maximum(self._planned_mw, self._ordered_by_year[-1])
         if not self.grows_for_bookings:
             return ordered_mw
-        return np.asarray(np.maximum(self._corridors.added_by_link(self._needed_mw(more_booked_mw)), ordered_mw))
+        # A reform can set spare capacity aside that was already booked, and the links may be unable to make it up.
+        needed_mw = np.minimum(self._needed_mw(more_booked_mw), self._most_added_mw)
+        return np.asarray(np.maximum(self._corridors.added_by_link(needed_mw), ordered_mw))
 
     def in_service_mw(self, years_ahead: int = 0, more_booked_mw: Floats | float = 0.0) -> Floats:
         """Returns the added MW that will be in service on each link so many years ahead. The array is read-only."""
@@ -245,6 +248,7 @@ class Expansion:
         """Returns a copy with the same bookings, on links that could all grow without limit."""
         twin = copy.copy(self)
         twin._curves = [curve.without_limit() for curve in self._curves]
+        twin._most_added_mw = np.full(len(self._curves), np.inf)
         twin._clear_caches()
         return twin
 
@@ -279,8 +283,7 @@ class Expansion:
 
     def _headroom_mw(self) -> Floats:
         """Returns the export limits that each corridor could still carry, once it had grown as far as it can."""
-        most_added_mw = np.array([curve.most_mw for curve in self._curves])
-        return np.asarray((self._spare_mw + most_added_mw) / self._sharing_factor - self._booked_mw)
+        return np.asarray((self._spare_mw + self._most_added_mw) / self._sharing_factor - self._booked_mw)
 
     def _quote(self, zone: int, export_mw: float) -> Route:
         costs, headroom_mw = self._next_costs(), self._headroom_mw()

@@ -8,12 +8,14 @@ import pytest
 
 from abm import load_scenario
 from experiments import compare, export_pypsa
+from tests.helpers.oracles import output_below
 from tests.helpers.pypsa_networks import (
     IGNORE_PYPSA_WARNINGS,
     as_islands,
     run,
     solved,
 )
+from tests.helpers.textbook_case import SHORT_RECORD_HOURS, planned_textbook
 from tests.helpers.worlds import build, random_spec, with_features, write
 
 pytestmark = IGNORE_PYPSA_WARNINGS
@@ -37,6 +39,15 @@ def test_pypsa_dispatches_exported_outcomes_at_our_cost():
     assert sum(ours.values()) == solved(together)
     costs = (together.generators_t.p * together.get_switchable_as_dense("Generator", "marginal_cost")).sum()
     assert ours == pytest.approx(costs.groupby(lambda name: name.split("/")[0]).sum().to_dict(), rel=1e-6)
+
+
+@pytest.mark.parametrize("case", ["firm", "levelised_cost"])
+def test_an_export_has_the_link_that_the_network_planner_built(case):
+    scenario = planned_textbook(**{"sites.north_wind.max_mw": 2000, "developers.project_mw": 500})
+    result, link_per_mw = export_pypsa(scenario, case), 1 - 1.5 * 22_540 / (55 * 8760)
+    assert result.network.links["p_nom"].tolist() == pytest.approx([2000 * link_per_mw], abs=2)
+    bought_mw = 10_000 - 2000 * output_below(link_per_mw)
+    assert result.dispatch_cost == pytest.approx(55 * SHORT_RECORD_HOURS * bought_mw, rel=1e-5)
 
 
 def test_a_round_trip_from_saved_results_keeps_the_cost_in_both_formats(tmp_path, monkeypatch):
