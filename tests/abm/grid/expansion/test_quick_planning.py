@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis.strategies import integers, lists, sampled_from
@@ -78,3 +79,14 @@ def test_sites_are_screened_under_a_planner_and_the_same_projects_are_signed(reg
     monkeypatch.setattr(Candidate, "_ceiling_per_mwh", None)
     assert screened_mw.any()
     assert screened_mw.equals(EntryModel(build(spec), regime).run().capacity["new_mw"])
+
+
+def test_the_order_of_sites_changes_no_estimate_where_every_site_is_appraised():
+    spec = random_spec(5, zones=3, hours=100, pricing="zonal") | {
+        "years": 1,
+        "network": {"reinforcement": "cost_benefit"},
+    }
+    spec["developers"] = {"count": 25, "project_mw": 8}
+    turned = spec | {"sites": dict(reversed(spec["sites"].items()))}
+    given_order, turned_order = (EntryModel(build(one), "pro_rata").run().decisions for one in (spec, turned))
+    pd.testing.assert_frame_equal(given_order, turned_order)
