@@ -174,13 +174,15 @@ def test_the_accounts_close_and_nothing_beats_a_proven_planner_with_the_same_opt
         assert last["system_cost"] >= planner.accounts.system_cost - planner.optimality_gap - 1000
 
 
+@pytest.mark.parametrize("grid", [8, 10, 15])
 @pytest.mark.parametrize("reinforcement", ["none", "on_request", "cost_benefit"])
-def test_where_no_link_can_grow_the_choice_of_reinforcement_changes_nothing(seed, reinforcement):
-    spec = with_features(world(seed, features=()), seed, ["irish", "reform"])
+def test_where_no_link_can_grow_the_choice_of_reinforcement_changes_nothing(grid, reinforcement):
+    """On these grids, a project would wait longer or shorter for firm access if it booked a route."""
+    spec = with_features(world(grid, features=()), grid, ["irish", "reform"])
     for link in spec["links"].values():
         link.pop("expansion", None)
     was, now = (
-        EntryModel(build(spec | network), in_turn(regimes_for(spec), seed)).run().years
+        EntryModel(build(spec | network), in_turn(regimes_for(spec), grid)).run().years
         for network in ({}, {"network": {"reinforcement": reinforcement}})
     )
     pd.testing.assert_frame_equal(now, was)
