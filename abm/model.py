@@ -4,6 +4,7 @@ import math
 import random
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import mesa
@@ -36,6 +37,7 @@ from abm.rulebook import rulebook
 from abm.scenario.paths import discount_factor, has_paths
 from abm.scenario.scenario import Scenario
 from regimes import Regime
+from regimes.amended import OnGivenLinks
 
 _DISCOUNTED_GAINS = (*GAINS, "incumbent_gain")
 """The yearly figures that are also given as discounted totals over the run."""
@@ -374,11 +376,18 @@ def operating_fleet(model: EntryModel) -> tuple[list[Connection], Floats]:
     return register.fleet(register.year, ForecastBasis.OPERATING), register.expansion.in_service_mw()
 
 
-def give_links(model: EntryModel, ordered_mw: Sequence[Floats]) -> None:
-    """Makes a new model order just these links, at the start of each year. Each array has all the MW ordered so far."""
+def give_links(model: EntryModel, ordered_mw: Sequence[Floats], charges_per_mw_year: dict[str, float]) -> None:
+    """Makes a new model order just these links, at the start of each year. Each array has all the MW ordered so far.
+
+    New projects pay these charges for them, by site, in place of any share of their cost.
+    """
     for one in filter(None, (model, model._unreformed)):
         one._given_links_mw = ordered_mw
         one._register.take_links_as_given()
+        one._rules, one._queue.quoter.rules = (
+            replace(rules, regime=OnGivenLinks(rules.regime, charges_per_mw_year))
+            for rules in (one._rules, one._queue.quoter.rules)
+        )
 
 
 def replay_frame(model: EntryModel) -> ReplayFrame:

@@ -98,3 +98,21 @@ class PayingForLinks:
 
     def terms(self, request: ConnectionRequest) -> ConnectionTerms:
         return replace(terms_of(self.base, request), shares_link_cost=not request.existing)
+
+
+@dataclass(frozen=True, eq=False)
+class OnGivenLinks:
+    """The base regime on links that were built for another, with a fixed charge in place of any share of their cost.
+
+    A project that pays for its export limit, as under tnuos, pays nothing more.
+    """
+
+    base: Regime
+    per_mw_year: dict[str, float]
+    """The charge on a new project at each site, by the site's name."""
+
+    def terms(self, request: ConnectionRequest) -> ConnectionTerms:
+        terms = terms_of(self.base, request)
+        is_spared = request.existing or terms.charge_per_export_mw_year > 0
+        charge = 0.0 if is_spared else self.per_mw_year.get(request.site, 0.0)
+        return replace(terms, shares_link_cost=False, charge_per_mw_year=terms.charge_per_mw_year + charge)

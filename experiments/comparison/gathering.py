@@ -40,6 +40,8 @@ CHANGES = (
     "grid_added_mw",
     "curtailed_share",
     "emissions_mt",
+    "discounted_welfare_gain",
+    "discounted_consumer_gain",
 )
 """The columns of the summary whose change from the status quo is in the table `against_baseline`."""
 _COLUMNS_NOT_AVERAGED = ("year", "existing_mw")

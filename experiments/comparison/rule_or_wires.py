@@ -3,13 +3,12 @@
 One regime's links are the common grid. Each other regime is run again with just those links, ordered in the same years
 and at the same cost. The gap that is left between two regimes is their rules' part, and the rest is the links'.
 
-Consumers pay for the common grid, as who pays is a choice about links. Entrants could not share the cost of links
-that were built for another fleet: the first would face it all.
+Who pays for the common grid comes with it. If that is its entrants, new projects pay what they came to pay, as a fixed
+charge. They could not share the cost of links that were built for another fleet, as the first would face it all.
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import permutations
 
@@ -19,8 +18,8 @@ import pandas as pd
 from abm import EntryModel, Scenario
 from abm.common.arrays import Floats
 from abm.common.outcomes import StoppedBy
+from abm.grid.expansion.cost_sharing import CostSharing
 from abm.model import give_links
-from abm.scenario.keys.policy import Payer
 from experiments.common.cores import cores_for_runs, do_all
 from experiments.common.progress import Advance, progress_bar
 from experiments.comparison.view import View
@@ -41,14 +40,7 @@ def split_gaps(
     pairs = [pair for pair in permutations(view.ranked, 2) if _links_differ(view, *pair)]
     if pairs:
         links_of = view.baseline if view.baseline and view.reforms else max(view.ranked, key=gain.__getitem__)
-        to_run = {
-            name: regimes[name]
-            for name in view.ranked
-            if _links_differ(view, name, links_of) or view.network(name).paid_by is Payer.ENTRANTS
-        }
-        scenario = replace(view.scenario, spec=view.scenario.spec.with_network(paid_by=Payer.CONSUMERS))
-        orders = link_orders[link_orders["case"] == links_of]
-        on_common_grid = gain | _gains_on_links(scenario, to_run, seeds, orders, progress)
+        on_common_grid = gain | _gains_on_links_of(view, links_of, regimes, seeds, link_orders, progress)
         for regime, other in pairs:
             gap, rule = gain[regime] - gain[other], on_common_grid[regime] - on_common_grid[other]
             rows[regime].append((other, links_of, gap, rule, gap - rule))
@@ -62,15 +54,40 @@ def _links_differ(view: View, regime: str, other: str) -> bool:
     return bool(np.any(np.abs(own_mw - other_mw) > _SAME_MW))
 
 
-def _gains_on_links(
-    scenario: Scenario, regimes: Mapping[str, str | Regime], seeds: Sequence[int], orders: pd.DataFrame, progress: bool
+def _link_charges(view: View, regime: str) -> dict[str, float]:
+    """The charge per MW-year for links at each site in a regime's last year. It is empty unless entrants paid any."""
+    if not view.column("link_cost_on_entrants")[regime]:
+        return {}
+    added_mw = view.links.loc[view.links["case"] == regime, "added_mw"].to_numpy()
+    new_mw = dict(zip(view.scenario.sites, view.new_mw[regime], strict=True))
+    return {
+        site.name: charge for site, charge in CostSharing(view.scenario).charges_per_mw_year(added_mw, new_mw).items()
+    }
+
+
+def _gains_on_links_of(
+    view: View,
+    links_of: str,
+    all_regimes: Mapping[str, str | Regime],
+    seeds: Sequence[int],
+    link_orders: pd.DataFrame,
+    progress: bool,
 ) -> dict[str, float]:
-    """Each regime's mean welfare gain, when each replication has the links that these orders give it."""
+    """The mean welfare gain on one regime's links, for each regime that had other links or another payer."""
+    scenario, charges = view.scenario, _link_charges(view, links_of)
+    regimes = {
+        name: all_regimes[name]
+        for name in view.ranked
+        if _links_differ(view, name, links_of) or bool(_link_charges(view, name)) != bool(charges)
+    }
+    if not regimes:
+        return {}
+    orders = link_orders[link_orders["case"] == links_of]
     ordered_mw = [
         _ordered_by_year(scenario, orders[orders["replication"] == number + 1]) for number in range(len(seeds))
     ]
     jobs = [
-        partial(_gain, scenario, name, regime, seed, its_mw)
+        partial(_gain, scenario, name, regime, seed, its_mw, charges)
         for name, regime in regimes.items()
         for seed, its_mw in zip(seeds, ordered_mw, strict=True)
     ]
@@ -89,11 +106,17 @@ def _ordered_by_year(scenario: Scenario, orders: pd.DataFrame) -> list[Floats]:
 
 
 def _gain(
-    scenario: Scenario, name: str, regime: str | Regime, seed: int, ordered_mw: list[Floats], advance: Advance
+    scenario: Scenario,
+    name: str,
+    regime: str | Regime,
+    seed: int,
+    ordered_mw: list[Floats],
+    charges: dict[str, float],
+    advance: Advance,
 ) -> float:
     """The last year's welfare gain on these links. It is NaN if an auction then misses its target."""
     model = EntryModel(scenario, regime, seed=seed)
-    give_links(model, ordered_mw)
+    give_links(model, ordered_mw, charges)
     while model.running:
         advance(f"{name}, same links")
         model.step()

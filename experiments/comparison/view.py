@@ -250,6 +250,7 @@ class View:
             or has_paths(spec)
             or spec.reform
             or self.has_non_firm_waits
+            or any(self.network(regime).ahead_years for regime in self.regimes)
             or any(link.lead_years for link in spec.links.values())
         )
 

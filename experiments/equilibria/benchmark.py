@@ -16,6 +16,8 @@ from abm.solver.solution import CONVERGED_RESIDUAL, Solution
 
 PROBE_MW = 1e-3
 """An empty site still offers a kW, to show how its first MW would fare."""
+NEGLIGIBLE_MW = 0.3
+"""The cost of a link is shared among at least this much, or the rounding error in its size could deter entry."""
 _SMALLEST_GUESS_MW = 100
 _LARGEST_GUESS_MW = 1e5
 

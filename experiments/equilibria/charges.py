@@ -1,5 +1,7 @@
 """Corrective charges: what entry at each site would have to pay for a regime to build what the planner does."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from abm.common.arrays import Floats
@@ -15,8 +17,17 @@ def corrective_charges(terms: StaticTerms, planned: Solution) -> Floats:
     condition for free entry exactly. The private value is on the links that the regime would have for that fleet.
     """
     site_count = len(terms.scenario.sites)
-    private_profits = np.array([terms.profit(_point_under(terms, mw)) for mw in planned.points])
-    return np.asarray(planned.weights @ private_profits - planned.profit[:site_count])
+    points = [_point_under(terms, mw) for mw in planned.points]
+
+    def private_profit(least_behind_share: float) -> Floats:
+        sharing = replace(terms, least_behind_share=least_behind_share)
+        return np.asarray(planned.weights @ np.array([sharing.profit(point) for point in points]))
+
+    profit = private_profit(0.0)
+    if terms.entrants_pay:
+        # A site that the planner leaves empty must stay so even if many would share its links' cost.
+        profit = np.where(planned.mw[:site_count] > 0, profit, private_profit(1.0))
+    return np.asarray(profit - planned.profit[:site_count])
 
 
 def _point_under(terms: StaticTerms, planned_mw: Floats) -> Floats:

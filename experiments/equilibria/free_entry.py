@@ -20,6 +20,7 @@ from abm.scenario.scenario import Scenario
 from abm.solver import WIDEST_MW, solve
 from abm.solver.solution import CONVERGED_RESIDUAL, Solution
 from experiments.equilibria.benchmark import (
+    NEGLIGIBLE_MW,
     Benchmark,
     Status,
     first_mw_costs_per_year,
@@ -34,13 +35,38 @@ _STRIKE_ONCE_FULL = -1.0
 """Once an auction has its volume, it offers this strike per MWh, so that no more is built."""
 _SEARCH_OVER_VOLUME = 1.25
 """The search for an award starts at this multiple of its volume, so that the jump at the volume lies inside it."""
+_MOST_RISES_OF_CHARGE = 12
+_RISE_PAST_DUE = 1.1
+"""The limit on entrants' charge for links is raised to this multiple of what the last answer made due."""
 _MOST_SECANT_STEPS = 30
 _MOST_GROWTH_PER_STEP = 4
 """One step of the secant method multiplies the volume by no more than this."""
 
 
 def free_entry(terms: StaticTerms) -> Benchmark:
-    """The outcome if developers enter on these terms until the last MW breaks even, or until an auction is full."""
+    """The outcome if developers enter on these terms until the last MW breaks even, or until an auction is full.
+
+    Where entrants pay for links, there may be an equilibrium with no entry as well as one with much, as the first
+    entrant would face the whole cost. So their charge is held down at first, and then let rise to the true one.
+    """
+    if not terms.entrants_pay:
+        return _free_entry(terms)
+    share = 1.0
+    for _ in range(_MOST_RISES_OF_CHARGE):
+        held_down = replace(terms, least_behind_share=share)
+        benchmark = _free_entry(held_down)
+        charged, due = (
+            np.array(list(one.link_charges(benchmark.new_mw, benchmark.added_mw).values()))
+            for one in (held_down, replace(terms, least_behind_share=0.0))
+        )
+        is_undercharged = ~np.isclose(charged, due) & (benchmark.new_mw >= NEGLIGIBLE_MW)
+        if not is_undercharged.any():
+            return benchmark
+        share *= float(np.min(charged[is_undercharged] / due[is_undercharged])) / _RISE_PAST_DUE
+    return replace(benchmark, status=Status.NOT_CONVERGED)
+
+
+def _free_entry(terms: StaticTerms) -> Benchmark:
     scenario = terms.scenario
     if scenario.has_auction:
         return _auction(terms)

@@ -25,7 +25,7 @@ from abm.market.settlement import operations
 from abm.rulebook import Rulebook
 from abm.scenario.paths import phase_weights
 from abm.scenario.scenario import Scenario, Site
-from experiments.equilibria.benchmark import PROBE_MW
+from experiments.equilibria.benchmark import NEGLIGIBLE_MW, PROBE_MW
 from experiments.equilibria.links import StaticLinks
 from regimes import ConnectionRequest, ConnectionTerms
 from regimes.terms import terms_of
@@ -82,6 +82,11 @@ class StaticTerms:
     expansion: Expansion
     last_in_first_off: bool
     """Whether each project ranks behind all before it. The search then dispatches the fleet as one rank."""
+    least_behind_share: float | None = None
+    """Where entrants pay for a link, its cost is shared among at least this share of its added MW.
+
+    Without some such limit, the first MW would pay it all. If this is None, the limit is one project.
+    """
 
     @classmethod
     def of(cls, rules: Rulebook) -> "StaticTerms | None":
@@ -119,6 +124,10 @@ class StaticTerms:
     @cached_property
     def links(self) -> StaticLinks:
         return StaticLinks(self.scenario, self.system, self.expansion)
+
+    @property
+    def entrants_pay(self) -> bool:
+        return any(terms.shares_link_cost for terms in self.terms_per_mw.values())
 
     def split(self, point: Floats) -> tuple[Floats, Floats]:
         """Parts a point into the new MW at each site, and the MW that is added to each link."""
@@ -213,7 +222,7 @@ class StaticTerms:
             probe = with_probes.trial(grid, site)
             return replace(probe, price=lambda: _price_with_first_mw(as_built.grids[grid].price, site, probe.share))
 
-        outlooks, link_charges = [], self._link_charges(new_mw, added_mw)
+        outlooks, link_charges = [], self.link_charges(new_mw, added_mw)
         for site, mw in zip(scenario.sites, new_mw.tolist(), strict=True):
             last_mw = self._new_connection(site, 1.0, scenario.last_mw_cost_per_year(site, mw))
             trials = [partial(trial, grid, site, mw) for grid in range(len(as_built.grids))]
@@ -223,12 +232,13 @@ class StaticTerms:
     def _export_mw(self, new_mw: Floats) -> Floats:
         return np.asarray(new_mw * [min(terms.export_limit_mw, 1) for terms in self.terms_per_mw.values()])
 
-    def _link_charges(self, new_mw: Floats, added_mw: Floats) -> dict[Site, float]:
-        """The charge per MW-year for links at each site. The first entrant shares a cost with a whole project's MW."""
-        if not any(terms.shares_link_cost for terms in self.terms_per_mw.values()):
+    def link_charges(self, new_mw: Floats, added_mw: Floats) -> dict[Site, float]:
+        """The charge per MW-year for links at each site, if entrants pay one."""
+        if not self.entrants_pay:
             return {}
-        by_site = dict(zip(self.scenario.sites, new_mw.tolist(), strict=True))
-        return self._cost_sharing.charges_per_mw_year(added_mw, by_site, least_behind_mw=self.system.project_mw)
+        by_site, share = dict(zip(self.scenario.sites, new_mw.tolist(), strict=True)), self.least_behind_share
+        least_behind_mw = self.system.project_mw if share is None else np.maximum(share * added_mw, NEGLIGIBLE_MW)
+        return self._cost_sharing.charges_per_mw_year(added_mw, by_site, least_behind_mw)
 
     @cached_property
     def _cost_sharing(self) -> CostSharing:

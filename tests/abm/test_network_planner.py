@@ -128,7 +128,7 @@ def test_the_saving_of_the_next_mw_is_what_a_run_with_one_more_mw_saves():
 def test_a_run_that_is_given_links_builds_just_those():
     given_mw = [0, 300, 300, 800, 800, 800, 800, 800, 800]
     model = EntryModel(slow_textbook(), "lifo")
-    give_links(model, [np.array([mw], dtype=float) for mw in given_mw])
+    give_links(model, [np.array([mw], dtype=float) for mw in given_mw], {})
     assert model.run().years["grid_added_mw"].tolist() == given_mw
     assert new_mw(model) == new_mw(run("lifo", network__reinforcement="none", links__border__capacity_mw=1800))
 

@@ -80,7 +80,8 @@ def test_every_output_says_that_the_data_is_synthetic(monkeypatch):
     assert len(texts) == len(FIGURES)
     texts.append(pd.read_excel("out/summary.xlsx", "notes", engine="openpyxl").to_csv())
     for text in (output, *texts, *(one.decode() for name, one in contents("out").items() if name != "summary.xlsx")):
-        assert "synthetic" in text.lower() or text == "case,plant,capacity_mw,data\n"
+        is_empty_table = text.startswith("case,") and text.endswith(",data\n") and text.count("\n") == 1
+        assert "synthetic" in text.lower() or is_empty_table
 
 
 @pytest.mark.parametrize(

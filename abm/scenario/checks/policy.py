@@ -30,6 +30,9 @@ def check_policy(document: Document, spec: Spec) -> None:
         _check_reform(document, spec.reform, spec)
     if spec.baseline:
         _check_is_regime(document, ("baseline",), spec.baseline, spec)
+        if spec.reform and spec.reform.before != spec.baseline:
+            message = f"is not reform.before, which is {spec.reform.before}. Both name the status quo. Change one."
+            raise document.fault(("baseline",), message)
     if not any(regime.network and regime.network.reinforcement for regime in spec.regimes.values()):
         _check_who_pays(document, ("network",), spec)
 

@@ -16,7 +16,7 @@ _RULES = {
     "tnuos": "Projects pay for a firm export limit.",
 }
 _WHO_BUILDS = {
-    Reinforcement.NONE: "No new link is built.",
+    Reinforcement.NONE: "No link grows, but for any dated upgrade.",
     Reinforcement.ON_REQUEST: "Links grow to carry each export limit.",
     Reinforcement.COST_BENEFIT: "A planner widens links where that saves more than it costs.",
 }

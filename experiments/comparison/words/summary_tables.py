@@ -60,6 +60,11 @@ def _changes_table(view: View) -> SummaryTable:
         "new_mw": ("New\nMW", view.mw),
         "grid_added_mw": ("Links\nadded\nMW", view.mw),
     }
+    totals = ""
+    if view.changes_over_time:
+        columns["discounted_welfare_gain"] = ("Welfare,\nall\nyears", view.gain)
+        del columns["new_mw"]  # The main table has it, and the terminal has no room for both.
+        totals = f" The last column is a discounted total, in {view.total_money_unit}."
     rows = []
     for regime in view.reforms:
         cells = [cell(view.changes(name)[regime], signed(as_text)) for name, (_, as_text) in columns.items()]
@@ -67,6 +72,7 @@ def _changes_table(view: View) -> SummaryTable:
     note = (
         f"Each figure is a change from the status quo, {view.baseline}. Money is in {view.money_unit[1]}, and the "
         "four parties' changes add up to that in welfare. Wind, solar and other plants are shown by their profit."
+        f"{totals}"
     )
     heads = {f"{name}_change": head for name, (head, _) in columns.items()}
     return SummaryTable(heads, rows, note, corner=f"Change from\n{view.baseline}")

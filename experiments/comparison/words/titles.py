@@ -29,7 +29,8 @@ def against_baseline(view: View) -> str:
     changes = view.changes("welfare_gain").values()
     span = " to ".join(dict.fromkeys(signed_gain(view, amount) for amount in (min(changes), max(changes))))
     who = view.reforms[0] if len(changes) == 1 else "the other regimes"
-    title = f"Against {view.baseline}, {who} would change welfare by {span} {view.money_unit[1]}"
+    when = f" in year {view.scenario.spec.years}" if view.changes_over_time else ""
+    title = f"Against {view.baseline}, {who} would change welfare{when} by {span} {view.money_unit[1]}"
     if not can_rank(view):
         return f"{title}, in one replication"
     ties = (rank(view, "welfare_gain", [regime, str(view.baseline)]).tied for regime in view.reforms)

@@ -8,7 +8,7 @@ from abm.common.outcomes import Reinforcement
 from abm.scenario.paths import has_paths
 from experiments.common.replications import is_random
 from experiments.comparison.view import PLANNERS, View
-from experiments.equilibria.benchmark import Status
+from experiments.equilibria.benchmark import NEGLIGIBLE_MW, Status
 from experiments.output.scenario_notes import data_warnings
 from experiments.output.wording import listed, number
 
@@ -181,7 +181,7 @@ def _planners_differ(view: View) -> Iterator[str]:
     if len({(network.least_step_mw or 0, network.ahead_years or 0) for network in networks}) > 1:
         yield (
             "The regimes' network planners differ in least_step_mw or ahead_years, so a gap between them is not the "
-            "access rule's alone. The finding on the rule or the wires parts the two."
+            "access rule's alone."
         )
 
 
@@ -198,7 +198,7 @@ def _keys_without_effect(view: View) -> Iterator[str]:
 def _large_projects(view: View) -> Iterator[str]:
     """Warns if projects are so large, beside a benchmark's capacity, that their size may decide the result."""
     project_mw, new_mw = view.project_mw, view.column("new_mw")
-    coarse = [name for name in view.benchmark_of.values() if 0 < new_mw[name] < _FEW_PROJECTS * project_mw]
+    coarse = [name for name in view.benchmark_of.values() if NEGLIGIBLE_MW < new_mw[name] < _FEW_PROJECTS * project_mw]
     if coarse:
         smallest = min(coarse, key=new_mw.__getitem__)
         yield (

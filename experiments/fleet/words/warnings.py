@@ -23,6 +23,8 @@ def warnings_of(
         warnings.append("No auction is run here, so revenues, the wedge and the TEC are those of a merchant project.")
     if scenario.spec.access.charge_per_mw_year:
         warnings.append("access.charge_per_mw_year is left out of profits and the wedge.")
+    if scenario.spec.network.reinforcement:
+        warnings.append("The network keys have no effect here: links stay as they are, with their dated upgrades.")
     if has_storage:
         warnings.append("Storage runs with perfect foresight, so a real operator would leave more curtailed.")
     if sites_not_grown:

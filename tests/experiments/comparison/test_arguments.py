@@ -52,5 +52,6 @@ def test_replications_give_means_with_the_spread_beside_them():
 
 def test_a_scenario_without_links_keeps_the_columns_of_the_links_table():
     result = compare(load_scenario("ireland", {"developers.project_mw": 1000}), ["lifo"], replications=2)
-    figures = [f"{name}{end}" for name in ("added_mw", "pending_mw") for end in ("", "_sd", "_ci95")]
+    names = "added_mw", "pending_mw", "congested_share", "next_mw_saving_per_year", "next_mw_cost_per_year"
+    figures = [f"{name}{end}" for name in names for end in ("", "_sd", "_ci95")]
     assert list(result.links.columns) == ["case", "link", *figures, "data"]

@@ -4,6 +4,7 @@ import pytest
 
 from abm import EntryModel
 from experiments import compare
+from regimes import ConnectionTerms
 from tests.helpers.comparisons import short_textbook
 
 LINK_COST = 22_540
@@ -34,6 +35,30 @@ def test_one_rule_with_another_network_owes_its_whole_gap_to_the_wires(network, 
     assert list(splits["links_of"]) == [baseline] * 2
     assert splits["wires"].abs().min() > 1e6
     assert list(splits["rule"]) == pytest.approx([0, 0], abs=100)
+
+
+def test_where_all_entrants_pay_for_links_they_pay_on_the_common_grid_too():
+    """Were the charge dropped, firm would build until its site's cost rose to its whole revenue."""
+    scenario = short_textbook(100, years=3, baseline="pro_rata", **PLANNER, **{"network.paid_by": "entrants"})
+    result = compare(scenario, ["pro_rata", "firm"])
+    summary, link_mw = result.summary.loc["pro_rata"], float(result.summary["grid_added_mw"]["pro_rata"])
+    keys = {
+        "links.border.upgrades": [{"year": 1, "added_mw": link_mw, "cost_per_mw_year": LINK_COST}],
+        "access.charge_per_mw_year": {"north": float(LINK_COST * link_mw / summary["new_mw"])},
+    }
+    cost = EntryModel(short_textbook(100, years=3, **keys), "firm").run().years["system_cost"].iloc[-1]
+    assert result.rule_or_wires.query("case == 'firm'")["rule"].item() == pytest.approx(
+        summary["system_cost"] - cost, abs=100
+    )
+
+
+def test_a_regime_in_python_that_shares_the_cost_of_links_is_split_as_its_keys_are():
+    class Zone:
+        def terms(self, request):
+            return ConnectionTerms(shares_link_cost=True)
+
+    split = compare(short_textbook(baseline="pro_rata", **PLANNER), [Zone()]).rule_or_wires.iloc[0]
+    assert (split["rule"], abs(split["wires"]) > 1e6) == (pytest.approx(0, abs=100), True)
 
 
 def test_regimes_with_the_same_links_have_nothing_to_split():

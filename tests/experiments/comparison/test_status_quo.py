@@ -59,3 +59,17 @@ def test_one_replication_of_random_developers_claims_no_change():
 def test_a_status_quo_that_is_no_regime_is_refused():
     with pytest.raises(InputError, match=r'baseline.* is "frim", which is not a regime. Did you mean "firm"'):
         short_textbook(baseline="frim")
+
+
+def test_a_status_quo_that_is_not_what_a_reform_replaces_is_refused():
+    with pytest.raises(InputError, match="Both name the status quo"):
+        short_textbook(baseline="firm", reform={"year": 2, "before": "pro_rata"})
+
+
+def test_a_regime_that_only_builds_sooner_shows_its_gain_over_all_the_years():
+    keys = {"network.reinforcement": "cost_benefit", "links.border.lead_years": 2, "developers.count": 3, "years": 8}
+    ahead = {"base": "firm", "network": {"ahead_years": 2}}
+    result = compare(short_textbook(400, baseline="firm", **keys, **{"regimes.ahead": ahead}), ["ahead"])
+    changes = result.against_baseline.iloc[0]
+    assert (abs(changes["welfare_gain"]) < 1e4, changes["discounted_welfare_gain"] > 1e7) == (True, True)
+    assert f"the change in welfare is +{changes['discounted_welfare_gain'] / 1e6:.1f} million GBP" in result.findings[0]

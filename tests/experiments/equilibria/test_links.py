@@ -1,5 +1,6 @@
 """The benchmarks with links that respond to entry, against closed forms and a separate solver."""
 
+import numpy as np
 import pytest
 
 from abm import EntryModel, load_scenario
@@ -9,7 +10,7 @@ from experiments.equilibria.charges import corrective_charges
 from experiments.equilibria.last_mw import StaticTerms
 from tests.helpers.benchmarks import FREE_ENTRY, solved
 from tests.helpers.oracles import output_below, output_when_under, textbook_with_planner
-from tests.helpers.textbook_case import PAID_OUTPUT, auction, planned_textbook
+from tests.helpers.textbook_case import PAID_OUTPUT, auction, planned_textbook, short_textbook
 from tests.helpers.worlds import build, random_spec
 
 PLANNED = {"network.reinforcement": "cost_benefit"}
@@ -141,3 +142,19 @@ def test_explain_sets_a_regime_against_the_planner_that_expands_links():
     assert table.loc["regime", "welfare_gain"] == pytest.approx(theory[2] - planned[2], abs=5e4)
     assert table.loc["regime", "new_mw"] == pytest.approx(theory[0] - planned[0], abs=10)
     assert abs(table.loc["order_and_size", "new_mw"]) <= 100
+
+
+@pytest.mark.parametrize("project_mw", [10, 400])
+def test_where_entrants_pay_no_benchmark_depends_on_the_size_of_projects(project_mw):
+    """Under lifo the first MW earns 18,730 over its cost, and its share of the link is 20,959. So none enters."""
+    keys = {"network": {"reinforcement": "cost_benefit", "paid_by": "entrants"}, "developers.project_mw": project_mw}
+    no_link = short_textbook(**keys, **{"links.border.capacity_mw": 0})
+    assert solved(no_link, "marginal_cost").new_mw == pytest.approx([0], abs=0.3)
+
+
+def test_where_entrants_pay_for_existing_plants_link_the_benchmark_is_the_equilibrium_with_entry():
+    """Firm entrants break even where 40,480 = 10 V + 22,540 K / V, with K = 0.93 (1,500 + V) - 1,000."""
+    keys = {"network": {"reinforcement": "cost_benefit", "paid_by": "entrants"}, "sites.north_wind.existing_mw": 1500}
+    share = 1 - 1.5 * 22_540 / (55 * 8760)
+    roots = np.roots([10, 22_540 * share - 40_480, 22_540 * (1500 * share - 1000)])
+    assert solved(short_textbook(**keys), "levelised_cost").new_mw == pytest.approx([roots.max()], rel=0.01)

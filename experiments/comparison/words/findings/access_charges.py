@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from abm.common.outcomes import StoppedBy
+from abm.scenario.keys.policy import Payer
 from experiments.comparison.view import UnusedHeadroom, View
 from experiments.output.wording import listed
 
@@ -17,16 +18,21 @@ _MIN_SHORTFALL_SHARE = 0.05
 
 
 def unpriced_curtailment(view: View) -> Iterator[str]:
-    """Says how much output is lost under tnuos that no link would save, and so that its charge does not price."""
-    if "tnuos" not in view.regimes:
+    """Says how much output is lost under tnuos, or a regime based on it, that no link would save."""
+    own_regimes = view.scenario.spec.regimes
+    regime = next(
+        (one for one in view.regimes if one == "tnuos" or (one in own_regimes and own_regimes[one].base == "tnuos")),
+        None,
+    )
+    if regime is None:
         return
     if all(site.zone == view.scenario.hub for site in view.scenario.sites):
         yield "With every site at the hub, tnuos equals firm: its charge does not price system-wide curtailment."
         return
-    share = view.column("curtailed_system_share")["tnuos"]
+    share = view.column("curtailed_system_share")[regime]
     if share < _MIN_CURTAILED_SHARE:
         return
-    start = f"Under tnuos, {share:.1%} of potential output would be lost even with unlimited links"
+    start = f"Under {regime}, {share:.1%} of potential output would be lost even with unlimited links"
     if view.scenario.price_area_of.any():
         yield f"{start} within each price area. That includes what the links between areas cannot carry."
     else:
@@ -63,8 +69,13 @@ def corrective_charge(view: View) -> Iterator[str]:
             charges = sorted(zip(rows["charge_per_mw_year"], rows["site"], strict=True))
             lowest, *others = [f"{view.per_mw(charge)} at {site}" for charge, site in charges if is_built[site]]
             span = f"among the sites that are built, from {lowest} to {others[-1]}" if others else lowest
+            caveat = ""
+            if view.network(str(regime)).paid_by is Payer.ENTRANTS:
+                caveat = (
+                    " But as entrants pay for links, the first may still stay out for want of others to share the cost."
+                )
             yield (
                 f"In theory, entry charges would bring {regime} to the planner's capacity: {span}. "
-                "See corrective_charges.csv."
+                f"See corrective_charges.csv.{caveat}"
             )
             return

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from abm.common.outcomes import StoppedBy
+from abm.scenario.keys.policy import Payer
 from experiments.comparison.view import PLANNERS, View
 from experiments.output.wording import listed
 
@@ -41,12 +42,20 @@ def _is_comparable(view: View, regime: str, benchmark: str) -> bool:
     )
 
 
+def _leaves_a_site_empty(view: View, regime: str) -> bool:
+    """Whether the regime's developers leave empty a site at which its benchmark builds more than one project."""
+    built_mw, benchmark_mw = view.new_mw[regime], view.new_mw[view.benchmark_of[regime]]
+    return bool(((built_mw == 0) & (benchmark_mw > view.project_mw)).any())
+
+
 def _why_apart(view: View, regime: str) -> str:
     if view.scenario.spec.developers.behaviours:
         return "`gridentry explain` splits the gap into its causes."
     network = view.network(regime)
     if network.has_planner and network.least_step_mw and not network.ahead_years:
         return "Links come in whole steps, and no developer counts on a step that only later entry would bring."
+    if network.paid_by is Payer.ENTRANTS and _leaves_a_site_empty(view, regime):
+        return "Entrants share the cost of links, and the first may stay out for want of others to share it with."
     if view.changes_over_time:
         return "Entry cannot be undone, and the benchmarks leave out the years before the last."
     why = "Entry comes in lumps and cannot be undone, so its order matters."

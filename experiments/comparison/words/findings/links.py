@@ -28,8 +28,11 @@ def gaps_from_common_grid(splits: pd.DataFrame) -> pd.DataFrame:
 
 def common_grid(view: View, links_of: str) -> str:
     """Names the links on which the regimes are run again."""
-    entrants_pay = any(view.network(regime).paid_by is Payer.ENTRANTS for regime in view.regimes)
-    return f"the links of {links_of}{', paid for by consumers' if entrants_pay else ''}"
+    on_entrants = view.column("link_cost_on_entrants")
+    if on_entrants[links_of]:
+        return f"the links of {links_of}, for which new projects pay what its entrants do"
+    any_pay = any(on_entrants[regime] for regime in view.regimes)
+    return f"the links of {links_of}{', paid for by consumers' if any_pay else ''}"
 
 
 def rule_or_wires(view: View, splits: pd.DataFrame) -> Iterator[str]:

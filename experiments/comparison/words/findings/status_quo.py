@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from experiments.comparison.view import GRID_OPTIONS, View
-from experiments.comparison.words.phrases import signed_gain
+from experiments.comparison.view import View
+from experiments.comparison.words.phrases import grid_option, signed_gain
 from experiments.comparison.words.ranking import Tie, can_rank, paired_interval, rank
 from experiments.output.wording import listed
 
@@ -26,7 +26,8 @@ def findings(view: View) -> Iterator[str]:
     for place, regime in enumerate(view.reforms):
         start = f"Against {baseline}," if place else f"Against the status quo ({baseline}),"
         welfare, parties = _welfare(view, regime, baseline), _parties(view, regime, baseline)
-        yield f"{start} {regime} {welfare}. {parties}{_grid(view, regime, baseline)}"
+        remarks = _over_all_years(view, regime, baseline) + _grid(view, regime, baseline)
+        yield f"{start} {regime} {welfare}. {parties}{remarks}"
 
 
 def _welfare(view: View, regime: str, baseline: str) -> str:
@@ -58,12 +59,21 @@ def _parties(view: View, regime: str, baseline: str) -> str:
     return f"That is {listed(changes)}."
 
 
+def _over_all_years(view: View, regime: str, baseline: str) -> str:
+    """The discounted change in welfare, where the last year may not stand for the others, or else nothing."""
+    if not view.changes_over_time:
+        return ""
+    change, spec = view.changes("discounted_welfare_gain")[regime], view.scenario.spec
+    is_tied = can_rank(view) and view.sign(change) and rank(view, "discounted_welfare_gain", [regime, baseline]).tied
+    return (
+        f" Over all {spec.years} years, discounted, the change in welfare is {signed_gain(view, change)} "
+        f"{view.total_money_unit}{' (too small to call)' if is_tied else ''}."
+    )
+
+
 def _grid(view: View, regime: str, baseline: str) -> str:
     """The caveat for a regime that also changes how links are built, or nothing."""
-    own, today = view.reinforcement[regime], view.reinforcement[baseline]
-    if own is today:
+    if view.reinforcement[regime] is view.reinforcement[baseline]:
         return ""
-    return (
-        f" This is not the access rule's effect alone: {regime} runs {GRID_OPTIONS[own]}, "
-        f"and {baseline} {GRID_OPTIONS[today]}."
-    )
+    own_words, today_words = grid_option(view, [regime]), grid_option(view, [baseline])
+    return f" This is not the access rule's effect alone: {regime} runs {own_words}, and {baseline} {today_words}."
