@@ -106,11 +106,13 @@ class Bench:
             return compare(scenario, progress=False).findings
 
         compare_with_findings()
-        rounds = []
+        alone, rounds = [], []
         for _ in range(_ROUNDS):
             theirs = self._solve_planner(flat)
+            alone.append((seconds(partial(compare, scenario, progress=False)), theirs.seconds))
             rounds.append((seconds(compare_with_findings), theirs.seconds))
-        show_in_p("`compare` of `gb` with `cost_benefit` from Python, with its findings", rounds, 1)
+        show_in_p("`compare` of `gb` with `cost_benefit` from Python", alone, 1)
+        show_in_p("The same with its findings", rounds, 1)
 
     def first_run(self) -> None:
         environment = {**os.environ, "NUMBA_CACHE_DIR": str(self._folder / "compiled")}

@@ -27,6 +27,8 @@ _WIDENING_FACTOR = 4
 """A search whose answer lies on its own edge is made again, this many times as wide."""
 _FEW_UNKNOWNS = 12
 """With more unknowns than this, the sure methods take minutes, so any answer that has converged will do."""
+_CLOSE_RESIDUAL = 10 * STOPPING_RESIDUAL
+"""An answer of the quick method that is this close is not worth starting afresh for."""
 _REFINEMENTS = (6, 8, 9, 9)
 """The refinements of each simplicial walk in turn. The first looks nearby, and the last ones over the whole space."""
 _CLEAR_PROFIT_SHARE = 0.02
@@ -94,7 +96,7 @@ def _solve_within(problem: Problem, responds: bool) -> Solution:
     has_many_unknowns = np.count_nonzero(problem.upper_mw) > _FEW_UNKNOWNS
     if has_many_unknowns or not responds:
         best = climb(problem)
-        if best.residual <= (CONVERGED_RESIDUAL if has_many_unknowns else STOPPING_RESIDUAL):
+        if best.residual <= (CONVERGED_RESIDUAL if has_many_unknowns else _CLOSE_RESIDUAL):
             return best
     best = latest = cut_towards(problem)
     is_moving = np.zeros(len(nothing_mw), dtype=bool)
