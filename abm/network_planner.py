@@ -35,7 +35,11 @@ class NetworkPlanner(mesa.Agent):  # type: ignore[misc]
         register = self._register
         if not register.has_planner or register.version == self._planned_version:
             return None
-        plan, fleet, before_mw = register.link_plan, register.planned_fleet(), register.expansion.added_mw()
+        plan, fleet, before_mw = (
+            register.expected_links.plan,
+            register.expected_links.planned_fleet(),
+            register.expansion.added_mw(),
+        )
         after_mw, reasons = np.maximum(plan.exact_mw(fleet), before_mw), None
         if np.any(after_mw > before_mw + TINY_MW):
             worth = plan.worth(fleet)

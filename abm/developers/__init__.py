@@ -9,7 +9,8 @@ One decision passes through these files, in this order:
 - `appraisal.py` dispatches the project to find its margin, and `export_limit.py` chooses its export limit.
 - `capital_cost.py` and `portfolio.py` adjust that for the developer's own cost of capital and its other projects.
 - `register.py` holds all that is signed, each as a `Project` from `project.py`. It tracks each site's land with
-  `cost_curve.py`, and forecasts later years on one of the bases in `forecast.py`.
+  `cost_curve.py`, and forecasts later years on one of the bases in `forecast.py`. `expected_links.py` adds
+  what a network planner would order for them.
 
 `reform.py` changes the rules part of the way through a run, and `stopping.py` says why entry ended.
 """

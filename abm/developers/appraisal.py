@@ -227,7 +227,9 @@ class Appraisal:
 
     def _links_with(self, others: tuple[Project, ...]) -> Expansion:
         """The links with what any network planner would order, were this project and these others signed."""
-        return self.register.expected_expansion([*(one.connection for one in others), self.connection], self.expansion)
+        return self.register.expected_links.expansion(
+            [*(one.connection for one in others), self.connection], self.expansion
+        )
 
     def _link_share(self) -> Floats:
         """The share of the project's exports that crosses each link: on its booked route, or else on the usual one."""
@@ -259,7 +261,7 @@ class Appraisal:
             charged = connection
             if connection.pays_for_links:
                 charged = connection.with_link_charge(
-                    register.expected_link_charges(year, added_mw, [*unsigned, connection])
+                    register.expected_links.charges_per_mw_year(year, added_mw, [*unsigned, connection])
                 )
             for fleet in self.expected_fleets(year, added_mw):
                 outlook = self._outlook(fleet.grids, fleet.added_mw, connection, unsigned)

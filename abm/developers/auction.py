@@ -120,7 +120,7 @@ class Auction:
             return sum(register.signed_mw.values())
         added_mw = register.expansion.added_mw()
         if register.has_planner:
-            added_mw = register.link_plan.exact_mw(register.planned_fleet())
+            added_mw = register.expected_links.plan.exact_mw(register.expected_links.planned_fleet())
         system = register.system.expanded(added_mw)
         return delivered_twh(system, [project.connection for project in register.projects]) - self._existing_twh
 

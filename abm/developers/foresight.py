@@ -114,7 +114,7 @@ class Foresight:
         register = self._register
         assumed = self._entry_around(group, more_mw)
         # The charge is the one that would be quoted by then, with that entry's links booked.
-        expansion_by_then = register.expected_expansion([project.connection for project in assumed.ahead])
+        expansion_by_then = register.expected_links.expansion([project.connection for project in assumed.ahead])
         expansion_by_then = expansion_by_then.with_booked(sum(project.booked_mw for project in assumed.ahead))
         probe_mw, profits = _PROBE_SHARE * group.project_mw, []
         for site, ahead_mw in zip(register.scenario.sites, more_mw.tolist(), strict=True):

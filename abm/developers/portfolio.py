@@ -39,7 +39,7 @@ class Portfolio:
 
     def _work_out_harm(self, entrant: Project) -> Worth:
         register = self._register
-        links = register.expected_expansion([entrant.connection])
+        links = register.expected_links.expansion([entrant.connection])
         _, year = register.phases(entrant, entrant.booked_mw, links)[-1]
         owned = [project.connection_in(year) for project in self._projects if project.end_year > year]
         if not owned:
@@ -47,7 +47,7 @@ class Portfolio:
         fleet, years_ahead = register.fleet(year, ForecastBasis.SIGNED), year - register.year
         if year not in self._worth_cache:
             self._worth_cache[year] = self._worth(
-                owned, fleet, [], register.expected_expansion().in_service_mw(years_ahead), year
+                owned, fleet, [], register.expected_links.expansion().in_service_mw(years_ahead), year
             )
         added_mw = links.in_service_mw(years_ahead, entrant.booked_mw)
         with_entrant = self._worth(owned, fleet, [entrant.connection_in(year)], added_mw, year)
@@ -64,7 +64,7 @@ class Portfolio:
         """The total worth of the owned connections among a fleet and its entrants, with `added_mw` on each link."""
         scenario = self._register.scenario
         ranks = _ranks_with_rivals_merged([*fleet, *entrants], owned)
-        link_charges = self._register.expected_link_charges(year, added_mw, entrants)
+        link_charges = self._register.expected_links.charges_per_mw_year(year, added_mw, entrants)
         grids = operations(self._register.system_in(year, ForecastBasis.SIGNED), ranks, added_mw)
         index_of_rank = {rank[0].terms.rank: index for index, rank in enumerate(ranks)}
 

@@ -51,7 +51,7 @@ class ConnectionQueue:
             # Bidders know all that is signed, and that nothing else is built without a contract.
             group = group.model_copy(update={"expectations": Expectations.PIPELINE})
         assumed = self._foresight.assumed_entry(site, capacity_mw, group)
-        expansion = expansion or self.register.expected_expansion()
+        expansion = expansion or self.register.expected_links.expansion()
         return Candidate(self.quoter.appraisal(site, capacity_mw, group, expansion, assumed))
 
     def appraise(self, site: Site, capacity_mw: float, group: Group) -> Appraisal:

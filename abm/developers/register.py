@@ -4,17 +4,15 @@ import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from abm.common.arrays import Floats
 from abm.developers.cost_curve import CostCurveOccupancy
+from abm.developers.expected_links import ExpectedLinks
 from abm.developers.forecast import ForecastBasis
 from abm.developers.project import Project
 from abm.grid.curtailment.causes import Grids
-from abm.grid.expansion.cost_sharing import CostSharing
-from abm.grid.expansion.plan import LinkPlan
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection, Fleet
 from abm.grid.system import System
@@ -54,7 +52,9 @@ class Register:
     expansion
         The links' bookings and orders, and the MW that those add.
     has_planner
-        Whether a network planner orders the links. If so, `expected_expansion` has what it has yet to order.
+        Whether a network planner orders the links.
+    expected_links
+        The links with what such a planner has yet to order.
     projects
         The existing plant, and then each project that is operating or waiting to, in queue order.
     ended
@@ -96,10 +96,7 @@ class Register:
         self._forecast_systems: dict[tuple[int, bool], System] = {}
         """This year's answers of `system_in`, by the year of the forecast and whether its inputs are foreseen."""
         self._past_grids_cache: dict[tuple[System, tuple[Connection, ...]], Grids] = {}
-        self._foreseen: Sequence[Connection] = ()
-        self._link_plan: LinkPlan | None = None
-        self._expected_expansion: tuple[int, Expansion] | None = None
-        """The answer of `expected_expansion` with nothing unsigned, and the version for which it holds."""
+        self.expected_links: ExpectedLinks = ExpectedLinks(self)
         self._links_are_given = False
         self._take_up_network()
         self.reset_to(existing)
@@ -172,7 +169,6 @@ class Register:
         self.scenario = self.scenario.in_year(self.year)
         self._forecast_systems = {}
         self.expansion.next_year()
-        self._expected_expansion = None
         if has_paths(self.scenario.spec):
             self.system = System.of(self.scenario)
         elif is_steady:
@@ -182,7 +178,7 @@ class Register:
                 (year + 1, basis): settled for (year, basis), settled in self._settlement_cache.items()
             }
             return
-        self._link_plan = None
+        self.expected_links.forget_plan()
         self.ended += [project for project in self.projects if self._has_ended(project)]
         self.reset_to(project for project in self.projects if not self._has_ended(project))
 
@@ -204,56 +200,16 @@ class Register:
 
     def foresee(self, fleet: Sequence[Connection]) -> None:
         """Sets the new capacity for which the planner builds ahead of need, as a connection for each site."""
-        if fleet is not self._foreseen:
-            self._foreseen = fleet
+        if fleet is not self.expected_links.foreseen:
+            self.expected_links.foreseen = fleet
             self._replan()
-
-    @property
-    def link_plan(self) -> LinkPlan:
-        """The planner's rule, as it applies this year."""
-        if self._link_plan is None:
-            is_ahead = bool(self.scenario.spec.network.ahead_years)
-            system = self.system_in(self._planned_year, ForecastBasis.FORESEEN if is_ahead else ForecastBasis.SIGNED)
-            self._link_plan = LinkPlan(self.scenario, system, self.expansion.added_mw(), self._foreseen)
-        return self._link_plan
-
-    def planned_fleet(self) -> list[Connection]:
-        """All that is signed, and will still stand in the year that the planner plans for."""
-        return self.fleet(self._planned_year, ForecastBasis.SIGNED)
-
-    def expected_expansion(self, unsigned: Sequence[Connection] = (), base: Expansion | None = None) -> Expansion:
-        """The links with what any planner is expected to order this year, if these projects were signed too.
-
-        `base` has the bookings, which by default are the real ones.
-        """
-        if not self.has_planner:
-            return base or self.expansion
-        is_as_signed = not unsigned and base is None
-        if is_as_signed and self._expected_expansion and self._expected_expansion[0] == self.version:
-            return self._expected_expansion[1]
-        new_mw = self._with_unsigned_mw(self._planned_year, unsigned)
-        ordered_mw = self.link_plan.estimated_mw(new_mw, lambda: [*self.planned_fleet(), *unsigned], not unsigned)
-        expected = (base or self.expansion).with_ordered(ordered_mw)
-        if is_as_signed:
-            self._expected_expansion = self.version, expected
-        return expected
-
-    def expected_link_charges(self, year: int, added_mw: Floats, unsigned: Sequence[Connection]) -> dict[Site, float]:
-        """The charge per MW-year at each site, if all that is signed and these projects shared those links' cost.
-
-        Links that are built ahead of need are also shared with the entry that they are built for.
-        """
-        new_mw = self._with_unsigned_mw(year, unsigned)
-        for foreseen in self._foreseen:
-            new_mw[foreseen.site] = max(new_mw[foreseen.site], foreseen.capacity_mw)
-        return self._cost_sharing.charges_per_mw_year(added_mw, new_mw)
 
     def drop_appraisal_caches(self) -> None:
         """Frees the memory that only appraisals need."""
         self._grids_cache = {}
         self._forecast_systems = {}
         self._past_grids_cache = {}
-        self._link_plan = None
+        self.expected_links.forget_plan()
 
     def phases(
         self, project: Project, more_booked_mw: Floats | float = 0.0, links: Expansion | None = None
@@ -264,7 +220,7 @@ class Register:
         built. `more_booked_mw` holds any bookings that are not in the register yet, such as the project's own.
         `links` is the expansion that is expected with the project, if that is not yet signed.
         """
-        links = links or self.expected_expansion()
+        links = links or self.expected_links.expansion()
         links_built_year = self.year + links.years_to_build(more_booked_mw, links.links_of(project.booked_mw))
         if max(project.firm_year, self._last_firm_year, links_built_year) <= project.start_year:
             return [(1.0, project.start_year)]
@@ -312,7 +268,7 @@ class Register:
         """The settlement of a forecast of that year or, by default, of what really happens this year."""
         year = year or self.year
         if (year, basis) not in self._settlement_cache:
-            links = self.expansion if basis is ForecastBasis.OPERATING else self.expected_expansion()
+            links = self.expansion if basis is ForecastBasis.OPERATING else self.expected_links.expansion()
             system, added_mw = self.system_in(year, basis), links.in_service_mw(year - self.year)
             self._settlement_cache[year, basis] = settle(self.scenario, system, self.fleet(year, basis), added_mw)
         return self._settlement_cache[year, basis]
@@ -323,32 +279,16 @@ class Register:
         """What a signed project earns in a forecast of that year or, by default, what it really earns this year."""
         return self.settlement(year, basis).earnings[project.connection_in(year or self.year)]
 
-    @cached_property
-    def _cost_sharing(self) -> CostSharing:
-        return CostSharing(self.scenario)
-
-    @property
-    def _planned_year(self) -> int:
-        """The year in which all that the planner orders now would be in service, or a later one that it builds for."""
-        links = zip(self.scenario.spec.links.values(), self.expansion.lead_years.tolist(), strict=True)
-        lead_years = max(years for link, years in links if link.expansion)
-        return int(self.year + max(lead_years, self.scenario.spec.network.ahead_years or 0))
-
-    def _with_unsigned_mw(self, year: int, unsigned: Sequence[Connection]) -> dict[Site, float]:
-        new_mw = dict(self.standing_mw(year))
-        for connection in unsigned:
-            new_mw[connection.site] += connection.capacity_mw
-        return new_mw
-
     def _take_up_network(self) -> None:
         network, is_free = self.scenario.spec.network, not self._links_are_given
         self.has_planner = is_free and network.has_planner and has_expandable_link(self.scenario)
         self.expansion.grow_for_bookings(is_free and network.grows_for_bookings)
-        self._link_plan = None
+        self.expected_links.forget_plan()
 
     def _replan(self) -> None:
         """Forgets what depends on the links that are ordered or expected."""
-        self._link_plan, self._settlement_cache = None, {}
+        self.expected_links.forget_plan()
+        self._settlement_cache = {}
         self.version += 1
 
     def _is_counted(self, project: Project, year: int, basis: ForecastBasis) -> bool:
