@@ -207,7 +207,7 @@ class Appraisal:
         connection, terms, link_share = self.connection, self.connection.terms, self._link_share()
         claimed_mw = link_share * min(terms.export_limit_mw, connection.capacity_mw)
         booked_mw: Floats | float = 0.0
-        if self._books_links:
+        if self.books_links:
             headroom_mw = self.expansion.route(connection.site.zone, connection.capacity_mw).headroom_mw
             asked_mw = min(terms.export_limit_mw, connection.capacity_mw, headroom_mw)
             booked_mw = link_share * (terms.export_limit_mw if terms.expands_grid else asked_mw)
@@ -220,7 +220,8 @@ class Appraisal:
         return _LinkUse(booked_mw, claimed_mw, wait_years)
 
     @property
-    def _books_links(self) -> bool:
+    def books_links(self) -> bool:
+        """Whether the project books its route, as its terms or the scenario's reinforcement on request require."""
         scenario = self.register.scenario
         on_request = scenario.spec.network.reinforcement is Reinforcement.ON_REQUEST and has_expandable_link(scenario)
         return self.connection.terms.expands_grid or on_request
@@ -234,7 +235,7 @@ class Appraisal:
     def _link_share(self) -> Floats:
         """The share of the project's exports that crosses each link: on its booked route, or else on the usual one."""
         zone = self.connection.site.zone
-        if self._books_links:
+        if self.books_links:
             route_share = self.expansion.route(zone, self.connection.capacity_mw).link_share
             if route_share.any():
                 return route_share

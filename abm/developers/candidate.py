@@ -7,7 +7,6 @@ from functools import cached_property, reduce
 import numpy as np
 
 from abm.common.arrays import Floats, yearly_product
-from abm.common.outcomes import Reinforcement
 from abm.developers.appraisal import Appraisal, ExpectedFleet
 from abm.developers.export_limit import best_limit_mw, with_best_export_limit, with_lowest_bid
 from abm.grid.fleet import Connection
@@ -141,9 +140,7 @@ def _is_bounded_by_fleet_without_it(quoted: Appraisal) -> bool:
 def _brings_links(quoted: Appraisal) -> bool:
     """Whether links may grow because the project is signed."""
     register = quoted.register
-    on_request = register.scenario.spec.network.reinforcement is Reinforcement.ON_REQUEST
-    books_links = quoted.connection.terms.expands_grid or on_request
-    return register.has_planner or (register.expansion.grows_for_bookings and books_links)
+    return register.has_planner or (register.expansion.grows_for_bookings and quoted.books_links)
 
 
 def _links_bear_on_price(quoted: Appraisal) -> bool:

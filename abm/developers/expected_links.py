@@ -7,7 +7,7 @@ from typing import Protocol
 from abm.common.arrays import Floats
 from abm.developers.forecast import ForecastBasis
 from abm.grid.expansion.cost_sharing import CostSharing
-from abm.grid.expansion.plan import LinkPlan
+from abm.grid.expansion.plan import LinkPlan, at_least_foreseen_mw
 from abm.grid.expansion.routes import Expansion
 from abm.grid.fleet import Connection
 from abm.grid.system import System
@@ -77,9 +77,7 @@ class ExpectedLinks:
 
         Links that are built ahead of need are also shared with the entry that they are built for.
         """
-        new_mw = self._with_unsigned_mw(year, unsigned)
-        for foreseen in self.foreseen:
-            new_mw[foreseen.site] = max(new_mw[foreseen.site], foreseen.capacity_mw)
+        new_mw = at_least_foreseen_mw(self._with_unsigned_mw(year, unsigned), self.foreseen)
         return self._cost_sharing.charges_per_mw_year(added_mw, new_mw)
 
     def _estimate(self, unsigned: Sequence[Connection], base: Expansion) -> Expansion:

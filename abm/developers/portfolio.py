@@ -64,7 +64,9 @@ class Portfolio:
         """The total worth of the owned connections among a fleet and its entrants, with `added_mw` on each link."""
         scenario = self._register.scenario
         ranks = _ranks_with_rivals_merged([*fleet, *entrants], owned)
-        link_charges = self._register.expected_links.charges_per_mw_year(year, added_mw, entrants)
+        link_charges: dict[Site, float] = {}
+        if any(connection.pays_for_links for connection in owned):
+            link_charges = self._register.expected_links.charges_per_mw_year(year, added_mw, entrants)
         grids = operations(self._register.system_in(year, ForecastBasis.SIGNED), ranks, added_mw)
         index_of_rank = {rank[0].terms.rank: index for index, rank in enumerate(ranks)}
 

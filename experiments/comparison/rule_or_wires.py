@@ -49,20 +49,25 @@ def split_gaps(
     )
 
 
+def _added_mw(view: View, regime: str) -> Floats:
+    return np.asarray(view.links.loc[view.links["case"] == regime, "added_mw"])
+
+
 def _links_differ(view: View, regime: str, other: str) -> bool:
-    own_mw, other_mw = (view.links.loc[view.links["case"] == case, "added_mw"].to_numpy() for case in (regime, other))
-    return bool(np.any(np.abs(own_mw - other_mw) > _SAME_MW))
+    return bool(np.any(np.abs(_added_mw(view, regime) - _added_mw(view, other)) > _SAME_MW))
+
+
+def _entrants_paid(view: View, regime: str) -> bool:
+    return bool(view.column("link_cost_on_entrants")[regime])
 
 
 def _link_charges(view: View, regime: str) -> dict[str, float]:
     """The charge per MW-year for links at each site in a regime's last year. It is empty unless entrants paid any."""
-    if not view.column("link_cost_on_entrants")[regime]:
+    if not _entrants_paid(view, regime):
         return {}
-    added_mw = view.links.loc[view.links["case"] == regime, "added_mw"].to_numpy()
     new_mw = dict(zip(view.scenario.sites, view.new_mw[regime], strict=True))
-    return {
-        site.name: charge for site, charge in CostSharing(view.scenario).charges_per_mw_year(added_mw, new_mw).items()
-    }
+    charges = CostSharing(view.scenario).charges_per_mw_year(_added_mw(view, regime), new_mw)
+    return {site.name: charge for site, charge in charges.items()}
 
 
 def _gains_on_links_of(
@@ -78,7 +83,7 @@ def _gains_on_links_of(
     regimes = {
         name: all_regimes[name]
         for name in view.ranked
-        if _links_differ(view, name, links_of) or bool(_link_charges(view, name)) != bool(charges)
+        if _links_differ(view, name, links_of) or _entrants_paid(view, name) != _entrants_paid(view, links_of)
     }
     if not regimes:
         return {}

@@ -276,4 +276,4 @@ def ProjectAppraisal(replay: Replay) -> None:
     solara.v.Autocomplete(
         label="Project (type to search)", items=list(rows), v_model=chosen, on_v_model=set_chosen, disabled=not rows
     )
-    _html(project.appraisal(rows[chosen], replay) if chosen else "No project has been signed yet.")
+    _html(project.appraisal(rows[chosen], replay.words) if chosen else "No project has been signed yet.")

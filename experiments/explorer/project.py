@@ -4,7 +4,6 @@ import math
 
 from markupsafe import Markup
 
-from experiments.comparison.replay.cards import Replay
 from experiments.comparison.replay.decisions import DecisionWords, Row, percent, profit_share
 from experiments.output.html.rendering import Templates
 from experiments.output.wording import cell, number
@@ -17,11 +16,11 @@ def title(row: Row) -> str:
     return f"{row['case']} {row['project']}: {row['site']}, year {row['year']}"
 
 
-def appraisal(row: Row, replay: Replay) -> Markup:
+def appraisal(row: Row, words: DecisionWords) -> Markup:
     """The HTML that describes a project, and sets what it expected beside what it earned."""
-    currency = replay.words.currency
+    currency = words.currency
     rows = _table(row, currency)
-    return _TEMPLATES.render("project", about=_about(row, replay.words), rows=rows, note=_note(row, currency))
+    return _TEMPLATES.render("project", about=_about(row, words), rows=rows, note=_note(row, currency))
 
 
 def _has_operated(row: Row) -> bool:

@@ -37,6 +37,14 @@ class _Study:
         return sum(more_mw, self.added_mw)
 
 
+def at_least_foreseen_mw(new_mw: Mapping[Site, float], foreseen: Sequence[Connection]) -> dict[Site, float]:
+    """Returns the new capacity at each site, raised to what the planner foresees there if that is more."""
+    raised_mw = dict(new_mw)
+    for one in foreseen:
+        raised_mw[one.site] = max(raised_mw[one.site], one.capacity_mw)
+    return raised_mw
+
+
 class LinkPlan:
     """The planner's rule, on the system and the links that it faces in one year.
 
@@ -75,9 +83,7 @@ class LinkPlan:
         If the fleet `is_signed`, its study must also serve one more project. Otherwise the next study would be of
         whichever site was appraised first, and the order of sites in a file would matter.
         """
-        new_mw = dict(new_mw)
-        for one in self._foreseen:
-            new_mw[one.site] = max(new_mw[one.site], one.capacity_mw)
+        new_mw = at_least_foreseen_mw(new_mw, self._foreseen)
         study = self._study_near(new_mw, fleet, self._reach_mw - (self._project_mw if is_signed else 0))
         for site, mw in new_mw.items():
             if abs(mw - study.new_mw[site]) > TINY_MW and site not in study.added_per_new_mw:

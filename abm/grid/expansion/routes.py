@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from abm.common.arrays import TINY_MW, Floats, Ints
+from abm.common.arrays import TINY_MW, Floats
 from abm.grid.expansion.corridors import Corridors
 from abm.scenario.paths import upgraded_mw
 from abm.scenario.scenario import Scenario
@@ -54,8 +54,9 @@ class Expansion:
         self._spec = scenario.spec
         # A link is not built before the projects that it is for could be.
         soonest = min(group.lead_years for group in scenario.spec.developers.by_group.values())
-        self._lead_years = np.array([max(link.lead_years, soonest) for link in links.values()], dtype=np.int64)
-        self.has_lead_times = bool(self._lead_years.any())
+        self.lead_years = np.array([max(link.lead_years, soonest) for link in links.values()], dtype=np.int64)
+        """The years from an order on each link until it is in service."""
+        self.has_lead_times = bool(self.lead_years.any())
         self._ordered_by_year = [np.zeros(len(links))]
         """The MW that had been ordered on each link by the start of each year."""
         self._booked_mw = np.zeros(len(self._curves))
@@ -76,11 +77,6 @@ class Expansion:
     def spare_mw(self) -> Floats:
         """The headroom on each link that new projects can use before it has to grow."""
         return self._corridors.divided_by_rating(self._spare_mw)
-
-    @property
-    def lead_years(self) -> Ints:
-        """The years from an order on each link until it is in service."""
-        return self._lead_years
 
     def is_at_hub(self, zone: int) -> bool:
         """Returns whether a zone is the hub, or is joined to it by links too large ever to fill."""
@@ -118,7 +114,7 @@ class Expansion:
 
     def _spare_when_built(self) -> Floats:
         """Returns each corridor's spare MW one lead time ahead, so that nothing a dated upgrade brings is ordered."""
-        lead_years = self._corridors.lead_years(self._lead_years)
+        lead_years = self._corridors.lead_years(self.lead_years)
         return np.array([self._spare_in(int(years))[corridor] for corridor, years in enumerate(lead_years)])
 
     def _spare_in(self, years_ahead: int) -> Floats:
@@ -147,8 +143,8 @@ class Expansion:
         if key not in self._cached_in_service_mw:
             mw = self.added_mw(more_booked_mw)
             if self.has_lead_times:
-                for link in np.flatnonzero(self._lead_years > years_ahead):
-                    last_order_year = max(self.year + years_ahead - self._lead_years[link], 0)
+                for link in np.flatnonzero(self.lead_years > years_ahead):
+                    last_order_year = max(self.year + years_ahead - self.lead_years[link], 0)
                     mw[link] = self._ordered_by_year[last_order_year][link]
             mw.setflags(write=False)
             self._cached_in_service_mw[key] = mw
@@ -295,4 +291,4 @@ class Expansion:
                 return Route(
                     self._corridors.divided_equally(share), cost, float(np.min(headroom_mw[used] / share[used]))
                 )
-        return Route(np.zeros(len(self._lead_years)), 0.0, math.inf if self.is_at_hub(zone) else 0.0)
+        return Route(np.zeros(len(self.lead_years)), 0.0, math.inf if self.is_at_hub(zone) else 0.0)

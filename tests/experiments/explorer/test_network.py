@@ -43,11 +43,11 @@ def test_a_project_shows_its_share_of_link_cost_apart_from_its_other_charges(ref
     pair.step()
     replay = pair.shown.replay
     rows = records(replay.tables["projects"])
-    paying = [row for row in rows if "share of link cost" in project.appraisal(row, replay)]
+    paying = [row for row in rows if "share of link cost" in project.appraisal(row, replay.words)]
     share = (4 * 400 - 1000) * LINK_COST_PER_MW_YEAR / 4
     assert [row["case"] for row in paying] == ["zone"] * payers
     assert [row["realised_link_charge_per_year"] for row in paying] == pytest.approx([share] * payers)
-    assert f"link cost</th><td>{share:,.0f}</td><td>{share:,.0f}</td>" in project.appraisal(paying[-1], replay)
+    assert f"link cost</th><td>{share:,.0f}</td><td>{share:,.0f}</td>" in project.appraisal(paying[-1], replay.words)
 
 
 def test_where_entrants_pay_no_regime_that_is_based_on_tnuos_is_offered():

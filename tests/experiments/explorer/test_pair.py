@@ -22,4 +22,4 @@ def test_the_page_shows_the_charge_that_is_paid_after_a_reform_and_a_floor_that_
     assert projects["realised_charge_per_year"].sum() == pytest.approx(charges) != 0
     first = records(projects)[0]
     assert first["charge_per_year"] == 0
-    assert f">{first['realised_charge_per_year']:,.0f}<" in project.appraisal(first, replay)
+    assert f">{first['realised_charge_per_year']:,.0f}<" in project.appraisal(first, replay.words)
